@@ -1,0 +1,96 @@
+// Package cnf holds formulas in conjunctive normal form, and reads and writes
+// them as DIMACS.
+package cnf
+
+import (
+	"fmt"
+	"iter"
+
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// maxLiterals bounds the literals of a formula, and its clauses, so that 32 bits
+// can address them.
+const maxLiterals = 1<<31 - 1
+
+// A Formula is a list of clauses, kept exactly as they were given: repeated
+// literals, tautologies and empty clauses included. The zero value is the empty
+// formula. Any number of goroutines may read one that is no longer added to.
+type Formula struct {
+	vars     int
+	lits     []Lit    // all clauses, end to end
+	ends     []uint32 // where in lits each clause ends
+	warnings []string
+}
+
+// Add appends a clause of DIMACS literals, without the closing 0.
+func (f *Formula) Add(clause ...int) error {
+	if len(f.lits) > maxLiterals-len(clause) || len(f.ends) == maxLiterals {
+		return fmt.Errorf("a formula holds at most %d clauses and as many literals", maxLiterals)
+	}
+	lits := make([]Lit, 0, 16)
+	for _, n := range clause {
+		if n == 0 || n > MaxVariables || n < -MaxVariables {
+			return fmt.Errorf("%d is not a literal; use 1 to %d or their negatives, and no closing 0", n, MaxVariables)
+		}
+		lits = append(lits, FromInt(n))
+	}
+	f.AddLits(lits)
+	return nil
+}
+
+// AddLits appends a copy of a clause whose literals are known to be in range.
+func (f *Formula) AddLits(clause []Lit) {
+	for _, l := range clause {
+		f.vars = max(f.vars, int(l.Var())+1)
+	}
+	f.lits = append(raw.Grow(f.lits, len(clause)), clause...)
+	f.ends = append(raw.Grow(f.ends, 1), uint32(len(f.lits)))
+}
+
+// Declare makes the variables 1 to n part of the formula, whether or not a
+// clause names them. It stops at MaxVariables.
+func (f *Formula) Declare(n int) { f.vars = max(f.vars, min(n, MaxVariables)) }
+
+// Reserve makes room for the given totals, so that adding up to them copies nothing.
+func (f *Formula) Reserve(clauses, literals int) {
+	f.ends = raw.Reserve(f.ends, clauses)
+	f.lits = raw.Reserve(f.lits, literals)
+}
+
+// NumVars returns the highest variable that is declared or named.
+func (f *Formula) NumVars() int { return f.vars }
+
+// NumClauses returns the number of clauses.
+func (f *Formula) NumClauses() int { return len(f.ends) }
+
+// NumLits returns the total length of the clauses.
+func (f *Formula) NumLits() int { return len(f.lits) }
+
+// Bytes returns the memory that the formula holds.
+func (f *Formula) Bytes() int64 { return raw.Bytes(f.lits) + raw.Bytes(f.ends) }
+
+// Clause returns clause i, counted from 0. The caller must not change it.
+func (f *Formula) Clause(i int) []Lit {
+	start := uint32(0)
+	if i > 0 {
+		start = f.ends[i-1]
+	}
+	return f.lits[start:f.ends[i]:f.ends[i]]
+}
+
+// Clauses yields the clauses in order. The caller must not change them.
+func (f *Formula) Clauses() iter.Seq[[]Lit] {
+	return func(yield func([]Lit) bool) {
+		start := uint32(0)
+		for _, end := range f.ends {
+			if !yield(f.lits[start:end:end]) {
+				return
+			}
+			start = end
+		}
+	}
+}
+
+// Warnings returns what was irregular about the file that f was read from.
+func (f *Formula) Warnings() []string { return f.warnings }

@@ -1,0 +1,88 @@
+package cnf
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+const (
+	headerShape = `write "p cnf VARIABLES CLAUSES" on one line`
+	isMaxSAT    = "this is MaxSAT (weighted clauses), which is not supported; give a plain CNF formula"
+)
+
+// readHeader reads the rest of the line after its "p".
+func (p *parser) readHeader() error {
+	switch {
+	case p.declared != noHeader:
+		return p.errorf("a second header; if two formulas were joined, solve each alone or give them one header")
+	case p.lastLine != 0:
+		return p.errorf("the header comes after the first clause; move it to the top, and start comments with c")
+	}
+	switch kind := strings.ToLower(p.headerWord()); kind {
+	case "cnf":
+	case "wcnf":
+		return p.errorf(isMaxSAT)
+	case "":
+		return p.errorf("the header is incomplete; " + headerShape)
+	default:
+		return p.errorf("the format %q is not supported; "+headerShape, kind)
+	}
+	vars, err := p.headerCount("variables", MaxVariables)
+	if err != nil {
+		return err
+	}
+	clauses, err := p.headerCount("clauses", maxLiterals)
+	if err != nil {
+		return err
+	}
+	if extra := p.headerWord(); extra != "" && extra[0]|0x20 != 'c' {
+		return p.errorf("%q follows the header's two counts; "+headerShape, extra)
+	}
+	p.in.skipLine()
+	p.formula.vars, p.declaredVars, p.declared, p.lastLine = vars, vars, clauses, p.in.line
+	return nil
+}
+
+func (p *parser) headerWord() string {
+	if !p.in.skipSpace(true) {
+		return ""
+	}
+	return string(p.in.nextWord())
+}
+
+func (p *parser) headerCount(what string, limit uint64) (int, error) {
+	word := p.headerWord()
+	n, err := strconv.ParseUint(word, 10, 64)
+	switch {
+	case errors.Is(err, strconv.ErrRange), n > limit:
+		return 0, p.errorf("the header declares %s %s, beyond the limit of %d %[2]s; correct the header or split the problem", word, what, limit)
+	case word == "":
+		return 0, p.errorf("the header lacks the number of %s; "+headerShape, what)
+	case err != nil:
+		return 0, p.errorf("%q is not a number of %s; "+headerShape, word, what)
+	}
+	return int(n), nil
+}
+
+// diagnose says what a word that is not DIMACS most likely is.
+func diagnose(word string, startsLine bool) string {
+	lower := strings.ToLower(word)
+	switch {
+	case startsLine && (lower == "a" || lower == "e"):
+		return "this is QBF (quantified variables), which is not supported; give a plain CNF formula"
+	case startsLine && lower == "h":
+		return isMaxSAT
+	case startsLine && strings.HasPrefix(lower, "x") && strings.Trim(lower[1:], "-0123456789") == "":
+		return "this is an XOR constraint, which is not supported; encode it as clauses"
+	case startsLine && word == "version":
+		return `expected a literal but found "version"; if this is a Git LFS pointer, fetch the file that it stands for`
+	case strings.HasPrefix(word, "<"):
+		return fmt.Sprintf("expected a literal but found %q; if this is a web page, download the raw file", word)
+	case strings.ContainsFunc(word, unicode.IsControl):
+		return fmt.Sprintf("expected a literal but found %+q; the file is damaged or is not DIMACS text", word)
+	}
+	return fmt.Sprintf("expected a literal but found %q; clauses are whole numbers between spaces, and comments start with c", word)
+}

@@ -1,0 +1,256 @@
+package cnf
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+)
+
+const noHeader = -1
+
+// A parser builds a formula from DIMACS text.
+type parser struct {
+	options  ReadOptions
+	in       scanner
+	formula  *Formula
+	fileSize int64 // 0 if unknown
+
+	declared     int // clauses in the header, or noHeader
+	declaredVars int
+	clauseStart  int // where in formula.lits the open clause begins
+	clauseLine   int // the line on which it began
+	lastLine     int // the line of the latest number or header
+	warned       map[string]bool
+}
+
+func (p *parser) parse() error {
+	err := p.readBody()
+	// A failed read is the cause of whatever else went wrong at the end of the text.
+	if p.in.err != nil && !errors.Is(p.in.err, io.EOF) {
+		return fmt.Errorf("%s: %w", p.options.Name, p.in.err)
+	}
+	if err == nil {
+		err = p.finish()
+	}
+	if err == nil && p.options.Strict && len(p.formula.warnings) > 0 {
+		err = fmt.Errorf("%s (an error because of --strict)", p.formula.warnings[0])
+	}
+	return err
+}
+
+func (p *parser) readBody() error {
+	for {
+		p.readPlainClauses()
+		if !p.in.skipSpace(false) {
+			return nil
+		}
+		var err error
+		switch first := p.in.buffer[p.in.at]; {
+		case first|0x20 == 'c' && (p.in.line > p.lastLine || !p.clauseOpen()):
+			p.in.skipLine()
+		case first == '%':
+			return p.readTrailer()
+		case first == 0:
+			return p.readPadding()
+		default:
+			err = p.readWord(p.in.nextWord())
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// readPlainClauses is the fast path: it takes ASCII numbers and white space for
+// as long as they need no remark and no memory, and leaves all else to readWord.
+func (p *parser) readPlainClauses() {
+	f, text, at, line := p.formula, p.in.buffer, p.in.at, p.in.line
+	lits, vars := f.lits, uint64(f.vars)
+	for at < len(text) && len(lits) < cap(lits) {
+		first := text[at]
+		if first == ' ' || first == '\n' {
+			if first == '\n' {
+				line++
+			}
+			at++
+			continue
+		}
+		sign := 0
+		if first == '-' {
+			sign = 1
+		}
+		n, end := uint64(0), at+sign
+		for ; end < len(text) && text[end]-'0' <= 9; end++ {
+			n = 10*n + uint64(text[end]-'0')
+		}
+		if digits := end - at - sign; digits == 0 || digits > 9 || n > vars || end == len(text) || !plainSpace(text[end]) {
+			break
+		}
+		if n != 0 {
+			if len(lits) == p.clauseStart {
+				p.clauseLine = line
+			}
+			lits = append(lits, Lit(2*(n-1))+Lit(sign))
+		} else {
+			if sign == 1 || len(lits) == p.clauseStart || len(f.ends) == cap(f.ends) {
+				break
+			}
+			f.ends = append(f.ends, uint32(len(lits)))
+			p.clauseStart = len(lits)
+		}
+		at, p.lastLine = end, line
+	}
+	f.lits, p.in.at, p.in.line = lits, at, line
+}
+
+func plainSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b == '\t' }
+
+func (p *parser) clauseOpen() bool { return len(p.formula.lits) > p.clauseStart }
+
+// typographicMinus mends what word processors and web pages make of a hyphen.
+var typographicMinus = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u2010", "-", "\u2011", "-")
+
+func (p *parser) readWord(word []byte) error {
+	text := string(word)
+	if len(word) > 0 && word[0] >= 0x80 {
+		text = typographicMinus.Replace(text)
+	}
+	n, err := strconv.ParseInt(text, 10, 64)
+	switch {
+	case errors.Is(err, strconv.ErrRange), n > MaxVariables, n < -MaxVariables:
+		return p.errorf("the literal %q is beyond the limit of %d variables; renumber the variables", word, MaxVariables)
+	case err == nil && n == 0 && text[0] == '-':
+		return p.errorf("%q is not a literal; number the variables from 1, and end each clause with 0", word)
+	case err == nil:
+		if text != string(word) {
+			p.warnf(p.in.line, "the dash in %q is read as a minus sign", word)
+		}
+		p.lastLine = p.in.line
+		return p.addNumber(int(n))
+	case bytes.EqualFold(word, []byte("p")):
+		return p.readHeader()
+	case bytes.EqualFold(word, []byte("c")):
+		p.in.skipLine()
+		return nil
+	}
+	return p.errorf("%s", diagnose(text, p.in.line > p.lastLine))
+}
+
+func (p *parser) addNumber(n int) error {
+	f := p.formula
+	if err := p.makeRoom(); err != nil {
+		return err
+	}
+	if n == 0 {
+		p.endClause()
+		return nil
+	}
+	if !p.clauseOpen() {
+		p.clauseLine = p.in.line
+	}
+	l := FromInt(n)
+	if v := int(l.Var()) + 1; v > f.vars {
+		if p.declared != noHeader && f.vars == p.declaredVars {
+			p.warnf(p.in.line, "variable %d is beyond the %d that the header declares; it counts all the same", v, p.declaredVars)
+		}
+		f.vars = v
+	}
+	f.lits = append(f.lits, l)
+	return nil
+}
+
+func (p *parser) endClause() {
+	f := p.formula
+	switch {
+	case p.clauseOpen():
+	case p.declared == noHeader:
+		p.warnf(p.in.line, "a lone 0 is read as the empty clause, which no assignment satisfies")
+	case len(f.ends) >= p.declared:
+		p.warnf(p.in.line, "a lone 0 after all the declared clauses is ignored; count it in the header if it is an empty clause")
+		return
+	}
+	f.ends = append(f.ends, uint32(len(f.lits)))
+	p.clauseStart = len(f.lits)
+}
+
+// readTrailer reads on from SATLIB's end mark, so that a damaged archive is
+// still noticed, and so are clauses that the mark cuts off.
+func (p *parser) readTrailer() error {
+	mark := p.in.line
+	if p.lastLine == 0 {
+		return p.errorf("%% ends the input before any formula; start comments with c")
+	}
+	for p.in.skipLine(); !p.in.skipPadding(); {
+		word := p.in.nextWord()
+		if string(word) == "0" {
+			continue
+		}
+		if len(word) > 0 && word[0]|0x20 != 'c' {
+			p.warnf(mark, "%% ends the input, and what follows it is ignored")
+		}
+		p.in.skipLine()
+	}
+	return nil
+}
+
+func (p *parser) readPadding() error {
+	line := p.in.line
+	if !p.in.skipPadding() {
+		p.in.line = line
+		return p.errorf("zero bytes in the text; the file is damaged, mixes encodings or is not DIMACS")
+	}
+	p.warnf(line, "the zero bytes at the end of the file are ignored")
+	return nil
+}
+
+// finish compares what was read with what the header promised.
+func (p *parser) finish() error {
+	f, name := p.formula, p.options.Name
+	if p.lastLine == 0 {
+		return fmt.Errorf("%s: the file is empty, or holds only comments; a formula starts with \"p cnf VARIABLES CLAUSES\"", name)
+	}
+	if p.clauseOpen() {
+		if p.lastLine > p.clauseLine && len(f.ends)+1 != p.declared && (len(f.ends) == 0 || len(f.ends) >= p.declared) {
+			p.in.line = p.clauseLine
+			return p.errorf("no 0 from here to the end of the file; each clause must end in 0")
+		}
+		p.warnf(p.lastLine, "the last clause lacks its closing 0 and is taken as it stands; the file may be cut short")
+		if err := p.addNumber(0); err != nil {
+			return err
+		}
+	}
+	switch read := len(f.ends); {
+	case p.declared == noHeader:
+		p.warnf(0, "there is no \"p cnf\" header; the body has %d variables and %d clauses", f.vars, read)
+	case read > p.declared:
+		p.warnf(0, "the header declares %d clauses but the file has %d; all of them count", p.declared, read)
+	case read < p.declared && p.options.Lenient:
+		p.warnf(0, "the header declares %d clauses but the file ends after %d", p.declared, read)
+	case read < p.declared:
+		return fmt.Errorf("%s: the header declares %d clauses but the file ends after %d; it may be cut short (--lenient solves it as it is)", name, p.declared, read)
+	}
+	return nil
+}
+
+func (p *parser) errorf(format string, args ...any) error {
+	return fmt.Errorf("%s: line %d: %w", p.options.Name, p.in.line, fmt.Errorf(format, args...))
+}
+
+// warnf records the first warning of each kind. Line 0 is the file as a whole.
+func (p *parser) warnf(line int, format string, args ...any) {
+	if p.warned[format] {
+		return
+	}
+	if p.warned == nil {
+		p.warned = map[string]bool{}
+	}
+	p.warned[format] = true
+	place := p.options.Name
+	if line > 0 {
+		place = fmt.Sprintf("%s: line %d", place, line)
+	}
+	p.formula.warnings = append(p.formula.warnings, place+": "+fmt.Sprintf(format, args...))
+}

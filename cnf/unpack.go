@@ -1,0 +1,203 @@
+package cnf
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
+)
+
+// maxNesting allows for files compressed twice by mistake, and ends the
+// recursion on one that unpacks to itself.
+const maxNesting = 4
+
+// A packing is a container format, told by its first bytes.
+type packing struct {
+	name  string
+	magic string
+	open  func(*bufio.Reader) (io.Reader, error) // nil if it is only recognised
+}
+
+var packings = []packing{
+	{"gzip", "\x1f\x8b", openGzip},
+	{"xz", "\xfd7zXZ\x00", openXZ},
+	{"lzma", "\x5d\x00\x00", func(r *bufio.Reader) (io.Reader, error) { return lzma.NewReader(r) }},
+	{"bzip2", "BZh", func(r *bufio.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }},
+	{"Zstandard", "\x28\xb5\x2f\xfd", openZstd},
+	{"Zstandard", "\x50\x2a\x4d\x18", openZstd}, // pzstd starts with a skippable frame
+	{"zip", "PK\x03\x04", nil},
+	{"7z", "7z\xbc\xaf", nil},
+	{"rar", "Rar!", nil},
+	{"lz4", "\x04\x22\x4d\x18", nil},
+	{"compress (.Z)", "\x1f\x9d", nil},
+}
+
+// unpack takes off every layer of compression.
+func unpack(r io.Reader) (*bufio.Reader, error) {
+	for range maxNesting + 1 {
+		in := bufio.NewReaderSize(&stickyReader{r: r}, chunkSize)
+		format, err := identify(in)
+		switch {
+		case err != nil:
+			return nil, err
+		case format == nil:
+			return in, nil
+		case format.open == nil:
+			return nil, fmt.Errorf("this is a %s archive; unpack it first, or use gzip, xz, bzip2 or zstd", format.name)
+		}
+		if r, err = format.open(in); err != nil {
+			return nil, format.explain(err)
+		}
+		r = explainingReader{r, format}
+	}
+	return nil, fmt.Errorf("the input is compressed more than %d times over; unpack it first", maxNesting)
+}
+
+// identify returns the packing of the input, or nil for plain text.
+func identify(in *bufio.Reader) (*packing, error) {
+	const longestMagic, tarMagicAt = 6, 257
+	if _, err := in.Peek(longestMagic); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	head, _ := in.Peek(in.Buffered())
+	for i, format := range packings {
+		if bytes.HasPrefix(head, []byte(format.magic)) {
+			return &packings[i], nil
+		}
+	}
+	if len(head) > tarMagicAt && bytes.HasPrefix(head[tarMagicAt:], []byte("ustar")) && head[tarMagicAt-1] == 0 {
+		return &packing{name: "tar"}, nil
+	}
+	return nil, nil
+}
+
+// An unpackError is a decompressor's error, put in a user's words.
+type unpackError struct{ message string }
+
+func (e unpackError) Error() string { return e.message }
+
+func (p *packing) explain(err error) error {
+	switch {
+	case errors.As(err, new(unpackError)):
+		return err
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), strings.Contains(err.Error(), "unexpected EOF"):
+		return unpackError{fmt.Sprintf("the compressed stream (%s) is cut short; copy or download the file again", p.name)}
+	default:
+		return unpackError{fmt.Sprintf("the compressed stream (%s) is damaged or cut short (%v); copy or download the file again", p.name, err)}
+	}
+}
+
+type explainingReader struct {
+	r      io.Reader
+	format *packing
+}
+
+func (e explainingReader) Read(p []byte) (int, error) {
+	n, err := e.r.Read(p)
+	if err != nil && err != io.EOF {
+		err = e.format.explain(err)
+	}
+	return n, err
+}
+
+// A stickyReader repeats its first error, which bufio.Reader.Peek would
+// otherwise use up.
+type stickyReader struct {
+	r   io.Reader
+	err error
+}
+
+func (s *stickyReader) Read(p []byte) (n int, err error) {
+	if s.err == nil {
+		n, s.err = s.r.Read(p)
+	}
+	return n, s.err
+}
+
+func openZstd(in *bufio.Reader) (io.Reader, error) {
+	// With one decoder there is no goroutine, and so nothing to close.
+	return zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(1<<31))
+}
+
+// gzipMembers reads gzip members that are joined end to end, and like gzip
+// itself passes over zero padding between and after them.
+type gzipMembers struct {
+	in     *bufio.Reader
+	member *gzip.Reader
+}
+
+func openGzip(in *bufio.Reader) (io.Reader, error) {
+	g := &gzipMembers{in: in, member: new(gzip.Reader)}
+	return g, g.nextMember()
+}
+
+func (g *gzipMembers) nextMember() error {
+	for {
+		b, err := g.in.ReadByte()
+		if err != nil {
+			return err
+		}
+		if b != 0 {
+			break
+		}
+	}
+	_ = g.in.UnreadByte() // cannot fail after a ReadByte
+	err := g.member.Reset(g.in)
+	g.member.Multistream(false)
+	if errors.Is(err, io.EOF) {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}
+
+func (g *gzipMembers) Read(p []byte) (int, error) {
+	n, err := g.member.Read(p)
+	if errors.Is(err, io.EOF) {
+		err = g.nextMember()
+	}
+	return n, err
+}
+
+// xzStreams makes sure that xz input ends in a stream footer. The library takes
+// input that stops between two blocks for complete.
+type xzStreams struct {
+	streams *xz.Reader
+	tail    *tailReader
+}
+
+func openXZ(in *bufio.Reader) (io.Reader, error) {
+	tail := &tailReader{r: in}
+	streams, err := xz.NewReader(bufio.NewReader(tail))
+	return xzStreams{streams, tail}, err
+}
+
+func (x xzStreams) Read(p []byte) (int, error) {
+	n, err := x.streams.Read(p)
+	if errors.Is(err, io.EOF) && x.tail.last != [2]byte{'Y', 'Z'} {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
+}
+
+// A tailReader remembers the last two bytes that were not zero padding.
+type tailReader struct {
+	r    io.Reader
+	last [2]byte
+}
+
+func (t *tailReader) Read(p []byte) (int, error) {
+	n, err := t.r.Read(p)
+	data := bytes.TrimRight(p[:n], "\x00")
+	for _, b := range data[max(0, len(data)-2):] {
+		t.last = [2]byte{t.last[1], b}
+	}
+	return n, err
+}

@@ -1,0 +1,31 @@
+// Package random is a generator small enough to inline into a flip or a
+// decision, where math/rand would cost a call through an interface.
+package random
+
+import "math/bits"
+
+// Source is Wang Yi's wyrand. Every value is a valid state.
+type Source uint64
+
+// New returns a source for one of many independent streams under one seed.
+func New(seed, stream uint64) Source {
+	s := Source(seed)
+	s = Source(s.Uint64() + stream)
+	return Source(s.Uint64())
+}
+
+// Uint64 returns 64 random bits.
+func (s *Source) Uint64() uint64 {
+	*s += 0xa0761d6478bd642f
+	high, low := bits.Mul64(uint64(*s), uint64(*s)^0xe7037ed1a0b428db)
+	return high ^ low
+}
+
+// Below returns a number in [0, n), for n under 2^32.
+func (s *Source) Below(n int) int { return int(s.Uint64() >> 32 * uint64(n) >> 32) }
+
+// Float returns a number in [0, 1).
+func (s *Source) Float() float64 { return float64(int64(s.Uint64()>>11)) / (1 << 53) }
+
+// Bool returns a fair coin.
+func (s *Source) Bool() bool { return s.Uint64()&1 != 0 }

@@ -1,0 +1,11 @@
+//go:build checked
+
+package raw
+
+// At returns &s[i].
+func At[T any, I Index](s []T, i I) *T { return &s[i] }
+
+// Span returns the n elements of s that start at i.
+func Span[T any, I Index](s []T, i I, n uint32) []T {
+	return s[:len(s):len(s)][i : int(i)+int(n) : int(i)+int(n)]
+}
