@@ -29,3 +29,9 @@ func (s *Source) Float() float64 { return float64(int64(s.Uint64()>>11)) / (1 <<
 
 // Bool returns a fair coin.
 func (s *Source) Bool() bool { return s.Uint64()&1 != 0 }
+
+// Below64 returns a number in [0, n).
+func (s *Source) Below64(n uint64) uint64 {
+	high, _ := bits.Mul64(s.Uint64(), n)
+	return high
+}

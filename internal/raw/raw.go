@@ -54,3 +54,11 @@ func Bytes[T any](s []T) int64 {
 	var element T
 	return int64(cap(s)) * int64(unsafe.Sizeof(element))
 }
+
+// Footprint is Bytes, plus the array that Grow would move s to if s is nearly full.
+func Footprint[T any](s []T) int64 {
+	if cap(s)-len(s) < cap(s)/32 {
+		return Bytes(s) * 5 / 2
+	}
+	return Bytes(s)
+}

@@ -22,14 +22,6 @@ type Meter struct {
 // abandoned unwinds a paused task that will never be resumed.
 type abandoned struct{}
 
-// Grant starts a step of the given budget. Unused ticks do not carry over.
-func (m *Meter) Grant(budget int64) {
-	m.limit = m.Spent + min(budget, 1<<62-m.Spent)
-}
-
-// Exhausted reports whether the step's budget is spent.
-func (m *Meter) Exhausted() bool { return m.Spent >= m.limit }
-
 // Spend counts n ticks. Inside a task, it pauses until the next step if that
 // exhausts the budget.
 func (m *Meter) Spend(n int) {
@@ -45,7 +37,7 @@ func (m *Meter) wait() {
 	}
 }
 
-// Begin makes task the current task; Finish runs it. There is at most one.
+// Begin makes task the current task; Run runs it. There is at most one.
 func (m *Meter) Begin(task func()) {
 	m.resume, m.stop = iter.Pull(func(pause func(struct{}) bool) {
 		m.pause = pause
@@ -53,15 +45,13 @@ func (m *Meter) Begin(task func()) {
 	})
 }
 
-// Busy reports whether there is a current task.
-func (m *Meter) Busy() bool { return m.resume != nil }
-
-// Finish runs the current task, if any, until it ends or the budget does. It
+// Run runs the current task, if any, until it ends or has spent the budget. It
 // reports whether no task is left.
-func (m *Meter) Finish() bool {
+func (m *Meter) Run(budget int64) bool {
 	if m.resume == nil {
 		return true
 	}
+	m.limit = m.Spent + min(budget, 1<<62-m.Spent)
 	if _, paused := m.resume(); paused {
 		return false
 	}

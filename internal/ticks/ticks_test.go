@@ -12,8 +12,7 @@ func TestTaskPausesAtItsBudgetAndGoesOnWhereItWas(t *testing.T) {
 		}
 	})
 	for _, want := range []int{10, 20, 25} {
-		m.Grant(10)
-		if finished := m.Finish(); done != want || finished != (want == 25) {
+		if finished := m.Run(10); done != want || finished != (want == 25) {
 			t.Fatalf("did %d units, finished %v; want %d", done, finished, want)
 		}
 	}
@@ -28,11 +27,10 @@ func TestCloseUnwindsAPausedTask(t *testing.T) {
 			m.Spend(1)
 		}
 	})
-	m.Grant(5)
-	m.Finish()
+	m.Run(5)
 	m.Close()
-	if !unwound || m.Busy() {
-		t.Fatalf("unwound %v, busy %v", unwound, m.Busy())
+	if !unwound {
+		t.Fatal("the task's deferred calls did not run")
 	}
 }
 
@@ -45,5 +43,5 @@ func TestPanicInATaskReachesItsOwner(t *testing.T) {
 		}
 		m.Close()
 	}()
-	m.Finish()
+	m.Run(5)
 }

@@ -1,0 +1,164 @@
+// Package share passes units, short clauses and good assignments between the
+// engines that work on one formula. Nobody locks or waits, and sending or
+// fetching a clause allocates nothing.
+//
+// Whatever is exported must be implied by the formula that all the ports' owners
+// were built from.
+package share
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+const (
+	// MaxLength is the length of the longest clause that can be shared.
+	MaxLength = 64
+
+	// DefaultVolume is the literals that each engine receives, from all the
+	// others together, for each clause that it learns itself.
+	DefaultVolume = 4
+
+	ringWords = 1 << 16
+)
+
+type hub struct {
+	rings []ring
+	units unitTable
+	// phases is the best assignment so far. Anyone may swap in a better one;
+	// none is changed once it is here.
+	phases atomic.Pointer[assignment]
+}
+
+type assignment struct {
+	values   []bool
+	violated int
+}
+
+// A Port is one engine's access to the others. One goroutine uses it at a time.
+type Port struct {
+	hub        *hub
+	self       int
+	cursors    []uint64 // into each ring
+	nextRing   int
+	unitCursor int
+	lastPhases *assignment
+	limit      exportLimit
+	filter     filter
+	buffer     [MaxLength]cnf.Lit
+	traffic    Traffic
+}
+
+// Traffic counts what has passed through a port.
+type Traffic struct {
+	Exported int64 // clauses and units
+	Imported int64
+	Overruns int64 // times that this port read too slowly and lost clauses
+}
+
+// Connect returns n ports that share with each other about a formula of the
+// given number of variables. A volume of 0 means DefaultVolume.
+func Connect(n, vars int, volume float64) []*Port {
+	return connect(n, vars, cmp.Or(volume, DefaultVolume), ringWords)
+}
+
+func connect(n, vars int, volume float64, words int) []*Port {
+	h := &hub{rings: make([]ring, n)}
+	h.units.init(vars)
+	// More producers may send a little more in total: their best clauses are better.
+	target := int(volume * period / math.Pow(float64(max(1, n-1)), 0.75))
+	ports := make([]*Port, n)
+	for i := range ports {
+		h.rings[i].words = make([]atomic.Uint32, words)
+		ports[i] = &Port{hub: h, self: i, cursors: make([]uint64, n), limit: exportLimit{glue: initialGlue, target: max(1, target)}}
+	}
+	return ports
+}
+
+// Traffic returns the port's counts so far.
+func (p *Port) Traffic() Traffic { return p.traffic }
+
+// Alone reports whether there is nobody to share with.
+func (p *Port) Alone() bool { return len(p.cursors) == 1 }
+
+// Wants reports whether a clause of this length and glue is worth exporting.
+// Ask once for every clause learned: the limit adapts to what is offered.
+func (p *Port) Wants(length, glue int) bool { return !p.Alone() && p.limit.admits(length, glue) }
+
+// Export sends a copy of a clause of 2 to MaxLength literals, unless it passed
+// through this port lately.
+func (p *Port) Export(clause []cnf.Lit, glue int) {
+	if len(clause) > MaxLength || !p.filter.admit(clause) {
+		return
+	}
+	p.hub.rings[p.self].write(clause, min(glue, MaxLength))
+	p.limit.sent += len(clause)
+	p.traffic.Exported++
+}
+
+// Import returns another engine's next clause, or nil if none is waiting. The
+// clause is the caller's to change, until the next call.
+func (p *Port) Import() (clause []cnf.Lit, glue int) {
+	for range p.cursors {
+		r, cursor := &p.hub.rings[p.nextRing], &p.cursors[p.nextRing]
+		for p.nextRing != p.self && *cursor < r.head.Load() {
+			clause, glue, whole := r.read(cursor, &p.buffer)
+			if !whole {
+				p.traffic.Overruns++
+			} else if p.filter.admit(clause) {
+				p.traffic.Imported++
+				return clause, glue
+			}
+		}
+		p.nextRing = (p.nextRing + 1) % len(p.cursors)
+	}
+	return nil, 0
+}
+
+// ExportUnit tells every engine that l is true. Units are never lost.
+func (p *Port) ExportUnit(l cnf.Lit) {
+	if p.Alone() || !p.hub.units.add(l) {
+		return
+	}
+	p.traffic.Exported++
+	if next, _ := p.hub.units.at(p.unitCursor); next == l {
+		p.unitCursor++
+	}
+}
+
+// ImportUnit returns the next unit, if one is waiting. It may be one that this
+// port exported.
+func (p *Port) ImportUnit() (l cnf.Lit, found bool) {
+	if l, found = p.hub.units.at(p.unitCursor); found {
+		p.unitCursor++
+		p.traffic.Imported++
+	}
+	return l, found
+}
+
+// ExportPhases offers an assignment of all the variables that violates the given
+// number of clauses. A copy is kept if it is the best so far.
+func (p *Port) ExportPhases(values []bool, violated int) {
+	var offer *assignment
+	for best := p.hub.phases.Load(); !p.Alone() && (best == nil || violated < best.violated); best = p.hub.phases.Load() {
+		if offer == nil {
+			offer = &assignment{slices.Clone(values), violated}
+		}
+		p.hub.phases.CompareAndSwap(best, offer)
+	}
+}
+
+// ImportPhases returns the best assignment so far, or nil if this port has had
+// it already. The caller must not change it.
+func (p *Port) ImportPhases() []bool {
+	best := p.hub.phases.Load()
+	if best == p.lastPhases {
+		return nil
+	}
+	p.lastPhases = best
+	return best.values
+}

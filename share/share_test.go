@@ -1,0 +1,163 @@
+package share
+
+import (
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/random"
+)
+
+// numbered returns a clause that its first literal determines, so that a reader
+// can tell a torn one.
+func numbered(n int) (clause []cnf.Lit, glue int) {
+	for i := range 2 + n%13 {
+		clause = append(clause, cnf.Lit(n+i*n%977))
+	}
+	return clause, n % 7
+}
+
+func TestOverrunReadersLoseClausesButNeverSeeATornOne(t *testing.T) {
+	const producers, readers, each = 3, 3, 30_000
+	ports := connect(producers+readers, 1, DefaultVolume, 128)
+	var running sync.WaitGroup
+	var finished atomic.Int32
+	for id, port := range ports[:producers] {
+		running.Go(func() {
+			defer finished.Add(1)
+			for i := range each {
+				port.Export(numbered(i*producers + id + producers))
+				if i%20 == 0 {
+					runtime.Gosched()
+				}
+			}
+		})
+	}
+	for _, port := range ports[producers:] {
+		running.Go(func() {
+			var latest [producers]int
+			for finished.Load() < producers {
+				clause, glue := port.Import()
+				if clause == nil {
+					runtime.Gosched()
+					continue
+				}
+				n := int(clause[0])
+				if want, wantGlue := numbered(n); !slices.Equal(clause, want) || glue != wantGlue || n <= latest[n%producers] {
+					t.Errorf("read %v with glue %d after number %d", clause, glue, latest[n%producers])
+					return
+				}
+				latest[n%producers] = n
+			}
+		})
+	}
+	running.Wait()
+	for _, port := range ports[producers:] {
+		port.Import()
+		if port.Traffic().Overruns == 0 {
+			t.Errorf("a reader was never overrun: %+v", port.Traffic())
+		}
+	}
+}
+
+func TestReaderThatKeepsUpGetsEveryClauseAndGoesOnAfterAnOverrun(t *testing.T) {
+	ports := connect(2, 1, DefaultVolume, 128)
+	for n := 1; n < 2000; n++ {
+		if n == 1000 {
+			for lost := range 50 {
+				ports[0].Export(numbered(5000 + lost))
+			}
+			if clause, _ := ports[1].Import(); clause != nil || ports[1].Traffic().Overruns != 1 {
+				t.Fatalf("after an overrun: %v, %+v", clause, ports[1].Traffic())
+			}
+		}
+		want, glue := numbered(n)
+		ports[0].Export(want, glue)
+		if own, _ := ports[0].Import(); own != nil {
+			t.Fatalf("the producer got its own %v", own)
+		}
+		if got, _ := ports[1].Import(); !slices.Equal(got, want) {
+			t.Fatalf("got %v, want %v", got, want)
+		}
+	}
+}
+
+func TestUnitsAreNeverLost(t *testing.T) {
+	const vars = 20_000
+	ports := Connect(5, vars, 0)
+	var running sync.WaitGroup
+	for _, port := range ports[1:] {
+		running.Go(func() {
+			for l := range cnf.Lit(2 * vars) {
+				port.ExportUnit(l)
+			}
+		})
+	}
+	seen := map[cnf.Lit]bool{}
+	for len(seen) < 2*vars {
+		if l, found := ports[0].ImportUnit(); found {
+			if seen[l] {
+				t.Fatalf("unit %v came twice", l)
+			}
+			seen[l] = true
+		}
+	}
+	running.Wait()
+	if l, found := ports[0].ImportUnit(); found {
+		t.Errorf("one unit too many: %v", l)
+	}
+}
+
+func TestDuplicatesAreDroppedInAnyOrder(t *testing.T) {
+	ports := Connect(3, 10, 0)
+	ports[0].Export([]cnf.Lit{2, 5, 8}, 2)
+	ports[0].Export([]cnf.Lit{8, 2, 5}, 2)
+	ports[1].Export([]cnf.Lit{5, 8, 2}, 2)
+	first, _ := ports[2].Import()
+	second, _ := ports[2].Import()
+	if first == nil || second != nil || ports[0].Traffic().Exported != 1 {
+		t.Errorf("imported %v and %v; exported %+v", first, second, ports[0].Traffic())
+	}
+}
+
+func TestExportVolumeIsSteadyWhateverTheGlue(t *testing.T) {
+	for _, spread := range []int{4, 12, 40} {
+		port, rng := Connect(2, 1, 2)[0], random.New(1, 0)
+		const offers = 100 * period
+		sent := 0
+		for n := range offers {
+			glue := 1 + rng.Below(spread)
+			if clause, _ := numbered(n); port.Wants(len(clause), glue) {
+				port.Export(clause, glue)
+				sent += len(clause)
+			}
+		}
+		if volume := float64(sent) / offers; volume < 1.4 || volume > 2.6 {
+			t.Errorf("glue up to %d: %.2f literals an offer, want about 2", spread, volume)
+		}
+	}
+}
+
+func TestOnlyBetterPhasesAreHandedOn(t *testing.T) {
+	ports := Connect(2, 1, 0)
+	ports[0].ExportPhases([]bool{true}, 3)
+	ports[0].ExportPhases([]bool{false}, 4)
+	if first, again := ports[1].ImportPhases(), ports[1].ImportPhases(); !slices.Equal(first, []bool{true}) || again != nil {
+		t.Errorf("got %v, then %v", first, again)
+	}
+}
+
+func TestSharingAllocatesNothing(t *testing.T) {
+	ports, clause := Connect(2, 1, 0), []cnf.Lit{0, 1, 2}
+	allocations := testing.AllocsPerRun(100, func() {
+		clause[0] += 4
+		ports[0].Export(clause, 2)
+		ports[1].Import()
+	})
+	if allocations != 0 {
+		t.Errorf("%v allocations a clause", allocations)
+	}
+}

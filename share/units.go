@@ -1,0 +1,41 @@
+package share
+
+import (
+	"sync/atomic"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// A unitTable lists every literal known to be true, each once. It has a slot for
+// each literal there is, so it cannot fill up and nothing is ever written over.
+type unitTable struct {
+	// known has a bit for each literal. Whoever sets the bit first lists the literal.
+	known []atomic.Uint32
+
+	// taken counts the slots of list handed out. Anyone adds to it.
+	taken atomic.Uint32
+
+	// list holds literal+1. A slot is written once, by whoever took it, so 0
+	// means "not yet" and a reader stops there.
+	list []atomic.Uint32
+}
+
+func (t *unitTable) init(vars int) {
+	t.known = make([]atomic.Uint32, (2*vars+31)/32)
+	t.list = make([]atomic.Uint32, 2*vars+1)
+}
+
+// add lists l, and reports whether it was new.
+func (t *unitTable) add(l cnf.Lit) bool {
+	word, bit := &t.known[l/32], uint32(1)<<(l%32)
+	if word.Load()&bit != 0 || word.Or(bit)&bit != 0 {
+		return false
+	}
+	t.list[t.taken.Add(1)-1].Store(uint32(l) + 1)
+	return true
+}
+
+func (t *unitTable) at(i int) (l cnf.Lit, written bool) {
+	entry := t.list[i].Load()
+	return cnf.Lit(entry - 1), entry != 0
+}
