@@ -1,0 +1,84 @@
+package cdcl
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// collect closes the gaps that garbage leaves in the arena, and takes out what
+// the units have settled. It must be called at the root, after propagation.
+//
+// As a rule only the learned clauses are touched, which on a large formula are a
+// small part.
+func (s *solver) collect() {
+	const manyUnits = 200 // one variable in this many
+	if s.watches.fragmented() || (len(s.trail.lits)-s.trail.collected)*manyUnits > len(s.vars) {
+		s.collectAll()
+		return
+	}
+	start := s.arena.firstLearned
+	for l := range cnf.Lit(len(s.watches.lists)) {
+		list := s.watches.of(l)
+		kept := slices.DeleteFunc(list, func(w watch) bool { return w.clause >= start && w.clause != binaryClause })
+		s.watches.lists[l].length = uint32(len(kept))
+		s.meter.Spend(1 + len(list)/8)
+	}
+	for _, b := range s.compactArena(start, nil) {
+		s.watches.addBinary(b[0], b[1])
+	}
+	s.watchClausesFrom(start)
+}
+
+func (s *solver) collectAll() {
+	s.trail.collected = len(s.trail.lits)
+	s.layOutWatches(s.compactArena(0, s.openBinaries()))
+}
+
+// openBinaries returns each binary clause that no unit satisfies, once.
+func (s *solver) openBinaries() (binaries []binary) {
+	for l := range cnf.Lit(len(s.watches.lists)) {
+		if s.value(l) != unassigned {
+			continue
+		}
+		first, list := len(binaries), s.watches.of(l)
+		for _, w := range list {
+			if w.clause == binaryClause && l < w.blocker && s.value(w.blocker) == unassigned && !s.marks[w.blocker] {
+				s.marks[w.blocker] = true
+				binaries = append(binaries, binary{l, w.blocker})
+			}
+		}
+		for _, b := range binaries[first:] {
+			s.marks[b[1]] = false
+		}
+		s.meter.Spend(1 + len(list)/2)
+	}
+	return binaries
+}
+
+// compactArena moves the live clauses from start on together, without their false
+// literals. Those that become binary are appended to binaries instead.
+func (s *solver) compactArena(start ref, binaries []binary) []binary {
+	a, end := &s.arena, start
+	firstLearned := start
+	for c := range a.from(start) {
+		i, lits := *a.info(c), a.lits(c)
+		s.meter.Spend(1 + len(lits)/4)
+		if i.is(garbage) || slices.ContainsFunc(lits, func(l cnf.Lit) bool { return s.value(l) == isTrue }) {
+			continue
+		}
+		// Two or more are left, since propagation is complete.
+		lits = slices.DeleteFunc(lits, func(l cnf.Lit) bool { return s.value(l) == isFalse })
+		if len(lits) == 2 {
+			binaries = append(binaries, binary(lits))
+			continue
+		}
+		a.words[end+infoWord], a.words[end+lengthWord], a.words[end+resumeWord] = cnf.Lit(i), cnf.Lit(len(lits)), 2
+		end += headerWords + ref(copy(a.words[end+headerWords:], lits))
+		if c < a.firstLearned {
+			firstLearned = end
+		}
+	}
+	a.words, a.firstLearned = a.words[:end], firstLearned
+	return binaries
+}

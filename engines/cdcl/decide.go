@@ -1,0 +1,98 @@
+package cdcl
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+)
+
+// The choices of the parameter "order".
+const (
+	orderLast = iota
+	orderFirst
+	orderRandom
+)
+
+type decisions struct {
+	count int64
+	order int
+
+	// Now and then focused mode decides at random for a few conflicts, to get out
+	// of a corner of the formula that only keeps it busy.
+	randomInterval int64
+	bursts         int64
+	burstAt        int64 // conflicts
+	burstUntil     int64 // conflicts
+
+	reasonSide reasonSide
+}
+
+func newDecisions(p engines.Values) decisions {
+	d := decisions{order: p.Int("order"), randomInterval: int64(p.Int("random-interval")), burstAt: never}
+	d.reasonSide.on = p.On("bump-reasons")
+	if d.randomInterval > 0 {
+		d.burstAt = d.randomInterval
+	}
+	return d
+}
+
+func (s *solver) decide() {
+	d := &s.decisions
+	d.count++
+	if s.conflicts >= d.burstAt && !s.modes.stable && s.trail.level() == 0 {
+		const burstLength = 10
+		d.bursts++
+		d.burstUntil = s.conflicts + int64(burstLength*slowLog(d.bursts))
+		d.burstAt = s.conflicts + int64(float64(d.randomInterval)*slowLog(d.bursts))
+	}
+	v := s.nextVariable()
+	if s.conflicts < d.burstUntil {
+		v = s.randomVariable(v)
+	}
+	s.assume(v.Lit(s.phaseOf(v)))
+	s.meter.Spent += 2
+}
+
+func (s *solver) nextVariable() cnf.Var {
+	if s.modes.stable {
+		return s.scores.next(s.values)
+	}
+	return s.queue.next(s.values)
+}
+
+// randomVariable returns an unassigned variable, or fallback if they are too rare.
+func (s *solver) randomVariable(fallback cnf.Var) cnf.Var {
+	const tries = 32
+	for range tries {
+		if v := cnf.Var(s.rng.Below(len(s.vars))); s.value(v.Lit(true)) == unassigned {
+			return v
+		}
+	}
+	return fallback
+}
+
+// outranks reports whether the current mode would decide a before b.
+func (s *solver) outranks(a, b cnf.Var) bool {
+	if s.modes.stable {
+		return s.scores.of[a] > s.scores.of[b]
+	}
+	return s.queue.links[a].stamp > s.queue.links[b].stamp
+}
+
+// initialOrder returns the variables, the last of them to be decided first.
+func (s *solver) initialOrder(vars int) []cnf.Var {
+	order := make([]cnf.Var, vars)
+	for i := range order {
+		switch s.decisions.order {
+		case orderLast:
+			order[i] = cnf.Var(i)
+		case orderFirst:
+			order[vars-1-i] = cnf.Var(i)
+		case orderRandom:
+			j := s.rng.Below(i + 1)
+			order[i] = order[j]
+			order[j] = cnf.Var(i)
+		}
+		s.meter.Spend(1)
+	}
+	return order
+}

@@ -1,0 +1,122 @@
+package cdcl
+
+import (
+	"math"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+)
+
+type learning struct {
+	minimize, shrink bool
+
+	// longestJump is the most levels that a backjump may skip. A longer one would
+	// mostly be followed by the same decisions, so the search backtracks one level
+	// instead (Nadel and Ryvchin, 2018; Möhle and Biere, 2019).
+	longestJump uint32
+}
+
+func newLearning(p engines.Values) learning {
+	l := learning{minimize: p.On("minimize"), shrink: p.On("shrink"), longestJump: math.MaxUint32}
+	if levels := p.Int("chrono"); levels >= 0 {
+		l.longestJump = uint32(levels)
+	}
+	return l
+}
+
+// learnFrom turns a conflict into a clause, backtracks to where that clause forces
+// a literal, and assigns the literal.
+func (s *solver) learnFrom(conflict ref) {
+	s.conflicts++
+	lits := s.orderConflict(conflict)
+	level, second := s.variable(lits[0]).level, s.variable(lits[1]).level
+	if level == 0 {
+		s.refuted = true
+		return
+	}
+	s.backtrack(level)
+	if second < level {
+		// The clause has been unit since an earlier level: there is nothing to learn.
+		s.jumpBack(second)
+		s.assign(lits[0], second, reasonFor(conflict, lits))
+		return
+	}
+	s.phases.noteProgress(s.trail.lits[:s.trail.frames[level].start], s.modes.stable)
+	if conflict != binaryClause {
+		s.noteUse(conflict)
+	}
+	s.deriveClause(lits)
+	if s.learning.minimize {
+		s.minimize()
+	}
+	s.sortByLevel()
+	if s.learning.shrink {
+		s.shrink()
+	}
+	glue := len(s.analysis.levels)
+	s.restarts.noteConflict(glue, s.modes.stable)
+	s.bumpVariables()
+	s.clearMarks()
+	s.learn(s.analysis.clause, glue)
+}
+
+// orderConflict moves the two literals of the highest levels to the front of a
+// falsified clause and watches them, so that they are the first to be unassigned.
+func (s *solver) orderConflict(conflict ref) []cnf.Lit {
+	lits := s.trail.binaryConflict[:]
+	if conflict != binaryClause {
+		lits = s.arena.lits(conflict)
+	}
+	for front := range 2 {
+		best, highest := front, s.variable(lits[front]).level
+		for i := front + 1; i < len(lits) && highest < s.trail.level(); i++ {
+			if level := s.variable(lits[i]).level; level > highest {
+				best, highest = i, level
+			}
+		}
+		if best > 1 {
+			s.watches.remove(lits[front], conflict)
+			s.watches.push(lits[best], watch{lits[1-front], conflict})
+		}
+		lits[front], lits[best] = lits[best], lits[front]
+	}
+	return lits
+}
+
+func (s *solver) learn(clause []cnf.Lit, glue int) {
+	if len(clause) == 1 {
+		s.fix(clause[0])
+		return
+	}
+	s.export(clause, glue)
+	level := s.variable(clause[1]).level
+	s.jumpBack(level)
+	s.assign(clause[0], level, reasonFor(s.attach(clause, learnedInfo(glue)), clause))
+}
+
+// jumpBack backtracks to level, or to some level above it that is cheaper to reach.
+func (s *solver) jumpBack(level uint32) {
+	if below := s.trail.level() - 1; level > 0 && below-level > s.learning.longestJump {
+		level = below
+	}
+	s.backtrack(level)
+}
+
+// attach stores a clause of two or more literals and watches the first two.
+func (s *solver) attach(lits []cnf.Lit, i info) ref {
+	if len(lits) == 2 {
+		s.watches.addBinary(lits[0], lits[1])
+		return binaryClause
+	}
+	c := s.arena.add(lits, i)
+	s.watches.addClause(c, lits)
+	return c
+}
+
+// reasonFor returns the reason with which the clause c forces its first literal.
+func reasonFor(c ref, lits []cnf.Lit) reason {
+	if c == binaryClause {
+		return impliedBy(lits[1])
+	}
+	return reason(c)
+}

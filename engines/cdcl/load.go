@@ -1,0 +1,92 @@
+package cdcl
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// load copies the formula and sets up the search on it.
+func (s *solver) load(f *cnf.Formula) {
+	vars := f.NumVars()
+	s.allocate(vars)
+	s.phases.saved = make([]bool, vars)
+	s.setInitialPhases(false)
+	s.phases.target, s.phases.best = slices.Clone(s.phases.saved), slices.Clone(s.phases.saved)
+
+	order := s.initialOrder(vars)
+	s.queue.reset(order)
+	scores := raw.Zeros[float64](vars)
+	for rank, v := range order {
+		scores[v] = 1 - 1/float64(rank+1)
+	}
+	s.scores.reset(scores)
+
+	s.layOutWatches(s.copyClauses(f))
+	s.refreshOrder()
+	s.modes.enteredAt = s.meter.Spent
+}
+
+func (s *solver) allocate(vars int) {
+	s.values = raw.Zeros[int8](2 * vars)
+	s.marks = raw.Zeros[bool](2 * vars)
+	s.vars = raw.Zeros[variable](vars)
+	s.watches.lists = raw.Zeros[watchList](2 * vars)
+	s.trail = trail{lits: raw.Make[cnf.Lit](0, vars), frames: make([]frame, 1)}
+	s.tiers.levelStamps = make([]uint32, vars+1)
+}
+
+// copyClauses fills the arena, assigns the units and returns the binary clauses.
+func (s *solver) copyClauses(f *cnf.Formula) []binary {
+	words, pairs := 0, 0
+	for clause := range f.Clauses() {
+		if len(clause) > 2 {
+			words += headerWords + len(clause)
+		} else {
+			pairs++
+		}
+		s.meter.Spend(1)
+	}
+	s.arena.words = raw.Make[cnf.Lit](0, words+words/8)
+	binaries := raw.Make[binary](0, pairs)
+	var lits []cnf.Lit
+	for clause := range f.Clauses() {
+		s.meter.Spend(1 + len(clause))
+		var needed bool
+		if lits, needed = s.normalize(append(lits[:0], clause...)); !needed {
+			continue
+		}
+		switch len(lits) {
+		case 0:
+			s.refuted = true
+		case 1:
+			s.fix(lits[0])
+		case 2:
+			binaries = append(binaries, binary(lits))
+		default:
+			s.arena.add(lits, 0)
+		}
+	}
+	s.arena.firstLearned = s.arena.end()
+	return binaries
+}
+
+// normalize takes repeated literals, and those that are false for good, out of a
+// clause. needed is false if the clause is always true.
+func (s *solver) normalize(clause []cnf.Lit) (lits []cnf.Lit, needed bool) {
+	lits, needed = clause[:0], true
+	for _, l := range clause {
+		switch value := s.rootValue(l); {
+		case value == isTrue || s.marks[l.Not()]:
+			needed = false
+		case value == unassigned && !s.marks[l]:
+			s.marks[l] = true
+			lits = append(lits, l)
+		}
+	}
+	for _, l := range lits {
+		s.marks[l] = false
+	}
+	return lits, needed
+}

@@ -1,0 +1,34 @@
+package cdcl
+
+import "github.com/satfolio/satfolio/cnf"
+
+// tryLuckyPhases gives every variable the same value, in the order of the file
+// and in reverse, with propagation but no learning. That solves Horn formulas and
+// many generated ones at once. If it works, the trail is left complete.
+func (s *solver) tryLuckyPhases() {
+	if !s.settleAtRoot() {
+		return
+	}
+	for _, backwards := range []bool{false, true} {
+		for _, value := range []bool{true, false} {
+			if s.decideAll(value, backwards) {
+				return
+			}
+			s.unwind(0)
+		}
+	}
+}
+
+func (s *solver) decideAll(value, backwards bool) bool {
+	for i := range s.vars {
+		if backwards {
+			i = len(s.vars) - 1 - i
+		}
+		if l := cnf.Var(i).Lit(value); s.value(l) == unassigned {
+			if s.assume(l); s.propagate() != noClause {
+				return false
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,67 @@
+package cdcl
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+)
+
+// The choices of the parameter "mode".
+const (
+	alternate = iota
+	onlyFocused
+	onlyStable
+)
+
+// modes alternates between two styles of search, since rapid restarts help
+// refutation and long runs help to find models (Oh, 2015). A focused period lasts
+// some conflicts, and the stable one after it as many ticks as that took.
+type modes struct {
+	stable   bool
+	interval int64
+	rounds   int64 // stable periods finished
+
+	enteredAt    int64 // ticks
+	endConflicts int64
+	endTicks     int64
+}
+
+func newModes(p engines.Values) modes {
+	m := modes{stable: p.Int("mode") == onlyStable, interval: int64(p.Int("mode-interval")), endConflicts: never, endTicks: never}
+	if p.Int("mode") == alternate {
+		m.endConflicts = m.interval
+	}
+	return m
+}
+
+func (m *modes) due(conflicts, ticks int64) bool {
+	return conflicts >= m.endConflicts || ticks >= m.endTicks
+}
+
+func (s *solver) switchMode() {
+	m := &s.modes
+	s.backtrack(0)
+	if m.stable = !m.stable; m.stable {
+		m.endConflicts, m.endTicks = never, 2*s.meter.Spent-m.enteredAt
+		s.restarts.startLuby()
+	} else {
+		m.rounds++
+		m.endConflicts, m.endTicks = s.conflicts+stretched(m.interval, m.rounds, 4), never
+	}
+	s.refreshOrder()
+	m.enteredAt = s.meter.Spent
+}
+
+// refreshOrder tells the current mode's order of all unassigned variables. Only
+// that order is kept up to date by backtracking.
+func (s *solver) refreshOrder() {
+	if !s.modes.stable {
+		s.queue.rewind()
+		return
+	}
+	for v := range cnf.Var(len(s.vars)) {
+		if s.value(v.Lit(true)) == unassigned {
+			s.scores.release(v)
+		}
+		s.meter.Spend(1)
+	}
+}

@@ -1,0 +1,112 @@
+package cdcl
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// The choices of the parameters "phase" and "target".
+const (
+	phaseTrue = iota
+	phaseFalse
+	phaseRandom
+)
+
+const (
+	targetStable = iota
+	targetAlways
+	targetNever
+)
+
+// phases chooses a decision's value. Besides its last value, each variable has
+// the one from the longest trail without a conflict, which draws the search to a
+// model like a local search. Rephasing resets them now and then, in turn to the
+// best known and to something quite different (Biere and Fleury, 2020).
+type phases struct {
+	saved, target, best      []bool // by variable
+	targetLength, bestLength int
+
+	initial   int
+	useTarget int
+	interval  int64
+	rephases  int64
+	rephaseAt int64 // conflicts
+}
+
+func newPhases(p engines.Values) phases {
+	ph := phases{initial: p.Int("phase"), useTarget: p.Int("target"), interval: int64(p.Int("rephase-interval")), rephaseAt: never}
+	if ph.interval > 0 {
+		ph.rephaseAt = ph.interval
+	}
+	return ph
+}
+
+func (*phases) save(into []bool, lits []cnf.Lit) {
+	for _, l := range lits {
+		*raw.At(into, l.Var()) = l.Positive()
+	}
+}
+
+func (p *phases) targeting(stable bool) bool {
+	return p.useTarget == targetAlways || stable && p.useTarget == targetStable
+}
+
+// noteProgress is given the part of the trail that propagated without a conflict.
+func (p *phases) noteProgress(consistent []cnf.Lit, stable bool) {
+	if !stable && !p.targeting(stable) {
+		return
+	}
+	if len(consistent) > p.targetLength {
+		p.save(p.target, consistent)
+		p.targetLength = len(consistent)
+	}
+	if len(consistent) > p.bestLength {
+		p.save(p.best, consistent)
+		p.bestLength = len(consistent)
+	}
+}
+
+func (s *solver) phaseOf(v cnf.Var) bool {
+	p := &s.phases
+	if p.targeting(s.modes.stable) {
+		return p.target[v]
+	}
+	// Two focused periods in eight forget the saved phases, one for each value.
+	if round := s.modes.rounds % 8; !s.modes.stable && (round == 1 || round == 3) {
+		return (p.initial != phaseFalse) == (round == 1)
+	}
+	return p.saved[v]
+}
+
+func (s *solver) rephaseDue() bool {
+	return s.conflicts >= s.phases.rephaseAt && (s.modes.stable || s.phases.useTarget == targetAlways)
+}
+
+func (s *solver) rephase() {
+	p := &s.phases
+	s.backtrack(0)
+	switch p.rephases % 6 {
+	case 0, 3:
+		copy(p.saved, p.best)
+		p.bestLength = 0
+	case 1, 4:
+		s.importPhases()
+	case 2:
+		s.setInitialPhases(true)
+	case 5:
+		s.setInitialPhases(false)
+	}
+	copy(p.target, p.saved)
+	p.targetLength = 0
+	p.rephases++
+	p.rephaseAt = s.conflicts + stretched(p.interval, p.rephases, 3)
+}
+
+func (s *solver) setInitialPhases(inverted bool) {
+	p := &s.phases
+	for v := range p.saved {
+		p.saved[v] = (p.initial == phaseTrue || p.initial == phaseRandom && s.rng.Bool()) != inverted
+	}
+	s.meter.Spend(len(p.saved) / 8)
+}

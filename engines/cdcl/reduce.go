@@ -1,0 +1,65 @@
+package cdcl
+
+import (
+	"math"
+
+	"github.com/satfolio/satfolio/engines"
+)
+
+// reductions drops most of the idle learned clauses from time to time, those of
+// the highest glue first, because each one slows propagation (Audemard and Simon,
+// 2009).
+type reductions struct {
+	count    int64
+	interval int64
+	fraction float64
+	at       int64 // conflicts
+}
+
+// firstFraction is the share that the first reduction drops; later ones approach
+// reductions.fraction.
+const firstFraction = 0.5
+
+func newReductions(p engines.Values) reductions {
+	interval := int64(p.Int("reduce-interval"))
+	return reductions{interval: interval, fraction: p.Real("reduce-fraction"), at: interval}
+}
+
+func (r *reductions) due(conflicts int64) bool { return conflicts >= r.at }
+
+func (s *solver) reduce() {
+	r := &s.reductions
+	r.count++
+	r.at = s.conflicts + int64(float64(r.interval)*math.Sqrt(float64(r.count)))
+	// At the root no clause is needed as a reason.
+	if !s.settleAtRoot() {
+		return
+	}
+	s.tiers.update()
+	for c := range s.arena.from(s.arena.firstLearned) {
+		i := s.arena.info(c)
+		if i.is(learned) && !i.is(garbage) {
+			if s.idle(*i) {
+				s.sorter.Add(uint32(i.glue()<<16|min(len(s.arena.lits(c)), math.MaxUint16)), uint32(c))
+			}
+			*i = i.withLife(max(0, i.life()-1))
+		}
+		s.meter.Spend(1)
+	}
+	idle := s.sorter.Drain()
+	fraction := r.fraction - max(0, r.fraction-firstFraction)/slowLog(r.count)
+	for _, entry := range idle[len(idle)-int(fraction*float64(len(idle))):] {
+		*s.arena.info(ref(entry.Item())) |= garbage
+	}
+	s.collect()
+}
+
+func (s *solver) idle(i info) bool {
+	switch {
+	case i.glue() <= s.tiers.first:
+		return i.life() == 0
+	case i.glue() <= s.tiers.second:
+		return i.life() < maxLife-1
+	}
+	return true
+}

@@ -1,0 +1,105 @@
+package cdcl
+
+import "github.com/satfolio/satfolio/engines"
+
+// restarts decides when to give up the current decisions. Focused mode does so
+// when the clauses just learned are worse than usual (Audemard and Simon, 2012;
+// with moving averages, Biere and Fröhlich, 2015). Stable mode follows the
+// sequence of Luby, Sinclair and Zuckerman, by Knuth's reluctant doubling.
+type restarts struct {
+	count      int64
+	reuseTrail bool
+
+	margin     float64
+	interval   int64
+	earliest   int64 // conflicts
+	fast, slow average
+
+	unit      int64
+	u, v      int64 // Knuth's pair; v is the current term
+	countdown int64
+}
+
+const (
+	fastWindow = 33
+	slowWindow = 100_000
+	maxTerm    = 1 << 10 // the Luby sequence starts over when it gets here
+)
+
+// An average is the plain mean of its first samples, then an exponential moving one.
+type average struct {
+	value, samples float64
+}
+
+func (a *average) add(sample, window float64) {
+	if a.samples < window {
+		a.samples++
+	}
+	a.value += (sample - a.value) / a.samples
+}
+
+func newRestarts(p engines.Values) restarts {
+	r := restarts{
+		reuseTrail: p.On("reuse-trail"),
+		margin:     p.Real("restart-margin"),
+		interval:   int64(p.Int("restart-interval")),
+		unit:       int64(p.Int("reluctant-interval")),
+	}
+	r.startLuby()
+	return r
+}
+
+func (r *restarts) startLuby() { r.u, r.v, r.countdown = 1, 1, r.unit }
+
+func (r *restarts) advanceLuby() {
+	switch {
+	case r.v == maxTerm:
+		r.startLuby()
+	case r.u&-r.u == r.v:
+		r.u, r.v = r.u+1, 1
+	default:
+		r.v *= 2
+	}
+	r.countdown = r.v * r.unit
+}
+
+func (r *restarts) noteConflict(glue int, stable bool) {
+	if stable {
+		r.countdown--
+		return
+	}
+	r.fast.add(float64(glue), fastWindow)
+	r.slow.add(float64(glue), slowWindow)
+}
+
+func (s *solver) restartDue() bool {
+	r := &s.restarts
+	if s.modes.stable {
+		return r.countdown <= 0
+	}
+	return s.conflicts > r.earliest && r.fast.value > r.margin*r.slow.value
+}
+
+func (s *solver) restart() {
+	r := &s.restarts
+	r.count++
+	if s.modes.stable {
+		r.advanceLuby()
+	} else {
+		r.earliest = s.conflicts + r.interval + int64(slowLog(r.count)) - 2
+	}
+	s.backtrack(s.reusableLevels())
+}
+
+// reusableLevels counts the decisions that would be made again at once (van der
+// Tak, Ramos and Heule, 2011).
+func (s *solver) reusableLevels() (levels uint32) {
+	if !s.restarts.reuseTrail {
+		return 0
+	}
+	next := s.nextVariable()
+	for levels < s.trail.level() && s.outranks(s.trail.decision(levels+1).Var(), next) {
+		levels++
+	}
+	return levels
+}

@@ -1,0 +1,47 @@
+package cdcl
+
+import (
+	"math"
+
+	"github.com/satfolio/satfolio/engines"
+)
+
+func (s *solver) search() engines.Outcome {
+	for !s.refuted {
+		if conflict := s.propagate(); conflict != noClause {
+			s.learnFrom(conflict)
+			continue
+		}
+		switch {
+		case s.allAssigned():
+			return engines.Satisfiable
+		case s.hasNewUnits():
+			s.publishUnits()
+		case s.reductions.due(s.conflicts):
+			s.reduce()
+		case s.modes.due(s.conflicts, s.meter.Spent):
+			s.switchMode()
+		case s.restartDue():
+			s.restart()
+		case s.rephaseDue():
+			s.rephase()
+		case s.exchange.due(s.conflicts):
+			s.importClauses()
+		default:
+			s.decide()
+		}
+	}
+	return engines.Unsatisfiable
+}
+
+// never is a count of conflicts or ticks that is not reached.
+const never = math.MaxInt64
+
+// stretched returns base * n * log(n)^power, the interval before the nth
+// repetition of something that should get rarer as the search goes on.
+func stretched(base, n int64, power float64) int64 {
+	return int64(float64(base) * float64(n) * math.Pow(slowLog(n), power))
+}
+
+// slowLog is 1 at 1, 2 at about 100 and 3 at about 1000.
+func slowLog(n int64) float64 { return math.Log10(float64(n) + 9) }

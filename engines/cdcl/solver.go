@@ -1,0 +1,96 @@
+package cdcl
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/radix"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// A solver is one instance of the engine. Its whole run is one task of its
+// meter, so any loop that spends ticks can pause there between two steps.
+type solver struct {
+	meter ticks.Meter
+
+	// The clauses and the assignment.
+	arena   arena
+	watches watches
+	values  []int8     // by literal
+	vars    []variable // by variable
+	trail   trail
+	refuted bool
+
+	// The techniques.
+	analysis   analysis
+	learning   learning
+	decisions  decisions
+	queue      queue
+	scores     scores
+	phases     phases
+	modes      modes
+	restarts   restarts
+	reductions reductions
+	tiers      tiers
+	exchange   exchange
+
+	conflicts    int64
+	propagations int64
+	rng          random.Source
+	sorter       radix.Sorter
+	marks        []bool // by literal; all false between uses
+	outcome      engines.Outcome
+}
+
+func newSolver(setup engines.Setup) *solver {
+	p := setup.Params
+	s := &solver{
+		rng:        random.New(setup.Seed, 0),
+		learning:   newLearning(p),
+		decisions:  newDecisions(p),
+		scores:     newScores(p),
+		phases:     newPhases(p),
+		modes:      newModes(p),
+		restarts:   newRestarts(p),
+		reductions: newReductions(p),
+		tiers:      newTiers(),
+		exchange:   exchange{port: setup.Port},
+	}
+	s.meter.Begin(func() {
+		s.load(setup.Formula)
+		if p.On("lucky") {
+			s.tryLuckyPhases()
+		}
+		s.outcome = s.search()
+	})
+	return s
+}
+
+func (s *solver) Step(budget int64) engines.Outcome {
+	s.meter.Run(budget)
+	return s.outcome
+}
+
+func (s *solver) Model() []bool {
+	model := make([]bool, len(s.vars))
+	for v := range model {
+		model[v] = s.value(cnf.Var(v).Lit(true)) > 0
+	}
+	return model
+}
+
+func (s *solver) Stats() engines.Stats {
+	const perVariable = 70
+	arena, pool := raw.Footprint(s.arena.words), raw.Footprint(s.watches.pool)
+	return engines.Stats{
+		Ticks:        s.meter.Spent,
+		Conflicts:    s.conflicts,
+		Decisions:    s.decisions.count,
+		Propagations: s.propagations,
+		Variables:    len(s.vars) - s.trail.fixed(),
+		Bytes:        arena + pool + raw.Bytes(s.watches.lists) + perVariable*int64(len(s.vars)),
+	}
+}
+
+func (s *solver) Close() { s.meter.Close() }

@@ -1,0 +1,80 @@
+// Package engines is the contract between the portfolio and a solving algorithm.
+//
+// An engine works in steps, each with a budget of ticks. A tick is an estimate of
+// one cache line touched, never a reading of a clock. That one rule gives
+// cancellation, time slicing and repeatable runs.
+package engines
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/share"
+)
+
+// An Outcome is how a step ended.
+type Outcome int
+
+// Only a Paused engine is stepped again.
+const (
+	Paused        Outcome = iota // the budget ran out
+	Satisfiable                  // Model has a model
+	Unsatisfiable                // the formula is refuted
+	GaveUp                       // more steps would not help
+)
+
+// An Engine searches one formula. It is built, stepped and closed on one goroutine.
+type Engine interface {
+	// Step works for about the given number of ticks. Set-up is work too: no
+	// step may run far beyond its budget.
+	Step(ticks int64) Outcome
+
+	// Model returns a value for each variable, after Step said Satisfiable.
+	Model() []bool
+
+	// Stats returns the counts so far. It is called after every step.
+	Stats() Stats
+
+	// Close releases the engine, whether or not it has finished.
+	Close()
+}
+
+// Stats are an engine's counts. It leaves at 0 those that do not apply.
+type Stats struct {
+	Ticks        int64
+	Conflicts    int64
+	Decisions    int64
+	Propagations int64
+	Flips        int64
+	Variables    int   // neither fixed nor eliminated yet
+	Violated     int   // the fewest clauses that an assignment has violated
+	Bytes        int64 // memory held, and needed for the next growth
+}
+
+// Setup is what an engine is built from.
+type Setup struct {
+	Formula *cnf.Formula // shared with other engines: read it only
+	Seed    uint64
+	Params  Values      // a value for each of the description's parameters
+	Port    *share.Port // never nil, though there may be nobody at the other end
+}
+
+// A Description says what an engine can do, and builds it.
+type Description struct {
+	Name    string
+	Summary string
+
+	FindsModels bool
+	Refutes     bool
+	Justifies   bool // it can log its steps in a proof
+
+	Parameters []Parameter
+
+	// Variant, if set, gives the parameters by which the nth instance in a
+	// portfolio differs from the defaults, counting from 0.
+	Variant func(n int) Values
+
+	// Memory, if set, estimates the bytes needed to start on a formula.
+	Memory func(*cnf.Formula) int64
+
+	// New returns at once; loading the formula belongs to the first steps.
+	New func(Setup) Engine
+}

@@ -1,0 +1,107 @@
+package engines
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A Kind is the type of a parameter.
+type Kind int
+
+// The kinds of parameter.
+const (
+	Real Kind = iota
+	Integer
+	Switch // 0 is off, 1 is on
+	Choice // an index into Choices
+)
+
+// A Parameter describes one setting, for help, validation and tuning alike.
+type Parameter struct {
+	Name     string
+	Help     string
+	Kind     Kind
+	Default  float64
+	Min, Max float64  // for Real and Integer
+	Choices  []string // for Choice
+}
+
+// Parse returns the value that text stands for, if it is in range.
+func (p Parameter) Parse(text string) (float64, error) {
+	switch p.Kind {
+	case Switch:
+		if i := slices.Index([]string{"off", "on", "false", "true", "no", "yes", "0", "1"}, strings.ToLower(text)); i >= 0 {
+			return float64(i % 2), nil
+		}
+	case Choice:
+		if i := slices.Index(p.Choices, strings.ToLower(text)); i >= 0 {
+			return float64(i), nil
+		}
+	default:
+		value, err := strconv.ParseFloat(text, 64)
+		if err == nil && value >= p.Min && value <= p.Max && (p.Kind == Real || value == math.Trunc(value)) {
+			return value, nil
+		}
+	}
+	return 0, fmt.Errorf("%s cannot be %q; it takes %s", p.Name, text, p.Range())
+}
+
+// Format is the inverse of Parse.
+func (p Parameter) Format(value float64) string {
+	switch p.Kind {
+	case Switch:
+		return []string{"off", "on"}[int(value)]
+	case Choice:
+		return p.Choices[int(value)]
+	default:
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	}
+}
+
+// Range says in words which values the parameter takes.
+func (p Parameter) Range() string {
+	switch p.Kind {
+	case Switch:
+		return "on or off"
+	case Choice:
+		return strings.Join(p.Choices, " or ")
+	case Integer:
+		return "whole " + p.Format(p.Min) + " to " + p.Format(p.Max)
+	default:
+		return p.Format(p.Min) + " to " + p.Format(p.Max)
+	}
+}
+
+// Values are settings of parameters, by name.
+type Values map[string]float64
+
+// Real returns a value. It panics on a name that the engine has not described.
+func (v Values) Real(name string) float64 {
+	value, described := v[name]
+	if !described {
+		panic("no parameter " + name)
+	}
+	return value
+}
+
+// Int is Real for an Integer or a Choice.
+func (v Values) Int(name string) int { return int(v.Real(name)) }
+
+// On is Real for a Switch.
+func (v Values) On(name string) bool { return v.Real(name) != 0 }
+
+// Values returns all the settings of the nth instance in a portfolio.
+func (d Description) Values(n int) Values {
+	values := Values{}
+	for _, p := range d.Parameters {
+		values[p.Name] = p.Default
+	}
+	if d.Variant != nil {
+		maps.Copy(values, d.Variant(n))
+	}
+	return values
+}

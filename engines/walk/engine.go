@@ -1,0 +1,135 @@
+package walk
+
+import (
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// A method sets up one algorithm on a state. The function that it returns makes
+// flips until the state's count of them reaches until, or no clause is violated.
+type method func(s *flip.State, params engines.Values, rng *random.Source) (run func(until int64))
+
+const (
+	// burst is the flips between looks at what the other engines have found.
+	burst = 1 << 12
+
+	// rebuildPatience is how many times the cost of building the clauses is
+	// spent on search before new units are worth building them again.
+	rebuildPatience = 10
+)
+
+// An engine drives a method: it restarts it, feeds it units and reports its best.
+type engine struct {
+	setup  engines.Setup
+	method method
+	meter  ticks.Meter
+	rng    random.Source
+
+	fixed    []int8 // by literal
+	newUnits bool
+	state    *flip.State
+	run      func(until int64)
+	flips    int64 // on earlier states
+
+	rebuildAt int64 // ticks
+	offerAt   int64 // ticks
+	outcome   engines.Outcome
+}
+
+func newEngine(setup engines.Setup, method method) *engine {
+	e := &engine{setup: setup, method: method, rng: random.New(setup.Seed, 0)}
+	e.meter.Begin(func() { e.outcome = e.search() })
+	return e
+}
+
+func (e *engine) Step(budget int64) engines.Outcome {
+	e.meter.Run(budget)
+	return e.outcome
+}
+
+func (e *engine) search() engines.Outcome {
+	vars := e.setup.Formula.NumVars()
+	e.fixed = raw.Zeros[int8](2 * vars)
+	values := raw.Zeros[bool](vars)
+	e.randomise(values)
+	restart, sinceRestart := int64(e.setup.Params.Real("restart")), int64(0)
+	for {
+		e.takeUnits()
+		if (e.state == nil || e.newUnits && e.meter.Spent >= e.rebuildAt) && !e.build(values) {
+			return engines.GaveUp
+		}
+		flips := int64(burst)
+		if restart > 0 {
+			if sinceRestart == restart {
+				e.randomise(values)
+				e.state.Recount()
+				sinceRestart = 0
+			}
+			flips = min(flips, restart-sinceRestart)
+			sinceRestart += flips
+		}
+		e.run(e.state.Flips + flips)
+		if len(e.state.Violated) == 0 {
+			return engines.Satisfiable
+		}
+		if e.meter.Spent >= e.offerAt {
+			e.setup.Port.ExportPhases(e.state.Best())
+			e.offerAt = e.meter.Spent + int64(vars)
+		}
+	}
+}
+
+func (e *engine) randomise(values []bool) {
+	for v := range values {
+		if e.fixed[2*v] == 0 {
+			values[v] = e.rng.Bool()
+		}
+		e.meter.Spend(1)
+	}
+}
+
+func (e *engine) takeUnits() {
+	for l, found := e.setup.Port.ImportUnit(); found; l, found = e.setup.Port.ImportUnit() {
+		e.fixed[l], e.fixed[l.Not()], e.newUnits = 1, -1, true
+		e.meter.Spend(1)
+	}
+}
+
+// build leaves out of the clauses whatever the units have settled, so that the
+// flips need not mind fixed variables. It reports false if a clause is left empty.
+func (e *engine) build(values []bool) bool {
+	f, began := e.setup.Formula, e.meter.Spent
+	e.flips, e.state, e.run, e.newUnits = e.Stats().Flips, nil, nil, false
+	clauses := flip.NewClauses(f.NumVars(), f.NumClauses(), f.NumLits(), &e.meter)
+	for clause := range f.Clauses() {
+		if !clauses.Add(clause, e.fixed) {
+			return false
+		}
+	}
+	clauses.Index()
+	for v := range values {
+		if fixed := e.fixed[2*v]; fixed != 0 {
+			values[v] = fixed > 0
+		}
+	}
+	e.state = flip.NewState(clauses, values)
+	e.run = e.method(e.state, e.setup.Params, &e.rng)
+	e.rebuildAt = e.meter.Spent + rebuildPatience*(e.meter.Spent-began)
+	return true
+}
+
+func (e *engine) Model() []bool { return e.state.Values }
+
+func (e *engine) Stats() engines.Stats {
+	stats := engines.Stats{Ticks: e.meter.Spent, Flips: e.flips, Bytes: flip.Memory(e.setup.Formula)}
+	if e.state != nil {
+		stats.Flips += e.state.Flips
+		_, stats.Violated = e.state.Best()
+	}
+	return stats
+}
+
+func (e *engine) Close() { e.meter.Close() }

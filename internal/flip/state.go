@@ -1,0 +1,141 @@
+package flip
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// A State is a full assignment, with the clauses that it violates and, for each
+// variable, the number of clauses that flipping it would break.
+type State struct {
+	*Clauses
+	Values   []bool
+	Violated []uint32
+	Flips    int64
+
+	support []support
+	breaks  []int32 // as long as a power of two, so that any XOR of variables indexes it
+	record  record
+}
+
+// support is what keeps a clause true. When only one literal does, the XOR of
+// the true literals' variables is its variable, and no scan is needed to find it
+// (Balint, Biere, Fröhlich and Schöning, 2014).
+type support struct {
+	count uint32
+	xor   uint32 // while count is 0: the clause's place in Violated
+}
+
+// NewState returns a state that starts at values, and keeps that slice.
+func NewState(c *Clauses, values []bool) *State {
+	s := &State{
+		Clauses:  c,
+		Values:   values,
+		Violated: raw.Make[uint32](0, c.Len()),
+		support:  raw.Zeros[support](c.Len()),
+		breaks:   raw.Zeros[int32](1 << bits.Len(uint(c.vars))),
+	}
+	s.record = record{values: slices.Clone(values), violated: c.Len() + 1, since: make([]cnf.Var, 0, c.vars/4+1)}
+	s.Recount()
+	return s
+}
+
+// Recount brings the state in line with Values, after they were set directly.
+func (s *State) Recount() {
+	clear(s.breaks)
+	s.Violated = s.Violated[:0]
+	for c := range uint32(s.Len()) {
+		var held support
+		clause := s.Clause(c)
+		for _, l := range clause {
+			if s.Values[l.Var()] == l.Positive() {
+				held.count++
+				held.xor ^= uint32(l.Var())
+			}
+		}
+		switch held.count {
+		case 0:
+			held.xor = uint32(len(s.Violated))
+			s.Violated = append(s.Violated, c)
+		case 1:
+			s.breaks[held.xor]++
+		}
+		s.support[c] = held
+		s.meter.Spend(1 + len(clause)/2)
+	}
+	s.record.jumped(s.Values, len(s.Violated))
+}
+
+// Breaks returns the number of clauses that only v's value satisfies.
+func (s *State) Breaks(v cnf.Var) int32 { return *raw.At(s.breaks, v) }
+
+// Flip gives v its other value.
+func (s *State) Flip(v cnf.Var) {
+	value := raw.At(s.Values, v)
+	wasTrue := cnf.Lit(2*v+1) - cnf.Lit(one(*value))
+	*value = !*value
+	gaining, losing := s.Containing(wasTrue.Not()), s.Containing(wasTrue)
+	before := len(s.Violated)
+	s.gain(gaining, uint32(v))
+	*raw.At(s.breaks, v) = int32(before - len(s.Violated))
+	s.lose(losing, uint32(v))
+	s.Flips++
+	s.record.flipped(v, s.Values, len(s.Violated))
+	s.meter.Spend(6 + (len(gaining)+len(losing))>>s.cheapness())
+}
+
+// cheapness is log2 of the clause visits that count as one tick: they cost far
+// less while all clauses fit in the cache.
+func (s *State) cheapness() uint {
+	const cachedClauses = 1 << 17
+	return 1 + 2*uint(one(len(s.support) < cachedClauses))
+}
+
+// gain and lose add to a break count, be it 0 or 1, where a branch would be
+// mispredicted too often.
+func (s *State) gain(clauses []uint32, v uint32) {
+	supports, breaks := s.support, s.breaks
+	for _, c := range clauses {
+		held := raw.At(supports, c)
+		count, xor := held.count, held.xor
+		if count == 0 {
+			last := *raw.At(s.Violated, len(s.Violated)-1)
+			*raw.At(s.Violated, xor) = last
+			raw.At(supports, last).xor = xor
+			s.Violated = s.Violated[:len(s.Violated)-1]
+			xor = 0
+		}
+		*raw.At(breaks, xor) -= one(count == 1)
+		held.count, held.xor = count+1, xor^v
+	}
+}
+
+func (s *State) lose(clauses []uint32, v uint32) {
+	supports, breaks := s.support, s.breaks
+	violated, n := s.Violated[:cap(s.Violated)], uint32(len(s.Violated))
+	for _, c := range clauses {
+		held := raw.At(supports, c)
+		count, xor := held.count-1, held.xor^v
+		*raw.At(breaks, xor) += one(count == 1)
+		if count == 0 {
+			*raw.At(violated, n) = c
+			xor = n
+			n++
+		}
+		held.count, held.xor = count, xor
+	}
+	s.Violated = violated[:n]
+}
+
+func one(condition bool) int32 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// Best returns the best assignment so far, and how many clauses it violates.
+func (s *State) Best() (values []bool, violated int) { return s.record.values, s.record.violated }
