@@ -1,0 +1,78 @@
+package check
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// A Solution is what a solver printed.
+type Solution struct {
+	Status string // SAT, UNSAT, UNKNOWN, or empty if it did not say
+	Model  []int  // nil if it gave none
+}
+
+// ParseSolution reads a solver's output in the competition's format, MiniSat's
+// result file, a JSON result, or bare literals. Lines that are none of those are
+// passed over, since solvers print all sorts of things.
+func ParseSolution(text []byte) (s Solution, err error) {
+	text = bytes.TrimSpace(bytes.TrimPrefix(text, []byte("\ufeff")))
+	if bytes.HasPrefix(text, []byte("{")) {
+		if err := json.Unmarshal(text, &s); err != nil {
+			return Solution{}, fmt.Errorf("not a JSON result: %w", err)
+		}
+		return s, nil
+	}
+	var bare []int
+	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
+	for i, line := range strings.Split(lines, "\n") {
+		words := strings.Fields(strings.ToUpper(line))
+		switch {
+		case len(words) == 0:
+		case words[0] == "V":
+			if s.Model, err = appendLiterals(s.Model, words[1:]); err != nil {
+				return Solution{}, fmt.Errorf("line %d: %w", i+1, err)
+			}
+		case len(words) == 1 && statusOf(words[0]) != "", len(words) == 2 && words[0] == "S":
+			s.Status = statusOf(words[len(words)-1])
+		default:
+			if longer, err := appendLiterals(bare, words); err == nil {
+				bare = longer
+			}
+		}
+	}
+	if s.Model == nil {
+		s.Model = bare
+	}
+	return s, nil
+}
+
+func statusOf(word string) string {
+	switch word {
+	case "SAT", "SATISFIABLE":
+		return "SAT"
+	case "UNSAT", "UNSATISFIABLE":
+		return "UNSAT"
+	case "UNKNOWN", "INDETERMINATE":
+		return "UNKNOWN"
+	}
+	return ""
+}
+
+func appendLiterals(model []int, words []string) ([]int, error) {
+	if model == nil {
+		model = []int{}
+	}
+	for _, word := range words {
+		n, err := strconv.ParseInt(word, 10, 32)
+		if err != nil {
+			return nil, fmt.Errorf("%.40q is not a literal", word)
+		}
+		if n != 0 {
+			model = append(model, int(n))
+		}
+	}
+	return model, nil
+}

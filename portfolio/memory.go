@@ -1,0 +1,88 @@
+package portfolio
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// Memory is kept by accounting, which works the same with other solvers in the
+// process. Each engine is charged its estimate, and then the most that it has
+// reported. When the sum is too much, engines go: first those that cannot refute,
+// and the last in the mix before the first.
+
+func (e entry) memory(f *cnf.Formula) int64 {
+	const port = 512 << 10
+	if e.engine.Memory == nil {
+		return port
+	}
+	return port + e.engine.Memory(f)
+}
+
+// leastNeeded returns the index of the engine to drop first.
+func leastNeeded[T any](mix []T, refutes func(T) bool) int {
+	for i, e := range slices.Backward(mix) {
+		if !refutes(e) {
+			return i
+		}
+	}
+	return len(mix) - 1
+}
+
+// admit returns the entries that there is memory to start.
+func (r *race) admit(entries []entry) []entry {
+	r.room = math.MaxInt64
+	if r.options.Memory == 0 {
+		return entries
+	}
+	const perVariable = 20 // the unit table and the model
+	r.room = r.options.Memory - r.input.Bytes() - perVariable*int64(r.formula.NumVars())
+	if r.formula != r.input {
+		r.room -= r.formula.Bytes()
+	}
+	wanted := len(entries)
+	entries = slices.DeleteFunc(entries, func(e entry) bool { return e.memory(r.formula) > r.room })
+	var total int64
+	for _, e := range entries {
+		total += e.memory(r.formula)
+	}
+	for len(entries) > 0 && total > r.room {
+		i := leastNeeded(entries, func(e entry) bool { return e.engine.Refutes })
+		total -= entries[i].memory(r.formula)
+		entries = slices.Delete(entries, i, i+1)
+	}
+	if len(entries) < wanted {
+		r.shortOfMemory("the memory limit leaves room for %d of %d engines", len(entries), wanted)
+	}
+	return entries
+}
+
+// evictUntilFit needs the race's mutex.
+func (r *race) evictUntilFit() {
+	var running []*runner
+	var total int64
+	for _, runner := range r.runners {
+		if !runner.report.retired {
+			running, total = append(running, runner), total+runner.report.bytes
+		}
+	}
+	for len(running) > 0 && total > r.room {
+		i := slices.IndexFunc(running, func(runner *runner) bool { return runner.report.bytes > r.room })
+		if i < 0 {
+			i = leastNeeded(running, func(runner *runner) bool { return runner.engine.Refutes })
+		}
+		running[i].report.retired = true
+		total -= running[i].report.bytes
+		r.shortOfMemory("engine %s on worker %d was dropped to stay within the memory limit", running[i].engine.Name, running[i].worker)
+		running = slices.Delete(running, i, i+1)
+	}
+}
+
+func (r *race) shortOfMemory(format string, args ...any) {
+	r.result.Warnings = append(r.result.Warnings, fmt.Sprintf(format, args...))
+	if r.result.Status == Unknown {
+		r.result.Reason = OutOfMemory
+	}
+}

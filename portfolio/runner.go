@@ -1,0 +1,109 @@
+package portfolio
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/share"
+)
+
+// A runner stands between an engine and the race. It trusts the engine with nothing
+// that it can check, and contains its panics. Only its worker touches it, except
+// for the report.
+type runner struct {
+	entry
+	setup    engines.Setup
+	instance engines.Engine // built by the first step
+	served   float64        // steps so far, over the share
+
+	report report // guarded by the race's mutex
+}
+
+// A report is what the race knows about a runner.
+type report struct {
+	stats   EngineStats
+	bytes   int64 // counted against the memory limit
+	retired bool  // it has stopped, or must stop after its step
+}
+
+func newRunner(e entry, f *cnf.Formula, port *share.Port) *runner {
+	return &runner{
+		entry: e,
+		setup: engines.Setup{Formula: f, Seed: e.seed, Params: e.values, Port: port},
+		report: report{
+			stats: EngineStats{Name: e.engine.Name, Params: describeValues(e.engine, e.values), Worker: e.worker, CPU: unpinned},
+			bytes: e.memory(f),
+		},
+	}
+}
+
+// step gives the engine one turn, and reports whether it should get another.
+func (r *runner) step(race *race, cpu int) (again bool) {
+	err := contain(func() error {
+		began := time.Now()
+		if r.instance == nil {
+			r.instance = r.engine.New(r.setup)
+		}
+		outcome := r.instance.Step(stepTicks)
+		r.served += 1 / r.share
+		again = race.account(r, r.instance.Stats(), time.Since(began), cpu) && outcome == engines.Paused
+		return r.submit(race, outcome)
+	})
+	if err != nil {
+		race.fail(r.engine.Name, err)
+	}
+	return again && err == nil
+}
+
+func (r *runner) submit(race *race, outcome engines.Outcome) error {
+	switch {
+	case outcome == engines.Satisfiable:
+		return race.submitModel(r.engine.Name, r.instance.Model())
+	case outcome == engines.Unsatisfiable && !r.engine.Refutes:
+		return errors.New("it claimed a refutation, which its description rules out")
+	case outcome == engines.Unsatisfiable:
+		race.finish(Unsatisfiable, r.engine.Name, nil)
+	}
+	return nil
+}
+
+func (r *runner) close(race *race) {
+	if r.instance != nil {
+		// The engine's work is over, so a panic here changes nothing.
+		_ = contain(func() error { r.instance.Close(); return nil })
+	}
+	r.instance = nil
+	race.retire(r)
+}
+
+func contain(work func() error) (err error) {
+	defer func() {
+		if failure := recover(); failure != nil {
+			err = fmt.Errorf("panic: %v", failure)
+		}
+	}()
+	return work()
+}
+
+// account records a runner's step, and reports whether it may go on.
+func (r *race) account(runner *runner, stats engines.Stats, elapsed time.Duration, cpu int) bool {
+	traffic := runner.setup.Port.Traffic()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	s := &runner.report.stats
+	s.Stats, s.Time, s.CPU, s.Exported, s.Imported = stats, s.Time+elapsed, cpu, traffic.Exported, traffic.Imported
+	if stats.Bytes > runner.report.bytes {
+		runner.report.bytes = stats.Bytes
+		r.evictUntilFit()
+	}
+	return !runner.report.retired
+}
+
+func (r *race) retire(runner *runner) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	runner.report.retired = true
+}
