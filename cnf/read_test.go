@@ -199,7 +199,7 @@ func TestLargeFormulaSurvivesWritingAndReading(t *testing.T) {
 	long := make([]int, 100_000)
 	for i := range long {
 		long[i] = -i - 1
-		must(t, f.Add(i+1, -(i*7%5000 + 1), i%3+1))
+		must(t, f.Add(i+1, -(i*7%5000+1), i%3+1))
 	}
 	must(t, f.Add(long...))
 	must(t, f.Add())

@@ -1,0 +1,59 @@
+// Package generate makes formulas of well-known families, for benchmarks and tests.
+// The same arguments always give the same formula. Sizes must be positive and
+// keep the formula within cnf.MaxVariables.
+package generate
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/random"
+)
+
+// A builder collects clauses and hands out variables.
+type builder struct {
+	cnf.Formula
+	rng random.Source
+}
+
+func newBuilder(seed uint64) *builder { return &builder{rng: random.New(seed, 0)} }
+
+func (b *builder) clause(lits ...cnf.Lit) { b.AddLits(lits) }
+
+func (b *builder) fresh() cnf.Lit {
+	b.Declare(b.NumVars() + 1)
+	return cnf.Var(b.NumVars() - 1).Lit(true)
+}
+
+func (b *builder) row(n int) []cnf.Lit {
+	lits := make([]cnf.Lit, n)
+	for i := range lits {
+		lits[i] = b.fresh()
+	}
+	return lits
+}
+
+func (b *builder) grid(rows, columns int) [][]cnf.Lit {
+	grid := make([][]cnf.Lit, rows)
+	for i := range grid {
+		grid[i] = b.row(columns)
+	}
+	return grid
+}
+
+func (b *builder) atMostOne(lits []cnf.Lit) {
+	for i, l := range lits {
+		for _, other := range lits[:i] {
+			b.clause(l.Not(), other.Not())
+		}
+	}
+}
+
+func (b *builder) shuffled(lits []cnf.Lit) []cnf.Lit {
+	lits = slices.Clone(lits)
+	for i := range lits {
+		j := b.rng.Below(i + 1)
+		lits[i], lits[j] = lits[j], lits[i]
+	}
+	return lits
+}

@@ -1,0 +1,116 @@
+// Package benchmarks runs solvers side by side on the same formulas, checks their
+// answers and compares their times.
+package benchmarks
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/satfolio/satfolio/internal/suggest"
+)
+
+const indexName = "index.tsv"
+
+// An Instance is a formula's file, with its answer if that is known.
+type Instance struct {
+	Path   string
+	Answer string // SAT, UNSAT or empty
+}
+
+// Find lists the instances in files, folders and indexes. An index is a .tsv file
+// with the column "file", and optionally "set" and "answer". If sets is not empty,
+// only those are taken, and a folder stands for its index.tsv.
+func Find(paths, sets []string) (instances []Instance, err error) {
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if err != nil {
+			return nil, err
+		}
+		found := []Instance{{Path: path}}
+		switch {
+		case info.IsDir() && len(sets) > 0:
+			found, err = readIndex(filepath.Join(path, indexName), sets)
+		case info.IsDir():
+			found, err = walkFolder(path)
+		case strings.EqualFold(filepath.Ext(path), ".tsv"):
+			found, err = readIndex(path, sets)
+		}
+		if err != nil {
+			return nil, err
+		}
+		instances = append(instances, found...)
+	}
+	if len(instances) == 0 {
+		return nil, errors.New("no formulas found; in a folder, their names must end in .cnf or .dimacs, compressed or not")
+	}
+	return instances, nil
+}
+
+func walkFolder(dir string) (instances []Instance, err error) {
+	formulaName := regexp.MustCompile(`(?i)^[^.].*\.(cnf|dimacs)(\.(gz|xz|lzma|bz2|zst))?$`)
+	err = fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && formulaName.MatchString(entry.Name()) {
+			instances = append(instances, Instance{Path: filepath.Join(dir, name)})
+		}
+		return err
+	})
+	return instances, err
+}
+
+func readIndex(path string, sets []string) ([]Instance, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	table := csv.NewReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
+	table.Comma, table.FieldsPerRecord, table.LazyQuotes = '\t', -1, true
+	rows, err := table.ReadAll()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	cell := func(row []string, column string) string {
+		i := slices.IndexFunc(rows[0], func(title string) bool { return strings.EqualFold(strings.TrimSpace(title), column) })
+		if i < 0 || i >= len(row) {
+			return ""
+		}
+		return strings.TrimSpace(row[i])
+	}
+	if len(rows) == 0 || cell(rows[0], "file") == "" {
+		return nil, fmt.Errorf("%s: the first line must name the columns, between tabs, and one of them \"file\"", path)
+	}
+	var instances []Instance
+	var present []string
+	for _, row := range rows[1:] {
+		name, set, answer := cell(row, "file"), cell(row, "set"), strings.ToUpper(cell(row, "answer"))
+		if set != "" && !slices.Contains(present, set) {
+			present = append(present, set)
+		}
+		if name == "" || len(sets) > 0 && !slices.Contains(sets, set) {
+			continue
+		}
+		if answer != sat && answer != unsat {
+			answer = ""
+		}
+		if !filepath.IsAbs(name) {
+			name = filepath.Join(filepath.Dir(path), name)
+		}
+		instances = append(instances, Instance{name, answer})
+	}
+	for _, set := range sets {
+		if !slices.Contains(present, set) {
+			return nil, fmt.Errorf("%s: %w", path, suggest.Unknown("set", set, present))
+		}
+	}
+	return instances, nil
+}

@@ -1,0 +1,49 @@
+package job
+
+import (
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"sync"
+)
+
+// Open opens a formula's file for a request.
+func Open(path string) (io.ReadCloser, error) {
+	info, err := os.Stat(path)
+	switch {
+	case err == nil && info.IsDir():
+		return nil, fmt.Errorf("%s: this is a folder; name a file in it (satfolio bench takes folders)", path)
+	case err == nil && info.Mode()&fs.ModeNamedPipe != 0:
+		return &namedPipe{path: path}, nil
+	}
+	return os.Open(path)
+}
+
+// Opening a named pipe waits for its writer. A namedPipe puts that off until the
+// first read, where the timeout and Ctrl-C apply.
+type namedPipe struct {
+	path string
+	mu   sync.Mutex // held while opening or reading
+	file *os.File
+}
+
+func (p *namedPipe) Read(buffer []byte) (n int, err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.file == nil {
+		if p.file, err = os.Open(p.path); err != nil {
+			return 0, err
+		}
+	}
+	return p.file.Read(buffer)
+}
+
+// Close leaves a pipe that is still being waited on to the end of the process.
+func (p *namedPipe) Close() error {
+	if !p.mu.TryLock() {
+		return nil
+	}
+	defer p.mu.Unlock()
+	return p.file.Close()
+}

@@ -1,0 +1,63 @@
+package job
+
+import (
+	"context"
+	"os"
+	"runtime/debug"
+	"time"
+
+	"github.com/shirou/gopsutil/v4/process"
+
+	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/cnf"
+)
+
+const (
+	// runtimeBytes is about what the process takes with no formula.
+	runtimeBytes = 16 << 20
+
+	// collectEarly is GOGC. The heap is a few large arrays without pointers, so a
+	// collection is nearly free, and outgrown arrays need not linger.
+	collectEarly = 25
+
+	watchInterval = 10 * time.Millisecond
+)
+
+// limitMemory holds the process to limit, or with 0 to most of what is free. The
+// reader and the portfolio keep within room by their own accounts, and the
+// collector within the limit. Should the resident size pass it all the same, the
+// context ends with cnf.ErrMemory.
+func limitMemory(parent context.Context, limit int64) (ctx context.Context, room int64, release func()) {
+	if limit == 0 {
+		limit = affinity.Memory() / 10 * 9
+	}
+	room = max(1, (limit-runtimeBytes)/20*19)
+	previousLimit := debug.SetMemoryLimit(room + runtimeBytes/2)
+	previousPercent := debug.SetGCPercent(collectEarly)
+	ctx, cancel := context.WithCancelCause(parent)
+	go func() {
+		if outgrows(ctx, limit) {
+			cancel(cnf.ErrMemory)
+		}
+	}()
+	return ctx, room, func() {
+		cancel(nil)
+		debug.SetMemoryLimit(previousLimit)
+		debug.SetGCPercent(previousPercent)
+	}
+}
+
+// outgrows waits until the resident size passes limit, or ctx ends.
+func outgrows(ctx context.Context, limit int64) bool {
+	self := process.Process{Pid: int32(os.Getpid())}
+	for tick := time.Tick(watchInterval); ; {
+		select {
+		case <-ctx.Done():
+			return false
+		case <-tick:
+			if info, err := self.MemoryInfo(); err == nil && int64(info.RSS) > limit {
+				return true
+			}
+		}
+	}
+}

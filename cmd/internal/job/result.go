@@ -1,0 +1,132 @@
+package job
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"io"
+	"iter"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/portfolio"
+)
+
+// format is the version of the result object. Keys may be added within a version.
+const format = 1
+
+// The statuses of a result.
+const (
+	Satisfiable   = "SAT"
+	Unsatisfiable = "UNSAT"
+	Unknown       = "UNKNOWN"
+	Error         = "ERROR"
+)
+
+// A Result is the outcome of a job. Keys that do not apply are left out.
+type Result struct {
+	Format   int              `json:"format"`
+	Job      string           `json:"job,omitempty"`
+	Status   string           `json:"status"`
+	Reason   portfolio.Reason `json:"reason,omitempty"`
+	Error    string           `json:"error,omitempty"`
+	Warnings []string         `json:"warnings,omitempty"`
+	Notes    []string         `json:"notes,omitempty"`
+	Winner   string           `json:"winner,omitempty"`
+	Seconds  float64          `json:"seconds"`
+	Engines  []Engine         `json:"engines,omitempty"`
+
+	// Model yields a literal for every variable. It is nil if there is none to show.
+	Model iter.Seq[int] `json:"-"`
+}
+
+// An Engine is what one engine did.
+type Engine struct {
+	Name         string  `json:"name"`
+	Params       string  `json:"params,omitempty"`
+	Worker       int     `json:"worker"`
+	CPU          *int    `json:"cpu,omitempty"`
+	Seconds      float64 `json:"seconds"`
+	Ticks        int64   `json:"ticks"`
+	Conflicts    int64   `json:"conflicts,omitempty"`
+	Decisions    int64   `json:"decisions,omitempty"`
+	Propagations int64   `json:"propagations,omitempty"`
+	Flips        int64   `json:"flips,omitempty"`
+	Exported     int64   `json:"exported,omitempty"`
+	Imported     int64   `json:"imported,omitempty"`
+}
+
+// Failure returns the result of a job that could not be carried out.
+func Failure(err error) Result { return Result{Format: format, Status: Error, Error: err.Error()} }
+
+func newResult(answer portfolio.Result, f *cnf.Formula) Result {
+	r := Result{
+		Status:   answer.Status.String(),
+		Reason:   answer.Reason,
+		Warnings: slices.Concat(f.Warnings(), answer.Warnings),
+		Notes:    answer.Notes,
+		Winner:   answer.Winner,
+	}
+	if answer.Status == portfolio.Satisfiable {
+		r.Model = everyVariable(answer.Model, f.NumVars())
+	}
+	for _, s := range answer.Engines {
+		e := Engine{
+			Name: s.Name, Params: s.Params, Worker: s.Worker, Seconds: seconds(s.Time), Ticks: s.Ticks,
+			Conflicts: s.Conflicts, Decisions: s.Decisions, Propagations: s.Propagations, Flips: s.Flips,
+			Exported: s.Exported, Imported: s.Imported,
+		}
+		if s.CPU >= 0 {
+			e.CPU = &s.CPU
+		}
+		r.Engines = append(r.Engines, e)
+	}
+	return r
+}
+
+// everyVariable fills the gaps of a sparse model with false as it goes, so that a
+// header's claim costs no memory.
+func everyVariable(sparse []int, vars int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for v, rest := 1, sparse; v <= vars; v++ {
+			literal := -v
+			if len(rest) > 0 && max(rest[0], -rest[0]) == v {
+				literal, rest = rest[0], rest[1:]
+			}
+			if !yield(literal) {
+				return
+			}
+		}
+	}
+}
+
+func seconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1e6 }
+
+// WriteJSON writes the result on one line. The model comes last, and is streamed.
+func (r Result) WriteJSON(w io.Writer) error {
+	object, err := json.Marshal(r)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w)
+	text := bytes.TrimSuffix(object, []byte("}"))
+	if r.Model != nil {
+		text = append(text, `,"model":[`...)
+		for literal := range r.Model {
+			if literal != 1 && literal != -1 {
+				text = append(text, ',')
+			}
+			if _, err := out.Write(strconv.AppendInt(text, int64(literal), 10)); err != nil {
+				return err
+			}
+			text = text[:0]
+		}
+		text = append(text, ']')
+	}
+	if _, err := out.Write(append(text, "}\n"...)); err != nil {
+		return err
+	}
+	return out.Flush()
+}

@@ -1,0 +1,148 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mattn/go-shellwords"
+	"github.com/spf13/cobra"
+
+	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/display"
+	"github.com/satfolio/satfolio/config"
+)
+
+const defaultBenchTimeout = 30 * time.Second
+
+type benchFlags struct {
+	presets, configs, variants, peers, sets []string
+	runs                                    uint
+}
+
+func newBenchCommand() *cobra.Command {
+	var flags benchFlags
+	command := &cobra.Command{
+		Use:   "bench FILES|DIR|INDEX.tsv",
+		Short: "Compare configurations and other solvers on the same formulas",
+		Long: `Run every solver on every formula, one run at a time, check the models and that the
+answers agree, and print solved runs, PAR-2 and time ratios to the first solver listed.
+--timeout (default 30s) applies to all solvers, the other solving flags to satfolio's.
+The exit code is 1 if an answer is wrong or a solver fails.`,
+		Example: `  satfolio bench formulas/ --peer 'cadical=cadical -q --seed={seed}' --runs 3
+  satfolio bench corpus/index.tsv --set core --with 'one=--threads 1' --with 'two=--threads 2'`,
+		Args: arguments(1, math.MaxInt),
+		RunE: func(command *cobra.Command, args []string) error { return bench(command, args, flags) },
+	}
+	f := command.Flags()
+	f.StringArrayVar(&flags.peers, "peer", nil, "another solver, as `NAME=COMMAND`; {seed} and {file} are filled in (repeatable)")
+	f.StringArrayVar(&flags.presets, "preset", nil, "run satfolio with the preset `NAME` (repeatable)")
+	f.StringArrayVar(&flags.configs, "config", nil, "run satfolio with the config `FILE` (repeatable)")
+	f.StringArrayVar(&flags.variants, "with", nil, "run satfolio with more flags, as `NAME=FLAGS` (repeatable)")
+	f.StringSliceVar(&flags.sets, "set", nil, "take only the sets in `LIST` from an index")
+	f.UintVar(&flags.runs, "runs", 1, "`N` runs on each formula, with the seeds from --seed on")
+	addOptions(command, "preset", "config", "json", "no-model", "verbose", "exit-zero")
+	return command
+}
+
+func bench(command *cobra.Command, paths []string, flags benchFlags) error {
+	settings, err := loadOptions(command)
+	if err != nil {
+		return err
+	}
+	plan := benchmarks.Plan{Timeout: cmp.Or(settings.Timeout, defaultBenchTimeout), Read: settings.Read}
+	if plan.Instances, err = benchmarks.Find(paths, flags.sets); err != nil {
+		return err
+	}
+	if plan.Solvers, err = flags.solvers(config.Arguments(command.Flags())); err != nil {
+		return err
+	}
+	for run := range flags.runs {
+		plan.Seeds = append(plan.Seeds, settings.Solve.Seed+uint64(run))
+	}
+	if !settings.Quiet {
+		plan.Observe = printRuns
+	}
+	results, err := plan.Run(command.Context())
+	if err != nil {
+		return err
+	}
+	for _, skipped := range results.Skipped {
+		complain("warning", "skipped "+skipped.Error())
+	}
+	fmt.Printf("%s; limit %v\n\n", affinity.Describe(), plan.Timeout)
+	if err := results.WriteTable(os.Stdout); err != nil {
+		return err
+	}
+	faults := results.Faults()
+	complain("error", faults...)
+	switch {
+	case len(faults) > 0:
+		return fmt.Errorf("%d runs went wrong", len(faults))
+	case len(results.Skipped) == len(plan.Instances):
+		return errors.New("no formula could be read")
+	}
+	return nil
+}
+
+// solvers lists the peers, then satfolio's configurations with the common flags.
+func (f benchFlags) solvers(common []string) (solvers []benchmarks.Solver, err error) {
+	self, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	var own []benchmarks.Solver
+	for _, name := range f.presets {
+		own = append(own, benchmarks.Solver{Name: name, Command: []string{"--preset=" + name}})
+	}
+	for _, path := range f.configs {
+		own = append(own, benchmarks.Solver{Name: path, Command: []string{"--config=" + path}})
+	}
+	for i, text := range slices.Concat(f.peers, f.variants) {
+		solver, err := parseNamed(text)
+		switch {
+		case err != nil:
+			return nil, err
+		case i < len(f.peers):
+			solvers = append(solvers, solver)
+		default:
+			own = append(own, solver)
+		}
+	}
+	if len(own) == 0 {
+		own = []benchmarks.Solver{{Name: "satfolio"}}
+	}
+	for _, s := range own {
+		if err := config.CheckArguments(s.Command); err != nil {
+			return nil, fmt.Errorf("%s: %w", s.Name, err)
+		}
+		s.Command = slices.Concat([]string{self, "solve"}, common, []string{"--quiet", "--no-model=false", "--seed={seed}"}, s.Command)
+		solvers = append(solvers, s)
+	}
+	return solvers, nil
+}
+
+func parseNamed(text string) (benchmarks.Solver, error) {
+	name, command, named := strings.Cut(text, "=")
+	parser := shellwords.NewParser()
+	words, err := parser.Parse(command)
+	if !named || name == "" || strings.ContainsAny(name, " \t") || err != nil || parser.Position >= 0 {
+		return benchmarks.Solver{}, fmt.Errorf("cannot read %q; write NAME=WORDS, with matching quotes and no pipes or redirections", text)
+	}
+	return benchmarks.Solver{Name: display.Printable(name), Command: words}, nil
+}
+
+func printRuns(runs []benchmarks.Run) {
+	line := filepath.Base(runs[0].Path) + ":"
+	for _, run := range runs {
+		line += fmt.Sprintf("  %s %s %.2f", run.Solver, cmp.Or(run.Answer, "-"), run.Time.Seconds())
+	}
+	fmt.Fprintln(os.Stderr, display.Printable(line))
+}

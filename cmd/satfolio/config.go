@@ -1,0 +1,25 @@
+package main
+
+import (
+	"os"
+
+	"github.com/spf13/cobra"
+)
+
+func newConfigCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "config",
+		Short:   "Print the options in effect, as a config file",
+		Example: "  satfolio config --threads 4 --timeout 10m > satfolio.yaml\n  satfolio --config satfolio.yaml plan.cnf",
+		Args:    arguments(0, 0),
+		RunE: func(command *cobra.Command, _ []string) error {
+			settings, err := loadOptions(command)
+			if err != nil {
+				return err
+			}
+			return settings.Write(os.Stdout)
+		},
+	}
+	addOptions(command)
+	return command
+}

@@ -1,0 +1,74 @@
+// Command satfolio is a parallel portfolio SAT solver.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/satfolio/satfolio/cmd/internal/display"
+	"github.com/satfolio/satfolio/internal/suggest"
+)
+
+const (
+	exitError         = 1
+	exitSatisfiable   = 10
+	exitUnsatisfiable = 20
+	exitInterrupted   = 130
+)
+
+func main() { os.Exit(run()) }
+
+func run() (exitCode int) {
+	root := newSolveCommand(&exitCode)
+	root.Use = strings.Replace(root.Use, "solve", "satfolio", 1)
+	root.Long = "satfolio is a parallel portfolio SAT solver. With no command, it solves.\n\n" + root.Long
+	root.Version = version()
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetFlagErrorFunc(explainFlagError)
+	root.AddCommand(newSolveCommand(&exitCode), newServeCommand(), newBenchCommand(), newGenCommand(),
+		newEnginesCommand(), newConfigCommand(), newVersionCommand())
+	if err := root.ExecuteContext(interruptible()); err != nil {
+		complain("error", err.Error())
+		return exitError
+	}
+	return exitCode
+}
+
+// interruptible returns a context that the first Ctrl-C or SIGTERM ends. The second
+// ends the process.
+func interruptible() context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		cancel()
+		<-signals
+		os.Exit(exitInterrupted)
+	}()
+	return ctx
+}
+
+func complain(severity string, messages ...string) {
+	for _, message := range messages {
+		fmt.Fprintf(os.Stderr, "satfolio: %s: %s\n", severity, display.Printable(message))
+	}
+}
+
+func explainFlagError(command *cobra.Command, err error) error {
+	if name, unknown := strings.CutPrefix(err.Error(), "unknown flag: "); unknown {
+		var known []string
+		command.Flags().VisitAll(func(flag *pflag.Flag) { known = append(known, "--"+flag.Name) })
+		if nearest, _ := suggest.Nearest(name, known); nearest != "" {
+			err = fmt.Errorf("unknown flag %s; did you mean %s?", name, nearest)
+		}
+	}
+	return fmt.Errorf("%w (see: %s --help)", err, command.CommandPath())
+}

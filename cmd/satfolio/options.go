@@ -1,0 +1,45 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/engines/registry"
+)
+
+// addOptions gives a command the solving flags, but for the named ones.
+func addOptions(command *cobra.Command, except ...string) {
+	config.AddFlags(command.Flags(), except...)
+	for flag, words := range map[string][]string{"preset": config.Presets(), "engines": engineNames()} {
+		// This fails only for a flag that the command has left out.
+		_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
+	}
+}
+
+func engineNames() (names []string) {
+	for _, d := range registry.All() {
+		names = append(names, d.Name)
+	}
+	return names
+}
+
+func loadOptions(command *cobra.Command) (config.Settings, error) {
+	settings, err := config.Load(command.Flags())
+	if err == nil && settings.Read.Strict && len(settings.Warnings) > 0 {
+		return settings, fmt.Errorf("%s (an error because of --strict)", settings.Warnings[0])
+	}
+	complain("warning", settings.Warnings...)
+	return settings, err
+}
+
+// arguments accepts from least to most arguments, and otherwise shows the usage line.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) < least || len(args) > most {
+			return fmt.Errorf("wrong number of arguments; usage: %s", command.UseLine())
+		}
+		return nil
+	}
+}

@@ -1,0 +1,105 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/cmd/internal/display"
+	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/internal/suggest"
+)
+
+func newSolveCommand(exitCode *int) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "solve [FILE | -]",
+		Short: "Solve a formula",
+		Long: `Solve a DIMACS formula from a file or standard input, plain or compressed.
+The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 for an error.`,
+		Example:           "  satfolio examples/queens.cnf\n  satfolio --threads 4 --timeout 10m --json plan.cnf.xz",
+		Args:              arguments(0, 1),
+		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
+		RunE: func(command *cobra.Command, args []string) error {
+			if len(args) == 0 && term.IsTerminal(int(os.Stdin.Fd())) {
+				return command.Help()
+			}
+			settings, err := loadOptions(command)
+			result := job.Result{}
+			if err != nil {
+				result, settings.JSON = job.Failure(err), command.Flag("json").Value.String() == "true"
+			} else {
+				result = solve(command, append(args, "-")[0], settings)
+			}
+			if !settings.ExitZero {
+				*exitCode = map[string]int{job.Satisfiable: exitSatisfiable, job.Unsatisfiable: exitUnsatisfiable}[result.Status]
+			}
+			return printResult(result, settings)
+		},
+	}
+	addOptions(command)
+	return command
+}
+
+func solve(command *cobra.Command, path string, settings config.Settings) job.Result {
+	request := job.Request{Name: "standard input", Input: os.Stdin}
+	if path != "-" {
+		file, err := job.Open(path)
+		if err != nil {
+			return job.Failure(explainMissing(command, path, err))
+		}
+		defer file.Close()
+		request = job.Request{Name: path, Input: file}
+	}
+	if live := display.NewLive(os.Stderr); live != nil && !settings.Quiet {
+		settings.Solve.Progress = live.Update
+		defer live.Clear()
+	}
+	if !settings.Quiet && !settings.JSON {
+		request.Loaded = func(f *cnf.Formula, threads int) {
+			display.Comment(os.Stdout, "satfolio %s, threads: %d", version(), threads)
+			if settings.Verbose {
+				display.Comment(os.Stdout, "%s", affinity.Describe())
+			}
+			display.Comment(os.Stdout, "%s: %d variables, %d clauses", request.Name, f.NumVars(), f.NumClauses())
+		}
+	}
+	request.Settings = settings
+	return job.Run(command.Context(), request)
+}
+
+// explainMissing allows for a misspelt command, which looks like a file.
+func explainMissing(command *cobra.Command, path string, err error) error {
+	var commands []string
+	for _, sub := range command.Commands() {
+		commands = append(commands, sub.Name())
+	}
+	if nearest, slip := suggest.Nearest(path, commands); slip && errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w; did you mean the command %q?", err, nearest)
+	}
+	return err
+}
+
+func printResult(result job.Result, settings config.Settings) error {
+	complain("warning", result.Warnings...)
+	if settings.JSON {
+		if err := result.WriteJSON(os.Stdout); err != nil {
+			return err
+		}
+	}
+	switch {
+	case result.Status == job.Error:
+		return errors.New(result.Error)
+	case settings.JSON:
+		return nil
+	case !settings.Quiet:
+		display.Statistics(os.Stdout, result, settings.Verbose)
+	}
+	return display.Answer(os.Stdout, result)
+}

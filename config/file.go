@@ -1,0 +1,94 @@
+package config
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/viper"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/satfolio/satfolio/internal/suggest"
+)
+
+const (
+	// fileFormat is the version of the config file. A file without the key is version 1.
+	fileFormat  = 1
+	formatKey   = "format"
+	maxFileSize = 1 << 20
+)
+
+func readFile(layers *viper.Viper, path string, all []key) error {
+	text, err := readText(path)
+	if pathError := new(fs.PathError); errors.As(err, &pathError) {
+		return pathError.Err
+	} else if err != nil {
+		return err
+	}
+	kind := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if kind != "json" && kind != "toml" {
+		kind = "yaml"
+	}
+	layers.SetConfigType(kind)
+	if err := layers.ReadConfig(bytes.NewReader(text)); err != nil {
+		return fmt.Errorf("not a %s file of options: %w", strings.ToUpper(kind), cmp.Or(errors.Unwrap(err), err))
+	}
+	if format := layers.Get(formatKey); format != nil && fmt.Sprint(format) != strconv.Itoa(fileFormat) {
+		return fmt.Errorf("the file has format %v, and this satfolio reads format %d; upgrade satfolio", format, fileFormat)
+	}
+	if layers.InConfig(fileKey) {
+		return errors.New("a config file cannot name another; remove the key \"config\"")
+	}
+	known := []string{formatKey}
+	for _, k := range all {
+		known = append(known, k.name)
+	}
+	for _, name := range slices.Sorted(slices.Values(layers.AllKeys())) {
+		if !slices.Contains(known, name) {
+			return suggest.Unknown("key", name, known)
+		}
+	}
+	return nil
+}
+
+// readText returns a file as UTF-8 with LF line ends, whatever an editor made of it.
+func readText(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	text, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(unicode.UTF8.NewDecoder())), maxFileSize+1))
+	if len(text) > maxFileSize {
+		return nil, errors.New("too large for a config file; is it a formula?")
+	}
+	mended := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ").Replace(string(text))
+	return []byte(strings.TrimRight(mended, "\x1a\x00")), err
+}
+
+// Write prints the settings as a commented YAML file that Load reads back.
+func (s Settings) Write(w io.Writer) error {
+	var out bytes.Buffer
+	fmt.Fprintf(&out, "# satfolio options. 0 or \"\" stands for the default.\n%s: %d\n", formatKey, fileFormat)
+	for _, k := range keys(&s) {
+		if k.name == fileKey {
+			continue
+		}
+		text := k.value.String()
+		if k.value.Type() == listType || k.value.Type() == "FILE" {
+			text = strconv.Quote(text)
+		}
+		fmt.Fprintf(&out, "\n# %s\n%s: %s\n", k.help, k.name, text)
+	}
+	_, err := out.WriteTo(w)
+	return err
+}

@@ -1,0 +1,135 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/satfolio/satfolio/internal/suggest"
+	"github.com/satfolio/satfolio/portfolio"
+)
+
+// A value reads and prints one field of the settings. It is a pflag.Value, and Set
+// accepts whatever String returns.
+type value struct {
+	kind  string
+	set   func(string) error
+	print func() string
+}
+
+func (v value) Type() string          { return v.kind }
+func (v value) Set(text string) error { return v.set(strings.TrimSpace(text)) }
+func (v value) String() string        { return v.print() }
+
+func bind[T any](field *T, kind string, parse func(string) (T, error), format func(T) string) value {
+	return value{
+		kind:  kind,
+		set:   func(text string) (err error) { *field, err = parse(text); return err },
+		print: func() string { return format(*field) },
+	}
+}
+
+func plain[T any](v T) string { return fmt.Sprint(v) }
+
+func toggle(field *bool) value {
+	return bind(field, "bool", func(text string) (bool, error) {
+		i := slices.Index([]string{"false", "true", "no", "yes", "off", "on", "0", "1"}, strings.ToLower(text))
+		if i < 0 {
+			return false, fmt.Errorf("%q is neither true nor false", text)
+		}
+		return i%2 == 1, nil
+	}, plain)
+}
+
+func whole[T int | uint64](field *T, most T) value {
+	return bind(field, "N", func(text string) (T, error) {
+		n, err := strconv.ParseUint(text, 10, 64)
+		if err != nil || n > uint64(most) {
+			return 0, fmt.Errorf("%q is not a whole number from 0 to %d", text, most)
+		}
+		return T(n), nil
+	}, plain)
+}
+
+func number(field *float64) value {
+	return bind(field, "X", func(text string) (float64, error) {
+		x, err := strconv.ParseFloat(text, 64)
+		if err != nil || !(x >= 0) || math.IsInf(x, 0) {
+			return 0, fmt.Errorf("%q is not a number such as 2.5", text)
+		}
+		return x, nil
+	}, plain)
+}
+
+func duration(field *time.Duration) value {
+	return bind(field, "D", func(text string) (time.Duration, error) {
+		spelled := strings.ReplaceAll(text, " ", "")
+		if strings.Trim(text, "0123456789.") == "" {
+			spelled += "s"
+		}
+		d, err := time.ParseDuration(spelled)
+		if err != nil || d < 0 {
+			return 0, fmt.Errorf("%q is not a duration; write seconds as a plain number, or use a unit, as in 500ms, 10m or 1h30m", text)
+		}
+		return d, nil
+	}, plain)
+}
+
+func size(field *int64) value {
+	return bind(field, "SIZE", func(text string) (int64, error) {
+		n, err := humanize.ParseBytes(text)
+		// A comma may be a decimal point or a separator of thousands.
+		if err != nil || n > math.MaxInt64 || strings.Contains(text, ",") {
+			return 0, fmt.Errorf("%q is not a size such as 500MB or 1.5GiB", text)
+		}
+		if n > 0 && n < 1e6 && strings.Trim(text, "0123456789.") == "" {
+			return 0, fmt.Errorf("%s would be bytes; give a unit, as in %[1]sMB", text)
+		}
+		return int64(n), nil
+	}, formatSize)
+}
+
+func formatSize(n int64) string {
+	for _, unit := range []struct {
+		name  string
+		bytes int64
+	}{{"GB", 1e9}, {"GiB", 1 << 30}, {"MB", 1e6}, {"MiB", 1 << 20}, {"B", 1}} {
+		if n > 0 && n%unit.bytes == 0 {
+			return fmt.Sprint(n/unit.bytes, unit.name)
+		}
+	}
+	return "0"
+}
+
+func path(field *string) value {
+	return bind(field, "FILE", func(text string) (string, error) { return text, nil }, plain)
+}
+
+// choice takes one of the names, the first of which is the default.
+func choice(field *string, kind string, names []string) value {
+	return bind(field, "NAME", func(text string) (string, error) {
+		if !slices.Contains(names, strings.ToLower(text)) {
+			return "", suggest.Unknown(kind, text, names)
+		}
+		return strings.ToLower(text), nil
+	}, func(name string) string { return cmp.Or(name, names[0]) })
+}
+
+const listType = "LIST"
+
+func engineList(field *[]string) value {
+	return bind(field, listType, func(text string) (specs []string, err error) {
+		for spec := range strings.SplitSeq(text, ",") {
+			if spec = strings.TrimSpace(spec); spec != "" {
+				specs = append(specs, spec)
+			}
+		}
+		return specs, portfolio.Options{Engines: specs}.Validate()
+	}, func(specs []string) string { return strings.Join(specs, ",") })
+}
