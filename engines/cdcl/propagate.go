@@ -12,79 +12,79 @@ func (s *solver) propagate() ref {
 		falsified := raw.At(t.lits, t.propagated).Not()
 		t.propagated++
 		s.propagations++
-		conflict := s.visitWatches(falsified)
-		s.meter.Spend(1)
-		if conflict != noClause {
-			return conflict
+		list := raw.At(s.watches.lists, falsified)
+		s.meter.Spend(1 + int(list.length/8))
+		for _, w := range raw.Span(s.watches.pool, list.start, list.binaries) {
+			if value := s.value(w.blocker); value == unassigned {
+				s.assign(w.blocker, s.variable(falsified).level, impliedBy(falsified))
+			} else if value == isFalse {
+				t.binaryConflict = binary{falsified, w.blocker}
+				return binaryClause
+			}
+		}
+		if unblocked := s.takeUnblocked(list); len(unblocked) > 0 {
+			if conflict := s.visitClauses(falsified, list, unblocked); conflict != noClause {
+				return conflict
+			}
 		}
 	}
 	return noClause
 }
 
-// visitWatches gives each clause that watches falsified another literal to watch,
-// or finds it true, unit or falsified.
-func (s *solver) visitWatches(falsified cnf.Lit) ref {
-	list := raw.At(s.watches.lists, falsified)
-	pool, values := s.watches.pool, s.values
-	next, end := list.start, list.start+list.length
-	kept := next
-	s.meter.Spent += int64(list.length / 8)
-	for next != end {
-		w := *raw.At(pool, next)
-		next++
-		*raw.At(pool, kept) = w
-		kept++
-		blockerValue := *raw.At(values, w.blocker)
-		if blockerValue > 0 {
-			continue
-		}
-		if w.clause == binaryClause {
-			if blockerValue < 0 {
-				s.trail.binaryConflict = binary{falsified, w.blocker}
-				return s.stopAt(binaryClause, list, kept, next)
-			}
-			s.assign(w.blocker, s.variable(falsified).level, impliedBy(falsified))
-			continue
-		}
+// takeUnblocked takes the watches of long clauses whose blocker is not true out of
+// the list. No processor can predict which those are, so each watch is written to
+// both places and only a count depends on the blocker. It then touches their
+// clauses, so that the cache misses overlap.
+func (s *solver) takeUnblocked(list *watchList) []watch {
+	long := raw.Span(s.watches.pool, list.start+list.binaries, list.length-list.binaries)
+	values, unblocked := s.values, s.watches.unblocked
+	var kept, taken uint32
+	for _, w := range long {
+		*raw.At(long, kept), *raw.At(unblocked, taken) = w, w
+		blocked := uint32(uint8(-*raw.At(values, w.blocker)) >> 7)
+		kept += blocked
+		taken += 1 - blocked
+	}
+	list.length -= taken
+	unblocked = raw.Span(unblocked, 0, taken)
+	words, touched := s.arena.words, cnf.Lit(0)
+	for _, w := range unblocked {
+		touched += *raw.At(words, w.clause+headerWords)
+	}
+	s.watches.touched = touched
+	return unblocked
+}
 
-		s.meter.Spent++
+// visitClauses gives each clause another literal to watch in place of falsified. If
+// there is none the clause is true, unit or falsified, and goes back on the list.
+func (s *solver) visitClauses(falsified cnf.Lit, list *watchList, unblocked []watch) ref {
+	for n, w := range unblocked {
 		lits := s.arena.lits(w.clause)
 		other := *raw.At(lits, 0) ^ *raw.At(lits, 1) ^ falsified
-		otherValue := *raw.At(values, other)
-		if otherValue > 0 {
-			raw.At(pool, kept-1).blocker = other
-			continue
-		}
-		resume := raw.At(s.arena.words, w.clause+resumeWord)
-		if i := findNonFalse(lits, values, uint32(*resume)); i != 0 {
-			replacement := *raw.At(lits, i)
-			*resume = cnf.Lit(i)
-			if *raw.At(values, replacement) > 0 {
-				raw.At(pool, kept-1).blocker = replacement
+		w.blocker = other
+		if s.value(other) != isTrue {
+			resume := raw.At(s.arena.words, w.clause+resumeWord)
+			if i := findNonFalse(lits, s.values, uint32(*resume)); i != 0 {
+				replacement := *raw.At(lits, i)
+				*raw.At(lits, 0), *raw.At(lits, 1), *raw.At(lits, i), *resume = other, replacement, falsified, cnf.Lit(i)
+				s.watches.push(replacement, w)
 				continue
 			}
-			*raw.At(lits, 0), *raw.At(lits, 1), *raw.At(lits, i) = other, replacement, falsified
-			kept--
-			to := raw.At(s.watches.lists, replacement)
-			if to.length == to.room {
-				s.watches.enlarge(to)
-				pool = s.watches.pool
+			if s.value(other) == isFalse {
+				list.length += uint32(copy(s.watches.pool[list.start+list.length:], unblocked[n:]))
+				s.meter.Spent += int64(2 * n)
+				return w.clause
 			}
-			*raw.At(pool, to.start+to.length) = watch{other, w.clause}
-			to.length++
-			s.meter.Spent++
-			continue
+			level := s.variable(falsified).level
+			if level != s.trail.level() {
+				level = s.highestLevel(lits, other)
+			}
+			s.assign(other, level, reason(w.clause))
 		}
-		if otherValue < 0 {
-			return s.stopAt(w.clause, list, kept, next)
-		}
-		level := s.variable(falsified).level
-		if level != s.trail.level() {
-			level = s.highestLevel(lits, other)
-		}
-		s.assign(other, level, reason(w.clause))
+		*raw.At(s.watches.pool, list.start+list.length) = w
+		list.length++
 	}
-	list.length = kept - list.start
+	s.meter.Spent += int64(2 * len(unblocked))
 	return noClause
 }
 
@@ -93,23 +93,16 @@ func (s *solver) visitWatches(falsified cnf.Lit) ref {
 // again and again.
 func findNonFalse(lits []cnf.Lit, values []int8, resume uint32) uint32 {
 	for i := resume; i < uint32(len(lits)); i++ {
-		if *raw.At(values, *raw.At(lits, i)) >= 0 {
+		if *raw.At(values, *raw.At(lits, i)) != isFalse {
 			return i
 		}
 	}
 	for i := uint32(2); i < resume; i++ {
-		if *raw.At(values, *raw.At(lits, i)) >= 0 {
+		if *raw.At(values, *raw.At(lits, i)) != isFalse {
 			return i
 		}
 	}
 	return 0
-}
-
-// stopAt closes the gap in a list whose visit a conflict cuts short.
-func (s *solver) stopAt(conflict ref, list *watchList, kept, next uint32) ref {
-	copy(s.watches.pool[kept:], s.watches.pool[next:list.start+list.length])
-	list.length -= next - kept
-	return conflict
 }
 
 // highestLevel returns the level on which a clause forces the given literal.

@@ -22,10 +22,16 @@ type watches struct {
 	pool  []watch
 	lists []watchList // by literal
 	laid  int         // the pool's length when it was last laid out
+
+	// Scratch for takeUnblocked.
+	unblocked []watch // has room for the longest list
+	touched   cnf.Lit // only keeps the compiler from dropping the loads
 }
 
+// A watchList has its binary clauses first, since they are the cheapest way to a conflict.
 type watchList struct {
 	start, length, room uint32
+	binaries            uint32
 }
 
 // A binary is a clause of two literals.
@@ -52,8 +58,15 @@ func (w *watches) enlarge(list *watchList) {
 		panic("the watches outgrew the 32 GiB that cdcl can address")
 	}
 	w.pool = raw.Grow(w.pool, room+1)[:start+room]
+	w.allowFor(room)
 	copy(w.pool[start:], w.pool[list.start:][:list.length])
 	list.start, list.room = uint32(start), uint32(room)
+}
+
+func (w *watches) allowFor(room int) {
+	if room > len(w.unblocked) {
+		w.unblocked = make([]watch, 2*room)
+	}
 }
 
 func (w *watches) remove(l cnf.Lit, c ref) {
@@ -68,8 +81,15 @@ func (w *watches) remove(l cnf.Lit, c ref) {
 }
 
 func (w *watches) addBinary(a, b cnf.Lit) {
-	w.push(a, watch{b, binaryClause})
-	w.push(b, watch{a, binaryClause})
+	w.pushBinary(a, b)
+	w.pushBinary(b, a)
+}
+
+func (w *watches) pushBinary(l, other cnf.Lit) {
+	w.push(l, watch{other, binaryClause})
+	list, first := w.of(l), &w.lists[l].binaries
+	list[*first], list[len(list)-1] = list[len(list)-1], list[*first]
+	*first++
 }
 
 func (w *watches) addClause(c ref, lits []cnf.Lit) {
@@ -81,8 +101,7 @@ func (w *watches) addClause(c ref, lits []cnf.Lit) {
 func (w *watches) fragmented() bool { return len(w.pool) > w.laid+w.laid/2 }
 
 // layOutWatches builds all lists afresh, end to end, from the given binary clauses
-// and the arena. Binary clauses come first in each, since they are the cheapest
-// way to a conflict.
+// and the arena.
 func (s *solver) layOutWatches(binaries []binary) {
 	w := &s.watches
 	clear(w.lists)
@@ -102,6 +121,7 @@ func (s *solver) layOutWatches(binaries []binary) {
 		list := &w.lists[l]
 		list.start, list.room = uint32(total), list.room+list.room/4+1
 		total += int(list.room)
+		w.allowFor(int(list.room))
 	}
 	if total >= cap(w.pool) {
 		w.pool = nil

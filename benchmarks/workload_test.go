@@ -1,0 +1,48 @@
+package benchmarks_test
+
+import (
+	"bytes"
+	"context"
+	"testing"
+	"time"
+
+	"github.com/satfolio/satfolio/benchmarks/generate"
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/portfolio"
+)
+
+// BenchmarkWorkload is the mix of work that cmd/satfolio/default.pgo is recorded on.
+func BenchmarkWorkload(b *testing.B) {
+	for _, w := range []struct {
+		name, engine string
+		formula      *cnf.Formula
+	}{
+		{"multiplier", "cdcl", generate.Multiplier(12)},
+		{"miter", "cdcl", generate.Miter(200, 60_000, 0, 1)},
+		{"colouring", "cdcl", generate.Colouring(400, 2900, 5, 1)},
+		{"pigeonhole", "cdcl", generate.Pigeonhole(12)},
+		{"3-sat", "probsat", generate.Random(2000, 9000, 3, 1)},
+		{"5-sat", "walksat", generate.Random(500, 11_000, 5, 1)},
+	} {
+		b.Run(w.name, func(b *testing.B) {
+			var text bytes.Buffer
+			if err := cnf.Write(&text, w.formula); err != nil {
+				b.Fatal(err)
+			}
+			for b.Loop() {
+				formula, err := cnf.Read(b.Context(), bytes.NewReader(text.Bytes()), cnf.ReadOptions{})
+				if err != nil {
+					b.Fatal(err)
+				}
+				ctx, cancel := context.WithTimeout(b.Context(), 2*time.Second)
+				result, err := portfolio.Solve(ctx, formula, portfolio.Options{Threads: 1, Engines: []string{w.engine}})
+				cancel()
+				if err != nil {
+					b.Fatal(err)
+				}
+				work := result.Engines[0]
+				b.ReportMetric(float64(work.Time.Nanoseconds())/float64(work.Ticks), "ns/tick")
+			}
+		})
+	}
+}
