@@ -102,7 +102,7 @@ type explainingReader struct {
 
 func (e explainingReader) Read(p []byte) (int, error) {
 	n, err := e.r.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && err != io.EOF { //nolint:errorlint // only a bare EOF is a proper end
 		err = e.format.explain(err)
 	}
 	return n, err

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"strconv"
 	"strings"
@@ -34,7 +33,7 @@ func families() []family {
 	}
 	kSATSize := func(n []float64) float64 { return n[1] * n[2] }
 	cube := func(factor float64) func([]float64) float64 {
-		return func(n []float64) float64 { return factor * math.Pow(n[0], 3) }
+		return func(n []float64) float64 { return factor * n[0] * n[0] * n[0] }
 	}
 	return []family{
 		{"random VARIABLES CLAUSES K", "Uniform random k-SAT", []int{1, 0, 1}, kSATSize, kSAT(generate.Random)},
