@@ -51,8 +51,8 @@ func TestCgroupLimits(t *testing.T) {
 			"cg/memory.limit_in_bytes": "9223372036854771712",
 		}, math.MaxInt32, math.MaxInt64},
 	} {
-		if groups := readCgroups(system(c.files)); groups.cores() != c.cores || groups.memory() != c.memory {
-			t.Errorf("%s: %d cores and %d bytes, want %d and %d", name, groups.cores(), groups.memory(), c.cores, c.memory)
+		if groups := system(c.files); quotaCores(groups) != c.cores || memoryRoom(groups) != c.memory {
+			t.Errorf("%s: %d cores and %d bytes, want %d and %d", name, quotaCores(groups), memoryRoom(groups), c.cores, c.memory)
 		}
 	}
 }
@@ -60,10 +60,10 @@ func TestCgroupLimits(t *testing.T) {
 func FuzzCgroups(f *testing.F) {
 	f.Add("0::/a", "30 24 0:26 / /c rw - cgroup2 cgroup2 rw", "50000 100000")
 	f.Fuzz(func(t *testing.T, memberships, mounts, limit string) {
-		groups := readCgroups(system(map[string]string{
-			"proc/self/cgroup": memberships, "proc/self/mountinfo": mounts, "c/a/cpu.max": limit, "c/memory.max": limit}))
-		if groups.cores() < 1 || groups.memory() < 1 {
-			t.Errorf("%d cores and %d bytes", groups.cores(), groups.memory())
+		groups := system(map[string]string{
+			"proc/self/cgroup": memberships, "proc/self/mountinfo": mounts, "c/a/cpu.max": limit, "c/memory.max": limit})
+		if quotaCores(groups) < 1 || memoryRoom(groups) < 1 {
+			t.Errorf("%d cores and %d bytes", quotaCores(groups), memoryRoom(groups))
 		}
 	})
 }

@@ -9,42 +9,37 @@ import (
 	"strings"
 )
 
-// cgroups are the folders whose limits bind the process: its own group and all the
-// visible ancestors, in each hierarchy of version 1 or 2.
+// cgroups are the folders whose limits bind the process for one controller: its own
+// group and all the visible ancestors.
 type cgroups struct {
-	root    fs.FS
-	folders []string
+	root     fs.FS
+	folders  []string
+	version2 bool
 }
 
-func readCgroups(root fs.FS) cgroups {
-	c := cgroups{root: root}
-	memberships := c.text("proc/self/cgroup")
+func readCgroups(root fs.FS, controller string) cgroups {
+	c := cgroups{root: root, version2: true}
+	group := ""
+	for membership := range strings.Lines(c.text("proc/self/cgroup")) {
+		// ID:CONTROLLERS:PATH. Version 2 lists none, and has those that version 1 leaves.
+		fields := strings.SplitN(strings.TrimSpace(membership), ":", 3)
+		if len(fields) == 3 && (listed(controller, fields[1]) || fields[1] == "" && c.version2) {
+			group, c.version2 = fields[2], fields[1] == ""
+		}
+	}
 	for mount := range strings.Lines(c.text("proc/self/mountinfo")) {
 		// ID PARENT DEVICE ROOT MOUNTPOINT ... - TYPE SOURCE OPTIONS
 		before, after, _ := strings.Cut(mount, " - ")
 		place, kind := strings.Fields(before), strings.Fields(after)
-		if len(place) < 5 || len(kind) < 3 || !strings.HasPrefix(kind[0], "cgroup") {
-			continue
-		}
-		for membership := range strings.Lines(memberships) {
-			// ID:CONTROLLERS:PATH, with no controllers in version 2
-			fields := strings.SplitN(strings.TrimSpace(membership), ":", 3)
-			if len(fields) == 3 && mounts(kind[0], kind[2], fields[1]) {
-				c.addWithAncestors(place[4], place[3], fields[2])
-			}
+		if len(place) >= 5 && len(kind) >= 3 &&
+			(c.version2 && kind[0] == "cgroup2" || kind[0] == "cgroup" && listed(controller, kind[2])) {
+			c.addWithAncestors(place[4], place[3], group)
 		}
 	}
 	return c
 }
 
-func mounts(fileSystem, options, controllers string) bool {
-	if fileSystem == "cgroup2" {
-		return controllers == ""
-	}
-	return slices.ContainsFunc(strings.Split(controllers, ","), func(controller string) bool {
-		return (controller == "cpu" || controller == "memory") && slices.Contains(strings.Split(options, ","), controller)
-	})
-}
+func listed(word, list string) bool { return slices.Contains(strings.Split(list, ","), word) }
 
 // addWithAncestors allows for a container, where the mount shows only the part of
 // the hierarchy under mountRoot.
@@ -71,12 +66,14 @@ func number(text string) int64 {
 	return max(0, n)
 }
 
-// cores rounds a quota up, so that all of it can be used.
-func (c cgroups) cores() int {
-	cores := int64(math.MaxInt32)
+// quotaCores rounds a quota up, so that all of it can be used.
+func quotaCores(root fs.FS) int {
+	c, cores := readCgroups(root, "cpu"), int64(math.MaxInt32)
 	for _, folder := range c.folders {
-		quota, period, isVersion2 := strings.Cut(c.text(folder+"/cpu.max"), " ")
-		if !isVersion2 {
+		var quota, period string
+		if c.version2 {
+			quota, period, _ = strings.Cut(c.text(folder+"/cpu.max"), " ")
+		} else {
 			quota, period = c.text(folder+"/cpu.cfs_quota_us"), c.text(folder+"/cpu.cfs_period_us")
 		}
 		if q, p := number(quota), number(period); q > 0 && p > 0 {
@@ -86,12 +83,16 @@ func (c cgroups) cores() int {
 	return int(cores)
 }
 
-// memory is the least room left under any limit. The page cache does not count as
+// memoryRoom is the least room left under any limit. The page cache does not count as
 // used, since the kernel gives it up.
-func (c cgroups) memory() int64 {
-	room := int64(math.MaxInt64)
+func memoryRoom(root fs.FS) int64 {
+	c, room := readCgroups(root, "memory"), int64(math.MaxInt64)
+	files := []string{"memory.limit_in_bytes"}
+	if c.version2 {
+		files = []string{"memory.max", "memory.high"}
+	}
 	for _, folder := range c.folders {
-		for _, file := range []string{"memory.max", "memory.high", "memory.limit_in_bytes"} {
+		for _, file := range files {
 			const unlimited = 1 << 60 // version 1 writes "none" as a number above this
 			if limit := number(c.text(folder + "/" + file)); limit > 0 && limit < unlimited {
 				room = min(room, max(1, limit-c.anonymous(folder)))

@@ -27,11 +27,15 @@ func claimCPUs(n int, namespace string) (*Claim, error) {
 		return nil, errors.New("pinning is not supported here")
 	case n > len(c.allowed):
 		return nil, fmt.Errorf("there are more threads than the %d usable CPUs", len(c.allowed))
-	case Cores() < len(c.allowed):
+	case n < len(c.allowed) && Cores() < len(c.allowed):
 		// Claims do not cross containers, so every container would take the first CPUs.
 		return nil, errors.New("a CPU quota shares the cores with other groups")
 	}
-	for _, cpu := range physicalFirst(os.DirFS("/"), c.allowed) {
+	candidates := c.allowed
+	if n < len(candidates) {
+		candidates = physicalFirst(os.DirFS("/"), candidates)
+	}
+	for _, cpu := range candidates {
 		if release, free := reserve(namespace, cpu); free {
 			c.CPUs, c.releases = append(c.CPUs, cpu), append(c.releases, release)
 		}

@@ -17,7 +17,7 @@ import (
 // or fewer if a cgroup's quota says so.
 func Cores() int {
 	cores := cmp.Or(len(allowedCPUs()), runtime.NumCPU())
-	return min(cores, readCgroups(os.DirFS("/")).cores())
+	return min(cores, quotaCores(os.DirFS("/")))
 }
 
 // Memory returns the bytes that the process can still take without swapping or
@@ -27,7 +27,7 @@ func Memory() int64 {
 	if host, err := mem.VirtualMemory(); err == nil && host.Available > 0 {
 		available = int64(host.Available)
 	}
-	return min(available, readCgroups(os.DirFS("/")).memory())
+	return min(available, memoryRoom(os.DirFS("/")))
 }
 
 // Describe names the processor and what the process may use of it.

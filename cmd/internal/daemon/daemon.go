@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"path/filepath"
+	"runtime/debug"
 	"time"
 
 	"github.com/fsnotify/fsnotify"
@@ -141,5 +142,6 @@ func (d *daemon) solve(ctx context.Context, name string) job.Result {
 		return job.Failure(err)
 	}
 	defer file.Close()
+	defer debug.FreeOSMemory() // or it would count against the next job
 	return job.Run(ctx, job.Request{Name: name, Input: file, Settings: d.settings})
 }

@@ -20,6 +20,9 @@ const (
 	// collection is nearly free, and outgrown arrays need not linger.
 	collectEarly = 25
 
+	// smallProcess is the size below which collecting early would only cost time.
+	smallProcess = 64 << 20
+
 	watchInterval = 10 * time.Millisecond
 )
 
@@ -32,19 +35,17 @@ func limitMemory(parent context.Context, limit int64) (ctx context.Context, room
 		limit = affinity.Memory() / 10 * 9
 	}
 	room = max(1, (limit-runtimeBytes)/20*19)
-	previousLimit := debug.SetMemoryLimit(room + runtimeBytes/2)
-	previousPercent := debug.SetGCPercent(collectEarly)
+	debug.SetMemoryLimit(room + runtimeBytes/2)
 	ctx, cancel := context.WithCancelCause(parent)
 	go func() {
+		if outgrows(ctx, min(limit, smallProcess)) {
+			debug.SetGCPercent(collectEarly)
+		}
 		if outgrows(ctx, limit) {
 			cancel(cnf.ErrMemory)
 		}
 	}()
-	return ctx, room, func() {
-		cancel(nil)
-		debug.SetMemoryLimit(previousLimit)
-		debug.SetGCPercent(previousPercent)
-	}
+	return ctx, room, func() { cancel(nil) }
 }
 
 // outgrows waits until the resident size passes limit, or ctx ends.
