@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+
+	"github.com/satfolio/satfolio/internal/unpack"
 )
 
 const (
@@ -39,7 +41,7 @@ func startFeed(ctx context.Context, r io.Reader, maxBytes int64) *feed {
 }
 
 func (f *feed) pump(r io.Reader, maxBytes int64) error {
-	unpacked, err := unpack(r)
+	unpacked, err := unpack.Reader(r)
 	if err != nil {
 		return err
 	}

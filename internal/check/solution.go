@@ -2,11 +2,37 @@ package check
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/satfolio/satfolio/cnf"
 )
+
+// Solved returns nil if r holds a solver's output with a model of f.
+func Solved(ctx context.Context, f *cnf.Formula, r io.Reader) error {
+	text, err := io.ReadAll(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	if err != nil {
+		return err
+	}
+	s, err := ParseSolution(text)
+	switch {
+	case err != nil:
+		return err
+	case s.Status != "" && s.Status != "SAT":
+		return fmt.Errorf("the answer is %.20q, which has no model; UNSAT is checked with --proof", s.Status)
+	case s.Model == nil:
+		return errors.New("there is no model in it; expected v lines, a JSON result or bare literals")
+	}
+	return Model(ctx, f, s.Model)
+}
 
 // A Solution is what a solver printed.
 type Solution struct {

@@ -2,10 +2,10 @@
 package testkit
 
 import (
+	"bytes"
 	"flag"
 	"testing"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/random"
@@ -55,25 +55,6 @@ func Formula(t testing.TB, clauses ...[]int) *cnf.Formula {
 	return f
 }
 
-// Tiny returns a formula that BruteForce can decide, with every oddity that the
-// reader lets through: units, repeats, tautologies, unused variables and, rarely,
-// an empty clause.
-func Tiny(rng *random.Source) *cnf.Formula {
-	f, vars := new(cnf.Formula), rng.Below(13)
-	f.Declare(vars + rng.Below(2))
-	for range rng.Below(6*vars + 1) {
-		clause := make([]cnf.Lit, []int{1, 2, 2, 3, 3, 3, 3, 3, 3, 4, 4, 6}[rng.Below(12)])
-		for i := range clause {
-			clause[i] = cnf.Lit(rng.Below(2 * vars))
-		}
-		f.AddLits(clause)
-	}
-	if rng.Below(50) == 0 {
-		f.AddLits(nil)
-	}
-	return f
-}
-
 // BruteForce reports whether f, of at most about 20 variables, is satisfiable.
 func BruteForce(f *cnf.Formula) bool {
 assignments:
@@ -92,23 +73,10 @@ assignments:
 	return false
 }
 
-// Known returns a formula that takes some search, and whether it is satisfiable.
-func Known(rng *random.Source) (f *cnf.Formula, satisfiable bool) {
-	seed := rng.Uint64()
-	switch rng.Below(6) {
-	case 0:
-		vars := 50 + rng.Below(120)
-		return generate.Planted(vars, vars*43/10, 3, seed), true
-	case 1:
-		return generate.Queens(6 + rng.Below(10)), true
-	case 2:
-		return generate.Pigeonhole(3 + rng.Below(4)), false
-	case 3:
-		return generate.Parity(4+rng.Below(12), seed), false
-	case 4:
-		return generate.Multiplier(2 + rng.Below(4)), false
-	}
-	return generate.Miter(3+rng.Below(8), 10+rng.Below(80), 0, seed), false
+// MustRefute stops the test unless the proof is a refutation of f.
+func MustRefute(t *testing.T, f *cnf.Formula, proof []byte) {
+	t.Helper()
+	Must(t, check.Proof(t.Context(), f, bytes.NewReader(proof)))
 }
 
 // MustSatisfy stops the test unless the values are a model of f.

@@ -1,4 +1,5 @@
-package cnf
+// Package unpack decompresses input, telling the format from the content.
+package unpack
 
 import (
 	"bufio"
@@ -40,10 +41,10 @@ var packings = []packing{
 	{"compress (.Z)", "\x1f\x9d", nil},
 }
 
-// unpack takes off every layer of compression.
-func unpack(r io.Reader) (*bufio.Reader, error) {
+// Reader takes off every layer of compression.
+func Reader(r io.Reader) (*bufio.Reader, error) {
 	for range maxNesting + 1 {
-		in := bufio.NewReaderSize(&stickyReader{r: r}, chunkSize)
+		in := bufio.NewReaderSize(&stickyReader{r: r}, 1<<16)
 		format, err := identify(in)
 		switch {
 		case err != nil:
