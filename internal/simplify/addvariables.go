@@ -1,0 +1,184 @@
+package simplify
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// Bounded variable addition is elimination in reverse (Manthey, Heule and Biere,
+// 2012). If there is a clause (l ∨ R) for each of m literals l and each of n
+// remainders R, a new variable x replaces those m·n clauses by m + n: (x ∨ l) and
+// (¬x ∨ R). That turns naive at-most-one constraints into compact ones, and gives
+// the search a name for a set of literals.
+
+const (
+	maxFactoredLength = 20
+	leastSaving       = maxGrowth + 1 // so that elimination does not undo it
+)
+
+type factoring struct {
+	*Simplifier
+	factors []cnf.Lit
+	rows    []ref     // the first factor's clauses whose remainder all factors share
+	matches []match   // for those rows, in their order
+	tally   []int32   // by literal
+	lits    []cnf.Lit // scratch
+}
+
+// A match is a clause that is a row with another literal in the first factor's place.
+type match struct {
+	row, clause ref
+	literal     cnf.Lit
+}
+
+func (s *Simplifier) addVariables(b budget) {
+	f := factoring{Simplifier: s}
+	var waiting []cnf.Lit
+	for l := range cnf.Lit(2 * len(s.vars)) {
+		waiting = append(waiting, l)
+	}
+	for len(waiting) > 0 && s.within(b) {
+		for _, l := range waiting {
+			if s.Meter.Spend(1); s.count(l) > 2 {
+				s.sorter.Add(^uint32(s.count(l)), uint32(l))
+			}
+		}
+		waiting = waiting[:0]
+		for _, entry := range slices.Clone(s.sorter.Drain()) {
+			if l := cnf.Lit(entry.Item()); s.within(b) && len(s.History.notes) < cnf.MaxVariables && f.findProduct(l, b) {
+				x := f.replaceProduct()
+				waiting = append(waiting, l, x, x.Not())
+			}
+		}
+	}
+}
+
+func saving(factors, rows int) int { return factors*rows - factors - rows }
+
+// findProduct starts from all the clauses of one literal, and greedily adds the
+// literal that shares most of their remainders for as long as that saves more.
+func (f *factoring) findProduct(first cnf.Lit, b budget) bool {
+	f.factors, f.rows, f.matches = append(f.factors[:0], first), f.rows[:0], f.matches[:0]
+	f.tally = append(f.tally, make([]int32, len(f.marks)-len(f.tally))...)
+	for _, row := range f.containing(first) {
+		if f.store.length(row) <= maxFactoredLength && f.within(b) {
+			f.rows = append(f.rows, row)
+			f.findMatches(row, first)
+		}
+	}
+	for {
+		next, rows := f.commonestMatch()
+		if saving(len(f.factors)+1, rows) <= saving(len(f.factors), len(f.rows)) {
+			return saving(len(f.factors), len(f.rows)) >= leastSaving
+		}
+		f.factors = append(f.factors, next)
+		f.keepRowsWith(next)
+	}
+}
+
+// findMatches looks among the clauses of the row's rarest other literal.
+func (f *factoring) findMatches(row ref, first cnf.Lit) {
+	lits, rarest := f.store.lits(row), first
+	for _, l := range lits {
+		if l != first {
+			if f.marks[l] = true; rarest == first || f.count(l) < f.count(rarest) {
+				rarest = l
+			}
+		}
+	}
+	start, signature := len(f.matches), f.store.signature(row)
+	for _, c := range f.containing(rarest) {
+		if f.store.length(c) != len(lits) || bits.OnesCount32(f.store.signature(c)&^signature) > 1 {
+			continue
+		}
+		strangers, stranger := 0, first
+		for _, l := range f.store.lits(c) {
+			if !f.marks[l] {
+				strangers, stranger = strangers+1, l
+			}
+		}
+		if strangers == 1 && stranger.Var() != first.Var() && f.tally[stranger] == 0 {
+			f.tally[stranger] = 1 // a repeated clause must not count twice
+			f.matches = append(f.matches, match{row, c, stranger})
+		}
+	}
+	for _, m := range f.matches[start:] {
+		f.tally[m.literal] = 0
+	}
+	for _, l := range lits {
+		f.marks[l] = false
+	}
+}
+
+// commonestMatch returns the literal, not yet a factor, that matches the most rows.
+func (f *factoring) commonestMatch() (best cnf.Lit, rows int) {
+	f.Meter.Spend(len(f.matches) / 2)
+	for _, l := range f.factors {
+		f.marks[l] = true
+	}
+	for _, m := range f.matches {
+		if f.tally[m.literal]++; int(f.tally[m.literal]) > rows && !f.marks[m.literal] {
+			best, rows = m.literal, int(f.tally[m.literal])
+		}
+	}
+	for _, m := range f.matches {
+		f.tally[m.literal] = 0
+	}
+	for _, l := range f.factors {
+		f.marks[l] = false
+	}
+	return best, rows
+}
+
+func (f *factoring) keepRowsWith(l cnf.Lit) {
+	kept := f.matches[:0]
+	f.rows = f.rows[:0]
+	for rest := f.matches; len(rest) > 0; {
+		end, found := 0, false
+		for ; end < len(rest) && rest[end].row == rest[0].row; end++ {
+			found = found || rest[end].literal == l
+		}
+		if found {
+			f.rows, kept = append(f.rows, rest[0].row), append(kept, rest[:end]...)
+		}
+		rest = rest[end:]
+	}
+	f.matches = kept
+}
+
+// replaceProduct returns the new variable. It comes first in each clause that is
+// logged, which makes the clause a resolution asymmetric tautology.
+func (f *factoring) replaceProduct() cnf.Lit {
+	x := f.newVariable()
+	introduce := func(clause ...cnf.Lit) {
+		f.logAdd(clause...)
+		lits, _ := f.normalize(clause)
+		f.keep(lits, false)
+	}
+	for _, l := range f.factors {
+		introduce(x, l)
+	}
+	for _, row := range f.rows {
+		f.lits = append(append(f.lits[:0], x.Not()), f.store.lits(row)...)
+		introduce(slices.DeleteFunc(f.lits, func(l cnf.Lit) bool { return l == f.factors[0] })...)
+	}
+	for _, row := range f.rows {
+		f.remove(row)
+	}
+	for _, m := range f.matches {
+		if slices.Contains(f.factors, m.literal) && !f.store.removed(m.clause) {
+			f.remove(m.clause)
+		}
+	}
+	return x
+}
+
+func (s *Simplifier) newVariable() cnf.Lit {
+	x := cnf.Var(len(s.vars)).Lit(true)
+	s.Names, s.History.notes = append(s.Names, cnf.Var(len(s.History.notes))), append(s.History.notes, note{})
+	s.vars, s.values, s.marks = append(s.vars, variable{equal: x}), append(s.values, 0, 0), append(s.marks, false, false)
+	s.occurrences.lists = append(s.occurrences.lists, occurrenceList{}, occurrenceList{})
+	return x
+}

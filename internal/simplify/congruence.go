@@ -1,0 +1,146 @@
+package simplify
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// Two gates with the same function of the same inputs have equal outputs, and merging
+// those makes more gates alike. That collapses the identical parts of a miter, which
+// CDCL is very slow to do (Biere, Fazekas, Fleury and Froleyks, 2024).
+
+type closure struct {
+	*Simplifier
+	gates   []storedGate
+	inputs  []cnf.Lit
+	users   [][]int32 // by variable: the gates that read it, or one merged into it
+	known   map[uint64]int32
+	waiting []int32
+	forms   [2]form
+	splits  []cnf.Lit
+}
+
+type storedGate struct {
+	output     cnf.Lit
+	start, end uint32 // in inputs
+	kind       gateKind
+	queued     bool
+}
+
+func (s *Simplifier) closeCongruence(b budget) {
+	c := closure{Simplifier: s}
+	for v := cnf.Var(0); int(v) < len(s.vars) && s.within(b); v++ {
+		for g := range s.definitions(v) {
+			start := uint32(len(c.inputs))
+			c.inputs = append(c.inputs, g.inputs...)
+			c.gates = append(c.gates, storedGate{output: g.output, start: start, end: uint32(len(c.inputs)), kind: g.kind})
+		}
+	}
+	if len(c.gates) == 0 {
+		return
+	}
+	c.users, c.known = make([][]int32, len(s.vars)), make(map[uint64]int32, len(c.gates))
+	for i := range int32(len(c.gates)) {
+		for _, l := range c.inputsOf(i) {
+			c.users[l.Var()] = append(c.users[l.Var()], i)
+		}
+		c.enqueue(i)
+		s.Meter.Spend(2 * len(c.inputsOf(i)))
+	}
+	// Each merge costs only its smaller side, so the closure needs no budget.
+	for len(c.waiting) > 0 && !s.refuted {
+		next := c.waiting[0]
+		c.waiting, c.gates[next].queued = c.waiting[1:], false
+		units, merged := len(s.units.lits), len(s.merged)
+		c.examine(next)
+		for _, l := range s.units.lits[units:] {
+			c.wakeUsers(l.Var())
+		}
+		for _, v := range s.merged[merged:] {
+			c.wakeUsers(v)
+			into := s.representative(v.Lit(true)).Var()
+			c.users[into], c.users[v] = append(c.users[into], c.users[v]...), nil
+		}
+	}
+}
+
+func (c *closure) inputsOf(i int32) []cnf.Lit { return c.inputs[c.gates[i].start:c.gates[i].end] }
+
+func (c *closure) enqueue(i int32) {
+	if !c.gates[i].queued {
+		c.gates[i].queued, c.waiting = true, append(c.waiting, i)
+	}
+}
+
+func (c *closure) wakeUsers(v cnf.Var) {
+	for _, i := range c.users[v] {
+		c.enqueue(i)
+	}
+	c.Meter.Spend(len(c.users[v]))
+}
+
+func (c *closure) examine(i int32) {
+	f, twin := &c.forms[0], &c.forms[1]
+	c.formOf(i, f)
+	switch {
+	case len(f.inputs) == 0:
+		if c.values[f.output] <= 0 {
+			c.justify([]cnf.Lit{f.output}, i)
+			c.derive(f.output)
+		}
+	case len(f.inputs) == 1:
+		c.equate(f.output, f.inputs[0], i)
+	default:
+		hash := f.hash()
+		if j, found := c.known[hash]; found && j != i {
+			if c.formOf(j, twin); twin.table == f.table && slices.Equal(twin.inputs, f.inputs) {
+				c.equate(f.output, twin.output, i, j)
+				return
+			}
+		}
+		c.known[hash] = i
+	}
+}
+
+func (c *closure) equate(a, b cnf.Lit, gates ...int32) {
+	if a != b && (c.values[a] == 0 || c.values[a] != c.values[b]) {
+		c.justify([]cnf.Lit{a.Not(), b}, gates...)
+		c.justify([]cnf.Lit{a, b.Not()}, gates...)
+		c.merge(a, b)
+	}
+}
+
+// justify logs a clause that the gates imply. An AND gate propagates it by itself.
+// The others do once their inputs have values, so the proof splits on those.
+func (c *closure) justify(clause []cnf.Lit, gates ...int32) {
+	if c.Proof == nil {
+		return
+	}
+	c.splits = c.splits[:0]
+	for _, i := range gates {
+		if c.gates[i].kind == and {
+			continue
+		}
+		for _, input := range c.inputsOf(i) {
+			l := c.representative(input).Var().Lit(true)
+			if c.values[l] == 0 && !slices.Contains(c.splits, l) && !slices.Contains(clause, l) && !slices.Contains(clause, l.Not()) {
+				c.splits = append(c.splits, l)
+			}
+		}
+	}
+	c.logByCases(clause, c.splits)
+}
+
+func (c *closure) logByCases(clause, splits []cnf.Lit) {
+	if len(splits) == 0 {
+		c.logAdd(clause...)
+		return
+	}
+	cases := [2][]cnf.Lit{append(slices.Clip(clause), splits[0]), append(slices.Clip(clause), splits[0].Not())}
+	c.logByCases(cases[0], splits[1:])
+	c.logByCases(cases[1], splits[1:])
+	c.logAdd(clause...)
+	c.logDelete(cases[0]...)
+	c.logDelete(cases[1]...)
+}

@@ -1,0 +1,172 @@
+package simplify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// Bounded variable elimination replaces the clauses of a variable by all their
+// resolvents on it, if those are not many more (Davis and Putnam, 1960; Eén and
+// Biere, 2005). A pure literal has none. The bound starts at no growth, and rises
+// each time that nothing is left to do under it (Nabeshima, Iwanuma and Inoue, 2015).
+
+const (
+	maxGrowth          = 16
+	maxResolventLength = 100
+	maxEliminateCount  = 2000 // clauses of one variable
+	maxEliminatePasses = 6
+)
+
+type eliminator struct {
+	*Simplifier
+	sides      [2][]ref // the clauses of the positive and the negative literal, the gate's first
+	defining   [2]int   // how many of each side are the gate's
+	resolvents []cnf.Lit
+	ends       []int
+}
+
+func (s *Simplifier) eliminate(b budget) {
+	e := eliminator{Simplifier: s}
+	s.fresh = s.fresh[:0]
+	for range maxEliminatePasses {
+		tried, gone := e.pass(b)
+		if s.Techniques&Subsume != 0 {
+			s.subsumeFresh(b)
+		}
+		const negligible = 200 // one in this many
+		if !s.within(b) {
+			return
+		} else if gone*negligible <= tried {
+			break
+		}
+		s.collectIfWasteful()
+	}
+	s.History.growth = min(maxGrowth, max(1, 2*s.History.growth))
+}
+
+// pass tries the variables whose clauses have changed, the cheapest first.
+func (e *eliminator) pass(b budget) (tried, gone int) {
+	for v := range cnf.Var(len(e.vars)) {
+		if e.Meter.Spend(1); e.isActive(v) && !e.note(v).frozen && e.note(v).resisted != e.digest(v) {
+			e.sorter.Add(e.cost(v), uint32(v))
+		}
+	}
+	for _, entry := range slices.Clone(e.sorter.Drain()) {
+		v := cnf.Var(entry.Item())
+		if !e.within(b) {
+			break
+		}
+		// One that has become dearer waits for its new place in the next pass.
+		if !e.isActive(v) || e.cost(v) > 2*entry.Key()+4 {
+			continue
+		}
+		if tried++; e.resolveAll(v) {
+			e.replace(v)
+			gone++
+		} else {
+			e.note(v).resisted = e.digest(v)
+		}
+	}
+	return tried, gone
+}
+
+func (e *eliminator) cost(v cnf.Var) uint32 {
+	return uint32(min(math.MaxInt32/2, int64(e.count(v.Lit(true)))*int64(e.count(v.Lit(false)))))
+}
+
+func (e *eliminator) digest(v cnf.Var) uint16 {
+	return uint16(e.count(v.Lit(true))*2531+e.count(v.Lit(false))*37+e.History.growth)<<1 | 1
+}
+
+// resolveAll collects the resolvents on v, and reports whether they are within bounds.
+func (e *eliminator) resolveAll(v cnf.Var) bool {
+	e.resolvents, e.ends, e.defining = e.resolvents[:0], e.ends[:0], [2]int{}
+	positive, negative := e.count(v.Lit(true)), e.count(v.Lit(false))
+	if min(positive, negative) > 0 && positive+negative > maxEliminateCount {
+		return false
+	}
+	e.sides[0] = append(e.sides[0][:0], e.containing(v.Lit(true))...)
+	e.sides[1] = append(e.sides[1][:0], e.containing(v.Lit(false))...)
+	defined := e.Techniques&Gates != 0 && min(positive, negative) > 0 && e.putGateFirst(v)
+	for i, c := range e.sides[0] {
+		// With a gate, only its clauses against the others matter: the remaining
+		// resolvents are tautologies or follow from those.
+		partners := e.sides[1]
+		if defined && i < e.defining[0] {
+			partners = partners[e.defining[1]:]
+		} else if defined {
+			partners = partners[:e.defining[1]]
+		}
+		for _, d := range partners {
+			if !e.resolve(e.store.lits(c), e.store.lits(d), v) || len(e.ends) > positive+negative+e.History.growth {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (e *eliminator) putGateFirst(v cnf.Var) bool {
+	for g := range e.definitions(v) {
+		for side, clauses := range e.sides {
+			for i, c := range clauses {
+				if slices.Contains(g.clauses, c) {
+					clauses[i], clauses[e.defining[side]] = clauses[e.defining[side]], c
+					e.defining[side]++
+				}
+			}
+		}
+		return true
+	}
+	return false
+}
+
+// resolve merges two sorted clauses. It reports false if the result is too long.
+func (e *eliminator) resolve(a, b []cnf.Lit, pivot cnf.Var) bool {
+	e.Meter.Spend(1 + (len(a)+len(b))/4)
+	if max(len(a), len(b)) > maxResolventLength {
+		return false
+	}
+	lits := e.resolvents
+	for len(a) > 0 && len(b) > 0 {
+		switch {
+		case a[0].Var() < b[0].Var():
+			lits, a = append(lits, a[0]), a[1:]
+		case a[0].Var() > b[0].Var():
+			lits, b = append(lits, b[0]), b[1:]
+		case a[0] == b[0]:
+			lits, a, b = append(lits, a[0]), a[1:], b[1:]
+		case a[0].Var() == pivot:
+			a, b = a[1:], b[1:]
+		default:
+			return true // a tautology
+		}
+	}
+	start := len(e.resolvents)
+	e.resolvents = append(append(lits, a...), b...)
+	e.ends = append(e.ends, len(e.resolvents))
+	return len(e.resolvents)-start <= maxResolventLength
+}
+
+func (e *eliminator) replace(v cnf.Var) {
+	// The history must have the clauses before any unit that the resolvents give.
+	for side, clauses := range e.sides {
+		for _, c := range clauses {
+			e.remember(v.Lit(side == 0), e.store.lits(c)...)
+		}
+	}
+	start := 0
+	for _, end := range e.ends {
+		e.derive(e.resolvents[start:end]...)
+		start = end
+	}
+	for _, clauses := range e.sides {
+		for _, c := range clauses {
+			e.remove(c)
+		}
+	}
+	e.vars[v].fate = eliminated
+	e.propagate()
+}

@@ -1,0 +1,96 @@
+package simplify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// occurrences lists the clauses of each literal, all in one pool. A removed clause
+// stays in its lists until they are next read.
+type occurrences struct {
+	pool  []ref
+	lists []occurrenceList // by literal; nil until the clauses are indexed
+}
+
+type occurrenceList struct {
+	start, length, room uint32
+	live                uint32 // how many of them are not removed
+}
+
+func (o *occurrences) push(l cnf.Lit, c ref) {
+	list := raw.At(o.lists, l)
+	if list.length == list.room {
+		start, room := len(o.pool), max(4, 2*int(list.room))
+		if uint64(start+room) >= math.MaxUint32 {
+			panic("the occurrences outgrew the 16 GiB that the simplifier can address")
+		}
+		o.pool = raw.Grow(o.pool, room+1)[:start+room]
+		copy(o.pool[start:], o.pool[list.start:][:list.length])
+		list.start, list.room = uint32(start), uint32(room)
+	}
+	*raw.At(o.pool, list.start+list.length) = c
+	list.length++
+	list.live++
+}
+
+// count returns the number of clauses with l.
+func (s *Simplifier) count(l cnf.Lit) int { return int(raw.At(s.occurrences.lists, l).live) }
+
+// containing returns the clauses with l. While the caller goes through them it may
+// add and remove clauses, but not ask for the same literal's again.
+func (s *Simplifier) containing(l cnf.Lit) []ref {
+	list := &s.occurrences.lists[l]
+	refs := s.occurrences.pool[list.start:][:list.length]
+	if list.live != list.length {
+		refs, list.length = slices.DeleteFunc(refs, s.store.removed), list.live
+	}
+	s.Meter.Spend(1 + len(refs))
+	return refs
+}
+
+// index builds the occurrence lists.
+func (s *Simplifier) index() {
+	o := &s.occurrences
+	o.lists = raw.Reserve(o.lists[:0], 2*len(s.vars))[:2*len(s.vars)]
+	clear(o.lists)
+	for c := range s.store.all() {
+		for _, l := range s.store.lits(c) {
+			o.lists[l].room++
+		}
+		s.Meter.Spend(s.store.length(c))
+	}
+	total := 0
+	for l := range o.lists {
+		o.lists[l].start = uint32(total)
+		total += int(o.lists[l].room)
+	}
+	o.pool = raw.Reserve(o.pool[:0], total+total/2+1)[:total]
+	s.fresh = s.fresh[:0]
+	for c := range s.store.all() {
+		s.connect(c)
+	}
+}
+
+func (s *Simplifier) connect(c ref) {
+	lits := s.store.lits(c)
+	for _, l := range lits {
+		s.occurrences.push(l, c)
+	}
+	s.Meter.Spend(len(lits))
+}
+
+// collectIfWasteful closes the gaps of removed clauses. That voids every ref.
+func (s *Simplifier) collectIfWasteful() {
+	if st := &s.store; 2*st.wasted > len(st.words) {
+		end := 0
+		for c := range st.all() {
+			end += copy(st.words[end:], st.words[c:][:headerWords+st.length(c)])
+			s.Meter.Spend(1)
+		}
+		st.words, st.wasted = st.words[:end], 0
+		s.index()
+	}
+}

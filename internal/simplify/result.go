@@ -1,0 +1,116 @@
+package simplify
+
+import (
+	"iter"
+	"math"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// What a literal can become, other than a literal.
+const (
+	Gone  cnf.Lit = math.MaxUint32 - 3 // its variable was eliminated
+	True  cnf.Lit = math.MaxUint32 - 1
+	False cnf.Lit = True ^ 1
+)
+
+// A Mapping says what became of each variable's positive literal.
+type Mapping []cnf.Lit
+
+// Lit returns what became of l: a literal, True, False or Gone.
+func (m Mapping) Lit(l cnf.Lit) cnf.Lit {
+	if to := m[l.Var()]; to != Gone {
+		return to ^ l&1
+	}
+	return Gone
+}
+
+// renumber closes the gaps between the variables that are left, in their order.
+func (s *Simplifier) renumber() {
+	s.mapping = raw.Zeros[cnf.Lit](len(s.vars))
+	next := cnf.Var(0)
+	for v := range cnf.Var(len(s.vars)) {
+		l := v.Lit(true)
+		switch {
+		case s.values[l] > 0:
+			s.mapping[v] = True
+		case s.values[l] < 0:
+			s.mapping[v] = False
+		case s.isActive(v) && (s.count(l)+s.count(l.Not()) > 0 || s.note(v).frozen):
+			s.mapping[v] = next.Lit(true)
+			next++
+		default:
+			s.mapping[v] = Gone
+		}
+		s.Meter.Spend(1)
+	}
+	for v := range cnf.Var(len(s.vars)) {
+		if s.vars[v].fate == substituted {
+			s.mapping[v] = s.mapping.Lit(s.representative(v.Lit(true)))
+		}
+	}
+	s.occurrences, s.fresh = occurrences{}, nil
+}
+
+// The rest is valid after a Run that did not refute the formula.
+
+// Mapping leads from the variables that were given to those that are left.
+func (s *Simplifier) Mapping() Mapping { return s.mapping }
+
+// Survivors returns, for each variable that is left, the one that it was.
+func (s *Simplifier) Survivors() (vars []cnf.Var) {
+	for v := range cnf.Var(len(s.vars)) {
+		if s.isActive(v) && s.mapping[v] != Gone {
+			vars = append(vars, v)
+		}
+	}
+	return vars
+}
+
+// Size returns how many clauses are left, and their total length.
+func (s *Simplifier) Size() (clauses, literals int) {
+	for c := range s.store.all() {
+		clauses, literals = clauses+1, literals+s.store.length(c)
+		s.Meter.Spend(1)
+	}
+	return clauses, literals
+}
+
+// Remaining yields each clause that is left, in the new numbering, and whether it is
+// shared. A clause is valid until the next.
+func (s *Simplifier) Remaining() iter.Seq2[[]cnf.Lit, bool] {
+	return func(yield func([]cnf.Lit, bool) bool) {
+		var lits []cnf.Lit
+		for c := range s.store.all() {
+			lits = lits[:0]
+			for _, l := range s.store.lits(c) {
+				lits = append(lits, s.mapping.Lit(l))
+			}
+			if s.Meter.Spend(len(lits)); !yield(lits, s.store.shared(c)) {
+				return
+			}
+		}
+	}
+}
+
+// Findings yields the units and the equivalences of this run, as clauses that are
+// in the proof, under their names. A clause is valid until the next.
+func (s *Simplifier) Findings() iter.Seq[[]cnf.Lit] {
+	return func(yield func([]cnf.Lit) bool) {
+		for _, l := range s.units.lits {
+			if !yield([]cnf.Lit{s.name(l)}) {
+				return
+			}
+		}
+		for v := range cnf.Var(len(s.vars)) {
+			if s.vars[v].fate != substituted {
+				continue
+			}
+			l, equal := s.name(v.Lit(true)), s.name(s.vars[v].equal)
+			if !yield([]cnf.Lit{l.Not(), equal}) || !yield([]cnf.Lit{l, equal.Not()}) {
+				return
+			}
+		}
+	}
+}

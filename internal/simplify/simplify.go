@@ -1,0 +1,175 @@
+// Package simplify makes a formula smaller without changing whether it is
+// satisfiable, and turns a model of the result into one of the original.
+//
+// The portfolio runs it once on the input, and CDCL runs it again from time to time
+// on its own clauses. Each run takes a copy of the clauses, works on it with full
+// occurrence lists, and hands back what is left, with the variables renumbered.
+//
+// Unless variables are added, the result has exactly the original's models, less the
+// variables that went. So any clause that the original implies, and that names none
+// of those, may still be added to it.
+package simplify
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/radix"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// A Proof takes the clauses that are derived and deleted, under the variables' names.
+type Proof interface {
+	Add(clause []cnf.Lit)
+	Delete(clause []cnf.Lit)
+}
+
+// Config is what a run needs besides the clauses.
+type Config struct {
+	// Names has an entry for each variable: what the history and the proof call it.
+	Names []cnf.Var
+
+	History    *History
+	Techniques Techniques
+	Meter      *ticks.Meter
+	Proof      Proof // may be nil
+	Seed       uint64
+
+	// Clauses and Literals are about how many will be added.
+	Clauses, Literals int
+}
+
+// A Simplifier is one run. Add the clauses, Run it, then read the result.
+type Simplifier struct {
+	Config
+	store       store
+	occurrences occurrences
+	vars        []variable
+	values      []int8 // by literal: 1 is true, -1 false
+	marks       []bool // by literal; all false between uses
+	refuted     bool
+
+	units   units
+	merged  []cnf.Var // merged into another, and not yet substituted
+	fresh   []ref     // clauses that have not been tried as subsumers
+	gates   gateFinder
+	mapping Mapping
+
+	rng     random.Source
+	sorter  radix.Sorter
+	clause  []cnf.Lit // the clause being stored
+	renamed []cnf.Lit
+}
+
+type variable struct {
+	equal cnf.Lit // a literal that it has been merged into, or its own
+	fate  fate
+	rank  uint8 // bounds the length of the chains of merges that end in it
+}
+
+type fate uint8
+
+const (
+	active fate = iota
+	fixed
+	substituted
+	eliminated
+)
+
+// New returns a simplifier with no clauses.
+func New(config Config) *Simplifier {
+	vars := len(config.Names)
+	s := &Simplifier{
+		Config: config,
+		vars:   raw.Zeros[variable](vars),
+		values: raw.Zeros[int8](2 * vars),
+		marks:  raw.Zeros[bool](2 * vars),
+		rng:    random.New(config.Seed, 0),
+	}
+	words := headerWords*config.Clauses + config.Literals
+	s.store.words = raw.Make[cnf.Lit](0, words+words/4)
+	for v := range s.vars {
+		s.vars[v].equal = cnf.Var(v).Lit(true)
+	}
+	return s
+}
+
+// Memory estimates the bytes that a run takes on a formula of this size.
+func Memory(vars, clauses, literals int) int64 {
+	return 80*int64(vars) + 24*int64(clauses) + 12*int64(literals)
+}
+
+// A step is a technique, and its share of a round's effort.
+type step struct {
+	technique Techniques
+	share     float64
+	run       func(budget)
+}
+
+// Run simplifies in rounds, for as long as they pay. Each takes about the given
+// ticks at most, beyond a few passes over the formula. It reports false if the
+// formula is refuted.
+func (s *Simplifier) Run(effort int64, rounds int) bool {
+	s.index()
+	for range rounds {
+		before := s.activeVars()
+		s.take(effort,
+			step{Substitute, 0, s.mergeComponents},
+			step{Subsume, 0.1, s.subsumeWithBinaries},
+			step{Congruence, 0.3, s.closeCongruence},
+			step{Backbone, 0.03, s.findBackbone},
+			step{Probe, 0.05, s.probe},
+			step{Sweep, 0.3, s.sweep},
+			step{Substitute, 0, s.mergeComponents},
+			step{Transitive, 0.02, s.reduceTransitively},
+			step{Subsume, 0.2, s.subsume},
+			step{Eliminate, 0.6, s.eliminate})
+		const worthAnother = 20 // one variable in this many
+		if (before-s.activeVars())*worthAnother <= before {
+			break
+		}
+	}
+	s.take(effort, step{AddVariables, 0.5, s.addVariables})
+	if s.settle() {
+		s.renumber()
+	}
+	return !s.refuted
+}
+
+func (s *Simplifier) take(effort int64, steps ...step) {
+	for _, step := range steps {
+		if s.settle() && s.Techniques&step.technique != 0 {
+			s.collectIfWasteful()
+			step.run(s.budget(int64(step.share * float64(effort))))
+		}
+	}
+}
+
+func (s *Simplifier) activeVars() (count int) {
+	for _, v := range s.vars {
+		if v.fate == active {
+			count++
+		}
+	}
+	return count
+}
+
+// settle brings the clauses in line with the units and merges found so far. It
+// reports false if the formula is refuted.
+func (s *Simplifier) settle() bool {
+	for s.propagate() && len(s.merged) > 0 {
+		s.substitute()
+	}
+	return !s.refuted
+}
+
+// A budget is the count of the meter at which a technique stops.
+type budget int64
+
+func (s *Simplifier) budget(ticks int64) budget { return budget(s.Meter.Spent + ticks) }
+
+func (s *Simplifier) within(b budget) bool { return s.Meter.Spent < int64(b) && !s.refuted }
+
+func (s *Simplifier) isActive(v cnf.Var) bool { return s.vars[v].fate == active }
+
+func (s *Simplifier) note(v cnf.Var) *note { return &s.History.notes[s.Names[v]] }

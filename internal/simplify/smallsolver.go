@@ -1,0 +1,203 @@
+package simplify
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// A smallSolver is CDCL with nothing extra, for the thousands of tiny formulas of a
+// sweep. It decides variables in the order they were added, and forgets nothing.
+type smallSolver struct {
+	meter *ticks.Meter
+
+	lits    []cnf.Lit
+	starts  []int32   // clause c is lits[starts[c]:starts[c+1]]
+	watches [][]int32 // by literal
+	refuted bool
+
+	values     []int8 // by literal
+	phases     []bool // by variable, like the next three
+	levels     []int32
+	reasons    []int32
+	seen       []bool
+	trail      []cnf.Lit
+	levelStart []int
+	propagated int
+	cursor     cnf.Var // the variables before it are assigned
+	learned    []cnf.Lit
+}
+
+type answer int
+
+const (
+	undecided answer = iota
+	model
+	noModel
+)
+
+const (
+	maxSmallConflicts = 100 // for one question
+	noReason          = -1
+)
+
+func (s *smallSolver) reset() {
+	*s = smallSolver{
+		meter: s.meter, lits: s.lits[:0], starts: append(s.starts[:0], 0), watches: s.watches,
+		values: s.values[:0], phases: s.phases[:0], levels: s.levels[:0], reasons: s.reasons[:0], seen: s.seen[:0],
+		trail: s.trail[:0], levelStart: s.levelStart[:0], learned: s.learned,
+	}
+}
+
+func (s *smallSolver) addVariable(phase bool) {
+	l := len(s.values)
+	if l == len(s.watches) {
+		s.watches = append(s.watches, nil, nil)
+	}
+	s.watches[l], s.watches[l+1] = s.watches[l][:0], s.watches[l+1][:0]
+	s.values, s.phases = append(s.values, 0, 0), append(s.phases, phase)
+	s.levels, s.reasons, s.seen = append(s.levels, 0), append(s.reasons, 0), append(s.seen, false)
+}
+
+func (s *smallSolver) clauses() int { return len(s.starts) - 1 }
+
+func (s *smallSolver) clause(c int32) []cnf.Lit { return s.lits[s.starts[c]:s.starts[c+1]] }
+
+// add stores a clause and watches its first two literals, if it has two.
+func (s *smallSolver) add(clause []cnf.Lit) int32 {
+	c := int32(s.clauses())
+	s.lits = append(s.lits, clause...)
+	s.starts = append(s.starts, int32(len(s.lits)))
+	if len(clause) > 1 {
+		s.watches[clause[0]], s.watches[clause[1]] = append(s.watches[clause[0]], c), append(s.watches[clause[1]], c)
+	}
+	s.meter.Spent += 2
+	return c
+}
+
+// solve looks for a model with the assumptions, and leaves it in values and trail.
+func (s *smallSolver) solve(assumptions ...cnf.Lit) answer {
+	s.backtrack(0)
+	for conflicts := 0; conflicts < maxSmallConflicts && !s.refuted; {
+		if conflict := s.propagate(); conflict != noReason {
+			conflicts++
+			s.learn(conflict)
+			continue
+		}
+		if open := slices.IndexFunc(assumptions, func(l cnf.Lit) bool { return s.values[l] <= 0 }); open >= 0 {
+			if s.values[assumptions[open]] < 0 {
+				return noModel
+			}
+			s.decide(assumptions[open])
+			continue
+		}
+		if len(s.trail) == len(s.phases) {
+			for _, l := range s.trail {
+				s.phases[l.Var()] = l.Positive()
+			}
+			return model
+		}
+		for s.values[s.cursor.Lit(true)] != 0 {
+			s.cursor++
+		}
+		s.decide(s.cursor.Lit(s.phases[s.cursor]))
+	}
+	if s.refuted {
+		return noModel
+	}
+	return undecided
+}
+
+func (s *smallSolver) decide(l cnf.Lit) {
+	s.levelStart = append(s.levelStart, len(s.trail))
+	s.assign(l, noReason)
+}
+
+func (s *smallSolver) assign(l cnf.Lit, reason int32) {
+	s.values[l], s.values[l.Not()] = 1, -1
+	s.levels[l.Var()], s.reasons[l.Var()] = int32(len(s.levelStart)), reason
+	s.trail = append(s.trail, l)
+}
+
+func (s *smallSolver) backtrack(level int32) {
+	if int(level) >= len(s.levelStart) {
+		return
+	}
+	start := s.levelStart[level]
+	for _, l := range s.trail[start:] {
+		s.values[l], s.values[l.Not()] = 0, 0
+	}
+	s.trail, s.levelStart, s.propagated, s.cursor = s.trail[:start], s.levelStart[:level], start, 0
+}
+
+func (s *smallSolver) propagate() (conflict int32) {
+	for ; s.propagated < len(s.trail); s.propagated++ {
+		falsified := s.trail[s.propagated].Not()
+		list := s.watches[falsified]
+		s.meter.Spend(1 + len(list)/2)
+		for i := len(list) - 1; i >= 0; i-- {
+			c := list[i]
+			lits := s.clause(c)
+			other := lits[0] ^ lits[1] ^ falsified
+			if s.values[other] > 0 {
+				continue
+			}
+			next := 2
+			for next < len(lits) && s.values[lits[next]] < 0 {
+				next++
+			}
+			switch {
+			case next < len(lits):
+				lits[0], lits[1], lits[next] = other, lits[next], falsified
+				s.watches[lits[1]] = append(s.watches[lits[1]], c)
+				list[i], list = list[len(list)-1], list[:len(list)-1]
+				s.watches[falsified] = list
+			case s.values[other] < 0:
+				return c
+			default:
+				s.assign(other, c)
+			}
+		}
+	}
+	return noReason
+}
+
+// learn adds the first-UIP clause of a conflict, and asserts it.
+func (s *smallSolver) learn(conflict int32) {
+	level := int32(len(s.levelStart))
+	if s.refuted = level == 0; s.refuted {
+		return
+	}
+	clause, place := append(s.learned[:0], 0), len(s.trail)
+	for open, reason := 0, conflict; ; {
+		for _, l := range s.clause(reason) {
+			if v := l.Var(); s.values[l] < 0 && !s.seen[v] && s.levels[v] > 0 {
+				if s.seen[v] = true; s.levels[v] == level {
+					open++
+				} else {
+					clause = append(clause, l)
+				}
+			}
+		}
+		for place--; !s.seen[s.trail[place].Var()]; {
+			place--
+		}
+		pivot := s.trail[place]
+		s.seen[pivot.Var()], clause[0], reason = false, pivot.Not(), s.reasons[pivot.Var()]
+		s.meter.Spent += 2
+		if open--; open == 0 {
+			break
+		}
+	}
+	jump := int32(0)
+	for i := 1; i < len(clause); i++ {
+		v := clause[i].Var()
+		if s.seen[v] = false; s.levels[v] > jump {
+			jump, clause[1], clause[i] = s.levels[v], clause[i], clause[1]
+		}
+	}
+	s.backtrack(jump)
+	s.assign(clause[0], s.add(clause))
+	s.learned = clause
+}

@@ -1,0 +1,114 @@
+package simplify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// representative returns the literal that stands for all those merged with l.
+func (s *Simplifier) representative(l cnf.Lit) cnf.Lit {
+	for {
+		equal := s.vars[l.Var()].equal ^ l&1
+		if equal == l {
+			return l
+		}
+		l = equal
+	}
+}
+
+// merge records that a and b are equivalent; each implication must follow by unit
+// propagation. The clauses change at the next settle.
+func (s *Simplifier) merge(a, b cnf.Lit) {
+	s.logAdd(a.Not(), b)
+	s.logAdd(a, b.Not())
+	if a, b = s.representative(a), s.representative(b); a == b {
+		return
+	}
+	// As clauses, the two implications carry over any value that either has or gets.
+	s.derive(a.Not(), b)
+	s.derive(a, b.Not())
+	if s.note(b.Var()).frozen || !s.note(a.Var()).frozen && s.vars[a.Var()].rank < s.vars[b.Var()].rank {
+		a, b = b, a
+	}
+	if s.refuted || s.values[a] != 0 || s.note(b.Var()).frozen {
+		return
+	}
+	s.vars[b.Var()].equal = a ^ b&1
+	s.vars[a.Var()].rank = max(s.vars[a.Var()].rank, s.vars[b.Var()].rank+1)
+	s.merged = append(s.merged, b.Var())
+}
+
+// substitute rewrites the clauses of the merged variables with their representatives.
+// Units must have been propagated.
+func (s *Simplifier) substitute() {
+	merged := slices.DeleteFunc(s.merged, func(v cnf.Var) bool { return !s.isActive(v) })
+	for _, v := range merged {
+		l := v.Lit(true)
+		equal := s.representative(l)
+		s.vars[v].fate = substituted
+		s.remember(l, equal.Not())
+		s.remember(l.Not(), equal)
+	}
+	var lits []cnf.Lit
+	for _, v := range merged {
+		for _, l := range []cnf.Lit{v.Lit(true), v.Lit(false)} {
+			for _, c := range s.containing(l) {
+				lits = lits[:0]
+				for _, member := range s.store.lits(c) {
+					lits = append(lits, s.representative(member))
+				}
+				s.derive(lits...)
+				s.remove(c)
+			}
+		}
+	}
+	s.merged = s.merged[:0]
+}
+
+// mergeComponents merges the literals on each cycle of implications (Aspvall, Plass
+// and Tarjan, 1979). It finds them as Pearce's variant of Tarjan's algorithm does,
+// with one number for each literal.
+func (s *Simplifier) mergeComponents(budget) {
+	const finished = math.MaxUint32
+	type visit struct {
+		lit          cnf.Lit
+		next, number uint32
+	}
+	g := s.implications()
+	lowest := raw.Zeros[uint32](2 * len(s.vars)) // 0 until visited
+	var path []visit
+	var open []cnf.Lit
+	number := uint32(0)
+	enter := func(l cnf.Lit) {
+		number++
+		lowest[l], path, open = number, append(path, visit{l, 0, number}), append(open, l)
+	}
+	for root := range cnf.Lit(len(lowest)) {
+		if lowest[root] == 0 {
+			enter(root)
+		}
+		for len(path) > 0 {
+			s.Meter.Spend(1)
+			top := &path[len(path)-1]
+			if edges := g.from(top.lit); int(top.next) < len(edges) {
+				if to := edges[top.next].to; lowest[to] == 0 {
+					enter(to)
+				} else {
+					lowest[top.lit] = min(lowest[top.lit], lowest[to])
+					top.next++
+				}
+				continue
+			}
+			for head := top.lit; lowest[head] == top.number; open = open[:len(open)-1] {
+				member := open[len(open)-1]
+				if lowest[member] = finished; s.representative(member) != s.representative(head) {
+					s.merge(head, member)
+				}
+			}
+			path = path[:len(path)-1]
+		}
+	}
+}

@@ -1,0 +1,134 @@
+package simplify
+
+import "github.com/satfolio/satfolio/cnf"
+
+// A clause that contains another is not needed. If it contains the other with one
+// literal negated, their resolvent is itself without that literal (Eén and Biere,
+// 2005).
+
+const (
+	maxSubsumerLength = 100
+	maxSubsumeScan    = 1000 // clauses looked at for one subsumer
+)
+
+// subsumeWithBinaries tries all the binary clauses of a literal at once, which is
+// linear where trying them one by one is quadratic.
+func (s *Simplifier) subsumeWithBinaries(b budget) {
+	var partners []cnf.Lit
+	for l := range s.literalsFromAnywhere(b) {
+		clauses := s.containing(l)
+		partners = partners[:0]
+		for _, c := range clauses {
+			if lits := s.store.lits(c); len(lits) == 2 {
+				if other := lits[0] ^ lits[1] ^ l; s.marks[other] {
+					s.remove(c)
+				} else {
+					s.marks[other], partners = true, append(partners, other)
+				}
+			}
+		}
+		for i := 0; i < len(clauses) && len(partners) > 0; i++ {
+			s.subsumeByMarks(clauses[i])
+		}
+		for _, other := range partners {
+			s.marks[other] = false
+		}
+		s.propagate()
+	}
+}
+
+func (s *Simplifier) subsumeByMarks(c ref) {
+	lits := s.store.lits(c)
+	if s.store.removed(c) || len(lits) > maxSubsumerLength {
+		return
+	}
+	s.Meter.Spent += int64(len(lits) / 4)
+	for _, l := range lits {
+		if s.marks[l] && len(lits) > 2 {
+			s.remove(c)
+			return
+		} else if s.marks[l.Not()] {
+			s.strengthen(c, l)
+			return
+		}
+	}
+}
+
+// subsume tries every longer clause, from a random one on, and then whatever that
+// has strengthened.
+func (s *Simplifier) subsume(b budget) {
+	start, end := ref(s.rng.Below(len(s.store.words))), ref(len(s.store.words))
+	s.fresh = s.fresh[:0]
+	for _, late := range []bool{true, false} {
+		for c := range s.store.all() {
+			if c >= end || !s.within(b) {
+				break
+			}
+			if s.Meter.Spend(1); c >= start == late && s.store.length(c) > 2 {
+				s.subsumeWith(c)
+			}
+		}
+	}
+	s.subsumeFresh(b)
+}
+
+func (s *Simplifier) subsumeFresh(b budget) {
+	for i := 0; i < len(s.fresh) && s.within(b); i++ {
+		if c := s.fresh[i]; !s.store.removed(c) {
+			s.subsumeWith(c)
+		}
+	}
+	s.fresh = s.fresh[:0]
+}
+
+// subsumeWith looks through the clauses of c's rarest variable: whatever c subsumes
+// or strengthens is among them.
+func (s *Simplifier) subsumeWith(c ref) {
+	lits, signature := s.store.lits(c), s.store.signature(c)
+	if len(lits) > maxSubsumerLength {
+		return
+	}
+	rarest, fewest := lits[0], maxSubsumeScan
+	for _, l := range lits {
+		if count := s.count(l) + s.count(l.Not()); count < fewest {
+			rarest, fewest = l, count
+		}
+	}
+	if s.Meter.Spend(len(lits)); fewest == maxSubsumeScan {
+		return
+	}
+	for _, l := range []cnf.Lit{rarest, rarest.Not()} {
+		for _, d := range s.containing(l) {
+			if signature&^s.store.signature(d) != 0 || d == c || s.store.removed(d) {
+				continue
+			}
+			s.Meter.Spent += int64(1 + s.store.length(d)/8)
+			if negated, contained := embed(lits, s.store.lits(d)); contained && negated == Gone {
+				s.remove(d)
+			} else if contained {
+				s.strengthen(d, negated)
+			}
+		}
+	}
+	s.propagate()
+}
+
+// embed reports whether large contains small with at most one literal negated. It
+// returns that literal of large, or Gone.
+func embed(small, large []cnf.Lit) (negated cnf.Lit, contained bool) {
+	negated = Gone
+	for _, l := range large {
+		switch {
+		case l.Var() < small[0].Var():
+			continue
+		case l == small[0].Not() && negated == Gone:
+			negated = l
+		case l != small[0]:
+			return Gone, false
+		}
+		if small = small[1:]; len(small) == 0 {
+			return negated, true
+		}
+	}
+	return Gone, false
+}

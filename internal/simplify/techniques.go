@@ -1,0 +1,42 @@
+package simplify
+
+// Techniques is a set of techniques. Units are always propagated.
+type Techniques uint32
+
+// The techniques, each in a file of its name.
+const (
+	Substitute Techniques = 1 << iota
+	Subsume
+	Congruence
+	Backbone
+	Probe
+	Sweep
+	Transitive
+	Eliminate
+	Gates
+	AddVariables
+
+	All = AddVariables<<1 - 1
+)
+
+// A Description names a technique for users.
+type Description struct {
+	Technique  Techniques
+	Name, Help string
+}
+
+// Describe lists the techniques.
+func Describe() []Description {
+	return []Description{
+		{Substitute, "substitute", "replace literals that binary clauses make equivalent"},
+		{Subsume, "subsume", "drop subsumed clauses and strengthen nearly subsumed ones"},
+		{Congruence, "congruence", "merge gates of the same function and inputs"},
+		{Backbone, "backbone", "find the units that the binary clauses imply"},
+		{Probe, "probe", "find failed literals"},
+		{Sweep, "sweep", "find units and equivalences by solving each variable's neighbourhood"},
+		{Transitive, "transitive", "drop binary clauses that other binary clauses imply"},
+		{Eliminate, "eliminate", "eliminate variables by resolution, pure ones included"},
+		{Gates, "gates", "use AND, XOR and if-then-else definitions to eliminate more"},
+		{AddVariables, "add-variables", "replace products of clauses by sums, with new variables"},
+	}
+}
