@@ -55,6 +55,30 @@ type Setup struct {
 	Seed    uint64
 	Params  Values      // a value for each of the description's parameters
 	Port    *share.Port // never nil, though there may be nobody at the other end
+	Proof   Proof       // nil unless a proof is wanted and the engine Justifies
+
+	// Memory is about the bytes that the engine can hold before it is dropped; 0 is
+	// no limit. It should pass up what is optional and would not fit.
+	Memory int64
+
+	// Frozen are variables that later clauses or assumptions may name, so the engine
+	// must not eliminate them.
+	Frozen []cnf.Var
+}
+
+// A Proof takes an engine's steps, for one DRAT proof that all the engines write to.
+// When Step says Unsatisfiable, unit propagation must refute the formula and the
+// clauses added; the portfolio adds the empty clause.
+type Proof interface {
+	// Add logs a clause that follows by unit propagation.
+	Add(clause []cnf.Lit)
+
+	// Delete logs that a clause is no longer needed. It must be one that this engine
+	// added and has not exported, since others may hold any other.
+	Delete(clause []cnf.Lit)
+
+	// Flush must come between adding a clause or unit and exporting it.
+	Flush()
 }
 
 // A Description says what an engine can do, and builds it.

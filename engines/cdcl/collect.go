@@ -61,14 +61,20 @@ func (s *solver) openBinaries() (binaries []binary) {
 func (s *solver) compactArena(start ref, binaries []binary) []binary {
 	a, end := &s.arena, start
 	firstLearned := start
+	var old []cnf.Lit
+	s.learning.recent.forget()
 	for c := range a.from(start) {
 		i, lits := *a.info(c), a.lits(c)
 		s.meter.Spend(1 + len(lits)/4)
 		if i.is(garbage) || slices.ContainsFunc(lits, func(l cnf.Lit) bool { return s.value(l) == isTrue }) {
+			s.logDelete(lits, i)
 			continue
 		}
-		// Two or more are left, since propagation is complete.
-		lits = slices.DeleteFunc(lits, func(l cnf.Lit) bool { return s.value(l) == isFalse })
+		if isFalse := func(l cnf.Lit) bool { return s.value(l) == isFalse }; slices.ContainsFunc(lits, isFalse) {
+			old = append(old[:0], lits...)
+			lits = slices.DeleteFunc(lits, isFalse) // two or more are left, since propagation is complete
+			i = s.logChange(old, lits, i)
+		}
 		if len(lits) == 2 {
 			binaries = append(binaries, binary(lits))
 			continue

@@ -9,6 +9,7 @@ package cdcl
 import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/simplify"
 )
 
 // Describe returns the engine's description.
@@ -18,6 +19,7 @@ func Describe() engines.Description {
 		Summary:     "Conflict-driven clause learning: the best on most structured formulas",
 		FindsModels: true,
 		Refutes:     true,
+		Justifies:   true,
 		Parameters:  parameters(),
 		Variant:     variant,
 		Memory:      memory,
@@ -38,7 +40,7 @@ func parameters() []engines.Parameter {
 	number := func(name string, value, least, most float64, help string) engines.Parameter {
 		return engines.Parameter{Name: name, Help: help, Default: value, Min: least, Max: most}
 	}
-	return []engines.Parameter{
+	list := []engines.Parameter{
 		choice("mode", "focused restarts often and suits refutation; stable restarts rarely and suits models", "alternate", "focused", "stable"),
 		whole("mode-interval", 1000, 1, 1e8, "conflicts in the first focused period"),
 		choice("phase", "a variable's first value", "true", "false", "random"),
@@ -58,7 +60,21 @@ func parameters() []engines.Parameter {
 		number("reduce-fraction", 0.9, 0.1, 1, "share of the idle clauses that a reduction drops, in the long run"),
 		whole("rephase-interval", 1000, 0, 1e8, "base conflicts between resets of the phases; 0 is never"),
 		on("lucky", "try a few obvious assignments first"),
+		on("walk", "improve the phases by local search"),
+		on("subsume-learned", "drop recent learned clauses that a new one subsumes"),
+		on("inprocess", "vivify and simplify during the search, with the techniques below"),
+		whole("vivify-interval", 2500, 1, 1e8, "base conflicts between vivifications"),
+		number("vivify-effort", 0.15, 0, 10, "ticks of vivification for each tick of search"),
+		whole("simplify-interval", 5000, 1, 1e8, "base conflicts between simplifications"),
+		number("simplify-effort", 0.15, 0, 100, "ticks of simplification for each tick of search"),
+		on("vivify", "shorten clauses by propagating their negation"),
 	}
+	for _, d := range simplify.Describe() {
+		if d.Technique != simplify.AddVariables { // the other engines could not follow
+			list = append(list, on(d.Name, d.Help))
+		}
+	}
+	return list
 }
 
 func memory(f *cnf.Formula) int64 {

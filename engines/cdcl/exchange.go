@@ -2,6 +2,7 @@ package cdcl
 
 import (
 	"math"
+	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/share"
@@ -20,24 +21,34 @@ func (e *exchange) due(conflicts int64) bool { return conflicts >= e.importAt }
 
 func (s *solver) hasNewUnits() bool { return s.trail.published < s.trail.fixed() }
 
+// publishUnits also puts the units in the proof, before their reasons can be deleted.
 func (s *solver) publishUnits() {
-	for t := &s.trail; t.published < t.fixed(); t.published++ {
-		s.exchange.port.ExportUnit(t.lits[t.published])
+	t := &s.trail
+	for i := t.published; i < t.fixed(); i++ {
+		s.logAdd(t.lits[i : i+1])
+		s.meter.Spend(1)
+	}
+	s.flushProof()
+	for ; t.published < t.fixed(); t.published++ {
+		s.exchange.port.ExportUnit(s.numbering.outerLit(t.lits[t.published]))
 	}
 }
 
-func (s *solver) export(clause []cnf.Lit, glue int) {
-	if port := s.exchange.port; port.Wants(len(clause), glue) {
-		port.Export(clause, glue)
+// export offers a clause that is in the proof, and returns shared if it was taken.
+func (s *solver) export(clause []cnf.Lit, glue int) info {
+	if len(clause) < 2 || !s.exchange.port.Wants(len(clause), glue) {
+		return 0
 	}
+	s.flushProof()
+	s.exchange.port.Export(s.numbering.outerClause(clause), glue)
+	return shared
 }
 
 func (s *solver) importClauses() {
 	e := &s.exchange
 	e.importAt = s.conflicts + importInterval
 	for l, found := e.port.ImportUnit(); found; l, found = e.port.ImportUnit() {
-		s.fix(l)
-		s.meter.Spend(1)
+		s.importClause([]cnf.Lit{l}, 0)
 	}
 	// The others may produce faster than this loop consumes, so it has a bound.
 	const mostAtOnce = 4096
@@ -50,11 +61,22 @@ func (s *solver) importClauses() {
 		if clause == nil {
 			return
 		}
-		if lits, needed := s.normalize(clause); needed {
-			s.adopt(lits, learnedInfo(glue))
-		}
-		s.meter.Spend(4 + len(clause))
+		s.importClause(clause, glue)
 	}
+}
+
+func (s *solver) importClause(clause []cnf.Lit, glue int) {
+	s.meter.Spend(4 + len(clause))
+	lits, needed := s.translate(clause, s.numbering.inner)
+	if !needed {
+		return
+	}
+	i := learnedInfo(glue) | shared
+	if s.proof != nil && !slices.Equal(s.numbering.outerClause(lits), clause) {
+		s.logAdd(lits)
+		i &^= shared
+	}
+	s.adopt(lits, i)
 }
 
 // adopt adds a normalized clause in the middle of the search. If the trail should
@@ -101,5 +123,9 @@ func (s *solver) falseSince(l cnf.Lit) uint32 {
 
 // importPhases takes the best assignment of the local searches, if it is new.
 func (s *solver) importPhases() {
-	copy(s.phases.saved, s.exchange.port.ImportPhases())
+	if values := s.exchange.port.ImportPhases(); values != nil {
+		for v, outer := range s.numbering.outer {
+			s.phases.saved[v] = values[outer]
+		}
+	}
 }

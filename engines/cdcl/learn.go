@@ -9,6 +9,7 @@ import (
 
 type learning struct {
 	minimize, shrink bool
+	recent           recent
 
 	// longestJump is the most levels that a backjump may skip. A longer one would
 	// mostly be followed by the same decisions, so the search backtracks one level
@@ -17,7 +18,7 @@ type learning struct {
 }
 
 func newLearning(p engines.Values) learning {
-	l := learning{minimize: p.On("minimize"), shrink: p.On("shrink"), longestJump: math.MaxUint32}
+	l := learning{minimize: p.On("minimize"), shrink: p.On("shrink"), recent: recent{on: p.On("subsume-learned")}, longestJump: math.MaxUint32}
 	if levels := p.Int("chrono"); levels >= 0 {
 		l.longestJump = uint32(levels)
 	}
@@ -84,14 +85,16 @@ func (s *solver) orderConflict(conflict ref) []cnf.Lit {
 }
 
 func (s *solver) learn(clause []cnf.Lit, glue int) {
+	s.logAdd(clause)
 	if len(clause) == 1 {
 		s.fix(clause[0])
 		return
 	}
-	s.export(clause, glue)
+	c := s.attach(clause, learnedInfo(glue)|s.export(clause, glue))
+	s.subsumeRecent(clause, c)
 	level := s.variable(clause[1]).level
 	s.jumpBack(level)
-	s.assign(clause[0], level, reasonFor(s.attach(clause, learnedInfo(glue)), clause))
+	s.assign(clause[0], level, reasonFor(c, clause))
 }
 
 // jumpBack backtracks to level, or to some level above it that is cheaper to reach.

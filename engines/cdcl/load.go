@@ -8,8 +8,9 @@ import (
 )
 
 // load copies the formula and sets up the search on it.
-func (s *solver) load(f *cnf.Formula) {
+func (s *solver) load(f *cnf.Formula, frozen []cnf.Var) {
 	vars := f.NumVars()
+	s.numbering = newNumbering(vars, frozen)
 	s.allocate(vars)
 	s.phases.saved = make([]bool, vars)
 	s.setInitialPhases(false)
@@ -25,7 +26,6 @@ func (s *solver) load(f *cnf.Formula) {
 
 	s.layOutWatches(s.copyClauses(f))
 	s.refreshOrder()
-	s.modes.enteredAt = s.meter.Spent
 }
 
 func (s *solver) allocate(vars int) {
@@ -57,18 +57,25 @@ func (s *solver) copyClauses(f *cnf.Formula) []binary {
 		if lits, needed = s.normalize(append(lits[:0], clause...)); !needed {
 			continue
 		}
-		switch len(lits) {
-		case 0:
-			s.refuted = true
-		case 1:
-			s.fix(lits[0])
-		case 2:
-			binaries = append(binaries, binary(lits))
-		default:
-			s.arena.add(lits, 0)
-		}
+		binaries = s.store(lits, shared, binaries)
 	}
 	s.arena.firstLearned = s.arena.end()
+	return binaries
+}
+
+// store takes a normalized clause while nothing is watched. A binary one is appended
+// to binaries.
+func (s *solver) store(lits []cnf.Lit, i info, binaries []binary) []binary {
+	switch len(lits) {
+	case 0:
+		s.refuted = true
+	case 1:
+		s.fix(lits[0])
+	case 2:
+		return append(raw.Grow(binaries, 1), binary(lits))
+	default:
+		s.arena.add(lits, i)
+	}
 	return binaries
 }
 

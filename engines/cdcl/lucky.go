@@ -9,12 +9,13 @@ func (s *solver) tryLuckyPhases() {
 	if !s.settleAtRoot() {
 		return
 	}
+	defer s.phases.pause()()
 	for _, backwards := range []bool{false, true} {
 		for _, value := range []bool{true, false} {
 			if s.decideAll(value, backwards) {
 				return
 			}
-			s.unwind(0)
+			s.backtrack(0)
 		}
 	}
 }

@@ -20,7 +20,7 @@ type modes struct {
 	interval int64
 	rounds   int64 // stable periods finished
 
-	enteredAt    int64 // ticks
+	enteredAt    int64 // search ticks
 	endConflicts int64
 	endTicks     int64
 }
@@ -41,14 +41,14 @@ func (s *solver) switchMode() {
 	m := &s.modes
 	s.backtrack(0)
 	if m.stable = !m.stable; m.stable {
-		m.endConflicts, m.endTicks = never, 2*s.meter.Spent-m.enteredAt
+		m.endConflicts, m.endTicks = never, 2*s.searchTicks()-m.enteredAt
 		s.restarts.startLuby()
 	} else {
 		m.rounds++
 		m.endConflicts, m.endTicks = s.conflicts+stretched(m.interval, m.rounds, 4), never
 	}
 	s.refreshOrder()
-	m.enteredAt = s.meter.Spent
+	m.enteredAt = s.searchTicks()
 }
 
 // refreshOrder tells the current mode's order of all unassigned variables. Only

@@ -27,6 +27,8 @@ type phases struct {
 	saved, target, best      []bool // by variable
 	targetLength, bestLength int
 
+	paused bool // backtracking saves no phases
+
 	initial   int
 	useTarget int
 	interval  int64
@@ -46,6 +48,12 @@ func (*phases) save(into []bool, lits []cnf.Lit) {
 	for _, l := range lits {
 		*raw.At(into, l.Var()) = l.Positive()
 	}
+}
+
+// pause keeps trial assignments out of the phases until resume is called.
+func (p *phases) pause() (resume func()) {
+	p.paused = true
+	return func() { p.paused = false }
 }
 
 func (p *phases) targeting(stable bool) bool {
@@ -85,13 +93,16 @@ func (s *solver) rephaseDue() bool {
 
 func (s *solver) rephase() {
 	p := &s.phases
-	s.backtrack(0)
+	if !s.settleAtRoot() {
+		return
+	}
 	switch p.rephases % 6 {
 	case 0, 3:
 		copy(p.saved, p.best)
 		p.bestLength = 0
 	case 1, 4:
 		s.importPhases()
+		s.walk()
 	case 2:
 		s.setInitialPhases(true)
 	case 5:

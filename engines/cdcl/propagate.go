@@ -70,16 +70,17 @@ func (s *solver) visitClauses(falsified cnf.Lit, list *watchList, unblocked []wa
 				s.watches.push(replacement, w)
 				continue
 			}
-			if s.value(other) == isFalse {
+			switch level := s.variable(falsified).level; {
+			case w.clause == s.vivifier.candidate:
+			case s.value(other) == isFalse:
 				list.length += uint32(copy(s.watches.pool[list.start+list.length:], unblocked[n:]))
 				s.meter.Spent += int64(2 * n)
 				return w.clause
+			case level == s.trail.level():
+				s.assign(other, level, reason(w.clause))
+			default:
+				s.assign(other, s.highestLevel(lits, other), reason(w.clause))
 			}
-			level := s.variable(falsified).level
-			if level != s.trail.level() {
-				level = s.highestLevel(lits, other)
-			}
-			s.assign(other, level, reason(w.clause))
 		}
 		*raw.At(s.watches.pool, list.start+list.length) = w
 		list.length++

@@ -19,12 +19,16 @@ func (s *solver) search() engines.Outcome {
 			s.publishUnits()
 		case s.reductions.due(s.conflicts):
 			s.reduce()
-		case s.modes.due(s.conflicts, s.meter.Spent):
+		case s.modes.due(s.conflicts, s.searchTicks()):
 			s.switchMode()
 		case s.restartDue():
 			s.restart()
 		case s.rephaseDue():
-			s.rephase()
+			s.chore(s.rephase)
+		case s.vivifier.due(s.conflicts):
+			s.chore(s.vivify)
+		case s.simplifyDue():
+			s.chore(s.simplify)
 		case s.exchange.due(s.conflicts):
 			s.importClauses()
 		default:
@@ -33,6 +37,16 @@ func (s *solver) search() engines.Outcome {
 	}
 	return engines.Unsatisfiable
 }
+
+// chore runs work that does not count as search. Each chore's budget is a share of
+// the search since its last turn.
+func (s *solver) chore(work func()) {
+	began := s.meter.Spent
+	work()
+	s.choreTicks += s.meter.Spent - began
+}
+
+func (s *solver) searchTicks() int64 { return s.meter.Spent - s.choreTicks }
 
 // never is a count of conflicts or ticks that is not reached.
 const never = math.MaxInt64

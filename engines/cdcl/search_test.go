@@ -1,12 +1,15 @@
 package cdcl
 
 import (
+	"bytes"
 	"testing"
 
 	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/share"
 )
@@ -30,41 +33,65 @@ func restless(rng *random.Source) engines.Values {
 	return values
 }
 
-// mustAgree interleaves a few sharing solvers at random until each has the answer.
-func mustAgree(t *testing.T, f *cnf.Formula, satisfiable bool, rng *random.Source) {
+// certified interleaves a few sharing solvers at random, checks the first answer by
+// its model or by their common proof, and reports whether f is satisfiable.
+func certified(t *testing.T, f *cnf.Formula, rng *random.Source) bool {
 	t.Helper()
+	var written bytes.Buffer
+	file := proof.NewFile(&written, rng.Bool(), nil)
 	var solvers []*solver
 	for _, port := range share.Connect(1+rng.Below(3), f.NumVars(), 100) {
-		s := newSolver(engines.Setup{Formula: f, Seed: rng.Uint64(), Params: restless(rng), Port: port})
+		log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
+		s := newSolver(engines.Setup{Formula: f, Seed: rng.Uint64(), Params: restless(rng), Port: port, Proof: log})
 		defer s.Close()
 		solvers = append(solvers, s)
 	}
-	for len(solvers) > 0 {
-		i := rng.Below(len(solvers))
-		switch outcome := solvers[i].Step(int64(1 + rng.Below(2000))); {
-		case outcome == engines.Paused:
-			continue
-		case (outcome == engines.Satisfiable) != satisfiable:
-			t.Fatalf("outcome %d; satisfiable: %v", outcome, satisfiable)
-		case satisfiable:
-			testkit.MustSatisfy(t, f, solvers[i].Model())
+	for {
+		s := solvers[rng.Below(len(solvers))]
+		switch s.Step(int64(1 + rng.Below(2000))) {
+		case engines.Satisfiable:
+			testkit.MustSatisfy(t, f, s.Model())
+			return true
+		case engines.Unsatisfiable:
+			s.proof.(*proof.Log).Refute()
+			testkit.Must(t, file.Close())
+			testkit.MustRefute(t, f, written.Bytes())
+			return false
 		}
-		solvers = append(solvers[:i], solvers[i+1:]...)
 	}
 }
 
 func TestAnyMixOfTechniquesAgreesWithBruteForce(t *testing.T) {
 	testkit.Rounds(t, 1000, func(rng *random.Source) {
-		f := testkit.Tiny(rng)
-		mustAgree(t, f, testkit.BruteForce(f), rng)
+		if f := testkit.Tiny(rng); certified(t, f, rng) != testkit.BruteForce(f) {
+			t.Error("brute force disagrees")
+		}
 	})
 }
 
-func TestAnyMixOfTechniquesDecidesKnownFormulas(t *testing.T) {
-	testkit.Rounds(t, 400, func(rng *random.Source) {
-		f, satisfiable := testkit.Known(rng)
-		mustAgree(t, f, satisfiable, rng)
-	})
+func TestAnyMixOfTechniquesGivesAModelOrAProof(t *testing.T) {
+	testkit.Rounds(t, 600, func(rng *random.Source) { certified(t, testkit.Any(rng), rng) })
+}
+
+func TestFrozenVariablesOutliveSimplification(t *testing.T) {
+	f, params := generate.Multiplier(8), Describe().Values(0)
+	params["simplify-interval"], params["simplify-effort"] = 10, 100
+	var frozen []cnf.Var
+	for v := cnf.Var(0); int(v) < f.NumVars(); v += 5 {
+		frozen = append(frozen, v)
+	}
+	s := newSolver(engines.Setup{Formula: f, Params: params, Port: share.Connect(1, 0, 0)[0], Frozen: frozen})
+	defer s.Close()
+	for s.simplifying.rounds < 5 && s.Step(1000) == engines.Paused {
+		for _, v := range frozen {
+			if s.numbering.inner[v] == simplify.Gone {
+				t.Fatalf("variable %d is gone", v)
+			}
+		}
+	}
+	if len(s.vars) > f.NumVars()*3/4 {
+		t.Errorf("%d of %d variables are left", len(s.vars), f.NumVars())
+	}
 }
 
 func TestLuckyPhasesNeedNoConflict(t *testing.T) {

@@ -15,28 +15,34 @@ type solver struct {
 	meter ticks.Meter
 
 	// The clauses and the assignment.
-	arena   arena
-	watches watches
-	values  []int8     // by literal
-	vars    []variable // by variable
-	trail   trail
-	refuted bool
+	arena     arena
+	watches   watches
+	values    []int8     // by literal
+	vars      []variable // by variable
+	trail     trail
+	refuted   bool
+	numbering numbering
+	proof     engines.Proof // may be nil
 
 	// The techniques.
-	analysis   analysis
-	learning   learning
-	decisions  decisions
-	queue      queue
-	scores     scores
-	phases     phases
-	modes      modes
-	restarts   restarts
-	reductions reductions
-	tiers      tiers
-	exchange   exchange
+	analysis    analysis
+	learning    learning
+	decisions   decisions
+	queue       queue
+	scores      scores
+	phases      phases
+	modes       modes
+	restarts    restarts
+	reductions  reductions
+	tiers       tiers
+	exchange    exchange
+	vivifier    vivifier
+	simplifying simplifying
+	walking     walking
 
 	conflicts    int64
 	propagations int64
+	choreTicks   int64 // spent on other things than search
 	rng          random.Source
 	sorter       radix.Sorter
 	marks        []bool // by literal; all false between uses
@@ -46,21 +52,25 @@ type solver struct {
 func newSolver(setup engines.Setup) *solver {
 	p := setup.Params
 	s := &solver{
-		rng:        random.New(setup.Seed, 0),
-		learning:   newLearning(p),
-		decisions:  newDecisions(p),
-		scores:     newScores(p),
-		phases:     newPhases(p),
-		modes:      newModes(p),
-		restarts:   newRestarts(p),
-		reductions: newReductions(p),
-		tiers:      newTiers(),
-		exchange:   exchange{port: setup.Port},
+		rng:         random.New(setup.Seed, 0),
+		learning:    newLearning(p),
+		decisions:   newDecisions(p),
+		scores:      newScores(p),
+		phases:      newPhases(p),
+		modes:       newModes(p),
+		restarts:    newRestarts(p),
+		reductions:  newReductions(p),
+		tiers:       newTiers(),
+		exchange:    exchange{port: setup.Port},
+		vivifier:    newVivifier(p),
+		simplifying: newSimplifying(p, setup.Memory),
+		walking:     walking{on: p.On("walk")},
+		proof:       setup.Proof,
 	}
 	s.meter.Begin(func() {
-		s.load(setup.Formula)
+		s.chore(func() { s.load(setup.Formula, setup.Frozen) })
 		if p.On("lucky") {
-			s.tryLuckyPhases()
+			s.chore(s.tryLuckyPhases)
 		}
 		s.outcome = s.search()
 	})
@@ -77,7 +87,7 @@ func (s *solver) Model() []bool {
 	for v := range model {
 		model[v] = s.value(cnf.Var(v).Lit(true)) > 0
 	}
-	return model
+	return s.numbering.history.Extend(model, s.numbering.outer)
 }
 
 func (s *solver) Stats() engines.Stats {
@@ -89,7 +99,7 @@ func (s *solver) Stats() engines.Stats {
 		Decisions:    s.decisions.count,
 		Propagations: s.propagations,
 		Variables:    len(s.vars) - s.trail.fixed(),
-		Bytes:        arena + pool + raw.Bytes(s.watches.lists) + perVariable*int64(len(s.vars)),
+		Bytes:        arena + pool + raw.Bytes(s.watches.lists) + perVariable*int64(len(s.vars)) + s.numbering.bytes(),
 	}
 }
 

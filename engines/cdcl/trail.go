@@ -106,23 +106,18 @@ func (s *solver) fix(l cnf.Lit) {
 }
 
 // backtrack undoes the levels above the given one, and saves their values as
-// phases (Pipatsrisawat and Darwiche, 2007).
-func (s *solver) backtrack(level uint32) {
-	if level < s.trail.level() {
-		s.phases.save(s.phases.saved, s.trail.lits[s.trail.frames[level+1].start:])
-		s.unwind(level)
-	}
-}
-
-// unwind is backtrack without saving phases. Literals of lower levels that stand
+// phases (Pipatsrisawat and Darwiche, 2007). Literals of lower levels that stand
 // late on the trail stay, and are propagated again: what made their clauses
 // harmless may be gone.
-func (s *solver) unwind(level uint32) {
+func (s *solver) backtrack(level uint32) {
 	t := &s.trail
 	if level >= t.level() {
 		return
 	}
 	start := t.frames[level+1].start
+	if !s.phases.paused {
+		s.phases.save(s.phases.saved, t.lits[start:])
+	}
 	kept := start
 	for _, l := range t.lits[start:] {
 		if v := s.variable(l); v.level <= level {

@@ -1,0 +1,176 @@
+package cdcl
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/simplify"
+)
+
+// simplifying hands the formula, as the search has improved it, to the simplifier
+// from time to time, and starts again on what comes back. The learned clauses, the
+// decision order and the phases carry over.
+type simplifying struct {
+	techniques simplify.Techniques
+	interval   int64
+	effort     float64
+	memory     int64 // the solver's allowance, or 0
+	rounds     int64
+	at         int64 // conflicts
+	lastAt     int64 // search ticks
+}
+
+// handOverCost is about the ticks that it takes to hand over one word of the formula
+// and take it back.
+const handOverCost = 3
+
+func newSimplifying(p engines.Values, memory int64) simplifying {
+	s := simplifying{interval: int64(p.Int("simplify-interval")), effort: p.Real("simplify-effort"), memory: memory, at: never}
+	for _, d := range simplify.Describe() {
+		if p[d.Name] != 0 {
+			s.techniques |= d.Technique
+		}
+	}
+	if p.On("inprocess") && s.techniques != 0 {
+		s.at = s.interval
+	}
+	return s
+}
+
+func (s *solver) simplifyBudget() int64 {
+	return int64(s.simplifying.effort * float64(s.searchTicks()-s.simplifying.lastAt))
+}
+
+func (s *solver) simplifyDue() bool {
+	return s.conflicts >= s.simplifying.at && s.simplifyBudget() >= handOverCost*int64(int(s.arena.firstLearned)+s.watches.laid/2)
+}
+
+func (s *solver) simplify() {
+	r, budget := &s.simplifying, s.simplifyBudget()
+	r.rounds++
+	r.at, r.lastAt = s.conflicts+stretched(r.interval, r.rounds, 1), s.searchTicks()
+	// For a moment the clauses are held twice.
+	if !s.settleAtRoot() || r.memory > 0 && s.Stats().Bytes+2*raw.Bytes(s.arena.words) > r.memory {
+		return
+	}
+	simplifier, learnedClauses := s.handOver()
+	if s.refuted = !simplifier.Run(budget, 1); !s.refuted {
+		s.shareFindings(simplifier)
+		s.takeBack(simplifier, learnedClauses)
+	}
+}
+
+// handOver gives the simplifier all but the learned clauses, which it returns. The
+// solver's own clauses and watches are let go, to make room.
+func (s *solver) handOver() (*simplify.Simplifier, arena) {
+	binaries := s.openBinaries()
+	s.watches = watches{}
+	simplifier := simplify.New(simplify.Config{
+		Names: s.numbering.outer, History: s.numbering.history, Techniques: s.simplifying.techniques,
+		Meter: &s.meter, Proof: s.proof, Seed: s.rng.Uint64(),
+		Clauses: len(binaries), Literals: 2*len(binaries) + int(s.arena.firstLearned),
+	})
+	for _, l := range s.trail.lits {
+		simplifier.Add([]cnf.Lit{l}, true)
+	}
+	for _, b := range binaries {
+		simplifier.Add(b[:], true)
+	}
+	var learnedClauses arena
+	for c := range s.arena.from(0) {
+		switch i, lits := *s.arena.info(c), s.arena.lits(c); {
+		case i.is(garbage):
+			s.logDelete(lits, i)
+		case i.is(learned):
+			learnedClauses.add(lits, i)
+		default:
+			simplifier.Add(lits, i.is(shared))
+		}
+		s.meter.Spend(1)
+	}
+	s.arena = arena{}
+	s.learning.recent.forget()
+	return simplifier, learnedClauses
+}
+
+func (s *solver) shareFindings(simplifier *simplify.Simplifier) {
+	s.flushProof()
+	for clause := range simplifier.Findings() {
+		if len(clause) == 1 {
+			s.exchange.port.ExportUnit(clause[0])
+		} else if s.exchange.port.Wants(len(clause), 1) {
+			s.exchange.port.Export(clause, 1)
+		}
+		s.meter.Spend(2)
+	}
+}
+
+func (s *solver) takeBack(simplifier *simplify.Simplifier, learnedClauses arena) {
+	before, mapping := s.numbering, simplifier.Mapping()
+	s.renumber(mapping, simplifier.Survivors())
+	clauses, literals := simplifier.Size()
+	words := headerWords*clauses + literals + len(learnedClauses.words)
+	s.arena.words = raw.Make[cnf.Lit](0, words+words/8)
+	var binaries []binary
+	for lits, isShared := range simplifier.Remaining() {
+		i := info(0)
+		if isShared {
+			i = shared
+		}
+		binaries = s.store(lits, i, binaries)
+	}
+	s.arena.firstLearned = s.arena.end()
+	for c := range learnedClauses.from(0) {
+		i, old := *learnedClauses.info(c), learnedClauses.lits(c)
+		lits, needed := s.translate(old, mapping)
+		s.meter.Spend(len(old))
+		if s.proof != nil {
+			i = s.logTranslation(before.outerClause(old), lits, needed, i)
+		}
+		if needed {
+			binaries = s.store(lits, i, binaries)
+		}
+		if s.refuted {
+			return
+		}
+	}
+	s.layOutWatches(binaries)
+	s.refreshOrder()
+}
+
+// logTranslation keeps the proof in step with a learned clause, whose old form is
+// given in outer variables.
+func (s *solver) logTranslation(old, lits []cnf.Lit, needed bool, i info) info {
+	if needed && (len(lits) == 0 || slices.Equal(old, s.numbering.outerClause(lits))) {
+		return i
+	}
+	if needed {
+		s.logAdd(lits)
+	}
+	if !i.is(shared) {
+		s.proof.Delete(old)
+	}
+	return i &^ shared
+}
+
+// renumber carries what the search knows about variables over to the survivors.
+func (s *solver) renumber(mapping simplify.Mapping, survivors []cnf.Var) {
+	s.numbering.follow(mapping, survivors)
+	s.numbering.outerLits = nil // a copy of the old numbering keeps that one
+	p := &s.phases
+	p.saved, p.target, p.best = pick(p.saved, survivors), pick(p.target, survivors), pick(p.best, survivors)
+	p.targetLength, p.bestLength = 0, 0
+	s.scores.reset(pick(s.scores.of, survivors))
+	order := s.queue.order()
+	kept := order[:0]
+	for _, v := range order {
+		if l := mapping[v]; l < simplify.Gone && survivors[l.Var()] == v {
+			kept = append(kept, l.Var())
+		}
+		s.meter.Spend(2)
+	}
+	s.queue.reset(kept)
+	s.allocate(len(survivors))
+}

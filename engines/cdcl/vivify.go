@@ -1,0 +1,253 @@
+package cdcl
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// vivifier shortens clauses by making their literals false one by one. If that
+// propagates to a conflict, or makes a later literal true, the literals that were
+// needed for it are a clause already (Piette, Hamadi and Saïs, 2008; for learned
+// clauses, Luo, Li, Xiao, Manyà and Lü, 2017). Each tier of clauses has a budget.
+type vivifier struct {
+	interval int64
+	effort   float64
+	rounds   int64
+	at       int64 // conflicts
+	lastAt   int64 // search ticks
+
+	candidate ref      // the clause being vivified, which propagation passes over
+	counts    []uint32 // by literal: in how many candidates it is
+	sorted    []cnf.Lit
+	shorter   []cnf.Lit
+}
+
+func newVivifier(p engines.Values) vivifier {
+	v := vivifier{interval: int64(p.Int("vivify-interval")), effort: p.Real("vivify-effort"), at: never, candidate: noClause}
+	if p.On("inprocess") && p.On("vivify") {
+		v.at = v.interval
+	}
+	return v
+}
+
+func (v *vivifier) due(conflicts int64) bool { return conflicts >= v.at }
+
+func (s *solver) vivify() {
+	v := &s.vivifier
+	v.rounds++
+	v.at = s.conflicts + stretched(v.interval, v.rounds, 1)
+	budget := v.effort * float64(s.searchTicks()-v.lastAt)
+	v.lastAt = s.searchTicks()
+	if !s.settleAtRoot() {
+		return
+	}
+	defer s.phases.pause()()
+	v.counts = raw.Zeros[uint32](len(s.values))
+	first, second, limit := s.tiers.first, s.tiers.second, s.meter.Spent
+	for _, tier := range []struct {
+		share   float64
+		belongs func(info) bool
+	}{
+		{0.35, func(i info) bool { return i.is(learned) && i.glue() <= first }},
+		{0.35, func(i info) bool { return i.is(learned) && i.glue() > first && i.glue() <= second }},
+		{0.1, func(i info) bool { return i.is(learned) && i.glue() > second }},
+		{0.2, func(i info) bool { return !i.is(learned) }},
+	} {
+		limit += int64(tier.share * budget) // what one tier leaves goes to the next
+		for _, c := range s.vivifyCandidates(tier.belongs, limit-s.meter.Spent) {
+			if s.meter.Spent >= limit || s.refuted {
+				break
+			}
+			s.vivifyClause(c)
+		}
+		if !s.settleAtRoot() {
+			break
+		}
+	}
+	v.counts = nil
+}
+
+// vivifyCandidates returns the clauses of a tier that have not had their turn, with
+// those that start with the same literals together, so that they share decisions.
+func (s *solver) vivifyCandidates(belongs func(info) bool, budget int64) (candidates []ref) {
+	const leastCost = 50 // ticks for one candidate
+	counts := s.vivifier.counts
+	clear(counts)
+	for c := range s.arena.from(0) {
+		if i := *s.arena.info(c); !i.is(garbage|vivified) && belongs(i) && int64(len(candidates))*leastCost < budget {
+			candidates = append(candidates, c)
+			for _, l := range s.arena.lits(c) {
+				counts[l]++
+			}
+		}
+		s.meter.Spend(1)
+	}
+	if len(candidates) == 0 && budget > 0 {
+		for c := range s.arena.from(0) {
+			if i := s.arena.info(c); belongs(*i) {
+				*i &^= vivified
+			}
+		}
+	}
+	// A stable sort by the second literal and then by the first, commonest first.
+	for _, place := range []int{1, 0} {
+		for _, c := range candidates {
+			l := s.commonestTwo(s.arena.lits(c))[place]
+			s.sorter.Add(^(min(counts[l], 1<<20-1)<<12 | uint32(l)%(1<<12)), uint32(c))
+			s.meter.Spend(2)
+		}
+		for i, entry := range s.sorter.Drain() {
+			candidates[i] = ref(entry.Item())
+		}
+	}
+	return candidates
+}
+
+func (v *vivifier) commonerFirst(a, b cnf.Lit) int {
+	if v.counts[a] != v.counts[b] {
+		return cmp.Compare(v.counts[b], v.counts[a])
+	}
+	return cmp.Compare(a, b)
+}
+
+func (s *solver) commonestTwo(lits []cnf.Lit) [2]cnf.Lit {
+	v, best := &s.vivifier, [2]cnf.Lit{lits[0], lits[1]}
+	for _, l := range lits[1:] {
+		if v.commonerFirst(l, best[0]) < 0 {
+			best = [2]cnf.Lit{l, best[0]}
+		} else if v.commonerFirst(l, best[1]) < 0 {
+			best[1] = l
+		}
+	}
+	return best
+}
+
+func (s *solver) vivifyClause(c ref) {
+	v, i := &s.vivifier, *s.arena.info(c)
+	*s.arena.info(c) |= vivified
+	var needed bool
+	if v.sorted, needed = s.normalize(append(v.sorted[:0], s.arena.lits(c)...)); !needed || len(v.sorted) < 3 {
+		return
+	}
+	slices.SortFunc(v.sorted, v.commonerFirst)
+	s.meter.Spend(2 * len(v.sorted))
+	for _, l := range s.arena.lits(c)[:2] {
+		if s.value(l) == isTrue && s.variable(l).reason == reason(c) {
+			s.backtrack(s.variable(l).level - 1)
+		}
+	}
+	v.candidate = c
+	conflict, implied := s.falsify(v.sorted)
+	byFormulaAlone := false
+	if conflict == noClause && implied == nil {
+		s.shortenUnforced()
+	} else {
+		byFormulaAlone = s.traceToDecisions(conflict, implied)
+	}
+	v.candidate = noClause
+	if conflict != noClause {
+		s.backtrack(s.trail.level() - 1)
+	}
+	switch {
+	case len(v.shorter) < len(v.sorted):
+		s.discard(c)
+		s.logAdd(v.shorter)
+		if i = i&^shared | vivified; i.is(learned) {
+			i = i.withGlue(min(i.glue(), len(v.shorter)-1))
+			i |= s.export(v.shorter, i.glue())
+		}
+		s.adopt(v.shorter, i)
+	case i.is(learned) && implied != nil, byFormulaAlone:
+		s.discard(c)
+	}
+	if s.trail.level() == 0 || s.propagate() != noClause {
+		s.settleAtRoot()
+	}
+}
+
+// falsify decides the negation of each literal in turn, keeping the decisions that
+// are already there. It stops at a conflict, or at a literal that has become true.
+func (s *solver) falsify(lits []cnf.Lit) (conflict ref, implied []cnf.Lit) {
+	level := uint32(0)
+	for n, l := range lits {
+		if s.value(l) == unassigned || s.variable(l).level > level {
+			if level++; level <= s.trail.level() && s.trail.decision(level) == l.Not() {
+				continue
+			}
+			s.backtrack(level - 1)
+			s.assume(l.Not())
+			if conflict := s.propagate(); conflict != noClause {
+				return conflict, nil
+			}
+		} else if s.value(l) == isTrue {
+			return noClause, lits[n : n+1]
+		}
+	}
+	s.backtrack(level)
+	return noClause, nil
+}
+
+// shortenUnforced handles a clause that falsify went all the way through. Its
+// literals that became false by propagation can go. Failing that, so can the last
+// one, if making it true instead gives a conflict (as in CaDiCaL, by Pollitt and Biere).
+func (s *solver) shortenUnforced() {
+	v := &s.vivifier
+	v.shorter = v.shorter[:0]
+	for level := range s.trail.level() {
+		v.shorter = append(v.shorter, s.trail.decision(level+1).Not())
+	}
+	last := len(v.shorter) - 1
+	if len(v.shorter) == len(v.sorted) {
+		s.backtrack(uint32(last))
+		if s.assume(v.shorter[last]); s.propagate() != noClause {
+			v.shorter = v.shorter[:last]
+		}
+	}
+	s.backtrack(uint32(max(0, last-1)))
+}
+
+// traceToDecisions collects the clause of the implied literal, if any, and the
+// decisions that it or the conflict rests on. It reports whether no learned clause
+// was needed.
+func (s *solver) traceToDecisions(conflict ref, implied []cnf.Lit) (byFormulaAlone bool) {
+	v, a := &s.vivifier, &s.analysis
+	v.shorter, byFormulaAlone = append(v.shorter[:0], implied...), true
+	visit := func(c ref, lits []cnf.Lit) {
+		byFormulaAlone = byFormulaAlone && (c > maxRef || !s.arena.info(c).is(learned))
+		for _, l := range lits {
+			if u := s.variable(l); u.mark == 0 && u.level > 0 {
+				u.mark, a.seen = seen, append(a.seen, l.Var())
+			}
+		}
+	}
+	switch conflict {
+	case noClause:
+		visit(noClause, implied)
+	case binaryClause:
+		visit(conflict, s.trail.binaryConflict[:])
+	default:
+		visit(conflict, s.arena.lits(conflict))
+	}
+	for next := 0; next < len(a.seen); next++ {
+		if u := &s.vars[a.seen[next]]; u.reason == decided {
+			v.shorter = append(v.shorter, s.trail.decision(u.level).Not())
+		} else {
+			visit(ref(u.reason), s.antecedent(u))
+		}
+	}
+	s.clearMarks()
+	return byFormulaAlone
+}
+
+// discard unwatches a clause that is no reason, and leaves it to the next collection.
+func (s *solver) discard(c ref) {
+	lits := s.arena.lits(c)
+	s.watches.remove(lits[0], c)
+	s.watches.remove(lits[1], c)
+	*s.arena.info(c) |= garbage
+	s.meter.Spend((len(s.watches.of(lits[0])) + len(s.watches.of(lits[1]))) / 16)
+}
