@@ -29,13 +29,15 @@ type Settings struct {
 	Read    cnf.ReadOptions
 	Timeout time.Duration // 0 is none
 	Memory  int64         // for the whole process; 0 is what the machine has
+	Proof   string        // the file's path, or empty
+	Verify  bool
 
 	JSON, Quiet, NoModel, Verbose, ExitZero bool
 
 	// Warnings are about the configuration itself.
 	Warnings []string
 
-	preset string
+	preset, proofFormat string
 }
 
 // AddFlags defines a flag for each option but the given ones.
@@ -85,6 +87,7 @@ func Load(flags *pflag.FlagSet) (Settings, error) {
 	if len(s.Solve.Engines) == 0 || origin("preset", flags) > origin("engines", flags) {
 		s.Solve.Engines = presets[s.preset]
 	}
+	s.Solve.TextProof = s.proofFormat == "text"
 	return s, s.Solve.Validate()
 }
 

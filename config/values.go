@@ -123,13 +123,14 @@ func choice(field *string, kind string, names []string) value {
 
 const listType = "LIST"
 
-func engineList(field *[]string) value {
-	return bind(field, listType, func(text string) (specs []string, err error) {
-		for spec := range strings.SplitSeq(text, ",") {
-			if spec = strings.TrimSpace(spec); spec != "" {
-				specs = append(specs, spec)
+// list takes items between commas, and validates the options that they stand for.
+func list(field *[]string, options func([]string) portfolio.Options) value {
+	return bind(field, listType, func(text string) (items []string, err error) {
+		for item := range strings.SplitSeq(text, ",") {
+			if item = strings.TrimSpace(item); item != "" {
+				items = append(items, item)
 			}
 		}
-		return specs, portfolio.Options{Engines: specs}.Validate()
-	}, func(specs []string) string { return strings.Join(specs, ",") })
+		return items, options(items).Validate()
+	}, func(items []string) string { return strings.Join(items, ",") })
 }

@@ -32,31 +32,40 @@ func leastNeeded[T any](mix []T, refutes func(T) bool) int {
 }
 
 // admit returns the entries that there is memory to start.
-func (r *race) admit(entries []entry) []entry {
+func (r *race) admit(entries []entry, f *cnf.Formula) []entry {
 	r.room = math.MaxInt64
 	if r.options.Memory == 0 {
 		return entries
 	}
 	const perVariable = 20 // the unit table and the model
-	r.room = r.options.Memory - r.input.Bytes() - perVariable*int64(r.formula.NumVars())
-	if r.formula != r.input {
-		r.room -= r.formula.Bytes()
+	r.room = r.options.Memory - r.input.Bytes() - perVariable*int64(f.NumVars())
+	if f != r.input {
+		r.room -= f.Bytes()
 	}
 	wanted := len(entries)
-	entries = slices.DeleteFunc(entries, func(e entry) bool { return e.memory(r.formula) > r.room })
+	entries = slices.DeleteFunc(entries, func(e entry) bool { return e.memory(f) > r.room })
 	var total int64
 	for _, e := range entries {
-		total += e.memory(r.formula)
+		total += e.memory(f)
 	}
 	for len(entries) > 0 && total > r.room {
 		i := leastNeeded(entries, func(e entry) bool { return e.engine.Refutes })
-		total -= entries[i].memory(r.formula)
+		total -= entries[i].memory(f)
 		entries = slices.Delete(entries, i, i+1)
 	}
 	if len(entries) < wanted {
 		r.shortOfMemory("the memory limit leaves room for %d of %d engines", len(entries), wanted)
 	}
 	return entries
+}
+
+// spare returns the bytes that are not charged to any runner.
+func (r *race) spare() int64 {
+	spare := r.room
+	for _, runner := range r.runners {
+		spare -= runner.report.bytes
+	}
+	return spare
 }
 
 // evictUntilFit needs the race's mutex.

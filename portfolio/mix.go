@@ -13,11 +13,13 @@ type entry struct {
 	seed   uint64
 	share  float64
 	worker int
+	number int // in the mix
 }
 
 // deal hands the specs to the workers in turn, until every spec is placed and
 // every worker has one. Without specs it deals the default mix.
-func deal(specs []spec, f *cnf.Formula, threads int, seed uint64) []entry {
+func deal(specs []spec, f *cnf.Formula, options Options) []entry {
+	threads := options.Threads
 	if len(specs) == 0 {
 		specs = defaultMix(f, threads)
 	}
@@ -28,8 +30,9 @@ func deal(specs []spec, f *cnf.Formula, threads int, seed uint64) []entry {
 		if i >= threads {
 			worker = threads - 1 - worker // the first worker is the last to be burdened
 		}
-		rng := random.New(seed, uint64(i))
-		entries[i] = entry{s.engine, s.values(instances[s.engine.Name]), rng.Uint64(), s.share, worker}
+		rng := random.New(options.Seed, uint64(i))
+		entries[i] = entry{s.engine, s.values(instances[s.engine.Name]), rng.Uint64(), s.share, worker, i}
+		turnOff(entries[i], options)
 		instances[s.engine.Name]++
 	}
 	return entries

@@ -38,6 +38,18 @@ func renumber(ctx context.Context, f *cnf.Formula) (*cnf.Formula, numbering) {
 	return dense, inputVars
 }
 
+// name returns the input's variable for one of the engines'. Those beyond were added
+// by the simplifier, and follow the input's.
+func (n numbering) name(v cnf.Var, input *cnf.Formula) cnf.Var {
+	switch {
+	case n == nil:
+		return v
+	case int(v) < len(n):
+		return n[v]
+	}
+	return v - cnf.Var(len(n)) + cnf.Var(input.NumVars())
+}
+
 // literals turns an engine's model into DIMACS literals of the input.
 func (n numbering) literals(values []bool) []int {
 	model := make([]int, len(values))

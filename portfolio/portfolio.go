@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/satfolio/satfolio/affinity"
@@ -41,8 +42,18 @@ type Options struct {
 	// is Unknown.
 	Memory int64
 
-	NoShare bool // engines exchange nothing
-	NoPin   bool // the system places the workers
+	// Proof, if set, receives a DRAT proof in the formula's variable numbers. It is
+	// complete when the result is Unsatisfiable. A failed write ends the run with an error.
+	Proof     io.Writer
+	TextProof bool // text in place of the binary format
+
+	// Without names techniques to turn off, in the first simplification and in every
+	// engine that has a switch of that name.
+	Without []string
+
+	NoSimplify bool // no simplification, before or during the search
+	NoShare    bool // engines exchange nothing
+	NoPin      bool // the system places the workers
 
 	// ShareVolume is the literals that an engine receives for each clause that it
 	// learns; 0 means share.DefaultVolume.
@@ -70,6 +81,9 @@ func (o Options) specs() ([]spec, error) {
 		return nil, errors.New("the memory limit is negative")
 	case !(o.ShareVolume >= 0 && o.ShareVolume <= 1000):
 		return nil, errors.New("the share volume must be from 0 to 1000")
+	}
+	if err := checkTechniques(o.Without, o.Custom); err != nil {
+		return nil, err
 	}
 	return parseSpecs(o.Engines, o.Custom)
 }
@@ -115,10 +129,20 @@ type Result struct {
 	// Satisfiable: Model[i] is i+1 or its negative.
 	Model []int
 
-	Winner   string // the engine that answered
+	Winner   string // the engine that answered, or "simplify"
 	Engines  []EngineStats
 	Warnings []string // engines that failed or were dropped
 	Notes    []string // how the run was set up, where that is not the usual way
+
+	// Simplified describes the formula that the first simplification left for the
+	// engines. It is nil if they worked on the input to the end.
+	Simplified *Simplified
+}
+
+// Simplified is the size of a simplified formula, and the time that it took.
+type Simplified struct {
+	Variables, Clauses int
+	Time               time.Duration
 }
 
 // EngineStats says what one engine has done.
@@ -134,7 +158,7 @@ type EngineStats struct {
 }
 
 // Solve decides f. When ctx ends first, the status is Unknown and the error nil.
-// An error means bad options, or that every engine failed. No goroutine or thread
+// An error means bad options, a void proof, or that every engine failed. No goroutine or thread
 // of the run outlives the call.
 func Solve(ctx context.Context, f *cnf.Formula, options Options) (Result, error) {
 	specs, err := options.specs()

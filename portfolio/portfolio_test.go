@@ -1,7 +1,9 @@
 package portfolio_test
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -14,6 +16,7 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 )
@@ -54,6 +57,66 @@ func TestAnswersAreRightOnAnyNumberOfThreads(t *testing.T) {
 	})
 }
 
+func TestAnyMixOfTechniquesAndThreadsGivesAModelOrAProof(t *testing.T) {
+	testkit.Rounds(t, 400, func(rng *random.Source) {
+		var proof bytes.Buffer
+		f := testkit.Any(rng)
+		if rng.Below(8) == 0 {
+			f.Declare(1_000_000) // so that it is renumbered
+		}
+		options := portfolio.Options{Threads: 1 + rng.Below(4), Seed: rng.Uint64(), Proof: &proof, TextProof: rng.Bool(), SparseModel: true,
+			Engines: []string{"cdcl:simplify-interval=5:simplify-effort=50:vivify-interval=7:vivify-effort=5:reduce-interval=9:rephase-interval=5"}}
+		for _, d := range simplify.Describe() {
+			if rng.Below(3) == 0 {
+				options.Without = append(options.Without, d.Name)
+			}
+		}
+		switch result := solve(t, f, options); {
+		case len(result.Warnings) > 0:
+			t.Fatal(result.Warnings)
+		case result.Status == portfolio.Satisfiable:
+			testkit.Must(t, check.Model(t.Context(), f, result.Model))
+		default:
+			testkit.MustRefute(t, f, proof.Bytes())
+		}
+	})
+}
+
+// A fullDisk takes some bytes and then no more.
+type fullDisk struct{ room int }
+
+var errFull = errors.New("no space left")
+
+func (d *fullDisk) Write(p []byte) (int, error) {
+	if d.room -= len(p); d.room < 0 {
+		return 0, errFull
+	}
+	return len(p), nil
+}
+
+func TestFailedWriteVoidsTheProofAndEndsTheRun(t *testing.T) {
+	for room, f := range map[int]*cnf.Formula{0: generate.Pigeonhole(2), 300_000: generate.Random(1000, 5000, 3, 1)} {
+		result, err := portfolio.Solve(t.Context(), f, portfolio.Options{Proof: &fullDisk{room}})
+		if !errors.Is(err, errFull) || result.Status != portfolio.Unknown {
+			t.Errorf("%v, %v", result.Status, err)
+		}
+	}
+}
+
+func TestEngineThatCannotJustifyNeitherExportsNorRefutesUnderAProof(t *testing.T) {
+	oracle := engines.Description{Name: "oracle", Refutes: true, New: func(setup engines.Setup) engines.Engine {
+		setup.Port.ExportUnit(0)
+		setup.Port.ExportUnit(1)
+		return &scripted{step: always(engines.Unsatisfiable)}
+	}}
+	var proof bytes.Buffer
+	f := generate.Pigeonhole(6)
+	result := solve(t, f, portfolio.Options{Threads: 1, Proof: &proof, NoSimplify: true, Engines: []string{"oracle", "cdcl"}, Custom: []engines.Description{oracle}})
+	if testkit.MustRefute(t, f, proof.Bytes()); result.Winner != "cdcl" {
+		t.Errorf("won by %s", result.Winner)
+	}
+}
+
 // scripted is an engine whose steps a test supplies.
 type scripted struct {
 	step  func(steps int64) engines.Outcome
@@ -84,7 +147,7 @@ func TestBrokenEnginesAreDroppedAndTheRaceGoesOn(t *testing.T) {
 		"does not satisfy":     always(engines.Satisfiable),
 		"claimed a refutation": always(engines.Unsatisfiable),
 	} {
-		options := portfolio.Options{Threads: 1, Engines: []string{"broken", "cdcl"}, Custom: []engines.Description{script("broken", step)}}
+		options := portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"broken", "cdcl"}, Custom: []engines.Description{script("broken", step)}}
 		result := solve(t, generate.Queens(8), options)
 		if result.Status != portfolio.Satisfiable || result.Winner != "cdcl" || !strings.Contains(fmt.Sprint(result.Warnings), want) {
 			t.Errorf("%v by %s with warnings %q, want %q", result.Status, result.Winner, result.Warnings, want)
@@ -97,14 +160,14 @@ func TestBrokenEnginesAreDroppedAndTheRaceGoesOn(t *testing.T) {
 }
 
 func TestEnginesOnOneWorkerGetTheirShares(t *testing.T) {
-	result := solve(t, generate.Queens(4), portfolio.Options{Threads: 1, Engines: []string{"a:share=4", "b"}, Custom: []engines.Description{
+	result := solve(t, generate.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"a:share=4", "b"}, Custom: []engines.Description{
 		script("a", always(engines.GaveUp)), script("b", always(engines.GaveUp))}})
 	if result.Status != portfolio.Unknown || result.Reason != portfolio.GaveUp {
 		t.Errorf("%v, %v", result.Status, result.Reason)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	result, err := portfolio.Solve(ctx, generate.Queens(4), portfolio.Options{Threads: 1, Engines: []string{"a:share=4", "b"}, Custom: []engines.Description{
+	result, err := portfolio.Solve(ctx, generate.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"a:share=4", "b"}, Custom: []engines.Description{
 		script("a", always(engines.Paused)),
 		script("b", func(steps int64) engines.Outcome {
 			if steps == 100 {
@@ -141,7 +204,7 @@ func TestProgressShowsEveryEngine(t *testing.T) {
 	defer cancel()
 	_, err := portfolio.Solve(ctx, generate.Random(600, 3000, 3, 1), portfolio.Options{Threads: 2, Engines: []string{"cdcl", "cdcl", "walksat"},
 		Progress: func(stats []portfolio.EngineStats) {
-			if stats[0].Imported > 0 && stats[1].Conflicts > 0 && stats[2].Flips > 0 {
+			if len(stats) == 3 && stats[0].Imported > 0 && stats[1].Conflicts > 0 && stats[2].Flips > 0 {
 				cancel()
 			}
 		}})
@@ -157,7 +220,7 @@ func TestMemoryLimitCostsEnginesBeforeTheAnswer(t *testing.T) {
 	if none := solve(t, f, portfolio.Options{Memory: 1 << 20}); none.Status != portfolio.Unknown || none.Reason != portfolio.OutOfMemory {
 		t.Errorf("%v, %v", none.Status, none.Reason)
 	}
-	growing := solve(t, generate.Queens(4), portfolio.Options{Threads: 1, Memory: 100 << 20, Engines: []string{"a", "a"},
+	growing := solve(t, generate.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Memory: 100 << 20, Engines: []string{"a", "a"},
 		Custom: []engines.Description{script("a", always(engines.Paused))}})
 	if first, last := growing.Engines[0].Ticks, growing.Engines[1].Ticks; growing.Reason != portfolio.OutOfMemory || first != 100 || last > 51 {
 		t.Errorf("reason %v; the engines grew to %d and %d MiB", growing.Reason, first, last)

@@ -14,22 +14,26 @@ import (
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/share"
 )
 
 const progressInterval = 200 * time.Millisecond
 
-// A race is one run of the workers on one formula.
+// A race is one run of the workers on one input. They start on the input while the
+// first of them simplifies it, and start again on the result.
 type race struct {
 	ctx     context.Context // ends with the first answer
 	stop    context.CancelFunc
 	options Options
 	input   *cnf.Formula
 
-	// Set before the workers start, and then only read.
-	formula   *cnf.Formula // what the engines see
+	// Changed only while no worker runs.
 	numbering numbering
+	proof     *proof.File     // may be nil
+	claim     *affinity.Claim // may be nil
 	runners   []*runner
+	pass      *runner // the first simplification, while it may run
 
 	mu       sync.Mutex // guards the rest, and each runner's report
 	result   Result
@@ -37,74 +41,110 @@ type race struct {
 	failures int
 }
 
+// A stage is a formula that engines work on, and its way back to the input.
+type stage struct {
+	formula   *cnf.Formula
+	proofName func(cnf.Var) cnf.Var
+	extend    func(model []bool) []bool // to the variables of race.numbering
+}
+
 func newRace(ctx context.Context, f *cnf.Formula, options Options) *race {
 	r := &race{options: options, input: f, result: Result{Reason: GaveUp}}
 	r.ctx, r.stop = context.WithCancel(ctx)
+	if options.Proof != nil {
+		r.proof = proof.NewFile(options.Proof, options.TextProof, r.stop)
+	}
 	return r
 }
 
 func (r *race) run(specs []spec) (Result, error) {
-	if r.formula, r.numbering = renumber(r.ctx, r.input); r.ctx.Err() != nil {
+	first := &stage{
+		proofName: func(v cnf.Var) cnf.Var { return r.numbering.name(v, r.input) },
+		extend:    func(model []bool) []bool { return model },
+	}
+	if first.formula, r.numbering = renumber(r.ctx, r.input); r.ctx.Err() != nil {
 		return r.result, nil
 	}
-	r.enter(r.admit(deal(specs, r.formula, r.options.Threads, r.options.Seed)))
-	r.runWorkers()
+	r.enter(specs, first)
+	if r.claimCPUs(); r.claim != nil {
+		defer r.claim.Release()
+	}
+	if second := r.runBesideFirstPass(first); second != nil {
+		r.enter(specs, second)
+		r.runWorkers(r.ctx)
+	}
 	r.result.Engines = r.snapshot()
-	if r.failures > 0 && r.failures == len(r.runners) {
+	if r.proof != nil {
+		if err := r.proof.Close(); err != nil {
+			return Result{Engines: r.result.Engines}, err
+		}
+	}
+	if r.result.Status == Unknown && r.failures > 0 && r.failures >= len(r.runners) {
 		return r.result, errors.New("every engine failed: " + strings.Join(r.result.Warnings, "; "))
 	}
 	return r.result, nil
 }
 
-// enter makes a runner for each entry, and connects them.
-func (r *race) enter(entries []entry) {
-	var ports []*share.Port
-	if r.options.NoShare {
-		for range entries {
-			ports = append(ports, share.Connect(1, 0, 0)...)
+// enter makes a runner for each engine of the mix that fits in memory, and connects them.
+func (r *race) enter(specs []spec, st *stage) {
+	entries := r.admit(deal(specs, st.formula, r.options), st.formula)
+	// What an engine cannot justify must not reach the others.
+	apart := func(e entry) bool { return r.options.NoShare || r.proof != nil && !e.engine.Justifies }
+	ports := share.Connect(len(slices.DeleteFunc(slices.Clone(entries), apart)), st.formula.NumVars(), r.options.ShareVolume)
+	var runners []*runner
+	for _, e := range entries {
+		if apart(e) {
+			runners = append(runners, r.newRunner(e, st, share.Connect(1, 0, 0)[0]))
+		} else {
+			runners, ports = append(runners, r.newRunner(e, st, ports[0])), ports[1:]
 		}
-	} else {
-		ports = share.Connect(len(entries), r.formula.NumVars(), r.options.ShareVolume)
 	}
-	for i, e := range entries {
-		r.runners = append(r.runners, newRunner(e, r.formula, ports[i]))
+	r.runners, r.failures = runners, 0
+	if r.options.Memory > 0 {
+		for _, runner := range runners {
+			runner.setup.Memory = runner.report.bytes + r.spare()/int64(len(runners))
+		}
 	}
 }
 
-// runWorkers returns when all of them have stopped.
-func (r *race) runWorkers() {
-	workers := r.hireWorkers()
-	if !r.options.NoPin && len(workers) > 0 {
-		if claim, err := affinity.ClaimCPUs(len(workers)); err != nil {
-			r.note("running unpinned: %v", err)
-		} else {
-			defer claim.Release()
-			for i, w := range workers {
-				w.claim, w.seat = claim, i
-			}
-		}
+func (r *race) claimCPUs() {
+	if r.options.NoPin || len(r.runners) == 0 {
+		return
 	}
+	var err error
+	if r.claim, err = affinity.ClaimCPUs(r.options.Threads); err != nil {
+		r.note("running unpinned: %v", err)
+	}
+}
+
+// runWorkers returns when ctx has ended and all of them have stopped, or when they
+// have nothing left to run.
+func (r *race) runWorkers(ctx context.Context) {
+	ctx, stop := context.WithCancel(ctx)
 	var group errgroup.Group
-	for _, w := range workers {
+	for _, w := range r.hireWorkers(ctx) {
 		group.Go(w.run)
 	}
-	// If Progress panics, the workers are still stopped before the claim goes.
+	// Even if Progress panics, no worker outlives the call.
 	defer func() {
-		r.stop()
+		stop()
 		_ = group.Wait()
 	}()
 	go func() {
 		_ = group.Wait() // workers report through the race
-		r.stop()
+		stop()
 	}()
-	r.reportProgress()
+	r.reportProgress(ctx)
 }
 
-func (r *race) hireWorkers() []*worker {
+func (r *race) hireWorkers(ctx context.Context) []*worker {
 	workers := make([]*worker, r.options.Threads)
-	for _, runner := range r.runners {
+	for _, runner := range append([]*runner{r.pass}, r.runners...) {
+		if runner == nil {
+			continue
+		}
 		if workers[runner.worker] == nil {
-			workers[runner.worker] = &worker{race: r}
+			workers[runner.worker] = &worker{ctx: ctx, race: r, claim: r.claim, seat: runner.worker}
 		}
 		w := workers[runner.worker]
 		w.runners = append(w.runners, runner)
@@ -112,7 +152,7 @@ func (r *race) hireWorkers() []*worker {
 	return slices.DeleteFunc(workers, func(w *worker) bool { return w == nil })
 }
 
-func (r *race) reportProgress() {
+func (r *race) reportProgress(ctx context.Context) {
 	var tick <-chan time.Time
 	if r.options.Progress != nil {
 		tick = time.Tick(progressInterval)
@@ -121,7 +161,7 @@ func (r *race) reportProgress() {
 		select {
 		case <-tick:
 			r.options.Progress(r.snapshot())
-		case <-r.ctx.Done():
+		case <-ctx.Done():
 			return
 		}
 	}
@@ -130,6 +170,9 @@ func (r *race) reportProgress() {
 func (r *race) snapshot() (stats []EngineStats) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if r.pass != nil && (!r.pass.report.retired || r.result.Winner == firstPassName) {
+		stats = append(stats, r.pass.report.stats)
+	}
 	for _, runner := range r.runners {
 		stats = append(stats, runner.report.stats)
 	}
@@ -137,11 +180,11 @@ func (r *race) snapshot() (stats []EngineStats) {
 }
 
 // submitModel ends the race if the values satisfy the input as it was read.
-func (r *race) submitModel(winner string, values []bool) error {
-	if len(values) != r.formula.NumVars() {
-		return fmt.Errorf("its model has %d values for %d variables", len(values), r.formula.NumVars())
+func (r *race) submitModel(winner string, st *stage, values []bool) error {
+	if len(values) != st.formula.NumVars() {
+		return fmt.Errorf("its model has %d values for %d variables", len(values), st.formula.NumVars())
 	}
-	model := r.numbering.literals(values)
+	model := r.numbering.literals(st.extend(values))
 	err := check.Model(r.ctx, r.input, model)
 	if err == nil {
 		r.finish(Satisfiable, winner, model)

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/share"
 )
 
@@ -15,7 +15,9 @@ import (
 // for the report.
 type runner struct {
 	entry
+	stage    *stage
 	setup    engines.Setup
+	log      *proof.Log     // nil if it writes no proof
 	instance engines.Engine // built by the first step
 	served   float64        // steps so far, over the share
 
@@ -25,19 +27,31 @@ type runner struct {
 // A report is what the race knows about a runner.
 type report struct {
 	stats   EngineStats
-	bytes   int64 // counted against the memory limit
-	retired bool  // it has stopped, or must stop after its step
+	earlier EngineStats // what its place in the mix did before the simplification
+	bytes   int64       // counted against the memory limit
+	retired bool        // it has stopped, or must stop after its step
 }
 
-func newRunner(e entry, f *cnf.Formula, port *share.Port) *runner {
-	return &runner{
+func (r *race) newRunner(e entry, st *stage, port *share.Port) *runner {
+	runner := &runner{
 		entry: e,
-		setup: engines.Setup{Formula: f, Seed: e.seed, Params: e.values, Port: port},
+		stage: st,
+		setup: engines.Setup{Formula: st.formula, Seed: e.seed, Params: e.values, Port: port},
 		report: report{
 			stats: EngineStats{Name: e.engine.Name, Params: describeValues(e.engine, e.values), Worker: e.worker, CPU: unpinned},
-			bytes: e.memory(f),
+			bytes: e.memory(st.formula),
 		},
 	}
+	if r.proof != nil && e.engine.Justifies {
+		runner.log = r.proof.NewLog(st.proofName)
+		runner.setup.Proof = runner.log
+	}
+	for _, before := range r.runners {
+		if before.number == e.number {
+			runner.report.earlier, runner.report.stats = before.report.stats, before.report.stats
+		}
+	}
+	return runner
 }
 
 // step gives the engine one turn, and reports whether it should get another.
@@ -61,10 +75,15 @@ func (r *runner) step(race *race, cpu int) (again bool) {
 func (r *runner) submit(race *race, outcome engines.Outcome) error {
 	switch {
 	case outcome == engines.Satisfiable:
-		return race.submitModel(r.engine.Name, r.instance.Model())
+		return race.submitModel(r.engine.Name, r.stage, r.instance.Model())
 	case outcome == engines.Unsatisfiable && !r.engine.Refutes:
 		return errors.New("it claimed a refutation, which its description rules out")
+	case outcome == engines.Unsatisfiable && race.proof != nil && r.log == nil:
+		race.note("engine %s refuted the formula but cannot prove it", r.engine.Name)
 	case outcome == engines.Unsatisfiable:
+		if r.log != nil {
+			r.log.Refute()
+		}
 		race.finish(Unsatisfiable, r.engine.Name, nil)
 	}
 	return nil
@@ -93,8 +112,11 @@ func (r *race) account(runner *runner, stats engines.Stats, elapsed time.Duratio
 	traffic := runner.setup.Port.Traffic()
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	s := &runner.report.stats
-	s.Stats, s.Time, s.CPU, s.Exported, s.Imported = stats, s.Time+elapsed, cpu, traffic.Exported, traffic.Imported
+	s, earlier := &runner.report.stats, runner.report.earlier
+	s.Stats, s.Time, s.CPU = stats, s.Time+elapsed, cpu
+	s.Ticks, s.Flips = s.Ticks+earlier.Ticks, s.Flips+earlier.Flips
+	s.Conflicts, s.Decisions, s.Propagations = s.Conflicts+earlier.Conflicts, s.Decisions+earlier.Decisions, s.Propagations+earlier.Propagations
+	s.Exported, s.Imported = traffic.Exported+earlier.Exported, traffic.Imported+earlier.Imported
 	if stats.Bytes > runner.report.bytes {
 		runner.report.bytes = stats.Bytes
 		r.evictUntilFit()

@@ -2,6 +2,7 @@ package portfolio
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/satfolio/satfolio/affinity"
@@ -13,6 +14,7 @@ const stepTicks = 100_000
 
 // A worker is one thread that steps its engines in turn.
 type worker struct {
+	ctx     context.Context
 	race    *race
 	runners []*runner
 	claim   *affinity.Claim // nil to run unpinned
@@ -24,7 +26,7 @@ func (w *worker) run() error {
 	if pin != nil {
 		defer pin.Undo()
 	}
-	for len(w.runners) > 0 && w.race.ctx.Err() == nil {
+	for len(w.runners) > 0 && w.ctx.Err() == nil {
 		// Stride scheduling (Waldspurger and Weihl): whoever has had least for its share.
 		next := slices.MinFunc(w.runners, func(a, b *runner) int { return cmp.Compare(a.served, b.served) })
 		if !next.step(w.race, cpu) {

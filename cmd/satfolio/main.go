@@ -32,7 +32,7 @@ func run() (exitCode int) {
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(newSolveCommand(&exitCode), newServeCommand(), newBenchCommand(), newGenCommand(),
+	root.AddCommand(newSolveCommand(&exitCode), newCheckCommand(), newServeCommand(), newBenchCommand(), newGenCommand(),
 		newEnginesCommand(), newConfigCommand(), newVersionCommand())
 	if err := root.ExecuteContext(interruptible()); err != nil {
 		complain("error", err.Error())

@@ -30,6 +30,6 @@ moves to DIR/done or DIR/failed. The solving flags apply to each formula.`,
 			return daemon.Serve(command.Context(), args[0], settings, log)
 		},
 	}
-	addOptions(command, "json", "exit-zero", "verbose")
+	addOptions(command, "proof", "proof-format", "json", "exit-zero", "verbose")
 	return command
 }

@@ -19,18 +19,24 @@ import (
 
 func newSolveCommand(exitCode *int) *cobra.Command {
 	command := &cobra.Command{
-		Use:   "solve [FILE | -]",
+		Use:   "solve [FILE | -] [PROOF]",
 		Short: "Solve a formula",
 		Long: `Solve a DIMACS formula from a file or standard input, plain or compressed.
 The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 for an error.`,
 		Example:           "  satfolio examples/queens.cnf\n  satfolio --threads 4 --timeout 10m --json plan.cnf.xz",
-		Args:              arguments(0, 1),
+		Args:              arguments(0, 2),
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
 		RunE: func(command *cobra.Command, args []string) error {
 			if len(args) == 0 && term.IsTerminal(int(os.Stdin.Fd())) {
 				return command.Help()
 			}
+			if len(args) == 2 && command.Flag("proof").Changed {
+				return errors.New("the proof is named twice; give either --proof or a second argument")
+			}
 			settings, err := loadOptions(command)
+			if len(args) == 2 {
+				settings.Proof = args[1]
+			}
 			result := job.Result{}
 			if err != nil {
 				result, settings.JSON = job.Failure(err), command.Flag("json").Value.String() == "true"
@@ -48,15 +54,12 @@ The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 f
 }
 
 func solve(command *cobra.Command, path string, settings config.Settings) job.Result {
-	request := job.Request{Name: "standard input", Input: os.Stdin}
-	if path != "-" {
-		file, err := job.Open(path)
-		if err != nil {
-			return job.Failure(explainMissing(command, path, err))
-		}
-		defer file.Close()
-		request = job.Request{Name: path, Input: file}
+	input, name, err := job.Open(path)
+	if err != nil {
+		return job.Failure(explainMissing(command, path, err))
 	}
+	defer input.Close()
+	request := job.Request{Name: name, Input: input}
 	if live := display.NewLive(os.Stderr); live != nil && !settings.Quiet {
 		settings.Solve.Progress = live.Update
 		defer live.Clear()

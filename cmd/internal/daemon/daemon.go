@@ -31,6 +31,9 @@ type daemon struct {
 // Serve solves what is dropped into dir/in, one formula after another, until ctx
 // ends. A formula that is being solved then is taken up again by the next start.
 func Serve(ctx context.Context, dir string, settings config.Settings, log *slog.Logger) error {
+	if settings.Proof != "" {
+		return errors.New("the option proof names one file, which every job would write over; remove it, or use verify")
+	}
 	folders, err := openFolders(dir)
 	if err != nil {
 		return err

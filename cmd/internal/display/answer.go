@@ -21,6 +21,9 @@ func Statistics(w io.Writer, r job.Result, verbose bool) {
 	for _, note := range r.Notes {
 		Comment(w, "%s", note)
 	}
+	if s := r.Simplified; s != nil {
+		Comment(w, "simplified to %d variables and %d clauses in %.2f seconds", s.Variables, s.Clauses, s.Seconds)
+	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	row := func(brief, detail string) {
 		if verbose {
@@ -40,6 +43,9 @@ func Statistics(w io.Writer, r job.Result, verbose bool) {
 			fmt.Sprintf("\t%d\t%d\t%d\t%d\t%s", e.Worker, e.Decisions, e.Propagations, e.Ticks, e.Params))
 	}
 	_ = table.Flush() // as in Comment
+	if r.Verified {
+		Comment(w, "the proof is verified")
+	}
 	if r.Status == job.Unknown {
 		Comment(w, "no answer after %.2f seconds: %s", r.Seconds, r.Reason)
 	} else {

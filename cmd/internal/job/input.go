@@ -8,16 +8,19 @@ import (
 	"sync"
 )
 
-// Open opens a formula's file for a request.
-func Open(path string) (io.ReadCloser, error) {
+// Open opens an input file, or standard input for "-". name is what to call it.
+func Open(path string) (input io.ReadCloser, name string, err error) {
 	info, err := os.Stat(path)
 	switch {
+	case path == "-":
+		return os.Stdin, "standard input", nil
 	case err == nil && info.IsDir():
-		return nil, fmt.Errorf("%s: this is a folder; name a file in it (satfolio bench takes folders)", path)
+		return nil, path, fmt.Errorf("%s: this is a folder; name a file in it (satfolio bench takes folders)", path)
 	case err == nil && info.Mode()&fs.ModeNamedPipe != 0:
-		return &namedPipe{path: path}, nil
+		return &namedPipe{path: path}, path, nil
 	}
-	return os.Open(path)
+	input, err = os.Open(path)
+	return input, path, err
 }
 
 // Opening a named pipe waits for its writer. A namedPipe puts that off until the

@@ -54,6 +54,9 @@ func Run(ctx context.Context, request Request) Result {
 	case request.Settings.Read.Strict && len(result.Warnings) > 0:
 		result = Failure(fmt.Errorf("%s (an error because of --strict)", result.Warnings[0]))
 	}
+	if result.Status != Satisfiable && result.Status != Unsatisfiable {
+		result.Winner = ""
+	}
 	result.Format, result.Seconds = format, seconds(time.Since(began))
 	return result
 }
@@ -61,6 +64,9 @@ func Run(ctx context.Context, request Request) Result {
 func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	read, options := request.Settings.Read, request.Settings.Solve
 	read.Name, read.Memory = request.Name, room
+	if err := checkProofPath(request); err != nil {
+		return Result{}, err
+	}
 	formula, err := cnf.Read(ctx, request.Input, read)
 	if err != nil {
 		return Result{}, err
@@ -76,8 +82,11 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 		request.Loaded(formula, options.Threads)
 	}
 	options.Memory, options.SparseModel = room, true
-	answer, err := portfolio.Solve(ctx, formula, options)
+	answer, err := solveWithProof(ctx, formula, options, request.Settings)
 	result := newResult(answer, formula)
+	if err == nil && answer.Status == portfolio.Unsatisfiable {
+		result.Proof, result.Verified = request.Settings.Proof, request.Settings.Verify
+	}
 	if request.Settings.NoModel {
 		result.Model = nil
 	}

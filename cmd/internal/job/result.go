@@ -27,19 +27,29 @@ const (
 
 // A Result is the outcome of a job. Keys that do not apply are left out.
 type Result struct {
-	Format   int              `json:"format"`
-	Job      string           `json:"job,omitempty"`
-	Status   string           `json:"status"`
-	Reason   portfolio.Reason `json:"reason,omitempty"`
-	Error    string           `json:"error,omitempty"`
-	Warnings []string         `json:"warnings,omitempty"`
-	Notes    []string         `json:"notes,omitempty"`
-	Winner   string           `json:"winner,omitempty"`
-	Seconds  float64          `json:"seconds"`
-	Engines  []Engine         `json:"engines,omitempty"`
+	Format     int              `json:"format"`
+	Job        string           `json:"job,omitempty"`
+	Status     string           `json:"status"`
+	Reason     portfolio.Reason `json:"reason,omitempty"`
+	Error      string           `json:"error,omitempty"`
+	Warnings   []string         `json:"warnings,omitempty"`
+	Notes      []string         `json:"notes,omitempty"`
+	Winner     string           `json:"winner,omitempty"`
+	Seconds    float64          `json:"seconds"`
+	Proof      string           `json:"proof,omitempty"`
+	Verified   bool             `json:"verified,omitempty"`
+	Simplified *Simplified      `json:"simplified,omitempty"`
+	Engines    []Engine         `json:"engines,omitempty"`
 
 	// Model yields a literal for every variable. It is nil if there is none to show.
 	Model iter.Seq[int] `json:"-"`
+}
+
+// Simplified is what the first simplification left, and how long it took.
+type Simplified struct {
+	Variables int     `json:"variables"`
+	Clauses   int     `json:"clauses"`
+	Seconds   float64 `json:"seconds"`
 }
 
 // An Engine is what one engine did.
@@ -71,6 +81,9 @@ func newResult(answer portfolio.Result, f *cnf.Formula) Result {
 	}
 	if answer.Status == portfolio.Satisfiable {
 		r.Model = everyVariable(answer.Model, f.NumVars())
+	}
+	if s := answer.Simplified; s != nil {
+		r.Simplified = &Simplified{s.Variables, s.Clauses, seconds(s.Time)}
 	}
 	for _, s := range answer.Engines {
 		e := Engine{

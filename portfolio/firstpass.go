@@ -1,0 +1,131 @@
+package portfolio
+
+import (
+	"context"
+	"math"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/simplify"
+	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/share"
+)
+
+const firstPassName = "simplify"
+
+// The first pass gets an effort in proportion to the formula, up to a limit. What
+// it leaves, the engines can do once the search has shown that it is worth it.
+const (
+	firstPassBase       = 1_000_000
+	firstPassPerLiteral = 20
+	firstPassLimit      = 200_000_000
+	firstPassRounds     = 2
+)
+
+// A firstPass simplifies the input. It is stepped like an engine: it refutes the
+// formula, or gives up and leaves a stage.
+type firstPass struct {
+	meter   ticks.Meter
+	outcome engines.Outcome
+	next    *stage // nil if the result is not worth starting the engines again
+}
+
+// runBesideFirstPass runs the engines on the input. If the first pass ends before
+// they do and has gained something, it stops them and returns the new stage.
+func (r *race) runBesideFirstPass(first *stage) *stage {
+	ctx, stop := context.WithCancel(r.ctx)
+	defer stop()
+	pass := new(firstPass)
+	if !r.options.NoSimplify && r.firstPassFits(first.formula) {
+		description := engines.Description{Name: firstPassName, Refutes: true, Justifies: true, New: func(setup engines.Setup) engines.Engine {
+			pass.meter.Begin(func() {
+				if pass.simplify(setup, first, firstPassTechniques(r.options)); pass.next != nil {
+					stop()
+				}
+			})
+			return pass
+		}}
+		// With an endless share it has its worker to itself.
+		r.pass = r.newRunner(entry{engine: description, seed: r.options.Seed, share: math.Inf(1), number: -1}, first, share.Connect(1, 0, 0)[0])
+		if r.pass.log != nil {
+			r.pass.log.HoldDeletions()
+		}
+	}
+	r.runWorkers(ctx)
+	if pass.next == nil || r.ctx.Err() != nil {
+		return nil
+	}
+	if r.pass.log != nil {
+		r.pass.log.ReleaseDeletions()
+	}
+	r.result.Simplified = &Simplified{pass.next.formula.NumVars(), pass.next.formula.NumClauses(), r.pass.report.stats.Time}
+	r.pass = nil
+	return pass.next
+}
+
+// firstPassFits allows that the first worker's engines hold nothing meanwhile, and
+// that at least one engine must fit beside the new formula.
+func (r *race) firstPassFits(f *cnf.Formula) bool {
+	if len(r.runners) == 0 {
+		return false
+	}
+	spare := r.spare()
+	for _, runner := range r.runners {
+		if runner.worker == 0 {
+			spare += runner.report.bytes
+		}
+	}
+	fits := simplify.Memory(f.NumVars(), f.NumClauses(), f.NumLits()) <= spare && f.Bytes()+r.runners[0].report.bytes <= r.room
+	if !fits {
+		r.note("the memory limit leaves no room to simplify first")
+	}
+	return fits
+}
+
+func (p *firstPass) simplify(setup engines.Setup, first *stage, techniques simplify.Techniques) {
+	f := setup.Formula
+	names, history := make([]cnf.Var, f.NumVars()), simplify.NewHistory(f.NumVars())
+	for v := range names {
+		names[v] = cnf.Var(v)
+	}
+	s := simplify.New(simplify.Config{
+		Names: names, History: history, Techniques: techniques, Meter: &p.meter, Proof: setup.Proof, Seed: setup.Seed,
+		Clauses: f.NumClauses(), Literals: f.NumLits(),
+	})
+	for clause := range f.Clauses() {
+		s.Add(clause, false)
+	}
+	if !s.Run(min(firstPassBase+firstPassPerLiteral*int64(f.NumLits()), firstPassLimit), firstPassRounds) {
+		p.outcome = engines.Unsatisfiable
+		return
+	}
+	survivors := s.Survivors()
+	clauses, literals := s.Size()
+	if negligible := 0.99; float64(len(survivors)) >= negligible*float64(f.NumVars()) && float64(clauses) >= negligible*float64(f.NumClauses()) {
+		p.outcome = engines.GaveUp
+		return
+	}
+	simplified := new(cnf.Formula)
+	simplified.Declare(len(survivors))
+	simplified.Reserve(clauses, literals)
+	for clause := range s.Remaining() {
+		simplified.AddLits(clause)
+	}
+	for i, v := range survivors {
+		survivors[i] = s.Names[v]
+	}
+	p.outcome, p.next = engines.GaveUp, &stage{
+		formula:   simplified,
+		proofName: func(v cnf.Var) cnf.Var { return first.proofName(survivors[v]) },
+		extend:    func(model []bool) []bool { return history.Extend(model, survivors)[:f.NumVars()] },
+	}
+}
+
+func (p *firstPass) Step(budget int64) engines.Outcome {
+	p.meter.Run(budget)
+	return p.outcome
+}
+
+func (p *firstPass) Model() []bool        { return nil }
+func (p *firstPass) Stats() engines.Stats { return engines.Stats{Ticks: p.meter.Spent} }
+func (p *firstPass) Close()               { p.meter.Close() }
