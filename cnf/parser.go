@@ -2,6 +2,7 @@ package cnf
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -22,6 +23,7 @@ type parser struct {
 	declaredVars int
 	clauseStart  int // where in formula.lits the open clause begins
 	clauseLine   int // the line on which it began
+	emptyLine    int // that of the first empty clause
 	lastLine     int // the line of the latest number or header
 	warned       map[string]bool
 }
@@ -50,7 +52,7 @@ func (p *parser) readBody() error {
 		var err error
 		switch first := p.in.buffer[p.in.at]; {
 		case first|0x20 == 'c' && (p.in.line > p.lastLine || !p.clauseOpen()):
-			p.in.skipLine()
+			p.skipComment()
 		case first == '%':
 			return p.readTrailer()
 		case first == 0:
@@ -104,6 +106,13 @@ func (p *parser) readPlainClauses() {
 		at, p.lastLine = end, line
 	}
 	f.lits, p.in.at, p.in.line = lits, at, line
+}
+
+// skipComment warns where other solvers, for which only LF ends a line, would read on.
+func (p *parser) skipComment() {
+	if p.in.skipLine(); p.in.atLoneCR() && p.in.line > p.in.loneCRs+1 {
+		p.warnf(p.in.line, "a lone CR ends this comment, though earlier lines end in LF; what follows it is read as clauses")
+	}
 }
 
 func plainSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b == '\t' }
@@ -171,6 +180,8 @@ func (p *parser) endClause() {
 	case len(f.ends) >= p.declared:
 		p.warnf(p.in.line, "a lone 0 after all the declared clauses is ignored; count it in the header if it is an empty clause")
 		return
+	default:
+		p.emptyLine = cmp.Or(p.emptyLine, p.in.line)
 	}
 	f.ends = append(f.ends, uint32(len(f.lits)))
 	p.clauseStart = len(f.lits)
@@ -225,6 +236,9 @@ func (p *parser) finish() error {
 	switch read := len(f.ends); {
 	case p.declared == noHeader:
 		p.warnf(0, "there is no \"p cnf\" header; the body has %d variables and %d clauses", f.vars, read)
+	case read > p.declared && p.emptyLine > 0:
+		p.in.line = p.emptyLine
+		return p.errorf("a lone 0, in a file with %d clauses where the header declares %d; remove it, or correct the header if it is an empty clause", read, p.declared)
 	case read > p.declared:
 		p.warnf(0, "the header declares %d clauses but the file has %d; all of them count", p.declared, read)
 	case read < p.declared && p.options.Lenient:

@@ -81,14 +81,15 @@ func TestLayoutAndStrayMarksChangeNothing(t *testing.T) {
 
 func TestIrregularFilesAreReadWithAWarning(t *testing.T) {
 	for input, warning := range map[string]string{
-		"p cnf 3 2\n1 \u22122 0\n2 3 0\n": "line 2: the dash",
-		"p cnf 3 2\n1 -2 0\n2\n3":         "line 4: the last clause lacks",
-		"p cnf 1 2\n1 -2 0\n2 3 0\n":      "line 2: variable 2 is beyond the 1",
-		"p cnf 3 1\n1 -2 0\n2 3 0\n":      "declares 1 clauses but the file has 2",
-		"1 -2 0\n2 3 0\n":                 "no \"p cnf\" header",
-		clean + "0 0\n":                   "line 4: a lone 0",
-		clean + "\x00\x00\n":              "zero bytes",
-		clean + "%\n0\n-3 0\n":            "line 4: % ends the input",
+		"p cnf 3 2\n1 \u22122 0\n2 3 0\n":   "line 2: the dash",
+		"p cnf 3 2\n1 -2 0\n2\n3":           "line 4: the last clause lacks",
+		"p cnf 1 2\n1 -2 0\n2 3 0\n":        "line 2: variable 2 is beyond the 1",
+		"p cnf 3 1\n1 -2 0\n2 3 0\n":        "declares 1 clauses but the file has 2",
+		"p cnf 3 2\nc old\r1 -2 0\n2 3 0\n": "line 2: a lone CR",
+		"1 -2 0\n2 3 0\n":                   "no \"p cnf\" header",
+		clean + "0 0\n":                     "line 4: a lone 0",
+		clean + "\x00\x00\n":                "zero bytes",
+		clean + "%\n0\n-3 0\n":              "line 4: % ends the input",
 	} {
 		wantFormula(t, input, clean, warning)
 		if _, err := read(input, cnf.ReadOptions{Strict: true}); err == nil || !strings.Contains(err.Error(), "--strict") {
@@ -110,6 +111,7 @@ func TestErrorsNamePlaceAndCause(t *testing.T) {
 		clean + clean:                      "line 4: a second header",
 		"1 0\np cnf 1 1\n":                 "line 2: the header comes after",
 		"p cnf 3 1\r\r\n1 -0\n":            `line 3: "-0" is not a literal`,
+		"p cnf 2 2\n1 0 0\n-1 2 0\n":       "line 2: a lone 0",
 		"p cnf 3 1\n1-2 0\n":               `found "1-2"`,
 		"p cnf 3 1\n1 - 2 0\n":             `found "-"`,
 		"p cnf 3 1\n1,2,0\n":               `found "1,2,0"`,

@@ -12,13 +12,14 @@ const maxWord = 64
 // A scanner splits text into words and counts its lines. Lines may be of any
 // length, and end in LF, CR LF or CR.
 type scanner struct {
-	source *feed
-	buffer []byte
-	at     int   // the next byte of buffer
-	passed int64 // bytes that came before buffer
-	err    error // why there is no more text: io.EOF at its proper end
-	line   int   // the line of the next byte
-	word   []byte
+	source  *feed
+	buffer  []byte
+	at      int   // the next byte of buffer
+	passed  int64 // bytes that came before buffer
+	err     error // why there is no more text: io.EOF at its proper end
+	line    int   // the line of the next byte
+	loneCRs int   // lines that ended in one
+	word    []byte
 }
 
 func newScanner(source *feed) scanner { return scanner{source: source, line: 1} }
@@ -57,6 +58,10 @@ func invisible(char rune) bool { return char == '\x1a' || unicode.Is(unicode.Cf,
 
 func endsLine(char rune) bool { return char == '\n' || char == '\r' }
 
+func (s *scanner) atLoneCR() bool {
+	return s.have(1) && s.buffer[s.at] == '\r' && (!s.have(2) || s.buffer[s.at+1] != '\n')
+}
+
 // skipSpace moves to the next word and reports whether there is one. With
 // sameLine it does not pass the end of the line.
 func (s *scanner) skipSpace(sameLine bool) bool {
@@ -68,8 +73,9 @@ func (s *scanner) skipSpace(sameLine bool) bool {
 		case char == '\n':
 			s.line++
 		case char == '\r':
-			if !s.have(2) || s.buffer[s.at+1] != '\n' {
+			if s.atLoneCR() {
 				s.line++
+				s.loneCRs++
 			}
 		case !unicode.IsSpace(char) && !invisible(char):
 			return true
