@@ -6,6 +6,8 @@
 package engines
 
 import (
+	"sync"
+
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/share"
 )
@@ -44,9 +46,10 @@ type Stats struct {
 	Decisions    int64
 	Propagations int64
 	Flips        int64
-	Variables    int   // neither fixed nor eliminated yet
-	Violated     int   // the fewest clauses that an assignment has violated
-	Bytes        int64 // memory held, and needed for the next growth
+	Variables    int     // neither fixed nor eliminated yet
+	Violated     int     // the fewest clauses that an assignment has violated
+	Covered      float64 // the part of its search tree that is finished, from 0 to 1
+	Bytes        int64   // memory held, and needed for the next growth
 }
 
 // Setup is what an engine is built from.
@@ -57,6 +60,10 @@ type Setup struct {
 	Port    *share.Port // never nil, though there may be nobody at the other end
 	Proof   Proof       // nil unless a proof is wanted and the engine Justifies
 
+	// Team is common to the instances of one engine on this formula, for work that they
+	// divide among themselves. It may be nil.
+	Team *Team
+
 	// Memory is about the bytes that the engine can hold before it is dropped; 0 is
 	// no limit. It should pass up what is optional and would not fit.
 	Memory int64
@@ -64,6 +71,22 @@ type Setup struct {
 	// Frozen are variables that later clauses or assumptions may name, so the engine
 	// must not eliminate them.
 	Frozen []cnf.Var
+}
+
+// A Team holds one value for the instances of an engine.
+type Team struct {
+	once  sync.Once
+	value any
+}
+
+// Join returns the team's value, which the first to join creates. Everyone has their
+// own if the team is nil.
+func (t *Team) Join(create func() any) any {
+	if t == nil {
+		return create()
+	}
+	t.once.Do(func() { t.value = create() })
+	return t.value
 }
 
 // A Proof takes an engine's steps, for one DRAT proof that all the engines write to.
@@ -88,6 +111,7 @@ type Description struct {
 
 	FindsModels bool
 	Refutes     bool
+	Complete    bool // given time and memory, it decides every formula
 	Justifies   bool // it can log its steps in a proof
 
 	Parameters []Parameter

@@ -105,3 +105,40 @@ func (d Description) Values(n int) Values {
 	}
 	return values
 }
+
+// Number describes a Real parameter.
+func Number(name string, value, least, most float64, help string) Parameter {
+	return Parameter{Name: name, Help: help, Default: value, Min: least, Max: most}
+}
+
+// Whole describes an Integer parameter.
+func Whole(name string, value, least, most float64, help string) Parameter {
+	return Parameter{Name: name, Help: help, Kind: Integer, Default: value, Min: least, Max: most}
+}
+
+// On describes a Switch that is on by default.
+func On(name, help string) Parameter {
+	return Parameter{Name: name, Help: help, Kind: Switch, Default: 1}
+}
+
+// Off describes a Switch that is off by default.
+func Off(name, help string) Parameter { return Parameter{Name: name, Help: help, Kind: Switch} }
+
+// OneOf describes a Choice whose default is the first.
+func OneOf(name, help string, choices ...string) Parameter {
+	return Parameter{Name: name, Help: help, Kind: Choice, Choices: choices}
+}
+
+// Spread returns a Variant that scatters one parameter within a quarter of its default
+// either way. Multiples of the golden ratio fill that range evenly however many
+// instances there are.
+func Spread(p Parameter) func(n int) Values {
+	return func(n int) Values {
+		_, place := math.Modf(0.5 + float64(n)*math.Phi)
+		value := math.Round(p.Default*(0.75+place/2)*1e6) / 1e6
+		if p.Kind == Integer {
+			value = math.Round(value)
+		}
+		return Values{p.Name: min(max(value, p.Min), p.Max)}
+	}
+}

@@ -25,9 +25,11 @@ const (
 // A firstPass simplifies the input. It is stepped like an engine: it refutes the
 // formula, or gives up and leaves a stage.
 type firstPass struct {
-	meter   ticks.Meter
-	outcome engines.Outcome
-	next    *stage // nil if the result is not worth starting the engines again
+	meter      ticks.Meter
+	simplifier *simplify.Simplifier // once loaded
+	memory     int64
+	outcome    engines.Outcome
+	next       *stage // nil if the result is not worth starting the engines again
 }
 
 // runBesideFirstPass runs the engines on the input. If the first pass ends before
@@ -36,16 +38,16 @@ func (r *race) runBesideFirstPass(first *stage) *stage {
 	ctx, stop := context.WithCancel(r.ctx)
 	defer stop()
 	pass := new(firstPass)
-	if !r.options.NoSimplify && r.firstPassFits(first.formula) {
+	if !r.options.NoSimplify && r.fitFirstPass(pass, first.formula) {
 		description := engines.Description{Name: firstPassName, Refutes: true, Justifies: true, New: func(setup engines.Setup) engines.Engine {
 			pass.meter.Begin(func() {
-				if pass.simplify(setup, first, firstPassTechniques(r.options)); pass.next != nil {
+				if pass.simplify(setup, first, r.techniques); pass.next != nil {
 					stop()
 				}
 			})
 			return pass
 		}}
-		// With an endless share it has its worker to itself.
+		// With an endless share it has its worker to itself, but for any head start.
 		r.pass = r.newRunner(entry{engine: description, seed: r.options.Seed, share: math.Inf(1), number: -1}, first, share.Connect(1, 0, 0)[0])
 		if r.pass.log != nil {
 			r.pass.log.HoldDeletions()
@@ -63,9 +65,9 @@ func (r *race) runBesideFirstPass(first *stage) *stage {
 	return pass.next
 }
 
-// firstPassFits allows that the first worker's engines hold nothing meanwhile, and
+// fitFirstPass sets the pass's memory, and reports whether that is enough. It allows that the first worker's engines hold nothing meanwhile, and
 // that at least one engine must fit beside the new formula.
-func (r *race) firstPassFits(f *cnf.Formula) bool {
+func (r *race) fitFirstPass(pass *firstPass, f *cnf.Formula) bool {
 	if len(r.runners) == 0 {
 		return false
 	}
@@ -75,6 +77,7 @@ func (r *race) firstPassFits(f *cnf.Formula) bool {
 			spare += runner.report.bytes
 		}
 	}
+	pass.memory = spare
 	fits := simplify.Memory(f.NumVars(), f.NumClauses(), f.NumLits()) <= spare && f.Bytes()+r.runners[0].report.bytes <= r.room
 	if !fits {
 		r.note("the memory limit leaves no room to simplify first")
@@ -84,17 +87,9 @@ func (r *race) firstPassFits(f *cnf.Formula) bool {
 
 func (p *firstPass) simplify(setup engines.Setup, first *stage, techniques simplify.Techniques) {
 	f := setup.Formula
-	names, history := make([]cnf.Var, f.NumVars()), simplify.NewHistory(f.NumVars())
-	for v := range names {
-		names[v] = cnf.Var(v)
-	}
-	s := simplify.New(simplify.Config{
-		Names: names, History: history, Techniques: techniques, Meter: &p.meter, Proof: setup.Proof, Seed: setup.Seed,
-		Clauses: f.NumClauses(), Literals: f.NumLits(),
-	})
-	for clause := range f.Clauses() {
-		s.Add(clause, false)
-	}
+	s := simplify.Load(f, false, simplify.Config{Techniques: techniques, Meter: &p.meter, Proof: setup.Proof, Seed: setup.Seed})
+	p.simplifier = s
+	history := s.History
 	if !s.Run(min(firstPassBase+firstPassPerLiteral*int64(f.NumLits()), firstPassLimit), firstPassRounds) {
 		p.outcome = engines.Unsatisfiable
 		return
@@ -122,10 +117,13 @@ func (p *firstPass) simplify(setup engines.Setup, first *stage, techniques simpl
 }
 
 func (p *firstPass) Step(budget int64) engines.Outcome {
-	p.meter.Run(budget)
+	// It can be abandoned at any point: its deletions have been held back.
+	if !p.meter.Run(budget) && p.simplifier != nil && p.simplifier.Bytes() > p.memory {
+		return engines.GaveUp
+	}
 	return p.outcome
 }
 
 func (p *firstPass) Model() []bool        { return nil }
 func (p *firstPass) Stats() engines.Stats { return engines.Stats{Ticks: p.meter.Spent} }
-func (p *firstPass) Close()               { p.meter.Close() }
+func (p *firstPass) Close()               { p.meter.Close(); p.simplifier = nil }

@@ -1,8 +1,8 @@
 package portfolio
 
 import (
-	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/registry"
 	"github.com/satfolio/satfolio/internal/random"
 )
 
@@ -16,47 +16,47 @@ type entry struct {
 	number int // in the mix
 }
 
-// deal hands the specs to the workers in turn, until every spec is placed and
-// every worker has one. Without specs it deals the default mix.
-func deal(specs []spec, f *cnf.Formula, options Options) []entry {
-	threads := options.Threads
-	if len(specs) == 0 {
-		specs = defaultMix(f, threads)
-	}
-	entries := make([]entry, max(len(specs), threads))
-	instances := map[string]int{}
-	for i := range entries {
-		s, worker := specs[i%len(specs)], i%threads
+// A placement is an engine for a worker.
+type placement struct {
+	spec
+	worker int
+}
+
+// deal hands the specs to the workers in turn, until every spec is placed and every worker
+// has one.
+func deal(specs []spec, threads int) (placements []placement) {
+	for i := range max(len(specs), threads) {
+		worker := i % threads
 		if i >= threads {
 			worker = threads - 1 - worker // the first worker is the last to be burdened
 		}
-		rng := random.New(options.Seed, uint64(i))
-		entries[i] = entry{s.engine, s.values(instances[s.engine.Name]), rng.Uint64(), s.share, worker, i}
-		turnOff(entries[i], options)
-		instances[s.engine.Name]++
+		placements = append(placements, placement{specs[i%len(specs)], worker})
 	}
-	return entries
+	return placements
 }
 
-// defaultMix is CDCL on every worker, with a little local search beside it. Local
-// search either wins soon or not at all, and hardly ever on a huge formula.
-func defaultMix(f *cnf.Formula, threads int) []spec {
-	const workersPerWalker, mostLiteralsToWalk = 12, 5_000_000
-	walk := f.NumLits() <= mostLiteralsToWalk
-	var names []string
-	for worker := 1; worker <= threads; worker++ {
-		if walk && worker%workersPerWalker == 0 {
-			names = append(names, "probsat")
-		} else {
-			names = append(names, "cdcl")
+func (o opening) placements() (placements []placement) {
+	known := registry.All()
+	for worker, texts := range o.workers {
+		for _, text := range texts {
+			s, err := parseSpec(text, known)
+			if err != nil {
+				panic(err) // openingFor names an engine wrongly
+			}
+			placements = append(placements, placement{s, worker})
 		}
 	}
-	if walk && threads < workersPerWalker {
-		names = append(names, "probsat:share=0.05")
+	return placements
+}
+
+// instantiate gives each placed engine its variant and its seed.
+func instantiate(placements []placement, options Options) (entries []entry) {
+	instances := map[string]int{}
+	for i, p := range placements {
+		rng := random.New(options.Seed, uint64(i))
+		entries = append(entries, entry{p.engine, p.values(instances[p.engine.Name]), rng.Uint64(), p.share, p.worker, i})
+		turnOff(entries[i], options)
+		instances[p.engine.Name]++
 	}
-	specs, err := parseSpecs(names, nil)
-	if err != nil {
-		panic(err) // the names above are wrong
-	}
-	return specs
+	return entries
 }

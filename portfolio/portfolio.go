@@ -134,6 +134,9 @@ type Result struct {
 	Warnings []string // engines that failed or were dropped
 	Notes    []string // how the run was set up, where that is not the usual way
 
+	// Schedule says which default mix was chosen and why, and how its time has moved.
+	Schedule []string
+
 	// Simplified describes the formula that the first simplification left for the
 	// engines. It is nil if they worked on the input to the end.
 	Simplified *Simplified

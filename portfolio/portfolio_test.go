@@ -213,7 +213,7 @@ func TestProgressShowsEveryEngine(t *testing.T) {
 
 func TestMemoryLimitCostsEnginesBeforeTheAnswer(t *testing.T) {
 	f := generate.Planted(20_000, 40_000, 3, 1)
-	tight := solve(t, f, portfolio.Options{Threads: 8, Memory: 20 << 20})
+	tight := solve(t, f, portfolio.Options{Threads: 8, Memory: 20 << 20, Engines: []string{"cdcl"}})
 	if tight.Status != portfolio.Satisfiable || len(tight.Engines) >= 8 || len(tight.Warnings) == 0 {
 		t.Errorf("%v with %d engines and warnings %q", tight.Status, len(tight.Engines), tight.Warnings)
 	}

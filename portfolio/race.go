@@ -1,6 +1,7 @@
 package portfolio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,8 +14,10 @@ import (
 
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/share"
 )
 
@@ -29,11 +32,13 @@ type race struct {
 	input   *cnf.Formula
 
 	// Changed only while no worker runs.
-	numbering numbering
-	proof     *proof.File     // may be nil
-	claim     *affinity.Claim // may be nil
-	runners   []*runner
-	pass      *runner // the first simplification, while it may run
+	numbering  numbering
+	proof      *proof.File         // may be nil
+	claim      *affinity.Claim     // may be nil
+	adaptive   bool                // shares follow the engines' progress
+	techniques simplify.Techniques // of the first pass
+	runners    []*runner
+	pass       *runner // the first simplification, while it may run
 
 	mu       sync.Mutex // guards the rest, and each runner's report
 	result   Result
@@ -65,12 +70,13 @@ func (r *race) run(specs []spec) (Result, error) {
 	if first.formula, r.numbering = renumber(r.ctx, r.input); r.ctx.Err() != nil {
 		return r.result, nil
 	}
-	r.enter(specs, first)
+	mix := r.chooseMix(specs, first.formula)
+	r.enter(mix, first)
 	if r.claimCPUs(); r.claim != nil {
 		defer r.claim.Release()
 	}
 	if second := r.runBesideFirstPass(first); second != nil {
-		r.enter(specs, second)
+		r.enter(mix, second)
 		r.runWorkers(r.ctx)
 	}
 	r.result.Engines = r.snapshot()
@@ -85,18 +91,38 @@ func (r *race) run(specs []spec) (Result, error) {
 	return r.result, nil
 }
 
+// chooseMix also decides what the first pass must leave alone for that mix.
+func (r *race) chooseMix(specs []spec, f *cnf.Formula) []placement {
+	r.techniques = firstPassTechniques(r.options)
+	if len(specs) > 0 {
+		return deal(specs, r.options.Threads)
+	}
+	ft := featuresOf(f)
+	o := openingFor(ft, r.options.Threads, r.proof != nil)
+	r.adaptive, r.result.Schedule = true, []string{ft.String(), o.String()}
+	if ft.looksRandom() {
+		// Elimination makes long clauses, which are worse for local search and lookahead.
+		r.techniques &= simplify.Substitute | simplify.Subsume | simplify.Symmetry | simplify.AddVariables
+	}
+	return o.placements()
+}
+
 // enter makes a runner for each engine of the mix that fits in memory, and connects them.
-func (r *race) enter(specs []spec, st *stage) {
-	entries := r.admit(deal(specs, st.formula, r.options), st.formula)
+func (r *race) enter(mix []placement, st *stage) {
+	entries := r.admit(instantiate(mix, r.options), st.formula)
 	// What an engine cannot justify must not reach the others.
 	apart := func(e entry) bool { return r.options.NoShare || r.proof != nil && !e.engine.Justifies }
 	ports := share.Connect(len(slices.DeleteFunc(slices.Clone(entries), apart)), st.formula.NumVars(), r.options.ShareVolume)
 	var runners []*runner
+	teams := map[string]*engines.Team{}
 	for _, e := range entries {
 		if apart(e) {
 			runners = append(runners, r.newRunner(e, st, share.Connect(1, 0, 0)[0]))
 		} else {
-			runners, ports = append(runners, r.newRunner(e, st, ports[0])), ports[1:]
+			runner := r.newRunner(e, st, ports[0])
+			teams[e.engine.Name] = cmp.Or(teams[e.engine.Name], new(engines.Team))
+			runner.setup.Team = teams[e.engine.Name]
+			runners, ports = append(runners, runner), ports[1:]
 		}
 	}
 	r.runners, r.failures = runners, 0

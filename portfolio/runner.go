@@ -19,6 +19,7 @@ type runner struct {
 	setup    engines.Setup
 	log      *proof.Log     // nil if it writes no proof
 	instance engines.Engine // built by the first step
+	verdict  string         // the schedule's latest reason to change its share
 	served   float64        // steps so far, over the share
 
 	report report // guarded by the race's mutex
@@ -42,6 +43,9 @@ func (r *race) newRunner(e entry, st *stage, port *share.Port) *runner {
 			bytes: e.memory(st.formula),
 		},
 	}
+	if r.adaptive && e.engine.Refutes && !e.engine.Complete && e.number >= 0 {
+		runner.served = -headStart
+	}
 	if r.proof != nil && e.engine.Justifies {
 		runner.log = r.proof.NewLog(st.proofName)
 		runner.setup.Proof = runner.log
@@ -62,8 +66,9 @@ func (r *runner) step(race *race, cpu int) (again bool) {
 			r.instance = r.engine.New(r.setup)
 		}
 		outcome := r.instance.Step(stepTicks)
-		r.served += 1 / r.share
-		again = race.account(r, r.instance.Stats(), time.Since(began), cpu) && outcome == engines.Paused
+		stats := r.instance.Stats()
+		r.served += 1 / (r.share * race.promiseOf(r, stats))
+		again = race.account(r, stats, time.Since(began), cpu) && outcome == engines.Paused
 		return r.submit(race, outcome)
 	})
 	if err != nil {
@@ -105,6 +110,22 @@ func contain(work func() error) (err error) {
 		}
 	}()
 	return work()
+}
+
+func (r *race) promiseOf(runner *runner, stats engines.Stats) float64 {
+	if !r.adaptive {
+		return 1
+	}
+	factor, reason := promise(stats)
+	const mostRemarks = 40
+	if reason != "" && reason != runner.verdict {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		if runner.verdict = reason; len(r.result.Schedule) < mostRemarks {
+			r.result.Schedule = append(r.result.Schedule, fmt.Sprintf("%s on worker %d gets %.2g times its share: %s", runner.engine.Name, runner.worker, factor, reason))
+		}
+	}
+	return factor
 }
 
 // account records a runner's step, and reports whether it may go on.

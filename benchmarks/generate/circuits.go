@@ -70,7 +70,7 @@ func (b *builder) differ(x, y []cnf.Lit) *cnf.Formula {
 func Parity(n int, seed uint64) *cnf.Formula {
 	b := newBuilder(seed)
 	inputs := b.row(n)
-	return b.differ([]cnf.Lit{b.parity(inputs)}, []cnf.Lit{b.parity(b.shuffled(inputs))})
+	return b.differ([]cnf.Lit{b.parity(inputs)}, []cnf.Lit{b.parity(shuffled(&b.rng, inputs))})
 }
 
 // Multiplier says that x*y differs from y*x in words of the given width. It is

@@ -49,11 +49,11 @@ func (b *builder) atMostOne(lits []cnf.Lit) {
 	}
 }
 
-func (b *builder) shuffled(lits []cnf.Lit) []cnf.Lit {
-	lits = slices.Clone(lits)
-	for i := range lits {
-		j := b.rng.Below(i + 1)
-		lits[i], lits[j] = lits[j], lits[i]
+func shuffled[T any](rng *random.Source, items []T) []T {
+	items = slices.Clone(items)
+	for i := range items {
+		j := rng.Below(i + 1)
+		items[i], items[j] = items[j], items[i]
 	}
-	return lits
+	return items
 }

@@ -46,23 +46,30 @@ func newCheckCommand() *cobra.Command {
 	return command
 }
 
+func readFormula(ctx context.Context, path string, options cnf.ReadOptions) (*cnf.Formula, error) {
+	input, name, err := job.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer input.Close()
+	options.Name = name
+	formula, err := cnf.Read(ctx, input, options)
+	if err == nil {
+		complain("warning", formula.Warnings()...)
+	}
+	return formula, err
+}
+
 func checkFiles(ctx context.Context, formulaPath, modelPath, proofPath string, read cnf.ReadOptions) error {
-	input, name, err := job.Open(formulaPath)
+	formula, err := readFormula(ctx, formulaPath, read)
 	if err != nil {
 		return err
 	}
-	defer input.Close()
 	evidence, evidenceName, err := job.Open(modelPath + proofPath)
 	if err != nil {
 		return err
 	}
 	defer evidence.Close()
-	read.Name = name
-	formula, err := cnf.Read(ctx, input, read)
-	if err != nil {
-		return err
-	}
-	complain("warning", formula.Warnings()...)
 	verify := check.Proof
 	if modelPath != "" {
 		verify = check.Solved

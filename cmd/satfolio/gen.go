@@ -40,6 +40,8 @@ func families() []family {
 		{"planted VARIABLES CLAUSES K", "Random k-SAT with a hidden model (satisfiable)", []int{1, 0, 1}, kSATSize, kSAT(generate.Planted)},
 		{"pigeonhole HOLES", "One pigeon more than there are holes (unsatisfiable)", []int{1}, cube(1),
 			func(n []int, _ uint64) (*cnf.Formula, error) { return generate.Pigeonhole(n[0]), nil }},
+		{"hider", "A refutation of 15 steps that blends into random 3-SAT (unsatisfiable)", nil, func([]float64) float64 { return 48 },
+			func([]int, uint64) (*cnf.Formula, error) { return generate.Hider(), nil }},
 		{"queens N", "N queens on a chessboard (satisfiable from 4 on)", []int{1}, cube(4),
 			func(n []int, _ uint64) (*cnf.Formula, error) { return generate.Queens(n[0]), nil }},
 		{"colouring VERTICES EDGES COLOURS", "Colouring of a random graph", []int{2, 0, 1},
@@ -83,7 +85,33 @@ func newGenCommand() *cobra.Command {
 			RunE:  func(_ *cobra.Command, args []string) error { return f.print(args, seed) },
 		})
 	}
+	names = append(names, "hide", "shuffle")
+	command.AddCommand(
+		newDisguiseCommand("hide HIDDEN HOST", "One file's clauses after another's, with variables of their own",
+			func(f []*cnf.Formula) *cnf.Formula { return generate.Hide(f[0], f[1]) }),
+		newDisguiseCommand("shuffle FILE", "A file with its variables, signs, literals and clauses shuffled",
+			func(f []*cnf.Formula) *cnf.Formula { return generate.Shuffle(f[0], seed) }))
 	return command
+}
+
+// newDisguiseCommand makes a formula from the files that the usage line names.
+func newDisguiseCommand(usage, summary string, disguise func([]*cnf.Formula) *cnf.Formula) *cobra.Command {
+	files := len(strings.Fields(usage)) - 1
+	return &cobra.Command{Use: usage, Short: summary, Args: arguments(files, files), RunE: func(command *cobra.Command, paths []string) error {
+		var formulas []*cnf.Formula
+		vars := 0
+		for _, path := range paths {
+			f, err := readFormula(command.Context(), path, cnf.ReadOptions{})
+			if err != nil {
+				return err
+			}
+			formulas, vars = append(formulas, f), vars+f.NumVars()
+		}
+		if vars > cnf.MaxVariables {
+			return fmt.Errorf("together they have more than the limit of %d variables", cnf.MaxVariables)
+		}
+		return cnf.Write(os.Stdout, disguise(formulas))
+	}}
 }
 
 func (f family) print(args []string, seed uint64) error {

@@ -38,6 +38,7 @@ func newDecisions(p engines.Values) decisions {
 func (s *solver) decide() {
 	d := &s.decisions
 	d.count++
+	s.xors.settled = false
 	if s.conflicts >= d.burstAt && !s.modes.stable && s.trail.level() == 0 {
 		const burstLength = 10
 		d.bursts++

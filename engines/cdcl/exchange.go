@@ -90,15 +90,7 @@ func (s *solver) adopt(lits []cnf.Lit, i info) {
 		s.fix(lits[0])
 		return
 	}
-	for front := range 2 {
-		best := front
-		for j := front + 1; j < len(lits); j++ {
-			if s.falseSince(lits[j]) > s.falseSince(lits[best]) {
-				best = j
-			}
-		}
-		lits[front], lits[best] = lits[best], lits[front]
-	}
+	s.bringWatchesForward(lits)
 	c := s.attach(lits, i)
 	switch level := s.falseSince(lits[1]); {
 	case level == notFalse:
@@ -108,6 +100,19 @@ func (s *solver) adopt(lits []cnf.Lit, i info) {
 	default:
 		s.backtrack(level)
 		s.assign(lits[0], level, reasonFor(c, lits))
+	}
+}
+
+// bringWatchesForward puts first the two literals that are not false, or became so last.
+func (s *solver) bringWatchesForward(lits []cnf.Lit) {
+	for front := range 2 {
+		best := front
+		for j := front + 1; j < len(lits); j++ {
+			if s.falseSince(lits[j]) > s.falseSince(lits[best]) {
+				best = j
+			}
+		}
+		lits[front], lits[best] = lits[best], lits[front]
 	}
 }
 

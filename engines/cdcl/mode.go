@@ -42,7 +42,9 @@ func (s *solver) switchMode() {
 	s.backtrack(0)
 	if m.stable = !m.stable; m.stable {
 		m.endConflicts, m.endTicks = never, 2*s.searchTicks()-m.enteredAt
-		s.restarts.startLuby()
+		if s.restarts.policy == byMode {
+			s.restarts.startLuby()
+		}
 	} else {
 		m.rounds++
 		m.endConflicts, m.endTicks = s.conflicts+stretched(m.interval, m.rounds, 4), never

@@ -10,11 +10,19 @@ import (
 // the highest glue first, because each one slows propagation (Audemard and Simon,
 // 2009).
 type reductions struct {
-	count    int64
-	interval int64
-	fraction float64
-	at       int64 // conflicts
+	count         int64
+	interval      int64
+	fraction      float64
+	policy, bound int
+	at            int64 // conflicts
 }
+
+// The choices of the parameter "deletion".
+const (
+	byTiers     = iota
+	bySize      // Marques-Silva and Sakallah, 1996
+	byRelevance // Bayardo and Schrag, 1997
+)
 
 // firstFraction is the share that the first reduction drops; later ones approach
 // reductions.fraction.
@@ -22,7 +30,7 @@ const firstFraction = 0.5
 
 func newReductions(p engines.Values) reductions {
 	interval := int64(p.Int("reduce-interval"))
-	return reductions{interval: interval, fraction: p.Real("reduce-fraction"), at: interval}
+	return reductions{interval: interval, fraction: p.Real("reduce-fraction"), policy: p.Int("deletion"), bound: p.Int("deletion-bound"), at: interval}
 }
 
 func (r *reductions) due(conflicts int64) bool { return conflicts >= r.at }
@@ -31,10 +39,34 @@ func (s *solver) reduce() {
 	r := &s.reductions
 	r.count++
 	r.at = s.conflicts + int64(float64(r.interval)*math.Sqrt(float64(r.count)))
-	// At the root no clause is needed as a reason.
-	if !s.settleAtRoot() {
-		return
+	if r.policy == byTiers {
+		s.markIdle()
+	} else {
+		s.markOverBound()
 	}
+	// At the root no clause is needed as a reason.
+	if s.settleAtRoot() {
+		s.collect()
+	}
+}
+
+func (s *solver) markOverBound() {
+	for c := range s.arena.from(s.arena.firstLearned) {
+		counted := 0
+		for _, l := range s.arena.lits(c) {
+			if s.reductions.policy == bySize || s.value(l) != isFalse {
+				counted++
+			}
+		}
+		if i := s.arena.info(c); i.is(learned) && counted > s.reductions.bound {
+			*i |= garbage
+		}
+		s.meter.Spend(1 + counted/4)
+	}
+}
+
+func (s *solver) markIdle() {
+	r := &s.reductions
 	s.tiers.update()
 	for c := range s.arena.from(s.arena.firstLearned) {
 		i := s.arena.info(c)
@@ -51,7 +83,6 @@ func (s *solver) reduce() {
 	for _, entry := range idle[len(idle)-int(fraction*float64(len(idle))):] {
 		*s.arena.info(ref(entry.Item())) |= garbage
 	}
-	s.collect()
 }
 
 func (s *solver) idle(i info) bool {

@@ -15,10 +15,20 @@ type restarts struct {
 	earliest   int64 // conflicts
 	fast, slow average
 
+	policy    int
+	growth    float64
+	term      float64 // of the geometric sequence
 	unit      int64
 	u, v      int64 // Knuth's pair; v is the current term
 	countdown int64
 }
+
+// The choices of the parameter "restarts". Geometric ones are due to Walsh (1999).
+const (
+	byMode = iota
+	luby
+	geometric
+)
 
 const (
 	fastWindow = 33
@@ -41,6 +51,9 @@ func (a *average) add(sample, window float64) {
 func newRestarts(p engines.Values) restarts {
 	r := restarts{
 		reuseTrail: p.On("reuse-trail"),
+		policy:     p.Int("restarts"),
+		growth:     p.Real("restart-growth"),
+		term:       1,
 		margin:     p.Real("restart-margin"),
 		interval:   int64(p.Int("restart-interval")),
 		unit:       int64(p.Int("reluctant-interval")),
@@ -63,8 +76,10 @@ func (r *restarts) advanceLuby() {
 	r.countdown = r.v * r.unit
 }
 
+func (r *restarts) counting(stable bool) bool { return stable || r.policy != byMode }
+
 func (r *restarts) noteConflict(glue int, stable bool) {
-	if stable {
+	if r.counting(stable) {
 		r.countdown--
 		return
 	}
@@ -74,7 +89,7 @@ func (r *restarts) noteConflict(glue int, stable bool) {
 
 func (s *solver) restartDue() bool {
 	r := &s.restarts
-	if s.modes.stable {
+	if r.counting(s.modes.stable) {
 		return r.countdown <= 0
 	}
 	return s.conflicts > r.earliest && r.fast.value > r.margin*r.slow.value
@@ -83,9 +98,13 @@ func (s *solver) restartDue() bool {
 func (s *solver) restart() {
 	r := &s.restarts
 	r.count++
-	if s.modes.stable {
+	switch {
+	case r.policy == geometric:
+		r.term = min(r.term*r.growth, 1e9)
+		r.countdown = int64(r.term * float64(r.unit))
+	case r.counting(s.modes.stable):
 		r.advanceLuby()
-	} else {
+	default:
 		r.earliest = s.conflicts + r.interval + int64(slowLog(r.count)) - 2
 	}
 	s.backtrack(s.reusableLevels())

@@ -10,6 +10,7 @@ func (s *solver) search() engines.Outcome {
 	for !s.refuted {
 		if conflict := s.propagate(); conflict != noClause {
 			s.learnFrom(conflict)
+			s.xors.settled = false
 			continue
 		}
 		switch {
@@ -17,6 +18,8 @@ func (s *solver) search() engines.Outcome {
 			return engines.Satisfiable
 		case s.hasNewUnits():
 			s.publishUnits()
+		case s.xorsDue():
+			s.propagateXORs()
 		case s.reductions.due(s.conflicts):
 			s.reduce()
 		case s.modes.due(s.conflicts, s.searchTicks()):

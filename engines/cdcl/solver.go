@@ -38,6 +38,7 @@ type solver struct {
 	exchange    exchange
 	vivifier    vivifier
 	simplifying simplifying
+	xors        xors
 	walking     walking
 
 	conflicts    int64
@@ -50,8 +51,14 @@ type solver struct {
 }
 
 func newSolver(setup engines.Setup) *solver {
+	s := configure(setup)
+	s.meter.Begin(func() { s.run(setup) })
+	return s
+}
+
+func configure(setup engines.Setup) *solver {
 	p := setup.Params
-	s := &solver{
+	return &solver{
 		rng:         random.New(setup.Seed, 0),
 		learning:    newLearning(p),
 		decisions:   newDecisions(p),
@@ -67,14 +74,14 @@ func newSolver(setup engines.Setup) *solver {
 		walking:     walking{on: p.On("walk")},
 		proof:       setup.Proof,
 	}
-	s.meter.Begin(func() {
-		s.chore(func() { s.load(setup.Formula, setup.Frozen) })
-		if p.On("lucky") {
-			s.chore(s.tryLuckyPhases)
-		}
-		s.outcome = s.search()
-	})
-	return s
+}
+
+func (s *solver) run(setup engines.Setup) {
+	s.chore(func() { s.load(setup.Formula, setup.Frozen) })
+	if setup.Params.On("lucky") {
+		s.chore(s.tryLuckyPhases)
+	}
+	s.outcome = s.search()
 }
 
 func (s *solver) Step(budget int64) engines.Outcome {

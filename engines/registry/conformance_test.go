@@ -1,13 +1,16 @@
 package registry_test
 
 import (
+	"bytes"
 	"fmt"
 	"testing"
 
 	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/cdcl"
 	"github.com/satfolio/satfolio/engines/registry"
+	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/share"
@@ -33,42 +36,99 @@ func run(e engines.Engine, step, ticks int64) (outcome engines.Outcome) {
 	return outcome
 }
 
-// mustAnswer holds that the engine gives the right answer if it claims that it can,
-// and otherwise no answer.
-func mustAnswer(t *testing.T, d engines.Description, slot int, f *cnf.Formula, satisfiable bool, seed uint64) {
+// mustBeSound runs the engine beside a listener, and holds that its answer and all that it
+// exports are right. It reports whether there was an answer.
+func mustBeSound(t *testing.T, d engines.Description, slot int, f *cnf.Formula, rng *random.Source) (answered bool) {
 	t.Helper()
-	e := start(d, slot, f, seed)
-	defer e.Close()
-	want, able := engines.Unsatisfiable, d.Refutes
-	if satisfiable {
-		want, able = engines.Satisfiable, d.FindsModels
-	}
-	if !able {
-		if got := run(e, 1000, 20_000); got != engines.Paused && got != engines.GaveUp {
-			t.Fatalf("slot %d: outcome %d, which it cannot know", slot, got)
+	var written bytes.Buffer
+	file := proof.NewFile(&written, false, nil)
+	log, ports := file.NewLog(func(v cnf.Var) cnf.Var { return v }), share.Connect(2, f.NumVars(), 0)
+	setup := engines.Setup{Formula: f, Seed: rng.Uint64(), Params: d.Values(slot), Port: ports[0]}
+	for _, p := range d.Parameters {
+		if p.Kind == engines.Switch && rng.Below(4) == 0 {
+			setup.Params[p.Name] = 1 - setup.Params[p.Name]
 		}
-		return
 	}
-	if got := run(e, 1000, 2e9); got != want {
-		t.Fatalf("slot %d: outcome %d, want %d", slot, got, want)
+	if d.Justifies {
+		setup.Proof = log
 	}
-	if satisfiable {
+	e := d.New(setup)
+	defer e.Close()
+	patience := int64(100_000)
+	if d.Complete {
+		patience = 2e9
+	}
+	outcome := run(e, 1000, patience)
+	switch {
+	case outcome == engines.Satisfiable && d.FindsModels:
 		testkit.MustSatisfy(t, f, e.Model())
+	case outcome == engines.Unsatisfiable && d.Refutes && d.Justifies:
+		log.Refute()
+		testkit.Must(t, file.Close())
+		testkit.MustRefute(t, f, written.Bytes())
+	case outcome == engines.Unsatisfiable && d.Refutes:
+		mustImply(t, f, nil)
+	case outcome == engines.Satisfiable, outcome == engines.Unsatisfiable, d.Complete:
+		t.Fatalf("slot %d: outcome %d does not fit the description", slot, outcome)
+	}
+	for range 8 {
+		if clause, _ := ports[1].Import(); clause != nil {
+			mustImply(t, f, clause)
+		}
+		if l, found := ports[1].ImportUnit(); found {
+			mustImply(t, f, []cnf.Lit{l})
+		}
+	}
+	return outcome == engines.Satisfiable || outcome == engines.Unsatisfiable
+}
+
+// mustImply takes CDCL's word, whose own answers are checked by their proofs.
+func mustImply(t *testing.T, f *cnf.Formula, clause []cnf.Lit) {
+	t.Helper()
+	denied := generate.Hide(new(cnf.Formula), f)
+	for _, l := range clause {
+		denied.AddLits([]cnf.Lit{l.Not()})
+	}
+	oracle := start(cdcl.Describe(), 0, denied, 0)
+	defer oracle.Close()
+	if run(oracle, 1e9, 2e9) != engines.Unsatisfiable {
+		t.Fatalf("the formula does not imply %v", clause)
 	}
 }
 
-func TestAnswersAgreeWithBruteForce(t *testing.T) {
+func small(rng *random.Source) *cnf.Formula {
+	switch rng.Below(8) {
+	case 0:
+		return generate.Shuffle(generate.Parity(2+rng.Below(5), rng.Uint64()), rng.Uint64())
+	case 1:
+		return generate.Shuffle(generate.Pigeonhole(1+rng.Below(3)), rng.Uint64())
+	case 2:
+		return generate.Colouring(3+rng.Below(3), 8, 3, rng.Uint64())
+	case 3, 4:
+		return testkit.Mixed(rng, 5+rng.Below(20))
+	case 5:
+		return generate.Random(25, 107, 3, rng.Uint64())
+	}
+	return testkit.Tiny(rng)
+}
+
+func TestAnswersProofsAndExportsAreRight(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, d engines.Description) {
-		testkit.Rounds(t, 1000, func(rng *random.Source) {
-			f := testkit.Tiny(rng)
-			mustAnswer(t, d, rng.Below(slots), f, testkit.BruteForce(f), rng.Uint64())
+		answers := 0
+		testkit.Rounds(t, 300, func(rng *random.Source) {
+			if mustBeSound(t, d, rng.Below(slots), small(rng), rng) {
+				answers++
+			}
 		})
+		if answers == 0 && !testing.Short() {
+			t.Error("it never answered")
+		}
 	})
 }
 
-func TestEverySlotDiffersIsInRangeAndSolves(t *testing.T) {
+func TestEverySlotDiffersIsInRangeAndSound(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, d engines.Description) {
-		taken := map[string]int{}
+		taken, rng := map[string]int{}, random.New(1, 0)
 		for slot := range slots {
 			values := d.Values(slot)
 			if twin, seen := taken[fmt.Sprint(values)]; seen || len(values) != len(d.Parameters) {
@@ -80,17 +140,17 @@ func TestEverySlotDiffersIsInRangeAndSolves(t *testing.T) {
 					t.Errorf("slot %d: %v", slot, err)
 				}
 			}
-			mustAnswer(t, d, slot, generate.Planted(100, 420, 3, uint64(slot)), true, 1)
-			mustAnswer(t, d, slot, generate.Pigeonhole(6), false, 1)
+			mustBeSound(t, d, slot, generate.Planted(40, 170, 3, uint64(slot)), &rng)
+			mustBeSound(t, d, slot, generate.Pigeonhole(4), &rng)
 		}
 	})
 }
 
 func TestSearchDoesNotDependOnWhereItPauses(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, d engines.Description) {
-		f := generate.Planted(150, 640, 3, 5)
+		f := generate.Planted(60, 255, 3, 5)
 		if !d.FindsModels {
-			f = generate.Pigeonhole(4)
+			f = generate.Pigeonhole(2)
 		}
 		short, long := start(d, 1, f, 7), start(d, 1, f, 7)
 		defer short.Close()

@@ -4,6 +4,14 @@ package registry
 import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
+	"github.com/satfolio/satfolio/engines/cls"
+	"github.com/satfolio/satfolio/engines/count"
+	"github.com/satfolio/satfolio/engines/dp"
+	"github.com/satfolio/satfolio/engines/dpll"
+	"github.com/satfolio/satfolio/engines/gauss"
+	"github.com/satfolio/satfolio/engines/lookahead"
+	"github.com/satfolio/satfolio/engines/metaproof"
+	"github.com/satfolio/satfolio/engines/ranger"
 	"github.com/satfolio/satfolio/engines/walk"
 )
 
@@ -11,5 +19,13 @@ import (
 func All() []engines.Description {
 	return append([]engines.Description{
 		cdcl.Describe(),
+		lookahead.Describe(),
+		gauss.Describe(),
+		count.Describe(),
+		dpll.Describe(),
+		dp.Describe(),
+		cls.Describe(),
+		ranger.Describe(),
+		metaproof.Describe(),
 	}, walk.Describe()...)
 }

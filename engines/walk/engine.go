@@ -2,10 +2,10 @@ package walk
 
 import (
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/internal/task"
 	"github.com/satfolio/satfolio/internal/flip"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A method sets up one algorithm on a state. The function that it returns makes
@@ -23,10 +23,8 @@ const (
 
 // An engine drives a method: it restarts it, feeds it units and reports its best.
 type engine struct {
-	setup  engines.Setup
+	task.Task
 	method method
-	meter  ticks.Meter
-	rng    random.Source
 
 	fixed    []int8 // by literal
 	newUnits bool
@@ -36,29 +34,23 @@ type engine struct {
 
 	rebuildAt int64 // ticks
 	offerAt   int64 // ticks
-	outcome   engines.Outcome
 }
 
 func newEngine(setup engines.Setup, method method) *engine {
-	e := &engine{setup: setup, method: method, rng: random.New(setup.Seed, 0)}
-	e.meter.Begin(func() { e.outcome = e.search() })
+	e := &engine{method: method}
+	e.Start(setup, e.search)
 	return e
 }
 
-func (e *engine) Step(budget int64) engines.Outcome {
-	e.meter.Run(budget)
-	return e.outcome
-}
-
 func (e *engine) search() engines.Outcome {
-	vars := e.setup.Formula.NumVars()
+	vars := e.Formula.NumVars()
 	e.fixed = raw.Zeros[int8](2 * vars)
 	values := raw.Zeros[bool](vars)
 	e.randomise(values)
-	restart, sinceRestart := int64(e.setup.Params.Real("restart")), int64(0)
+	restart, sinceRestart := int64(e.Params.Real("restart")), int64(0)
 	for {
 		e.takeUnits()
-		if (e.state == nil || e.newUnits && e.meter.Spent >= e.rebuildAt) && !e.build(values) {
+		if (e.state == nil || e.newUnits && e.Meter.Spent >= e.rebuildAt) && !e.build(values) {
 			return engines.GaveUp
 		}
 		flips := int64(burst)
@@ -66,6 +58,7 @@ func (e *engine) search() engines.Outcome {
 			if sinceRestart == restart {
 				e.randomise(values)
 				e.state.Recount()
+				e.run = e.method(e.state, e.Params, &e.Rand)
 				sinceRestart = 0
 			}
 			flips = min(flips, restart-sinceRestart)
@@ -75,9 +68,9 @@ func (e *engine) search() engines.Outcome {
 		if len(e.state.Violated) == 0 {
 			return engines.Satisfiable
 		}
-		if e.meter.Spent >= e.offerAt {
-			e.setup.Port.ExportPhases(e.state.Best())
-			e.offerAt = e.meter.Spent + int64(vars)
+		if e.Meter.Spent >= e.offerAt {
+			e.Port.ExportPhases(e.state.Best())
+			e.offerAt = e.Meter.Spent + int64(vars)
 		}
 	}
 }
@@ -85,51 +78,46 @@ func (e *engine) search() engines.Outcome {
 func (e *engine) randomise(values []bool) {
 	for v := range values {
 		if e.fixed[2*v] == 0 {
-			values[v] = e.rng.Bool()
+			values[v] = e.Rand.Bool()
 		}
-		e.meter.Spend(1)
+		e.Meter.Spend(1)
 	}
 }
 
 func (e *engine) takeUnits() {
-	for l, found := e.setup.Port.ImportUnit(); found; l, found = e.setup.Port.ImportUnit() {
+	for l, found := e.Port.ImportUnit(); found; l, found = e.Port.ImportUnit() {
 		e.fixed[l], e.fixed[l.Not()], e.newUnits = 1, -1, true
-		e.meter.Spend(1)
+		e.Meter.Spend(1)
 	}
 }
 
 // build leaves out of the clauses whatever the units have settled, so that the
 // flips need not mind fixed variables. It reports false if a clause is left empty.
 func (e *engine) build(values []bool) bool {
-	f, began := e.setup.Formula, e.meter.Spent
+	f, began := e.Formula, e.Meter.Spent
 	e.flips, e.state, e.run, e.newUnits = e.Stats().Flips, nil, nil, false
-	clauses := flip.NewClauses(f.NumVars(), f.NumClauses(), f.NumLits(), &e.meter)
-	for clause := range f.Clauses() {
-		if !clauses.Add(clause, e.fixed) {
-			return false
-		}
+	clauses := flip.Load(f, e.fixed, &e.Meter)
+	if clauses == nil {
+		return false
 	}
-	clauses.Index()
 	for v := range values {
 		if fixed := e.fixed[2*v]; fixed != 0 {
 			values[v] = fixed > 0
 		}
 	}
 	e.state = flip.NewState(clauses, values)
-	e.run = e.method(e.state, e.setup.Params, &e.rng)
-	e.rebuildAt = e.meter.Spent + rebuildPatience*(e.meter.Spent-began)
+	e.run = e.method(e.state, e.Params, &e.Rand)
+	e.rebuildAt = e.Meter.Spent + rebuildPatience*(e.Meter.Spent-began)
 	return true
 }
 
 func (e *engine) Model() []bool { return e.state.Values }
 
 func (e *engine) Stats() engines.Stats {
-	stats := engines.Stats{Ticks: e.meter.Spent, Flips: e.flips, Bytes: flip.Memory(e.setup.Formula)}
+	stats := engines.Stats{Ticks: e.Meter.Spent, Flips: e.flips, Bytes: flip.Memory(e.Formula)}
 	if e.state != nil {
 		stats.Flips += e.state.Flips
 		_, stats.Violated = e.state.Best()
 	}
 	return stats
 }
-
-func (e *engine) Close() { e.meter.Close() }

@@ -14,7 +14,7 @@ func TestModelsKeepToImportedUnits(t *testing.T) {
 	f := generate.Random(60, 60, 3, 1)
 	for _, d := range Describe() {
 		ports, values := share.Connect(2, f.NumVars(), 0), d.Values(0)
-		values["restart"] = 5
+		values["restart"] = 50
 		for v := range cnf.Var(8) {
 			ports[1].ExportUnit(v.Lit(true))
 		}

@@ -13,15 +13,46 @@ import (
 // clause, a variable that breaks nothing is always taken. Otherwise the choice
 // is random with probability noise, and else one that breaks least.
 func newWalkSAT(s *flip.State, params engines.Values, rng *random.Source) func(int64) {
-	noise := params.Real("noise")
+	noise := newNoise(s, params, "noise")
 	return func(until int64) {
 		for len(s.Violated) > 0 && s.Flips < until {
-			clause := s.Clause(s.Violated[rng.Below(len(s.Violated))])
+			clause := s.RandomViolated(rng)
 			v, breaks := leastBreaking(s, clause, rng)
-			if breaks > 0 && rng.Float() < noise {
-				v = clause[rng.Below(len(clause))].Var()
+			if breaks > 0 && rng.Float() < noise.level {
+				v = anyOf(clause, rng)
 			}
 			s.Flip(v)
+			noise.adapt(s)
+		}
+	}
+}
+
+// newTabu is WalkSAT/TABU (McAllester, Selman and Kautz, 1997): the variable that
+// breaks least, of those that have not been flipped lately. If all have been, the
+// step flips nothing. Whether such a step counts towards "lately" is a choice: the
+// usual implementations count it, and Hoos's proof of incompleteness does not.
+func newTabu(s *flip.State, params engines.Values, rng *random.Source) func(int64) {
+	tenure, idleCounts, now := int64(params.Int("tabu")), params.On("idle-ageing"), int64(0)
+	freeAt := make([]int64, s.Vars())
+	var allowed []cnf.Lit
+	return func(until int64) {
+		for len(s.Violated) > 0 && s.Flips < until {
+			allowed = allowed[:0]
+			for _, l := range s.RandomViolated(rng) {
+				if freeAt[l.Var()] <= now {
+					allowed = append(allowed, l)
+				}
+			}
+			if len(allowed) == 0 {
+				if s.Pass(2); idleCounts {
+					now++
+				}
+				continue
+			}
+			v, _ := leastBreaking(s, allowed, rng)
+			s.Flip(v)
+			now++
+			freeAt[v] = now + tenure
 		}
 	}
 }

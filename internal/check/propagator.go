@@ -138,9 +138,13 @@ watchers:
 			i++
 			continue
 		}
-		for j := 2; j < len(lits); j++ {
+		resume := &p.words[w.clause+resumeField]
+		for left, j := len(lits)-2, int(*resume); left > 0; left, j = left-1, j+1 {
+			if j == len(lits) {
+				j = 2
+			}
 			if l := lits[j]; values[l] >= 0 {
-				lits[0], lits[1], lits[j] = other, l, falsified
+				lits[0], lits[1], lits[j], *resume = other, l, falsified, literal(j)
 				lists[l] = append(lists[l], watcher{w.clause, other})
 				list[i], list = list[len(list)-1], list[:len(list)-1]
 				continue watchers

@@ -17,8 +17,9 @@ type clauseID uint32
 const (
 	lengthField = iota
 	flagsField
-	pivotField // the literal that was written first
-	chainField // the next clause in the same hash bucket
+	pivotField  // the literal that was written first
+	resumeField // where the last search for a literal to watch ended
+	chainField  // the next clause in the same hash bucket
 	fields
 )
 
@@ -119,7 +120,7 @@ func (s *store) add(dimacs []int32) (clauseID, error) {
 	if len(lits) > 0 {
 		pivot = lits[0]
 	}
-	s.words = append(append(s.words, literal(len(lits)), present, pivot, 0), lits...)
+	s.words = append(append(s.words, literal(len(lits)), present, pivot, 2, 0), lits...)
 	if s.hashed++; s.hashed > len(s.buckets) {
 		s.rehash()
 	}

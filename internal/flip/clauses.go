@@ -34,9 +34,25 @@ func NewClauses(vars, clauses, literals int, meter *ticks.Meter) *Clauses {
 	}
 }
 
+// Load returns the indexed clauses of f, given the fixed literals as for Add, which
+// may be nil. It returns nil if a clause has only false literals.
+func Load(f *cnf.Formula, fixed []int8, meter *ticks.Meter) *Clauses {
+	if fixed == nil {
+		fixed = raw.Zeros[int8](2 * f.NumVars())
+	}
+	c := NewClauses(f.NumVars(), f.NumClauses(), f.NumLits(), meter)
+	for clause := range f.Clauses() {
+		if !c.Add(clause, fixed) {
+			return nil
+		}
+	}
+	c.Index()
+	return c
+}
+
 // Memory estimates the bytes that the clauses of f and a search on them take.
 func Memory(f *cnf.Formula) int64 {
-	return 8*int64(f.NumLits()) + 16*int64(f.NumClauses()) + 32*int64(f.NumVars())
+	return 8*int64(f.NumLits()) + 24*int64(f.NumClauses()) + 56*int64(f.NumVars())
 }
 
 // Add appends what is left of a clause once the fixed literals are known. fixed

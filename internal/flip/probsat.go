@@ -46,7 +46,7 @@ func (p *ProbSAT) weight(s *State, l cnf.Lit) uint64 {
 
 // Pick returns the variable to flip. Some clause must be violated.
 func (p *ProbSAT) Pick(s *State, rng *random.Source) cnf.Var {
-	clause := s.Clause(*raw.At(s.Violated, rng.Below(len(s.Violated))))
+	clause := s.RandomViolated(rng)
 	var total uint64
 	for _, l := range clause {
 		total += p.weight(s, l)

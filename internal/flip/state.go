@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/raw"
 )
 
@@ -74,17 +75,49 @@ func (s *State) Breaks(v cnf.Var) int32 { return *raw.At(s.breaks, v) }
 
 // Flip gives v its other value.
 func (s *State) Flip(v cnf.Var) {
-	value := raw.At(s.Values, v)
-	wasTrue := cnf.Lit(2*v+1) - cnf.Lit(one(*value))
-	*value = !*value
-	gaining, losing := s.Containing(wasTrue.Not()), s.Containing(wasTrue)
+	gaining, losing := s.toggle(v)
 	before := len(s.Violated)
 	s.gain(gaining, uint32(v))
 	*raw.At(s.breaks, v) = int32(before - len(s.Violated))
 	s.lose(losing, uint32(v))
+	s.count(v, len(gaining)+len(losing))
+}
+
+// Pass counts a step that flips nothing, and the given ticks.
+func (s *State) Pass(ticks int) {
+	s.Flips++
+	s.Spend(ticks)
+}
+
+// Spend counts the work of choosing a flip.
+func (s *State) Spend(ticks int) { s.meter.Spend(ticks) }
+
+// RandomViolated returns the literals of a violated clause. There must be one.
+func (s *State) RandomViolated(rng *random.Source) []cnf.Lit {
+	return s.Clause(*raw.At(s.Violated, rng.Below(len(s.Violated))))
+}
+
+// toggle changes v's value, and returns the clauses that gain and lose a true literal.
+func (s *State) toggle(v cnf.Var) (gaining, losing []uint32) {
+	value := raw.At(s.Values, v)
+	wasTrue := cnf.Lit(2*v+1) - cnf.Lit(one(*value))
+	*value = !*value
+	return s.Containing(wasTrue.Not()), s.Containing(wasTrue)
+}
+
+// count ends a flip that visited the given number of clauses.
+func (s *State) count(v cnf.Var, visits int) {
 	s.Flips++
 	s.record.flipped(v, s.Values, len(s.Violated))
-	s.meter.Spend(6 + (len(gaining)+len(losing))>>s.cheapness())
+	s.meter.Spend(6 + visits>>s.cheapness())
+}
+
+// mend takes the clause at the given place out of Violated.
+func (s *State) mend(place uint32) {
+	last := *raw.At(s.Violated, len(s.Violated)-1)
+	*raw.At(s.Violated, place) = last
+	raw.At(s.support, last).xor = place
+	s.Violated = s.Violated[:len(s.Violated)-1]
 }
 
 // cheapness is log2 of the clause visits that count as one tick: they cost far
@@ -102,10 +135,7 @@ func (s *State) gain(clauses []uint32, v uint32) {
 		held := raw.At(supports, c)
 		count, xor := held.count, held.xor
 		if count == 0 {
-			last := *raw.At(s.Violated, len(s.Violated)-1)
-			*raw.At(s.Violated, xor) = last
-			raw.At(supports, last).xor = xor
-			s.Violated = s.Violated[:len(s.Violated)-1]
+			s.mend(xor)
 			xor = 0
 		}
 		*raw.At(breaks, xor) -= one(count == 1)

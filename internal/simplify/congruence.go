@@ -16,7 +16,7 @@ type closure struct {
 	inputs  []cnf.Lit
 	users   [][]int32 // by variable: the gates that read it, or one merged into it
 	known   map[uint64]int32
-	waiting []int32
+	waiting [2][]int32 // narrow gates, then wide ones, which are dear to examine again and again
 	forms   [2]form
 	splits  []cnf.Lit
 }
@@ -29,7 +29,7 @@ type storedGate struct {
 }
 
 func (s *Simplifier) closeCongruence(b budget) {
-	c := closure{Simplifier: s}
+	c, began := closure{Simplifier: s}, s.Meter.Spent
 	for v := cnf.Var(0); int(v) < len(s.vars) && s.within(b); v++ {
 		for g := range s.definitions(v) {
 			start := uint32(len(c.inputs))
@@ -48,10 +48,15 @@ func (s *Simplifier) closeCongruence(b budget) {
 		c.enqueue(i)
 		s.Meter.Spend(2 * len(c.inputsOf(i)))
 	}
-	// Each merge costs only its smaller side, so the closure needs no budget.
-	for len(c.waiting) > 0 && !s.refuted {
-		next := c.waiting[0]
-		c.waiting, c.gates[next].queued = c.waiting[1:], false
+	// A closure that is cut short loses the most, so it gets a multiple of the set-up on top.
+	const patience = 5
+	for b = max(b, s.budget(patience*(s.Meter.Spent-began))); len(c.waiting[0])+len(c.waiting[1]) > 0 && s.within(b); {
+		queue := &c.waiting[0]
+		if len(*queue) == 0 {
+			queue = &c.waiting[1]
+		}
+		next := (*queue)[0]
+		*queue, c.gates[next].queued = (*queue)[1:], false
 		units, merged := len(s.units.lits), len(s.merged)
 		c.examine(next)
 		for _, l := range s.units.lits[units:] {
@@ -69,7 +74,9 @@ func (c *closure) inputsOf(i int32) []cnf.Lit { return c.inputs[c.gates[i].start
 
 func (c *closure) enqueue(i int32) {
 	if !c.gates[i].queued {
-		c.gates[i].queued, c.waiting = true, append(c.waiting, i)
+		const wide = 16
+		queue := &c.waiting[min(1, len(c.inputsOf(i))/wide)]
+		c.gates[i].queued, *queue = true, append(*queue, i)
 	}
 }
 

@@ -25,6 +25,7 @@ type eliminator struct {
 	defining   [2]int   // how many of each side are the gate's
 	resolvents []cnf.Lit
 	ends       []int
+	room       int // if not 0, the only bound: on the literals of the resolvents
 }
 
 func (s *Simplifier) eliminate(b budget) {
@@ -44,6 +45,39 @@ func (s *Simplifier) eliminate(b budget) {
 		s.collectIfWasteful()
 	}
 	s.History.growth = min(maxGrowth, max(1, 2*s.History.growth))
+}
+
+// EliminateAll is Run with no other technique than elimination and no bound on it,
+// except that the clauses may gain only so many literals. It reports whether they are
+// still consistent, and whether none is left.
+func (s *Simplifier) EliminateAll(room int) (consistent, finished bool) {
+	s.index()
+	e, limit := eliminator{Simplifier: s}, len(s.store.words)+room
+	for s.settle() {
+		// The very cheapest each time, or on a large formula the cheapest few.
+		const oneIn = 1000
+		for v := range cnf.Var(len(s.vars)) {
+			if s.Meter.Spend(1); s.isActive(v) {
+				s.sorter.Add(e.cost(v), uint32(v))
+			}
+		}
+		sorted := s.sorter.Drain()
+		if len(sorted) == 0 {
+			return true, true
+		}
+		for _, entry := range slices.Clone(sorted[:len(sorted)/oneIn+1]) {
+			if v := cnf.Var(entry.Item()); s.isActive(v) && !s.refuted {
+				// The history counts too, since it never shrinks.
+				if e.room = limit - len(s.store.words) + s.store.wasted - len(s.History.removed)/4; e.room <= 0 || !e.resolveAll(v) {
+					return true, false
+				}
+				e.replace(v)
+				s.subsumeFresh(math.MaxInt64)
+			}
+		}
+		s.collectIfWasteful()
+	}
+	return false, true
 }
 
 // pass tries the variables whose clauses have changed, the cheapest first.
@@ -84,7 +118,7 @@ func (e *eliminator) digest(v cnf.Var) uint16 {
 func (e *eliminator) resolveAll(v cnf.Var) bool {
 	e.resolvents, e.ends, e.defining = e.resolvents[:0], e.ends[:0], [2]int{}
 	positive, negative := e.count(v.Lit(true)), e.count(v.Lit(false))
-	if min(positive, negative) > 0 && positive+negative > maxEliminateCount {
+	if e.room == 0 && min(positive, negative) > 0 && positive+negative > maxEliminateCount {
 		return false
 	}
 	e.sides[0] = append(e.sides[0][:0], e.containing(v.Lit(true))...)
@@ -100,7 +134,8 @@ func (e *eliminator) resolveAll(v cnf.Var) bool {
 			partners = partners[:e.defining[1]]
 		}
 		for _, d := range partners {
-			if !e.resolve(e.store.lits(c), e.store.lits(d), v) || len(e.ends) > positive+negative+e.History.growth {
+			short := e.resolve(e.store.lits(c), e.store.lits(d), v)
+			if e.room > 0 && len(e.resolvents) > e.room || e.room == 0 && (!short || len(e.ends) > positive+negative+e.History.growth) {
 				return false
 			}
 		}
@@ -126,7 +161,7 @@ func (e *eliminator) putGateFirst(v cnf.Var) bool {
 // resolve merges two sorted clauses. It reports false if the result is too long.
 func (e *eliminator) resolve(a, b []cnf.Lit, pivot cnf.Var) bool {
 	e.Meter.Spend(1 + (len(a)+len(b))/4)
-	if max(len(a), len(b)) > maxResolventLength {
+	if e.room == 0 && max(len(a), len(b)) > maxResolventLength {
 		return false
 	}
 	lits := e.resolvents

@@ -107,6 +107,11 @@ func (p *prober) commonAncestor(place uint32, other cnf.Lit) uint32 {
 // followLong reports false if a clause with the literal is falsified.
 func (p *prober) followLong(falsified cnf.Lit) bool {
 	for _, c := range p.containing(falsified) {
+		// Scanning a very long clause for each of its literals would be quadratic.
+		const longest = 200
+		if p.store.length(c) > longest {
+			continue
+		}
 		open, last := 0, falsified
 		for _, l := range p.store.lits(c) {
 			if p.values[l] >= 0 {

@@ -5,7 +5,7 @@
 // on its own clauses. Each run takes a copy of the clauses, works on it with full
 // occurrence lists, and hands back what is left, with the variables renumbered.
 //
-// Unless variables are added, the result has exactly the original's models, less the
+// Without the techniques of FirstPassOnly, the result has exactly the original's models, less the
 // variables that went. So any clause that the original implies, and that names none
 // of those, may still be added to it.
 package simplify
@@ -94,6 +94,26 @@ func New(config Config) *Simplifier {
 	return s
 }
 
+// Load returns a simplifier with the clauses of f and a new history, in which each
+// variable is its own name. shared is as for Add.
+func Load(f *cnf.Formula, shared bool, config Config) *Simplifier {
+	config.Names, config.History = make([]cnf.Var, f.NumVars()), NewHistory(f.NumVars())
+	config.Clauses, config.Literals = f.NumClauses(), f.NumLits()
+	for v := range config.Names {
+		config.Names[v] = cnf.Var(v)
+	}
+	s := New(config)
+	for clause := range f.Clauses() {
+		s.Add(clause, shared)
+	}
+	return s
+}
+
+// Bytes returns about the memory that the simplifier holds.
+func (s *Simplifier) Bytes() int64 {
+	return raw.Bytes(s.store.words) + raw.Bytes(s.occurrences.pool) + s.History.Bytes() + Memory(len(s.vars), 0, 0)
+}
+
 // Memory estimates the bytes that a run takes on a formula of this size.
 func Memory(vars, clauses, literals int) int64 {
 	return 80*int64(vars) + 24*int64(clauses) + 12*int64(literals)
@@ -111,6 +131,7 @@ type step struct {
 // formula is refuted.
 func (s *Simplifier) Run(effort int64, rounds int) bool {
 	s.index()
+	s.take(effort, step{Symmetry, 1, s.breakSymmetry})
 	for range rounds {
 		before := s.activeVars()
 		s.take(effort,

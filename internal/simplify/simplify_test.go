@@ -74,7 +74,7 @@ func TestResultHasExactlyTheModelsOfTheOriginal(t *testing.T) {
 		for v := range frozen / 2 {
 			history.Freeze(v)
 		}
-		r := simplified(t, f, Techniques(rng.Uint64())&All&^AddVariables, history)
+		r := simplified(t, f, Techniques(rng.Uint64())&^FirstPassOnly, history)
 		if r.left == nil {
 			testkit.MustRefute(t, f, r.proof)
 			return

@@ -15,8 +15,11 @@ const (
 	Eliminate
 	Gates
 	AddVariables
+	Symmetry
 
-	All = AddVariables<<1 - 1
+	// FirstPassOnly are those that change the models, so that no other engine's clauses
+	// would fit afterwards. Symmetry also cannot be justified in a proof.
+	FirstPassOnly = AddVariables | Symmetry
 )
 
 // A Description names a technique for users.
@@ -38,5 +41,6 @@ func Describe() []Description {
 		{Eliminate, "eliminate", "eliminate variables by resolution, pure ones included"},
 		{Gates, "gates", "use AND, XOR and if-then-else definitions to eliminate more"},
 		{AddVariables, "add-variables", "replace products of clauses by sums, with new variables"},
+		{Symmetry, "symmetry", "fix one of a clause's literals if they are all symmetric"},
 	}
 }

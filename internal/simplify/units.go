@@ -6,8 +6,14 @@ import "github.com/satfolio/satfolio/cnf"
 type units struct {
 	lits       []cnf.Lit
 	propagated int
-	long       []ref // clauses with a false literal, put off until the rest is done
+
+	// Copying a long clause for each of its literals in turn would be quadratic, so those
+	// are only counted until the rest is done.
+	falseIn map[ref]int
+	long    []ref
 }
+
+const longClause = 32
 
 // fix makes an unassigned literal true. Its unit clause must be in the proof.
 func (s *Simplifier) fix(l cnf.Lit) {
@@ -20,8 +26,6 @@ func (s *Simplifier) fix(l cnf.Lit) {
 // propagate leaves no assigned literal in any clause. It reports false if the
 // formula is refuted.
 func (s *Simplifier) propagate() bool {
-	// Copying a long clause for each of its literals in turn would be quadratic.
-	const longClause = 32
 	for u := &s.units; !s.refuted; {
 		switch {
 		case u.propagated < len(u.lits):
@@ -31,9 +35,7 @@ func (s *Simplifier) propagate() bool {
 				s.remove(c)
 			}
 			for _, c := range s.containing(l.Not()) {
-				if s.store.length(c) >= longClause {
-					u.long = append(u.long, c)
-				} else {
+				if length := s.store.length(c); length < longClause || u.countFalse(c) >= length-1 {
 					s.dropFalse(c)
 				}
 			}
@@ -41,7 +43,7 @@ func (s *Simplifier) propagate() bool {
 			for _, c := range u.long {
 				s.dropFalse(c)
 			}
-			u.long = u.long[:0]
+			u.long, u.falseIn = u.long[:0], nil
 		default:
 			return true
 		}
@@ -54,4 +56,14 @@ func (s *Simplifier) dropFalse(c ref) {
 		s.derive(s.store.lits(c)...)
 		s.remove(c)
 	}
+}
+
+func (u *units) countFalse(c ref) int {
+	if u.falseIn == nil {
+		u.falseIn = map[ref]int{}
+	}
+	if u.falseIn[c]++; u.falseIn[c] == 1 {
+		u.long = append(u.long, c)
+	}
+	return u.falseIn[c]
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 	"strconv"
 	"text/tabwriter"
 
@@ -18,7 +19,7 @@ func Comment(w io.Writer, format string, args ...any) {
 
 // Statistics writes what each engine did as c lines.
 func Statistics(w io.Writer, r job.Result, verbose bool) {
-	for _, note := range r.Notes {
+	for _, note := range slices.Concat(r.Schedule, r.Notes) {
 		Comment(w, "%s", note)
 	}
 	if s := r.Simplified; s != nil {

@@ -87,6 +87,9 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	if err == nil && answer.Status == portfolio.Unsatisfiable {
 		result.Proof, result.Verified = request.Settings.Proof, request.Settings.Verify
 	}
+	if request.Settings.Verbose {
+		result.Schedule = answer.Schedule
+	}
 	if request.Settings.NoModel {
 		result.Model = nil
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/config"
 	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/unpack"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -39,13 +40,18 @@ func checkProofPath(request Request) error {
 	return nil
 }
 
+// holdsFormula cannot tell a formula with no header and no comment from a text proof,
+// except by its name.
 func holdsFormula(path string) bool {
 	head := make([]byte, 1<<12)
 	if file, err := os.Open(path); err == nil {
 		defer file.Close()
-		_, _ = io.ReadFull(file, head) // the rest stays zero
+		if text, err := unpack.Reader(file); err == nil {
+			_, _ = io.ReadFull(text, head) // the rest stays zero
+		}
 	}
-	return bytes.HasPrefix(head, []byte("c")) || regexp.MustCompile(`(?i)p\s+cnf\s`).Match(head) ||
+	head = bytes.TrimLeft(bytes.ReplaceAll(head, []byte{0}, nil), "\xff\xfe\ufeff \t\r\n") // wide encodings and their marks
+	return regexp.MustCompile(`(?i)\Ac|p\s+cnf\s`).Match(head) ||
 		regexp.MustCompile(`(?i)\.(cnf|dimacs)(\.(gz|xz|lzma|bz2|zst))?$`).MatchString(path)
 }
 

@@ -34,6 +34,7 @@ type Result struct {
 	Error      string           `json:"error,omitempty"`
 	Warnings   []string         `json:"warnings,omitempty"`
 	Notes      []string         `json:"notes,omitempty"`
+	Schedule   []string         `json:"schedule,omitempty"`
 	Winner     string           `json:"winner,omitempty"`
 	Seconds    float64          `json:"seconds"`
 	Proof      string           `json:"proof,omitempty"`

@@ -1,0 +1,61 @@
+package cdcl
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/parity"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// xors carries a matrix of XOR constraints through the search. Whenever the clauses have
+// nothing more to propagate, Gauss-Jordan elimination finds what any sum of the XORs
+// forces, and explains it by a clause (Soos, Nohl and Castelluccia, 2009).
+type xors struct {
+	matrix  *parity.Matrix // nil if there is none
+	settled bool           // it has seen the current trail
+	scratch []cnf.Lit
+}
+
+// WithXORs returns the engine with a matrix of XORs that the formula implies. It keeps
+// their variables, so it does not simplify, and it cannot write a proof. The matrix must
+// count its work on the meter that setUp is given.
+func WithXORs(setup engines.Setup, setUp func(*ticks.Meter) (*parity.Matrix, engines.Outcome)) engines.Engine {
+	s := configure(setup)
+	s.simplifying.at = never
+	s.meter.Begin(func() {
+		if s.xors.matrix, s.outcome = setUp(&s.meter); s.outcome == engines.Paused {
+			s.run(setup)
+		}
+	})
+	return s
+}
+
+func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.settled }
+
+func (s *solver) propagateXORs() {
+	s.xors.settled = true
+	for clause := range s.xors.matrix.Implied(s.values, &s.xors.scratch) {
+		clause = slices.DeleteFunc(clause, func(l cnf.Lit) bool { return s.rootValue(l) == isFalse })
+		s.meter.Spend(len(clause) / 2)
+		if len(clause) > 2 && s.value(clause[0]) == unassigned {
+			// The clause serves only as a reason, so it is not watched.
+			s.assign(clause[0], s.highestLevel(clause, clause[0]), reason(s.arena.add(clause, learnedInfo(len(clause))|garbage)))
+			s.xors.settled = false
+			continue
+		}
+		if len(clause) > 2 {
+			s.learnFromXOR(clause)
+		} else {
+			s.adopt(clause, learnedInfo(1))
+		}
+		s.xors.settled = false
+		return
+	}
+}
+
+func (s *solver) learnFromXOR(falsified []cnf.Lit) {
+	s.bringWatchesForward(falsified)
+	s.learnFrom(s.attach(falsified, learnedInfo(len(falsified))|garbage))
+}

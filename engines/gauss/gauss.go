@@ -1,0 +1,74 @@
+// Package gauss reasons about parity, on which resolution can take exponential time
+// (Urquhart, 1987). It recovers the XOR constraints from the clauses and solves them by
+// Gaussian elimination, which refutes them or gives units and equivalences to share. If
+// XORs are a real part of the formula, it goes on with a CDCL search that carries the matrix.
+package gauss
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/cdcl"
+	"github.com/satfolio/satfolio/internal/parity"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// Describe returns the engine's description.
+func Describe() engines.Description {
+	search := cdcl.Describe()
+	size := engines.Whole("matrix", 16<<20, 1, 1<<32, "the most bytes of a matrix; with a larger one it gives up")
+	return engines.Description{
+		Name: "gauss", Summary: "Gaussian elimination on recovered XOR constraints, then CDCL that carries the matrix",
+		FindsModels: true, Refutes: true,
+		Parameters: []engines.Parameter{size,
+			engines.Number("search-from", 0.2, 0, 2, "the part of the clauses that must belong to XORs for it to search; above 1 it never does"),
+			engines.Whole("style", 0, 0, 1e6, "which of cdcl's variants searches")},
+		Variant: func(n int) engines.Values { return engines.Values{"style": float64(n)} },
+		Memory:  func(f *cnf.Formula) int64 { return 20 * int64(f.NumClauses()) },
+		New: func(setup engines.Setup) engines.Engine {
+			own := setup.Params
+			setup.Params = search.Values(own.Int("style"))
+			return cdcl.WithXORs(setup, func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) { return eliminate(setup, own, meter) })
+		},
+	}
+}
+
+// eliminate returns Paused if the search should go on with the matrix.
+func eliminate(setup engines.Setup, params engines.Values, meter *ticks.Meter) (*parity.Matrix, engines.Outcome) {
+	f := setup.Formula
+	xors, clauses := parity.Recover(f, meter)
+	if !slices.ContainsFunc(xors, func(x parity.XOR) bool { return len(x.Vars) > 2 }) {
+		return nil, engines.GaveUp
+	}
+	named := map[cnf.Var]bool{}
+	for _, x := range xors {
+		for _, v := range x.Vars {
+			named[v] = true
+		}
+		meter.Spend(2 * len(x.Vars))
+	}
+	if float64(parity.Bytes(len(xors), len(named))) > params.Real("matrix") {
+		return nil, engines.GaveUp
+	}
+	for clause := range f.Clauses() {
+		if meter.Spend(1); len(clause) == 1 && named[clause[0].Var()] {
+			xors = append(xors, parity.XOR{Vars: []cnf.Var{clause[0].Var()}, Odd: clause[0].Positive()})
+		}
+	}
+	matrix := parity.Eliminate(xors, meter)
+	if matrix == nil {
+		return nil, engines.Unsatisfiable
+	}
+	for clause := range matrix.Consequences() {
+		if len(clause) == 1 {
+			setup.Port.ExportUnit(clause[0])
+		} else if setup.Port.Wants(len(clause), 1) {
+			setup.Port.Export(clause, 1)
+		}
+	}
+	if float64(clauses) < params.Real("search-from")*float64(f.NumClauses()) {
+		return nil, engines.GaveUp
+	}
+	return matrix, engines.Paused
+}

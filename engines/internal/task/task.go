@@ -1,0 +1,85 @@
+// Package task is the common part of the engines that are written as one long function.
+package task
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// A Task gives the engine that embeds it Step and Close, and a proof and a port that
+// it can use without further ado.
+type Task struct {
+	engines.Setup
+	Meter ticks.Meter
+	Rand  random.Source
+
+	outcome engines.Outcome
+}
+
+// Start makes search the engine's whole run. It pauses wherever it spends ticks.
+func (t *Task) Start(setup engines.Setup, search func() engines.Outcome) {
+	t.Setup, t.Rand = setup, random.New(setup.Seed, 0)
+	t.Meter.Begin(func() { t.outcome = search() })
+}
+
+// Step runs the search on.
+func (t *Task) Step(budget int64) engines.Outcome {
+	t.Meter.Run(budget)
+	return t.outcome
+}
+
+// Close abandons the search.
+func (t *Task) Close() { t.Meter.Close() }
+
+// Derive logs a clause that follows by unit propagation, and offers it to the other
+// engines. It reports whether the clause may later be given to Forget.
+func (t *Task) Derive(clause []cnf.Lit) (own bool) {
+	if len(clause) == 0 {
+		return false
+	}
+	if t.Proof != nil {
+		t.Proof.Add(clause)
+	}
+	// With no glue to go by, only very short clauses are worth the others' time.
+	const longest = 3
+	if len(clause) > longest || !t.Port.Wants(len(clause), len(clause)-1) {
+		return true
+	}
+	t.Export(clause)
+	return false
+}
+
+// Export sends a unit or a clause that is in the proof.
+func (t *Task) Export(clause []cnf.Lit) {
+	if t.FlushProof(); len(clause) == 1 {
+		t.Port.ExportUnit(clause[0])
+	} else {
+		t.Port.Export(clause, len(clause)-1)
+	}
+}
+
+// Forget deletes a clause of the engine's own from the proof.
+func (t *Task) Forget(clause []cnf.Lit) {
+	if t.Proof != nil {
+		t.Proof.Delete(clause)
+	}
+}
+
+// FlushProof must come before another engine can learn of a clause.
+func (t *Task) FlushProof() {
+	if t.Proof != nil {
+		t.Proof.Flush()
+	}
+}
+
+// Model turns values by literal, positive for true, into a model. Variables without a
+// value are false.
+func Model(values []int8) []bool {
+	model := make([]bool, len(values)/2)
+	for v := range model {
+		model[v] = values[2*v] > 0
+	}
+	return model
+}

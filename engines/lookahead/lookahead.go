@@ -1,0 +1,77 @@
+// Package lookahead is a backtracking search that spends its time on choosing branches, in
+// the manner of march (Heule and van Maaren, 2004 to 2009). At each node it tries out the
+// most promising literals, fixes those that fail, and branches on the variable that
+// shortens the most clauses both ways. It refutes random formulas far sooner than CDCL.
+// Instances on one formula divide the top of the tree among themselves, as cubes.
+package lookahead
+
+import (
+	"math"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/internal/task"
+	"github.com/satfolio/satfolio/internal/flip"
+)
+
+// Describe returns the engine's description.
+func Describe() engines.Description {
+	return engines.Description{
+		Name: "lookahead", Summary: "A march-class lookahead search, split into cubes across the cores: the best at refuting random formulas",
+		FindsModels: true, Refutes: true, Complete: true, Justifies: true,
+		Parameters: []engines.Parameter{
+			engines.Number("candidates", 0.1, 0.001, 1, "the part of the open variables that a node tries out"),
+			engines.Whole("fewest-candidates", 10, 1, 1e6, "but at least this many"),
+			engines.Number("binary-weight", 3.3, 0, 100, "what an implication counts beside a ternary clause"),
+			engines.On("double-lookahead", "look one level deeper from a literal that shortens unusually many clauses"),
+			engines.Number("double-decay", 0.9995, 0, 1, "how the threshold for that falls with each try"),
+		},
+		// The instances work on one tree, so they differ only where that does no harm.
+		Variant: func(n int) engines.Values { return engines.Values{"double-decay": 0.9995 - float64(n%1000)*1e-6} },
+		Memory:  memory,
+		New: func(setup engines.Setup) engines.Engine {
+			s := new(solver)
+			s.Start(setup, s.search)
+			return s
+		},
+	}
+}
+
+func memory(f *cnf.Formula) int64 {
+	return flip.Memory(f) + 24*int64(f.NumLits()) + 40*int64(f.NumVars())
+}
+
+type solver struct {
+	task.Task
+	clauses *flip.Clauses
+
+	// A literal is true if its stamp is at least the current one. A trial takes a new
+	// stamp, which undoes the trial before it at no cost.
+	stamps []uint32
+	trail  []cnf.Lit // true at this node, with the stamp settled
+	units  []cnf.Lit // from the formula and the other engines
+
+	open   []uint32    // the clauses; those that were open at this node come first
+	nogood []cnf.Lit   // the negated decisions
+	lemmas [][]cnf.Lit // to delete from the proof when their node is closed
+
+	reduced reduced
+	trials  trials
+	cubes   cubes
+	stats   engines.Stats
+}
+
+func (s *solver) Model() []bool {
+	model := make([]bool, s.clauses.Vars())
+	for _, l := range s.trail {
+		model[l.Var()] = l.Positive()
+	}
+	return model
+}
+
+func (s *solver) Stats() engines.Stats {
+	stats := s.stats
+	stats.Ticks, stats.Bytes, stats.Variables = s.Meter.Spent, memory(s.Formula), s.Formula.NumVars()
+	stats.Covered = max(stats.Covered, math.SmallestNonzeroFloat32) // 0 would say that it has no tree
+	return stats
+}

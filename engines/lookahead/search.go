@@ -1,0 +1,165 @@
+package lookahead
+
+import (
+	"math"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/flip"
+)
+
+// settled is the stamp of a literal that holds at the node, whatever is tried out.
+const settled = math.MaxUint32
+
+// A verdict is what came of exploring a node.
+type verdict int
+
+const (
+	refuted verdict = iota
+	satisfied
+	delegated // some of it is another instance's
+)
+
+func (s *solver) search() engines.Outcome {
+	if s.clauses = flip.Load(s.Formula, nil, &s.Meter); s.clauses == nil {
+		return engines.Unsatisfiable
+	}
+	s.stamps = make([]uint32, 2*s.clauses.Vars())
+	for c := range uint32(s.clauses.Len()) {
+		if s.open = append(s.open, c); len(s.clauses.Clause(c)) == 1 {
+			s.units = append(s.units, s.clauses.Clause(c)[0])
+		}
+	}
+	s.reduced, s.trials, s.cubes = newReduced(s.clauses, s.Params), newTrials(s.Params), joinCubes(s.Team)
+	for {
+		switch s.explore(rootCube, s.open) {
+		case satisfied:
+			return engines.Satisfiable
+		case refuted:
+			return engines.Unsatisfiable
+		}
+		s.cubes.stubborn = true
+	}
+}
+
+// explore searches below the current decisions, given the clauses that may still be open.
+// Unless it finds a model, it leaves the trail as it was.
+func (s *solver) explore(c cube, open []uint32) verdict {
+	if !s.cubes.enter(c) {
+		return delegated
+	}
+	defer s.cubes.leave(c)
+	trail, lemmas := len(s.trail), len(s.lemmas)
+	v := s.expand(c, open)
+	if v == satisfied {
+		return v
+	}
+	for _, l := range s.trail[trail:] {
+		s.stamps[l] = 0
+	}
+	s.trail = s.trail[:trail]
+	if v == delegated {
+		s.lemmas = s.lemmas[:lemmas]
+		return v
+	}
+	own := s.Derive(s.nogood)
+	for _, lemma := range s.lemmas[lemmas:] {
+		if len(s.nogood) > 0 {
+			s.Forget(lemma)
+		}
+	}
+	if s.lemmas = s.lemmas[:lemmas]; c != private {
+		s.FlushProof()
+		s.cubes.close(c)
+	} else if own && s.Proof != nil {
+		s.lemmas = append(s.lemmas, slices.Clone(s.nogood))
+	}
+	return refuted
+}
+
+func (s *solver) expand(c cube, open []uint32) verdict {
+	branch, found := cnf.Lit(0), false
+	for consistent := s.assertPath(); !found; {
+		if !consistent {
+			s.stats.Conflicts++
+			s.stats.Covered += math.Ldexp(1, -len(s.nogood))
+			return refuted
+		}
+		if open = s.reduce(open); len(open) == 0 {
+			return satisfied
+		}
+		branch, found, consistent = s.lookAhead()
+	}
+	s.stats.Decisions++
+	branch = s.cubes.agree(c, branch)
+	outcome := refuted
+	for _, l := range []cnf.Lit{branch, branch.Not()} {
+		if s.cubes.closed(c.child(l)) {
+			continue
+		}
+		s.nogood = append(s.nogood, l.Not())
+		v := s.explore(c.child(l), open)
+		if s.nogood = s.nogood[:len(s.nogood)-1]; v == satisfied {
+			return v
+		} else if v == delegated {
+			outcome = v
+		}
+	}
+	// Whoever closes the second of two cubes closes the one above.
+	if s.cubes.closed(c.child(branch)) && s.cubes.closed(c.child(branch.Not())) {
+		return refuted
+	}
+	return outcome
+}
+
+// assertPath makes the latest decision and the units true. It reports false on a conflict.
+func (s *solver) assertPath() bool {
+	for l, found := s.Port.ImportUnit(); found; l, found = s.Port.ImportUnit() {
+		s.units = append(s.units, l)
+	}
+	s.Meter.Spend(1 + len(s.units)/8)
+	return !slices.ContainsFunc(s.units, func(l cnf.Lit) bool { return !s.settle(l) }) &&
+		(len(s.nogood) == 0 || s.settle(s.nogood[len(s.nogood)-1].Not()))
+}
+
+// settle makes l true at this node, and propagates. It reports false on a conflict.
+func (s *solver) settle(l cnf.Lit) bool {
+	if s.stamps[l] == settled || s.stamps[l.Not()] == settled {
+		return s.stamps[l] == settled
+	}
+	next := len(s.trail)
+	s.stamps[l], s.stamps[l.Not()], s.trail = settled, 0, append(s.trail, l)
+	for ; next < len(s.trail); next++ {
+		clauses := s.clauses.Containing(s.trail[next].Not())
+		s.Meter.Spend(1 + len(clauses)/2)
+		for _, c := range clauses {
+			notFalse, last := 0, l
+			for _, member := range s.clauses.Clause(c) {
+				if s.stamps[member.Not()] != settled {
+					notFalse, last = notFalse+1, member
+				}
+			}
+			if notFalse == 0 {
+				return false
+			} else if notFalse == 1 && s.stamps[last] != settled {
+				s.stamps[last], s.stamps[last.Not()], s.trail = settled, 0, append(s.trail, last)
+			}
+		}
+	}
+	return true
+}
+
+// noteFailure logs that the given literals cannot all hold at this node.
+func (s *solver) noteFailure(lits ...cnf.Lit) {
+	if s.Proof == nil && len(s.nogood) > 1 {
+		return // too long to share
+	}
+	lemma := slices.Clone(s.nogood)
+	for _, l := range lits {
+		lemma = append(lemma, l.Not())
+	}
+	if s.Derive(lemma) && s.Proof != nil {
+		s.lemmas = append(s.lemmas, lemma)
+	}
+}

@@ -1,0 +1,198 @@
+package metaproof
+
+import (
+	"math"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// An encoding says that the given clauses, followed by some resolvents, are a refutation.
+// The numbers in comments are those of the paper's sets of clauses. Sign 0 is positive.
+type encoding struct {
+	cnf.Formula
+	given *flip.Clauses
+	meter *ticks.Meter
+	steps int
+
+	occurs  [][]cnf.Lit    // o, by clause and literal; nil for a given clause whose units are resolved
+	parents [][2][]cnf.Lit // x, by step, by the sign of the pivot in the parent, and by clause
+	pivots  [][]cnf.Lit    // u, by step and variable
+	scratch []cnf.Lit
+}
+
+// Constants that stand where a literal would.
+const (
+	yes cnf.Lit = math.MaxUint32 - 1
+	no          = yes ^ 1
+)
+
+// The choices of the parameter "weakening".
+const (
+	automatic = iota
+	never
+	always
+)
+
+// build reports false if the encoding would have more than room literals.
+func (e *encoding) build(p engines.Values, room int64) bool {
+	e.steps = p.Int("steps")
+	n, m, r := float64(e.given.Vars()), float64(e.given.Len()), float64(e.steps)
+	size := r * (8*m*e.given.MeanLength() + 16*n*r + 20*n + 4*m)
+	for name, more := range map[string]float64{"resolve-units": 16 * n * m * r, "many-premises": 2 * r * (m + r) * (m + r), "ladder": r * n * n} {
+		if !p.On(name) {
+			size += math.Ceil(more)
+		}
+	}
+	const comfortable = 2e6
+	exact := size + 18*r*n*(m+r)
+	weakening := p.Int("weakening") == always || p.Int("weakening") == automatic && exact > min(comfortable, float64(room))
+	if size > float64(room) || !weakening && exact > float64(room) || n == 0 {
+		return false
+	}
+	e.describeGiven(p.On("resolve-units"))
+	for k := range e.steps {
+		e.addStep(k, p.On("ladder"), p.On("many-premises"))
+		if !weakening {
+			e.forbidWeakening(k)
+		}
+	}
+	for _, o := range e.occurs[len(e.occurs)-1] {
+		e.add(o.Not()) // (12)
+	}
+	for k := 0; k < e.steps-1 && p.On("all-used"); k++ {
+		var uses []cnf.Lit
+		for _, x := range e.parents[k+1:] {
+			uses = append(uses, x[0][e.given.Len()+k], x[1][e.given.Len()+k])
+		}
+		e.add(uses...) // (14)
+	}
+	return true
+}
+
+func (e *encoding) fresh(n int) []cnf.Lit {
+	lits := make([]cnf.Lit, n)
+	for i := range lits {
+		lits[i] = cnf.Var(e.NumVars() + i).Lit(true)
+	}
+	e.Declare(e.NumVars() + n)
+	return lits
+}
+
+func (e *encoding) add(lits ...cnf.Lit) {
+	if e.meter.Spend(1 + len(lits)/8); !slices.Contains(lits, yes) {
+		e.scratch = slices.DeleteFunc(append(e.scratch[:0], lits...), func(l cnf.Lit) bool { return l == no })
+		e.AddLits(e.scratch)
+	}
+}
+
+// has returns the literal, or constant, that says that clause i has l.
+func (e *encoding) has(i int, l cnf.Lit) cnf.Lit {
+	switch {
+	case e.occurs[i] != nil:
+		return e.occurs[i][l]
+	case slices.Contains(e.given.Clause(uint32(i)), l):
+		return yes
+	}
+	return no
+}
+
+func (e *encoding) describeGiven(resolveUnits bool) {
+	e.occurs = make([][]cnf.Lit, e.given.Len())
+	for i := 0; i < len(e.occurs) && !resolveUnits; i++ {
+		row := e.fresh(2 * e.given.Vars())
+		for l, o := range row {
+			e.add(o ^ e.has(i, cnf.Lit(l))&1) // (1)
+		}
+		e.occurs[i] = row
+	}
+}
+
+func (e *encoding) addStep(k int, ladder, manyPremises bool) {
+	earlier := len(e.occurs)
+	o, u, x := e.fresh(2*e.given.Vars()), e.fresh(e.given.Vars()), [2][]cnf.Lit{e.fresh(earlier), e.fresh(earlier)}
+	e.occurs, e.pivots, e.parents = append(e.occurs, o), append(e.pivots, u), append(e.parents, x)
+	e.add(u...) // (4)
+	if ladder {
+		e.ladder(u)
+	} else {
+		e.atMostOne(u) // (5)
+	}
+	all := make([]cnf.Lit, len(o))
+	for l := range cnf.Lit(len(o)) {
+		all[l] = l
+		if e.add(u[l.Var()].Not(), o[l].Not()); l.Positive() { // (6)
+			e.add(o[l].Not(), o[l.Not()].Not()) // (13)
+		}
+	}
+	for sign, chosen := range e.parents[k] {
+		if e.add(chosen...); !manyPremises { // (2)
+			e.atMostOne(chosen) // (3)
+		}
+		for i, isParent := range chosen {
+			possible := all
+			if e.occurs[i] == nil {
+				possible = e.given.Clause(uint32(i))
+			}
+			for _, l := range possible {
+				if int(l&1) == sign {
+					e.add(isParent.Not(), e.has(i, l).Not(), u[l.Var()], o[l]) // (10)
+				} else {
+					e.add(isParent.Not(), e.has(i, l).Not(), o[l]) // (11)
+				}
+			}
+		}
+	}
+}
+
+// forbidWeakening makes both parents have the pivot, and one of them each literal of the resolvent.
+func (e *encoding) forbidWeakening(k int) {
+	for v, u := range e.pivots[k] {
+		from := e.fresh(2) // d, by the parent's sign
+		for sign := range cnf.Lit(2) {
+			l := cnf.Lit(2*v) + sign
+			o := e.has(e.given.Len()+k, l)
+			e.add(o.Not(), from[0], from[1]) // (8)
+			for i, isParent := range e.parents[k][sign] {
+				e.add(isParent.Not(), u.Not(), e.has(i, l)) // (7)
+				for side, x := range e.parents[k] {
+					e.add(from[side].Not(), o.Not(), x[i].Not(), e.has(i, l)) // (9)
+				}
+			}
+		}
+	}
+}
+
+func (e *encoding) atMostOne(lits []cnf.Lit) {
+	for i, l := range lits {
+		for _, other := range lits[:i] {
+			e.add(l.Not(), other.Not())
+		}
+	}
+}
+
+// ladder says that at most one literal is true: rung i holds if one up to i is.
+func (e *encoding) ladder(lits []cnf.Lit) {
+	below := no
+	for i, rung := range e.fresh(len(lits)) {
+		e.add(rung, below.Not())
+		e.add(lits[i].Not(), below.Not())
+		e.add(lits[i].Not(), rung)
+		below = rung
+	}
+}
+
+// decode returns step k as a model has it. A parent that is missing is -1.
+func (e *encoding) decode(model []bool, k int) (resolvent []cnf.Lit, pivot cnf.Var, parents [2]int) {
+	holds := func(l cnf.Lit) bool { return model[l.Var()] }
+	for l, o := range e.occurs[e.given.Len()+k] {
+		if holds(o) {
+			resolvent = append(resolvent, cnf.Lit(l))
+		}
+	}
+	return resolvent, cnf.Var(slices.IndexFunc(e.pivots[k], holds)),
+		[2]int{slices.IndexFunc(e.parents[k][0], holds), slices.IndexFunc(e.parents[k][1], holds)}
+}

@@ -1,0 +1,67 @@
+package walk
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/random"
+)
+
+// SAPS descends on weighted clauses. In a local minimum it multiplies the weights of
+// the violated ones until a way out opens, and now and then pulls all weights towards
+// their mean, so that old minima are forgotten (Hutter, Tompkins and Hoos, 2002).
+type saps struct {
+	reactive bool // RSAPS: smooth more while improving, and less while stuck
+}
+
+const (
+	leastGain     = 0.1
+	highestWeight = 1000
+	reaction      = 0.1
+)
+
+func (k saps) start(s *flip.State, params engines.Values, rng *random.Source) func(int64) {
+	alpha, rho, smoothing, walk := params.Real("alpha"), params.Real("rho"), params.Real("ps"), params.Real("wp")
+	w, progress, total := flip.NewWeighted(s, 1, leastGain), newProgress(s), float64(s.Len())
+	rescale := func(keep, add float64) {
+		for c, weight := range w.Weights {
+			w.Weights[c] = keep*weight + add
+		}
+		total = keep*total + add*float64(s.Len())
+		w.Rescore()
+	}
+	reweigh := func() {
+		if rng.Float() < smoothing {
+			if rescale(1, (1-rho)*total/float64(s.Len())); k.reactive {
+				smoothing = 0
+			}
+		}
+		heaviest := 0.0
+		for _, c := range s.Violated {
+			increase := (alpha - 1) * w.Weights[c]
+			w.AddWeight(c, increase)
+			total, heaviest = total+increase, max(heaviest, w.Weights[c])
+		}
+		if heaviest > highestWeight {
+			const floor = 1e-30 // keeps weights from vanishing
+			rescale(1.0/highestWeight, floor)
+		}
+		s.Pass(2 + 2*len(s.Violated))
+	}
+	return func(until int64) {
+		for len(s.Violated) > 0 && s.Flips < until {
+			if v, found := w.BestImproving(rng); found {
+				w.Flip(v)
+			} else if rng.Float() < walk {
+				w.Flip(cnf.Var(rng.Below(s.Vars())))
+			} else {
+				reweigh()
+			}
+			if improved, stuck := progress.observe(s); k.reactive && improved {
+				smoothing += 2 * reaction * (1 - smoothing)
+			} else if k.reactive && stuck {
+				smoothing *= reaction
+			}
+		}
+	}
+}

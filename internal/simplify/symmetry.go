@@ -1,0 +1,99 @@
+package simplify
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// A symmetry is a renaming of the literals that leaves the clauses as they are, so it
+// turns models into models (Crawford, Ginsberg, Luks and Roy, 1996). If symmetries take
+// one literal of a clause to each of the others, then some model, if there is any, makes
+// that literal true: "without loss of generality, this pigeon sits in the first hole".
+// Fixing it leaves a formula with other symmetries, and so on (after Anders, Codel and
+// Heule, 2025). That settles counting problems on which resolution takes for ever.
+
+const (
+	// symmetryPasses over the clauses are the first budget, and as many again are earned
+	// by each symmetry found, up to maxSymmetryTicks. Without any, little is lost.
+	symmetryPasses     = 60
+	leastSymmetryTicks = 200_000
+	maxSymmetryTicks   = 80_000_000
+	maxFruitless       = 8 // candidate clauses in a row
+)
+
+func (s *Simplifier) breakSymmetry(b budget) {
+	if s.Proof != nil || slices.ContainsFunc(s.History.notes, func(n note) bool { return n.frozen }) {
+		return
+	}
+	m := &matcher{Simplifier: s, ceiling: s.budget(maxSymmetryTicks)}
+	m.earn()
+	m.limit = min(m.limit, b)
+	for s.settle() && s.within(m.limit) {
+		l, found := m.findFixable()
+		if !found {
+			return
+		}
+		s.fix(l)
+	}
+}
+
+func (m *matcher) earn() {
+	m.limit = min(m.ceiling, max(m.limit, m.budget(leastSymmetryTicks+symmetryPasses*int64(len(m.store.words)-m.store.wasted)/passDiscount)))
+}
+
+// findFixable tries the clauses whose literals all have one colour. The one whose
+// literal implies the most comes first, since the rest then depend on it least.
+func (m *matcher) findFixable() (l cnf.Lit, found bool) {
+	colours := m.initialColours()
+	if !m.refine(colours) {
+		return 0, false
+	}
+	seen := map[uint64]bool{}
+	for c := range m.store.all() {
+		lits := m.store.lits(c)
+		kind := colours[lits[0]] + uint64(len(lits))
+		if m.Meter.Spend(1); slices.ContainsFunc(lits, func(l cnf.Lit) bool { return colours[l] != colours[lits[0]] }) || seen[kind] {
+			continue
+		}
+		seen[kind] = true
+		if implied := m.binaries(lits[0].Not()); len(lits) > 2 || implied > 0 {
+			m.sorter.Add(^uint32(implied+len(lits)), uint32(c))
+		}
+	}
+	candidates := m.sorter.Drain()
+	for _, entry := range slices.Clone(candidates[:min(len(candidates), maxFruitless)]) {
+		if lits := m.store.lits(ref(entry.Item())); m.inOneOrbit(lits, colours) {
+			return lits[0], true
+		}
+	}
+	return 0, false
+}
+
+func (s *Simplifier) binaries(l cnf.Lit) (count int) {
+	for _, c := range s.containing(l) {
+		if s.store.length(c) == 2 {
+			count++
+		}
+	}
+	return count
+}
+
+// inOneOrbit reports whether symmetries were found from the first literal to all others.
+func (m *matcher) inOneOrbit(lits []cnf.Lit, colours []uint64) bool {
+	from, complete := m.singleOut(colours, lits[0])
+	for _, l := range lits[1:] {
+		if !complete {
+			break
+		}
+		var to []uint64
+		if to, complete = m.singleOut(colours, l); complete {
+			image := m.match(from, to)
+			complete = image != nil && image[lits[0]] == l && m.preservesClauses(image)
+		}
+		if complete {
+			m.earn()
+		}
+	}
+	return complete
+}

@@ -1,0 +1,65 @@
+package portfolio
+
+import (
+	"fmt"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// features are what a glance at a formula shows. They cost one pass over a sample of it.
+type features struct {
+	vars, clauses, literals int
+
+	// commonLength is the commonest length of a clause, and uniformity the part of the
+	// clauses that have it.
+	commonLength int
+	uniformity   float64
+
+	// repetition is the part of the clauses whose variables are those of another. It is near
+	// 1 where XORs are spelled out, and near 0 in a random formula.
+	repetition float64
+}
+
+// sampleClauses is enough to tell random formulas, and takes a few milliseconds.
+const sampleClauses = 100_000
+
+func featuresOf(f *cnf.Formula) features {
+	ft := features{vars: f.NumVars(), clauses: f.NumClauses(), literals: f.NumLits()}
+	sample := min(ft.clauses, sampleClauses)
+	var lengths [16]int
+	hashes, repeated := make([]uint32, 8*sample+1), 0
+	for i := range sample {
+		clause, hash := f.Clause(int(int64(i)*int64(ft.clauses)/int64(sample))), uint64(0)
+		lengths[min(len(clause), len(lengths)-1)]++
+		for _, l := range clause[:min(len(clause), len(lengths))] {
+			mixed := (uint64(l.Var()) + 1) * 0x9e3779b97f4a7c15
+			hash += mixed * (mixed >> 32)
+		}
+		slot := &hashes[hash>>32*uint64(len(hashes))>>32]
+		if *slot == uint32(hash>>8) && len(clause) > 2 {
+			repeated++
+		}
+		*slot = uint32(hash >> 8)
+	}
+	for length, count := range lengths {
+		if count > lengths[ft.commonLength] {
+			ft.commonLength = length
+		}
+	}
+	ft.uniformity, ft.repetition = float64(lengths[ft.commonLength])/float64(max(1, sample)), float64(repeated)/float64(max(1, sample))
+	return ft
+}
+
+// looksRandom reports whether the formula is like uniform random k-SAT.
+func (ft features) looksRandom() bool {
+	return ft.commonLength >= 3 && ft.uniformity >= 0.95 && ft.repetition < 0.1
+}
+
+// looksLikeParity reports whether XORs may make up most of it. Three in four of a ternary
+// XOR's clauses repeat the variables of another.
+func (ft features) looksLikeParity() bool { return ft.repetition >= 0.45 }
+
+func (ft features) String() string {
+	return fmt.Sprintf("%d variables, %d clauses; %.0f%% have %d literals, and %.0f%% repeat another's variables",
+		ft.vars, ft.clauses, 100*ft.uniformity, ft.commonLength, 100*ft.repetition)
+}

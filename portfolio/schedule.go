@@ -1,0 +1,116 @@
+package portfolio
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/satfolio/satfolio/engines"
+)
+
+// The default mix is chosen by the formula's features, and then shifts its time to the
+// engines that are getting somewhere. A mix that the user names is run as it is.
+
+const (
+	mostLiteralsForSpecialists = 5_000_000 // beyond that only CDCL has a chance
+	mostLiteralsToCount        = 1_000_000
+
+	// headStart is the steps that a specialist gets before the first pass, which may blur the
+	// structure that it looks for.
+	headStart = 20
+
+	workersPerWalker = 12
+)
+
+// An opening is the engines of the default mix, by worker, and why they were chosen.
+type opening struct {
+	workers [][]string
+	reason  string
+}
+
+func openingFor(ft features, threads int, proving bool) opening {
+	o := opening{workers: make([][]string, threads), reason: "CDCL on every worker"}
+	for w := range o.workers {
+		o.workers[w] = []string{"cdcl"}
+	}
+	last := &o.workers[threads-1]
+	switch {
+	case ft.literals > mostLiteralsForSpecialists:
+		o.reason = "too large for any engine but CDCL"
+		return o
+	case ft.looksRandom():
+		o.reason = "it looks random, so local search and lookahead get most of the time"
+		for w := range o.workers {
+			o.workers[w] = []string{"probsat", "lookahead"}
+			if w == 0 || w%4 == 3 {
+				o.workers[w] = append(o.workers[w], "cdcl:share=0.15")
+			}
+		}
+		*last = append(*last, "ddfw:share=0.2")
+		return o
+	}
+	o.reason += ", and a little local search"
+	for w := workersPerWalker - 1; w < threads; w += workersPerWalker {
+		o.workers[w] = []string{"probsat", "ddfw"}
+	}
+	if threads < workersPerWalker {
+		*last = append(*last, "probsat:share=0.02", "ddfw:share=0.02")
+	}
+	if proving {
+		return o // the specialists cannot justify their steps
+	}
+	o.reason += "; specialists leave if they find no parity or counting"
+	first := &o.workers[0]
+	if ft.literals <= mostLiteralsToCount {
+		*first = append(*first, "count")
+	}
+	if ft.looksLikeParity() {
+		*first = append(*first, "gauss")
+	} else if ft.repetition > 0.01 {
+		*first = append(*first, "gauss:search-from=2")
+	}
+	return o
+}
+
+func (o opening) String() string {
+	var names []string
+	for _, worker := range o.workers {
+		if name := strings.Join(worker, " + "); !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return fmt.Sprintf("%s: %s", o.reason, strings.Join(names, " | "))
+}
+
+// leastPromise keeps every engine running, the complete ones among them.
+const leastPromise = 0.03
+
+// promise is a factor on an engine's share, from its own account of how it is doing, and
+// the reason if it is not 1. It depends on counts alone, never on a clock.
+func promise(stats engines.Stats) (factor float64, reason string) {
+	const (
+		fairTrial = 3_000_000 // ticks
+		nearModel = 3         // violated clauses
+	)
+	switch {
+	case stats.Ticks < fairTrial:
+	case stats.Covered > 0:
+		// A tree search knows roughly how much is left. Its first estimates are far too
+		// high, since it takes the larger branch first.
+		const soon, hopeless = 1e9, 1e11
+		total := float64(stats.Ticks) / stats.Covered
+		if total < soon {
+			return 3, "it will soon have covered its tree"
+		} else if total > hopeless {
+			return max(leastPromise, hopeless/total), "its tree is too large to cover"
+		}
+	case stats.Flips > 0 && stats.Violated > nearModel:
+		// The longer it stays far from a model, the less likely it is to get there.
+		patience := float64(fairTrial+20*stats.Bytes) / float64(stats.Ticks)
+		if patience < 1 {
+			return max(leastPromise, math.Sqrt(patience)*nearModel/float64(stats.Violated)), "it stays far from a model"
+		}
+	}
+	return 1, ""
+}
