@@ -47,39 +47,6 @@ func (s *Simplifier) eliminate(b budget) {
 	s.History.growth = min(maxGrowth, max(1, 2*s.History.growth))
 }
 
-// EliminateAll is Run with no other technique than elimination and no bound on it,
-// except that the clauses may gain only so many literals. It reports whether they are
-// still consistent, and whether none is left.
-func (s *Simplifier) EliminateAll(room int) (consistent, finished bool) {
-	s.index()
-	e, limit := eliminator{Simplifier: s}, len(s.store.words)+room
-	for s.settle() {
-		// The very cheapest each time, or on a large formula the cheapest few.
-		const oneIn = 1000
-		for v := range cnf.Var(len(s.vars)) {
-			if s.Meter.Spend(1); s.isActive(v) {
-				s.sorter.Add(e.cost(v), uint32(v))
-			}
-		}
-		sorted := s.sorter.Drain()
-		if len(sorted) == 0 {
-			return true, true
-		}
-		for _, entry := range slices.Clone(sorted[:len(sorted)/oneIn+1]) {
-			if v := cnf.Var(entry.Item()); s.isActive(v) && !s.refuted {
-				// The history counts too, since it never shrinks.
-				if e.room = limit - len(s.store.words) + s.store.wasted - len(s.History.removed)/4; e.room <= 0 || !e.resolveAll(v) {
-					return true, false
-				}
-				e.replace(v)
-				s.subsumeFresh(math.MaxInt64)
-			}
-		}
-		s.collectIfWasteful()
-	}
-	return false, true
-}
-
 // pass tries the variables whose clauses have changed, the cheapest first.
 func (e *eliminator) pass(b budget) (tried, gone int) {
 	for v := range cnf.Var(len(e.vars)) {

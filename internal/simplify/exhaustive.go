@@ -1,0 +1,65 @@
+package simplify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// EliminateAll is Run with no other technique than elimination and no bound on it,
+// except that the clauses may gain only so many literals. It reports whether they are
+// still consistent, and whether none is left.
+func (s *Simplifier) EliminateAll(room int) (consistent, finished bool) {
+	s.index()
+	e, limit := eliminator{Simplifier: s}, len(s.store.words)+room
+	for s.settle() {
+		// Fewest neighbours first keeps the resolvents short (Rish and Dechter, 2000). On a
+		// large formula, a few are taken at a time.
+		const oneIn = 1000
+		for v := range cnf.Var(len(s.vars)) {
+			if s.Meter.Spend(1); s.isActive(v) {
+				s.sorter.Add(s.neighbours(v), uint32(v))
+			}
+		}
+		sorted := s.sorter.Drain()
+		if len(sorted) == 0 {
+			return true, true
+		}
+		for _, entry := range slices.Clone(sorted[:len(sorted)/oneIn+1]) {
+			if v := cnf.Var(entry.Item()); s.isActive(v) && !s.refuted {
+				// The history counts too, since it never shrinks.
+				if e.room = limit - len(s.store.words) + s.store.wasted - len(s.History.removed)/4; e.room <= 0 || !e.resolveAll(v) {
+					return true, false
+				}
+				e.replace(v)
+				s.subsumeFresh(math.MaxInt64)
+			}
+		}
+		s.collectIfWasteful()
+	}
+	return false, true
+}
+
+// neighbours counts the variables that share a clause with v, or is 0 if v is pure.
+func (s *Simplifier) neighbours(v cnf.Var) uint32 {
+	if s.count(v.Lit(true)) == 0 || s.count(v.Lit(false)) == 0 {
+		return 0
+	}
+	met := s.clause[:0]
+	for _, l := range []cnf.Lit{v.Lit(true), v.Lit(false)} {
+		for _, c := range s.containing(l) {
+			for _, other := range s.store.lits(c) {
+				if !s.marks[other|1] {
+					s.marks[other|1], met = true, append(met, other|1)
+				}
+			}
+			s.Meter.Spend(s.store.length(c) / 8)
+		}
+	}
+	for _, l := range met {
+		s.marks[l] = false
+	}
+	s.clause = met
+	return uint32(len(met))
+}
