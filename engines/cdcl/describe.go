@@ -57,7 +57,7 @@ func parameters() []engines.Parameter {
 		engines.On("subsume-learned", "drop recent learned clauses that a new one subsumes"),
 		engines.On("inprocess", "vivify and simplify during the search, with the techniques below"),
 		engines.Whole("vivify-interval", 2500, 1, 1e8, "base conflicts between vivifications"),
-		engines.Number("vivify-effort", 0.15, 0, 10, "ticks of vivification for each tick of search"),
+		engines.Number("vivify-effort", 0.1, 0, 10, "ticks of vivification for each tick of search"),
 		engines.Whole("simplify-interval", 5000, 1, 1e8, "base conflicts between simplifications"),
 		engines.Number("simplify-effort", 0.15, 0, 100, "ticks of simplification for each tick of search"),
 		engines.On("vivify", "shorten clauses by propagating their negation"),

@@ -14,6 +14,7 @@ import (
 // the search a name for a set of literals.
 
 const (
+	factoringPatience = 0.05
 	maxFactoredLength = 20
 	leastSaving       = maxGrowth + 1 // so that elimination does not undo it
 )
@@ -35,11 +36,12 @@ type match struct {
 
 func (s *Simplifier) addVariables(b budget) {
 	f := factoring{Simplifier: s}
+	credit := s.creditOf(b, factoringPatience)
 	var waiting []cnf.Lit
 	for l := range cnf.Lit(2 * len(s.vars)) {
 		waiting = append(waiting, l)
 	}
-	for len(waiting) > 0 && s.within(b) {
+	for len(waiting) > 0 && s.within(credit.limit) {
 		for _, l := range waiting {
 			if s.Meter.Spend(1); s.count(l) > 2 {
 				s.sorter.Add(^uint32(s.count(l)), uint32(l))
@@ -47,7 +49,8 @@ func (s *Simplifier) addVariables(b budget) {
 		}
 		waiting = waiting[:0]
 		for _, entry := range slices.Clone(s.sorter.Drain()) {
-			if l := cnf.Lit(entry.Item()); s.within(b) && len(s.History.notes) < cnf.MaxVariables && f.findProduct(l, b) {
+			if l := cnf.Lit(entry.Item()); s.within(credit.limit) && len(s.History.notes) < cnf.MaxVariables && f.findProduct(l, credit.limit) {
+				s.earn(&credit)
 				x := f.replaceProduct()
 				waiting = append(waiting, l, x, x.Not())
 			}

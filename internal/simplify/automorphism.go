@@ -16,9 +16,9 @@ import (
 // backtracks, so it may miss a symmetry; what it finds is checked.
 type matcher struct {
 	*Simplifier
-	limit, ceiling budget
-	sums           []uint64
-	table          []uint64
+	credit
+	sums  []uint64
+	table []uint64
 }
 
 // passDiscount is the words of the store that a pass over it reads in a tick.

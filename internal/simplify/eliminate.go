@@ -14,6 +14,7 @@ import (
 
 const (
 	maxGrowth          = 16
+	lengthening        = 1.35 // of the literals in all; more would merge short XORs into long ones
 	maxResolventLength = 100
 	maxEliminateCount  = 2000 // clauses of one variable
 	maxEliminatePasses = 6
@@ -91,6 +92,13 @@ func (e *eliminator) resolveAll(v cnf.Var) bool {
 	e.sides[0] = append(e.sides[0][:0], e.containing(v.Lit(true))...)
 	e.sides[1] = append(e.sides[1][:0], e.containing(v.Lit(false))...)
 	defined := e.Techniques&Gates != 0 && min(positive, negative) > 0 && e.putGateFirst(v)
+	mostLiterals := 0
+	for _, clauses := range e.sides {
+		for _, c := range clauses {
+			mostLiterals += e.store.length(c)
+		}
+	}
+	mostLiterals = int(lengthening*float64(mostLiterals)) + 3*e.History.growth
 	for i, c := range e.sides[0] {
 		// With a gate, only its clauses against the others matter: the remaining
 		// resolvents are tautologies or follow from those.
@@ -102,7 +110,7 @@ func (e *eliminator) resolveAll(v cnf.Var) bool {
 		}
 		for _, d := range partners {
 			short := e.resolve(e.store.lits(c), e.store.lits(d), v)
-			if e.room > 0 && len(e.resolvents) > e.room || e.room == 0 && (!short || len(e.ends) > positive+negative+e.History.growth) {
+			if e.room > 0 && len(e.resolvents) > e.room || e.room == 0 && (!short || len(e.resolvents) > mostLiterals || len(e.ends) > positive+negative+e.History.growth) {
 				return false
 			}
 		}

@@ -140,7 +140,7 @@ func (s *Simplifier) Run(effort int64, rounds int) bool {
 			step{Congruence, 0.3, s.closeCongruence},
 			step{Backbone, 0.03, s.findBackbone},
 			step{Probe, 0.05, s.probe},
-			step{Sweep, 0.3, s.sweep},
+			step{Sweep, 1, s.sweep},
 			step{Substitute, 0, s.mergeComponents},
 			step{Transitive, 0.02, s.reduceTransitively},
 			step{Subsume, 0.2, s.subsume},
@@ -150,7 +150,7 @@ func (s *Simplifier) Run(effort int64, rounds int) bool {
 			break
 		}
 	}
-	s.take(effort, step{AddVariables, 0.5, s.addVariables})
+	s.take(effort, step{AddVariables, 2, s.addVariables})
 	if s.settle() {
 		s.renumber()
 	}
@@ -183,13 +183,6 @@ func (s *Simplifier) settle() bool {
 	}
 	return !s.refuted
 }
-
-// A budget is the count of the meter at which a technique stops.
-type budget int64
-
-func (s *Simplifier) budget(ticks int64) budget { return budget(s.Meter.Spent + ticks) }
-
-func (s *Simplifier) within(b budget) bool { return s.Meter.Spent < int64(b) && !s.refuted }
 
 func (s *Simplifier) isActive(v cnf.Var) bool { return s.vars[v].fate == active }
 

@@ -15,6 +15,7 @@ const (
 	firstSweepVars  = 64 // doubles with each complete sweep
 	sweepDoublings  = 3
 	sweepClauseRate = 4 // clauses for each variable
+	sweepPatience   = 0.15
 	maxSweptLength  = 12
 )
 
@@ -32,15 +33,18 @@ type sweeper struct {
 
 func (s *Simplifier) sweep(b budget) {
 	w := sweeper{Simplifier: s, solver: smallSolver{meter: s.Meter}, local: make([]cnf.Var, len(s.vars))}
+	credit := s.creditOf(b, sweepPatience)
 	for v := range cnf.Var(len(s.vars)) {
-		if !s.within(b) {
+		if !s.within(credit.limit) {
 			return
 		}
 		if s.Meter.Spend(1); s.isActive(v) && !s.note(v).swept {
 			s.note(v).swept = true
 			w.gather(v)
 			w.examine()
-			w.release()
+			if w.release(); len(s.merged) > 0 || s.units.propagated < len(s.units.lits) {
+				s.earn(&credit)
+			}
 			s.settle()
 		}
 	}

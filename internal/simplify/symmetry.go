@@ -18,7 +18,8 @@ const (
 	// by each symmetry found, up to maxSymmetryTicks. Without any, little is lost.
 	symmetryPasses     = 60
 	leastSymmetryTicks = 200_000
-	maxSymmetryTicks   = 80_000_000
+	maxSymmetryTicks   = 60_000_000
+	leastImplied       = 2 // fixing a literal that implies less is not worth the search
 	maxFruitless       = 8 // candidate clauses in a row
 )
 
@@ -26,9 +27,9 @@ func (s *Simplifier) breakSymmetry(b budget) {
 	if s.Proof != nil || slices.ContainsFunc(s.History.notes, func(n note) bool { return n.frozen }) {
 		return
 	}
-	m := &matcher{Simplifier: s, ceiling: s.budget(maxSymmetryTicks)}
-	m.earn()
-	m.limit = min(m.limit, b)
+	passes := symmetryPasses * int64(len(s.store.words)) / passDiscount
+	m := &matcher{Simplifier: s, credit: credit{ceiling: s.budget(maxSymmetryTicks), grant: leastSymmetryTicks + passes}}
+	m.limit = min(b, s.budget(m.grant))
 	for s.settle() && s.within(m.limit) {
 		l, found := m.findFixable()
 		if !found {
@@ -36,10 +37,6 @@ func (s *Simplifier) breakSymmetry(b budget) {
 		}
 		s.fix(l)
 	}
-}
-
-func (m *matcher) earn() {
-	m.limit = min(m.ceiling, max(m.limit, m.budget(leastSymmetryTicks+symmetryPasses*int64(len(m.store.words)-m.store.wasted)/passDiscount)))
 }
 
 // findFixable tries the clauses whose literals all have one colour. The one whose
@@ -57,7 +54,7 @@ func (m *matcher) findFixable() (l cnf.Lit, found bool) {
 			continue
 		}
 		seen[kind] = true
-		if implied := m.binaries(lits[0].Not()); len(lits) > 2 || implied > 0 {
+		if implied := m.binaries(lits[0].Not()); implied >= leastImplied {
 			m.sorter.Add(^uint32(implied+len(lits)), uint32(c))
 		}
 	}
@@ -92,7 +89,7 @@ func (m *matcher) inOneOrbit(lits []cnf.Lit, colours []uint64) bool {
 			complete = image != nil && image[lits[0]] == l && m.preservesClauses(image)
 		}
 		if complete {
-			m.earn()
+			m.earn(&m.credit)
 		}
 	}
 	return complete
