@@ -108,29 +108,30 @@ func (c *counter) addPigeon(clause uint32) {
 // pigeon would be no use.
 func (c *counter) addHole(l cnf.Lit) (members []cnf.Lit) {
 	c.holes++
-	var candidates []cnf.Lit
+	// A ladder's own variables would crowd out better members. They are in binary clauses
+	// only, so those go last.
+	var candidates, doubtful []cnf.Lit
 	for _, implied := range c.follow(l)[1:] {
-		if rival := implied.Not(); c.holeOf[rival] == 0 && c.pigeonOf[rival] != c.pigeonOf[l] {
+		rival := implied.Not()
+		if c.holeOf[rival] != 0 || c.pigeonOf[rival] == c.pigeonOf[l] {
+			continue
+		}
+		if clause, found := c.pigeonFor(rival); c.pigeonOf[rival] != 0 || found && len(c.clauses.Clause(clause)) > 2 {
 			candidates = append(candidates, rival)
+		} else if found {
+			doubtful = append(doubtful, rival)
 		}
 	}
+	candidates = append(candidates, doubtful...)
 	for member := l; ; {
 		c.holeOf[member], c.touched, members = c.holes, append(c.touched, member), append(members, member)
-		// A ladder's own variables exclude much, but no pigeon needs them.
-		next := slices.IndexFunc(candidates, c.isWanted)
-		if next < 0 {
+		if len(candidates) == 0 {
 			return members
 		}
-		member, candidates = candidates[next], candidates[next+1:]
+		member = candidates[0]
 		c.follow(member)
-		candidates = slices.DeleteFunc(candidates, func(rival cnf.Lit) bool { return c.stamps[rival.Not()] != c.stamp })
+		candidates = slices.DeleteFunc(candidates[1:], func(rival cnf.Lit) bool { return c.stamps[rival.Not()] != c.stamp })
 	}
-}
-
-// isWanted reports whether l is in a clause that could be a pigeon.
-func (c *counter) isWanted(l cnf.Lit) bool {
-	_, found := c.pigeonFor(l)
-	return found || c.pigeonOf[l] != 0
 }
 
 func (c *counter) findPigeon(l cnf.Lit) {
@@ -141,6 +142,9 @@ func (c *counter) findPigeon(l cnf.Lit) {
 
 // pigeonFor returns the longest clause with l that shares no literal with a pigeon.
 func (c *counter) pigeonFor(l cnf.Lit) (best uint32, found bool) {
+	if c.pigeonOf[l] != 0 {
+		return 0, false
+	}
 	longest := 1
 	for _, clause := range c.clauses.Containing(l) {
 		lits := c.clauses.Clause(clause)

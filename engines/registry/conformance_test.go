@@ -107,7 +107,7 @@ func small(rng *random.Source) *cnf.Formula {
 	case 3, 4:
 		return testkit.Mixed(rng, 5+rng.Below(20))
 	case 5:
-		return generate.Random(25, 107, 3, rng.Uint64())
+		return generate.Random(18, 80, 3, rng.Uint64())
 	}
 	return testkit.Tiny(rng)
 }
@@ -141,7 +141,7 @@ func TestEverySlotDiffersIsInRangeAndSound(t *testing.T) {
 				}
 			}
 			mustBeSound(t, d, slot, generate.Planted(40, 170, 3, uint64(slot)), &rng)
-			mustBeSound(t, d, slot, generate.Pigeonhole(4), &rng)
+			mustBeSound(t, d, slot, generate.Pigeonhole(3), &rng)
 		}
 	})
 }

@@ -52,3 +52,20 @@ func TestProbSATDrawsInProportionToTheWeights(t *testing.T) {
 		}
 	}
 }
+
+func TestScoresFollowFlipsAndWeights(t *testing.T) {
+	testkit.Rounds(t, 200, func(rng *random.Source) {
+		f := testkit.Tiny(rng)
+		w := NewWeighted(stateOf(f), 1, 0)
+		for range 5 * min(f.NumVars(), w.Len()) {
+			w.Flip(cnf.Var(rng.Below(f.NumVars())))
+			w.AddWeight(uint32(rng.Below(w.Len())), float64(rng.Below(4)))
+			best, found := w.BestImproving(rng)
+			kept := slices.Clone(w.Scores)
+			w.Recount()
+			if w.Rescore(); !slices.Equal(kept, w.Scores) || found != (slices.Max(kept) > 0) || found && kept[best] != slices.Max(kept) {
+				t.Fatalf("scores %v with the best at %d; counted afresh: %v", kept, best, w.Scores)
+			}
+		}
+	})
+}

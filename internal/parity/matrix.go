@@ -172,7 +172,8 @@ func (m *Matrix) Implied(values []int8, scratch *[]cnf.Lit) iter.Seq[[]cnf.Lit] 
 			if !odd && !m.unassigned.has(basic) {
 				continue
 			}
-			clause := append((*scratch)[:0], m.Vars[basic].Lit(odd != m.isTrue.has(basic)))
+			clause := (*scratch)[:0]
+			clause = append(clause, m.Vars[basic].Lit(odd != m.isTrue.has(basic)))
 			for column := range m.columns(r) {
 				if column != basic {
 					clause = append(clause, m.Vars[column].Lit(!m.isTrue.has(column)))

@@ -162,3 +162,65 @@ func TestCongruenceMergesTwoCopiesOfACircuit(t *testing.T) {
 		t.Errorf("%d variables are left; one copy has %d", len(r.names), circuit.NumVars())
 	}
 }
+
+// symmetric returns random clauses over a grid of variables, with every copy of each under
+// rotations of the rows and of the columns.
+func symmetric(rng *random.Source) *cnf.Formula {
+	f, rows, columns := new(cnf.Formula), 2+rng.Below(3), 2+rng.Below(2)
+	cell := func(row, column int) cnf.Lit { return cnf.Var(row%rows*columns + column%columns).Lit(true) }
+	for row := range rows {
+		var clause []cnf.Lit
+		for column := range columns {
+			clause = append(clause, cell(row, column))
+		}
+		f.AddLits(clause)
+	}
+	for range 2 + rng.Below(3) {
+		shape := make([][3]int, 2+rng.Below(5)/4)
+		for i := range shape {
+			shape[i] = [3]int{rng.Below(rows), rng.Below(columns), min(1, rng.Below(5))}
+		}
+		for shift := range rows * columns {
+			var clause []cnf.Lit
+			for _, l := range shape {
+				clause = append(clause, cell(l[0]+shift/columns, l[1]+shift)^cnf.Lit(l[2]))
+			}
+			f.AddLits(clause)
+		}
+	}
+	for range rng.Below(3) { // to spoil some of the symmetry
+		f.AddLits([]cnf.Lit{cnf.Lit(rng.Below(2 * rows * columns)), cnf.Lit(rng.Below(2 * rows * columns))})
+	}
+	return generate.Shuffle(f, rng.Uint64())
+}
+
+func TestBreakingSymmetryKeepsAModel(t *testing.T) {
+	fired := 0
+	testkit.Rounds(t, 3000, func(rng *random.Source) {
+		f := symmetric(rng)
+		plain, s := Load(f, false, Config{Meter: new(ticks.Meter)}), Load(f, false, Config{Techniques: Symmetry, Meter: new(ticks.Meter)})
+		plain.Run(1e8, 1)
+		var left cnf.Formula
+		if !s.Run(1e8, 1) {
+			left.AddLits(nil)
+		} else {
+			for clause := range s.Remaining() {
+				left.AddLits(clause)
+			}
+		}
+		if testkit.BruteForce(&left) != testkit.BruteForce(f) {
+			t.Errorf("the answer to %v has changed", slices.Collect(f.Clauses()))
+		}
+		fired += min(1, len(s.units.lits)-len(plain.units.lits))
+	})
+	if fired == 0 {
+		t.Error("no symmetry was ever used")
+	}
+}
+
+func TestSymmetryAloneRefutesShuffledPigeonholes(t *testing.T) {
+	s := Load(generate.Shuffle(generate.Pigeonhole(14), 1), false, Config{Techniques: Symmetry, Meter: new(ticks.Meter)})
+	if s.Run(1e8, 1) {
+		t.Errorf("%d variables are left", len(s.Survivors()))
+	}
+}

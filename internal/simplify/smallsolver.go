@@ -169,7 +169,8 @@ func (s *smallSolver) learn(conflict int32) {
 	if s.refuted = level == 0; s.refuted {
 		return
 	}
-	clause, place := append(s.learned[:0], 0), len(s.trail)
+	s.learned = append(s.learned[:0], 0)
+	clause, place := s.learned, len(s.trail)
 	for open, reason := 0, conflict; ; {
 		for _, l := range s.clause(reason) {
 			if v := l.Var(); s.values[l] < 0 && !s.seen[v] && s.levels[v] > 0 {

@@ -20,9 +20,10 @@ import (
 // checkProofPath keeps `satfolio a.cnf b.cnf` from writing a proof over a formula.
 func checkProofPath(request Request) error {
 	path := request.Settings.Proof
-	if path == "" {
+	switch path {
+	case "":
 		return nil
-	} else if path == "-" {
+	case "-":
 		return errors.New("the proof cannot share standard output with the answer; name a file or a pipe")
 	}
 	info, err := os.Stat(path)

@@ -1,0 +1,56 @@
+package count
+
+import (
+	"testing"
+
+	"github.com/satfolio/satfolio/benchmarks/generate"
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/share"
+)
+
+// seating lets each pigeon sit in each hole but for one in skip. At most one to a hole is said
+// pairwise or by a ladder.
+func seating(t *testing.T, pigeons, holes, skip int, ladder bool, rng *random.Source) *cnf.Formula {
+	var clauses [][]int
+	byHole, vars := make([][]int, holes), 0
+	for pigeon := range pigeons {
+		var clause []int
+		for hole := range holes {
+			if hole == pigeon || rng.Below(skip) > 0 {
+				vars++
+				clause, byHole[hole] = append(clause, vars), append(byHole[hole], vars)
+			}
+		}
+		clauses = append(clauses, clause)
+	}
+	for _, seats := range byHole {
+		for i, seat := range seats {
+			if ladder {
+				if vars++; i > 0 {
+					clauses = append(clauses, []int{1 - vars, vars}, []int{1 - vars, -seat})
+				}
+				clauses = append(clauses, []int{-seat, vars})
+				continue
+			}
+			for _, other := range seats[:i] {
+				clauses = append(clauses, []int{-seat, -other})
+			}
+		}
+	}
+	return generate.Shuffle(testkit.Formula(t, clauses...), rng.Uint64())
+}
+
+func TestRefutesExactlyWhenThereArePigeonsToSpare(t *testing.T) {
+	testkit.Rounds(t, 100, func(rng *random.Source) {
+		holes, spare, ladder := 10+rng.Below(15), rng.Below(2), rng.Bool()
+		d := Describe()
+		e := d.New(engines.Setup{Formula: seating(t, holes+spare, holes, 3+rng.Below(20), ladder, rng), Params: d.Values(0), Port: share.Connect(1, 0, 0)[0]})
+		defer e.Close()
+		if outcome := e.Step(1e9); (outcome == engines.Unsatisfiable) != (spare == 1) {
+			t.Errorf("outcome %d for %d pigeons in %d holes; ladder: %v", outcome, holes+spare, holes, ladder)
+		}
+	})
+}

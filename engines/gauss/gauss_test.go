@@ -1,0 +1,65 @@
+package gauss
+
+import (
+	"math/bits"
+	"testing"
+
+	"github.com/satfolio/satfolio/benchmarks/generate"
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/cdcl"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/share"
+)
+
+// withXORs adds random XORs of four variables, which the all-false assignment satisfies
+// unless they are odd.
+func withXORs(f *cnf.Formula, count int, odd bool, rng *random.Source) *cnf.Formula {
+	for vars := range generate.Random(f.NumVars(), count, 4, rng.Uint64()).Clauses() {
+		parity := 1
+		if odd {
+			parity = rng.Below(2)
+		}
+		for signs := range uint(16) {
+			if bits.OnesCount(signs)%2 == parity {
+				f.AddLits([]cnf.Lit{vars[0]&^1 | cnf.Lit(signs&1), vars[1]&^1 | cnf.Lit(signs>>1&1), vars[2]&^1 | cnf.Lit(signs>>2&1), vars[3]&^1 | cnf.Lit(signs>>3)})
+			}
+		}
+	}
+	return generate.Shuffle(f, rng.Uint64())
+}
+
+func solve(t *testing.T, d engines.Description, f *cnf.Formula, slot int) (engines.Outcome, engines.Stats) {
+	e := d.New(engines.Setup{Formula: f, Params: d.Values(slot), Port: share.Connect(1, 0, 0)[0]})
+	defer e.Close()
+	outcome := e.Step(1e9)
+	if outcome == engines.Satisfiable {
+		testkit.MustSatisfy(t, f, e.Model())
+	}
+	return outcome, e.Stats()
+}
+
+func TestSearchWithTheMatrixAgreesWithPlainCDCL(t *testing.T) {
+	testkit.Rounds(t, 300, func(rng *random.Source) {
+		vars := 10 + rng.Below(80)
+		f := withXORs(generate.Random(vars, vars+rng.Below(2*vars), 3, rng.Uint64()), vars/2, true, rng)
+		got, _ := solve(t, Describe(), f, rng.Below(16))
+		if want, _ := solve(t, cdcl.Describe(), f, 0); got != want {
+			t.Errorf("outcome %d, want %d", got, want)
+		}
+	})
+}
+
+func TestPureParityTakesNoConflict(t *testing.T) {
+	rng := random.New(1, 0)
+	for want, f := range map[engines.Outcome]*cnf.Formula{
+		engines.Unsatisfiable: generate.Shuffle(generate.Parity(300, 1), 1),
+		engines.Satisfiable:   withXORs(generate.Random(400, 0, 3, 1), 390, false, &rng),
+		engines.GaveUp:        generate.Queens(8),
+	} {
+		if got, stats := solve(t, Describe(), f, 0); got != want || stats.Conflicts > 0 {
+			t.Errorf("outcome %d after %d conflicts, want %d", got, stats.Conflicts, want)
+		}
+	}
+}

@@ -1,0 +1,61 @@
+package lookahead
+
+import (
+	"bytes"
+	"testing"
+
+	"github.com/satfolio/satfolio/benchmarks/generate"
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/share"
+)
+
+// together interleaves a team at random, checks its answer, and returns its decisions. If
+// deserting, all but one member leave at some point.
+func together(t *testing.T, f *cnf.Formula, members int, deserting bool, rng *random.Source) (decisions int64) {
+	var written bytes.Buffer
+	file, team := proof.NewFile(&written, false, nil), new(engines.Team)
+	var solvers []*solver
+	for n, port := range share.Connect(members, f.NumVars(), 0) {
+		params := Describe().Values(n)
+		params["fewest-candidates"], params["candidates"] = 1, 0.001 // a weak search has a deep tree
+		log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
+		s := Describe().New(engines.Setup{Formula: f, Params: params, Port: port, Proof: log, Team: team}).(*solver)
+		defer s.Close()
+		solvers = append(solvers, s)
+	}
+	for outcome, present := engines.Paused, solvers; outcome == engines.Paused; {
+		s := present[rng.Below(len(present))]
+		switch outcome = s.Step(int64(rng.Below(3000))); {
+		case outcome == engines.Satisfiable:
+			testkit.MustSatisfy(t, f, s.Model())
+		case outcome == engines.Unsatisfiable:
+			s.Proof.(*proof.Log).Refute()
+			testkit.Must(t, file.Close())
+			testkit.MustRefute(t, f, written.Bytes())
+		case deserting && len(present) > 1 && rng.Below(100) == 0:
+			present = present[1:]
+		}
+	}
+	for _, s := range solvers {
+		decisions += s.stats.Decisions
+	}
+	return decisions
+}
+
+func TestTeamGivesAModelOrOneProofEvenIfMembersLeave(t *testing.T) {
+	testkit.Rounds(t, 150, func(rng *random.Source) {
+		f := []*cnf.Formula{generate.Random(130, 560, 3, rng.Uint64()), generate.Random(30, 640, 5, rng.Uint64()), testkit.Mixed(rng, 60)}[rng.Below(3)]
+		together(t, f, 1+rng.Below(4), rng.Bool(), rng)
+	})
+}
+
+func TestTeamDividesTheTree(t *testing.T) {
+	f, rng := generate.Random(200, 900, 3, 1), random.New(1, 0)
+	if alone, four := together(t, f, 1, false, &rng), together(t, f, 4, false, &rng); four > alone*3/2 {
+		t.Errorf("four made %d decisions in all, and one alone %d", four, alone)
+	}
+}

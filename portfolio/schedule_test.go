@@ -1,0 +1,53 @@
+package portfolio
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/satfolio/satfolio/benchmarks/generate"
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/testkit"
+)
+
+func TestDefaultMixLetsTheRightEngineWin(t *testing.T) {
+	for winner, f := range map[string]*cnf.Formula{
+		"probsat":   generate.Random(3000, 12_000, 3, 1),
+		"lookahead": generate.Random(230, 1060, 3, 1),
+		"gauss":     generate.Parity(200, 1),
+		"count":     generate.Pigeonhole(20),
+		"cdcl":      generate.Multiplier(6),
+	} {
+		result, err := Solve(t.Context(), generate.Shuffle(f, 1), Options{Threads: 1})
+		if testkit.Must(t, err); result.Winner != winner {
+			t.Errorf("won by %s, want %s:\n%s", result.Winner, winner, strings.Join(result.Schedule, "\n"))
+		}
+	}
+}
+
+func TestEveryOpeningFillsEveryWorkerAndHasACompleteEngine(t *testing.T) {
+	for _, ft := range []features{{}, {commonLength: 3, uniformity: 1}, {repetition: 0.8}, {literals: 1e8}} {
+		for threads := 1; threads <= 64; threads++ {
+			o := openingFor(ft, threads, threads%2 == 0)
+			if slices.ContainsFunc(o.workers, func(names []string) bool { return len(names) == 0 }) ||
+				!slices.ContainsFunc(o.placements(), func(p placement) bool { return p.engine.Complete }) {
+				t.Errorf("%v on %d threads: %v", ft, threads, o)
+			}
+		}
+	}
+}
+
+func TestTimeMovesToEnginesThatAreGettingSomewhere(t *testing.T) {
+	factor := func(stats engines.Stats) float64 {
+		stats.Ticks = 1e8
+		f, _ := promise(stats)
+		return f
+	}
+	if near, far := factor(engines.Stats{Flips: 1, Violated: 1}), factor(engines.Stats{Flips: 1, Violated: 50}); near != 1 || far > 0.1 || far == 0 {
+		t.Errorf("local search: %v near a model, %v far from one", near, far)
+	}
+	if soon, never := factor(engines.Stats{Covered: 0.5}), factor(engines.Stats{Covered: 1e-20}); soon <= 1 || never > 0.1 || never == 0 {
+		t.Errorf("tree search: %v when half done, %v when hopeless", soon, never)
+	}
+}
