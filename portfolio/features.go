@@ -6,7 +6,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 )
 
-// features are what a glance at a formula shows. They cost one pass over a sample of it.
+// features are what a glance at a formula shows.
 type features struct {
 	vars, clauses, literals int
 
@@ -20,33 +20,38 @@ type features struct {
 	repetition float64
 }
 
-// sampleClauses is enough to tell random formulas, and takes a few milliseconds.
-const sampleClauses = 100_000
+const (
+	glanceClauses = 1_500_000 // the first so many take a few hundredths of a second
+	tableSlots    = 1 << 16
+)
 
 func featuresOf(f *cnf.Formula) features {
 	ft := features{vars: f.NumVars(), clauses: f.NumClauses(), literals: f.NumLits()}
-	sample := min(ft.clauses, sampleClauses)
+	seen := min(ft.clauses, glanceClauses)
 	var lengths [16]int
-	hashes, repeated := make([]uint32, 8*sample+1), 0
-	for i := range sample {
-		clause, hash := f.Clause(int(int64(i)*int64(ft.clauses)/int64(sample))), uint64(0)
+	// Repetition is counted on the sets of variables whose hash falls within the table, which
+	// is a sample that keeps each set's clauses together.
+	hashes, sampled, repeated := make([]uint32, min(8*seen, tableSlots)), 0, 0
+	for i := range seen {
+		clause, hash := f.Clause(i), uint64(0)
 		lengths[min(len(clause), len(lengths)-1)]++
 		for _, l := range clause[:min(len(clause), len(lengths))] {
 			mixed := (uint64(l.Var()) + 1) * 0x9e3779b97f4a7c15
 			hash += mixed * (mixed >> 32)
 		}
-		slot := &hashes[hash>>32*uint64(len(hashes))>>32]
-		if *slot == uint32(hash>>8) && len(clause) > 2 {
-			repeated++
+		if slot := hash >> 32 * uint64(8*seen) >> 32; slot < uint64(len(hashes)) {
+			if sampled++; hashes[slot] == uint32(hash>>8) && len(clause) > 2 {
+				repeated++
+			}
+			hashes[slot] = uint32(hash >> 8)
 		}
-		*slot = uint32(hash >> 8)
 	}
 	for length, count := range lengths {
 		if count > lengths[ft.commonLength] {
 			ft.commonLength = length
 		}
 	}
-	ft.uniformity, ft.repetition = float64(lengths[ft.commonLength])/float64(max(1, sample)), float64(repeated)/float64(max(1, sample))
+	ft.uniformity, ft.repetition = float64(lengths[ft.commonLength])/float64(max(1, seen)), float64(repeated)/float64(max(1, sampled))
 	return ft
 }
 

@@ -18,7 +18,7 @@ const firstPassName = "simplify"
 const (
 	firstPassBase       = 1_000_000
 	firstPassPerLiteral = 20
-	firstPassLimit      = 200_000_000
+	firstPassLimit      = 100_000_000
 	firstPassRounds     = 2
 )
 
@@ -29,7 +29,8 @@ type firstPass struct {
 	simplifier *simplify.Simplifier // once loaded
 	memory     int64
 	outcome    engines.Outcome
-	next       *stage // nil if the result is not worth starting the engines again
+	left       *Simplified // once finished
+	next       *stage      // nil if the result is not worth starting the engines again
 }
 
 // runBesideFirstPass runs the engines on the input. If the first pass ends before
@@ -54,13 +55,16 @@ func (r *race) runBesideFirstPass(first *stage) *stage {
 		}
 	}
 	r.runWorkers(ctx)
+	if pass.left != nil {
+		r.result.Simplified = pass.left
+		pass.left.Time, pass.left.Ticks = r.pass.report.stats.Time, pass.meter.Spent
+	}
 	if pass.next == nil || r.ctx.Err() != nil {
 		return nil
 	}
 	if r.pass.log != nil {
 		r.pass.log.ReleaseDeletions()
 	}
-	r.result.Simplified = &Simplified{pass.next.formula.NumVars(), pass.next.formula.NumClauses(), r.pass.report.stats.Time}
 	r.pass = nil
 	return pass.next
 }
@@ -97,9 +101,10 @@ func (p *firstPass) simplify(setup engines.Setup, first *stage, techniques simpl
 	survivors := s.Survivors()
 	clauses, literals := s.Size()
 	if negligible := 0.99; float64(len(survivors)) >= negligible*float64(f.NumVars()) && float64(clauses) >= negligible*float64(f.NumClauses()) {
-		p.outcome = engines.GaveUp
+		p.outcome, p.left = engines.GaveUp, &Simplified{Variables: f.NumVars(), Clauses: f.NumClauses()}
 		return
 	}
+	p.left = &Simplified{Variables: len(survivors), Clauses: clauses}
 	simplified := new(cnf.Formula)
 	simplified.Declare(len(survivors))
 	simplified.Reserve(clauses, literals)

@@ -138,14 +138,15 @@ type Result struct {
 	Schedule []string
 
 	// Simplified describes the formula that the first simplification left for the
-	// engines. It is nil if they worked on the input to the end.
+	// engines. It is nil if that was not finished.
 	Simplified *Simplified
 }
 
-// Simplified is the size of a simplified formula, and the time that it took.
+// Simplified is the size of a simplified formula, and the work that it took.
 type Simplified struct {
 	Variables, Clauses int
 	Time               time.Duration
+	Ticks              int64
 }
 
 // EngineStats says what one engine has done.

@@ -13,8 +13,9 @@ import (
 // engines that are getting somewhere. A mix that the user names is run as it is.
 
 const (
-	mostLiteralsForSpecialists = 5_000_000 // beyond that only CDCL has a chance
-	mostLiteralsToCount        = 1_000_000
+	mostLiteralsToMix   = 5_000_000 // each engine on a worker holds its own copy
+	mostVarsToLookAhead = 5000
+	mostLiteralsToCount = 1_000_000
 
 	// headStart is the steps that a specialist gets before the first pass, which may blur the
 	// structure that it looks for.
@@ -36,13 +37,21 @@ func openingFor(ft features, threads int, proving bool) opening {
 	}
 	last := &o.workers[threads-1]
 	switch {
-	case ft.literals > mostLiteralsForSpecialists:
+	case ft.literals > mostLiteralsToMix && ft.looksRandom() && threads > 1:
+		o.reason = "it looks random, and is too large for more than one engine on a worker"
+		for w := 1; w < threads; w++ {
+			o.workers[w] = []string{"probsat"}
+		}
+		return o
+	case ft.literals > mostLiteralsToMix:
 		o.reason = "too large for any engine but CDCL"
 		return o
 	case ft.looksRandom():
-		o.reason = "it looks random, so local search and lookahead get most of the time"
+		o.reason = "it looks random, which suits local search and, if it is small, lookahead"
 		for w := range o.workers {
-			o.workers[w] = []string{"probsat", "lookahead"}
+			if o.workers[w] = []string{"probsat"}; ft.vars <= mostVarsToLookAhead {
+				o.workers[w] = append(o.workers[w], "lookahead")
+			}
 			if w == 0 || w%4 == 3 {
 				o.workers[w] = append(o.workers[w], "cdcl:share=0.15")
 			}

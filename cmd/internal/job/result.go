@@ -51,6 +51,7 @@ type Simplified struct {
 	Variables int     `json:"variables"`
 	Clauses   int     `json:"clauses"`
 	Seconds   float64 `json:"seconds"`
+	Ticks     int64   `json:"ticks"`
 }
 
 // An Engine is what one engine did.
@@ -84,7 +85,7 @@ func newResult(answer portfolio.Result, f *cnf.Formula) Result {
 		r.Model = everyVariable(answer.Model, f.NumVars())
 	}
 	if s := answer.Simplified; s != nil {
-		r.Simplified = &Simplified{s.Variables, s.Clauses, seconds(s.Time)}
+		r.Simplified = &Simplified{s.Variables, s.Clauses, seconds(s.Time), s.Ticks}
 	}
 	for _, s := range answer.Engines {
 		e := Engine{
