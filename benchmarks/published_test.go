@@ -10,23 +10,17 @@ import (
 
 	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines/walk"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
-var satlib = flag.String("satlib", "", "a folder with the SATLIB files that BenchmarkPublished names, as NAME.cnf.xz")
+var satlib = flag.String("satlib", "", "a folder with the SATLIB files that the benchmarks name, as NAME.cnf.xz")
 
 // BenchmarkPublished repeats the experiments that docs/engines.md sets beside the papers'.
 // Each iteration is one run with another seed.
 func BenchmarkPublished(b *testing.B) {
-	if *satlib == "" {
-		b.Skip("needs -satlib")
-	}
-	read := func(name string) *cnf.Formula {
-		f, err := cnf.ReadFile(filepath.Join(*satlib, name+".cnf.xz"))
-		testkit.Must(b, err)
-		return f
-	}
+	read := func(name string) *cnf.Formula { return readSATLIB(b, name) }
 	hider, hole := generate.Hide(generate.Hider(), read("f600")), generate.Hide(generate.Pigeonhole(2), read("f600"))
 	for _, c := range []struct {
 		name, engine string
@@ -42,17 +36,34 @@ func BenchmarkPublished(b *testing.B) {
 		{"dubois20", "dp", read("dubois20")},
 		{"dubois21", "dp", read("dubois21")},
 	} {
-		b.Run(c.engine+"/"+c.name, func(b *testing.B) { repeat(b, c.engine, c.formula) })
+		b.Run(c.engine+"/"+c.name, func(b *testing.B) { repeat(b, c.engine, c.formula, 10*time.Second) })
 	}
 }
 
-func repeat(b *testing.B, engine string, f *cnf.Formula) {
-	const limit = 10 * time.Second
+// BenchmarkRunLength gives each local search's median steps, to set beside UBCSAT's.
+func BenchmarkRunLength(b *testing.B) {
+	for _, d := range walk.Describe() {
+		for _, name := range []string{"uf100-01", "uf100-02", "uf100-03"} {
+			b.Run(d.Name+"/"+name, func(b *testing.B) { repeat(b, d.Name, readSATLIB(b, name), 30*time.Millisecond) })
+		}
+	}
+}
+
+func readSATLIB(b *testing.B, name string) *cnf.Formula {
+	if *satlib == "" {
+		b.Skip("needs -satlib")
+	}
+	f, err := cnf.ReadFile(filepath.Join(*satlib, name+".cnf.xz"))
+	testkit.Must(b, err)
+	return f
+}
+
+func repeat(b *testing.B, engine string, f *cnf.Formula, limit time.Duration) {
 	var seconds, steps []float64
 	solved := 0.0
 	for seed := uint64(0); b.Loop(); seed++ {
 		ctx, cancel := context.WithTimeout(b.Context(), limit)
-		result, err := portfolio.Solve(ctx, f, portfolio.Options{Threads: 1, Seed: seed, Engines: []string{engine}, NoSimplify: true})
+		result, err := portfolio.Solve(ctx, f, portfolio.Options{Threads: 1, Seed: seed, Engines: []string{engine}, NoSimplify: true, NoPin: true})
 		cancel()
 		if testkit.Must(b, err); result.Status != portfolio.Unknown {
 			solved++

@@ -60,7 +60,7 @@ func (s *solver) search() engines.Outcome {
 			s.rebuild()
 		case len(s.violated) == 0:
 			return engines.Satisfiable
-		case restart > 0 && steps%restart == 0:
+		case restart > 0 && steps%(restart+1) == 0:
 			s.restart()
 		default:
 			if v, found := s.bestFlip(); found {

@@ -19,9 +19,13 @@ type landscape struct {
 	isListed []bool
 }
 
+// longestApart bounds the memory of the gains: all longer clauses count as of this length.
+const longestApart = 255
+
 func (s *solver) isTrue(l cnf.Lit) bool { return s.values[l.Var()] == l.Positive() }
 
 func (s *solver) credit(v cnf.Var, length int, change int32) {
+	length = min(length, longestApart)
 	if missing := length + 1 - len(s.gains[v]); missing > 0 {
 		s.gains[v] = append(s.gains[v], make([]int32, missing)...)
 	}
@@ -37,6 +41,7 @@ func (s *solver) account(id int32, sign int32) {
 		for _, l := range c.lits {
 			s.credit(l.Var(), len(c.lits), sign)
 		}
+		s.Meter.Spend(len(c.lits) / 4)
 		if sign > 0 {
 			s.violated = append(s.violated, id)
 		} else {
@@ -101,10 +106,10 @@ func compareGains(a, b []int32) int32 {
 
 // bestFlip returns the flip that improves most, if any does. Ties are broken at random.
 func (s *solver) bestFlip() (best cnf.Var, found bool) {
-	s.Meter.Spend(1 + len(s.hopeful))
+	s.Meter.Spend(1)
 	ties := 0
 	s.hopeful = slices.DeleteFunc(s.hopeful, func(v cnf.Var) bool {
-		if compareGains(s.gains[v], nil) <= 0 {
+		if s.Meter.Spend(1 + len(s.gains[v])/8); compareGains(s.gains[v], nil) <= 0 {
 			s.isListed[v] = false
 			return true
 		}

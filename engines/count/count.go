@@ -65,7 +65,7 @@ func (c *counter) search() engines.Outcome {
 	lits := 2 * c.clauses.Vars()
 	c.tried, c.pigeonOf, c.holeOf, c.stamps = make([]bool, c.clauses.Len()), make([]int32, lits), make([]int32, lits), make([]uint32, lits)
 	c.limit = c.Meter.Spent + baseEffort + int64(c.Params.Real("effort")*float64(c.Formula.NumLits()))
-	for seed := uint32(0); int(seed) < c.clauses.Len() && c.Meter.Spent < c.limit; seed++ {
+	for seed := uint32(0); int(seed) < c.clauses.Len() && !c.spent(); seed++ {
 		if c.Meter.Spend(1); c.tried[seed] || len(c.clauses.Clause(seed)) < 3 {
 			continue
 		}
@@ -84,9 +84,12 @@ func (c *counter) search() engines.Outcome {
 // if it can. It keeps only pigeons whose literals all have holes.
 func (c *counter) grow(seed uint32) {
 	c.addPigeon(seed)
-	done := 0
-	for ; done < len(c.pigeons) && c.Meter.Spent < c.limit; done++ {
+	for done := 0; done < len(c.pigeons); done++ {
 		for _, l := range c.clauses.Clause(c.pigeons[done]) {
+			if c.spent() {
+				c.pigeons = c.pigeons[:done]
+				return
+			}
 			if c.holeOf[l] == 0 {
 				for _, member := range c.addHole(l) {
 					c.findPigeon(member)
@@ -94,8 +97,9 @@ func (c *counter) grow(seed uint32) {
 			}
 		}
 	}
-	c.pigeons = c.pigeons[:done]
 }
+
+func (c *counter) spent() bool { return c.Meter.Spent >= c.limit }
 
 func (c *counter) addPigeon(clause uint32) {
 	c.pigeons, c.tried[clause] = append(c.pigeons, clause), true
@@ -125,7 +129,7 @@ func (c *counter) addHole(l cnf.Lit) (members []cnf.Lit) {
 	candidates = append(candidates, doubtful...)
 	for member := l; ; {
 		c.holeOf[member], c.touched, members = c.holes, append(c.touched, member), append(members, member)
-		if len(candidates) == 0 {
+		if len(candidates) == 0 || c.spent() {
 			return members
 		}
 		member = candidates[0]
@@ -142,13 +146,13 @@ func (c *counter) findPigeon(l cnf.Lit) {
 
 // pigeonFor returns the longest clause with l that shares no literal with a pigeon.
 func (c *counter) pigeonFor(l cnf.Lit) (best uint32, found bool) {
-	if c.pigeonOf[l] != 0 {
+	if c.pigeonOf[l] != 0 || c.spent() {
 		return 0, false
 	}
 	longest := 1
 	for _, clause := range c.clauses.Containing(l) {
 		lits := c.clauses.Clause(clause)
-		if c.Meter.Spend(1); len(lits) > longest && !slices.ContainsFunc(lits, func(other cnf.Lit) bool { return c.pigeonOf[other] != 0 }) {
+		if c.Meter.Spend(1 + len(lits)/8); len(lits) > longest && !slices.ContainsFunc(lits, func(other cnf.Lit) bool { return c.pigeonOf[other] != 0 }) {
 			best, longest, found = clause, len(lits), true
 		}
 	}

@@ -53,6 +53,11 @@ func (r *reduced) longsOf(l cnf.Lit) []uint32 {
 	return raw.Span(r.longs, raw.At(r.lists, l).start, raw.At(r.lists, l).longs)
 }
 
+func (r *reduced) size(l cnf.Lit) int {
+	list := raw.At(r.lists, l)
+	return int(list.implied + list.pairs + list.longs)
+}
+
 func (r *reduced) long(place uint32) []cnf.Lit {
 	return raw.Span(r.words, place+1, uint32(*raw.At(r.words, place)))
 }
@@ -72,7 +77,7 @@ func (s *solver) reduce(open []uint32) []uint32 {
 			length += 1 - *raw.At(stamps, l.Not())>>31
 			satisfied |= *raw.At(stamps, l) >> 31
 		}
-		if s.Meter.Spend(1); satisfied == 0 {
+		if s.Meter.Spend(1 + len(s.clauses.Clause(c))/8); satisfied == 0 {
 			open[i], open[kept] = open[kept], c
 			kept++
 			used = r.file(used, length)
@@ -146,7 +151,7 @@ func (s *solver) weigh() {
 				r.next[l] = floor + r.binaryWeight*implied + shortened
 				total += r.next[l]
 			}
-			s.Meter.Spend(3)
+			s.Meter.Spend(2 + (r.size(v.Lit(true))+r.size(v.Lit(false)))/16)
 		}
 		scale := float32(2*len(r.vars)) / total
 		for _, v := range r.vars {

@@ -135,6 +135,7 @@ func (s *solver) settle(l cnf.Lit) bool {
 		s.Meter.Spend(1 + len(clauses)/2)
 		for _, c := range clauses {
 			notFalse, last := 0, l
+			s.Meter.Spend(len(s.clauses.Clause(c)) / 8)
 			for _, member := range s.clauses.Clause(c) {
 				if s.stamps[member.Not()] != settled {
 					notFalse, last = notFalse+1, member

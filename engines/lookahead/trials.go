@@ -135,7 +135,7 @@ func (s *solver) tryDeeper(l cnf.Lit, made []cnf.Lit) (failed bool) {
 func (s *solver) propagate(l cnf.Lit, now uint32) (score float32, made []cnf.Lit, failed bool) {
 	r, stamps, queue := &s.reduced, s.stamps, s.trials.queue
 	stamps[l], queue[0] = now, l
-	next, end := 0, 1
+	next, end, entries := 0, 1, 0
 	for ; next < end && !failed; next++ {
 		current := *raw.At(queue, next)
 		// Whether a literal is true already is a coin toss, so the queue is written either
@@ -172,11 +172,12 @@ func (s *solver) propagate(l cnf.Lit, now uint32) (score float32, made []cnf.Lit
 			case 2, 3, 4, 5, 6:
 				score += worth(free)
 			}
-			s.Meter.Spent++
+			s.Meter.Spend(1 + len(r.long(place))/8)
 		}
+		entries += r.size(current)
 	}
 	s.stats.Propagations += int64(next)
-	s.Meter.Spend(1 + 3*next)
+	s.Meter.Spend(1 + 2*next + entries/4)
 	return score, queue[:end], failed
 }
 

@@ -26,7 +26,7 @@ func Describe() engines.Description {
 			engines.Whole("k", 0, 0, 1e9, "clauses in the working set; 0 is ten for each of the formula's"),
 			engines.On("feedback", "let working clauses replace those of the formula that they subsume")},
 		Variant: engines.Spread(greed),
-		Memory:  func(f *cnf.Formula) int64 { return 2*flip.Memory(f) + bytesPerSlot*int64(f.NumClauses()) },
+		Memory:  func(f *cnf.Formula) int64 { return 2*flip.Memory(f) + emptySlotBytes*int64(f.NumClauses()) },
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
 			s.Start(setup, s.search)
@@ -36,7 +36,7 @@ func Describe() engines.Description {
 }
 
 const (
-	bytesPerSlot   = 128 // with a clause of the default width
+	emptySlotBytes = 32
 	slotsPerClause = 10
 )
 
@@ -46,6 +46,7 @@ type solver struct {
 	occurrences      []int32 // by literal, in formula
 	resolvent        []cnf.Lit
 	refuted          bool
+	slotBytes        int64
 	steps            int64
 }
 
@@ -78,8 +79,14 @@ func (s *solver) load() {
 	if size == 0 {
 		size = max(slotsPerClause*clauses.Len(), clauses.Vars()+1)
 	}
+	// Any slot may come to hold the longest clause, and keeps the room.
+	longest := min(s.Params.Int("w"), clauses.Vars())
+	for c := range uint32(clauses.Len()) {
+		longest = max(longest, len(clauses.Clause(c)))
+	}
+	s.slotBytes = emptySlotBytes + 6*int64(longest)
 	if s.Memory > 0 {
-		size = min(size, max(2, int((s.Memory-2*flip.Memory(s.Formula))/bytesPerSlot)))
+		size = min(size, max(2, int((s.Memory-2*flip.Memory(s.Formula))/s.slotBytes)))
 	}
 	s.occurrences = make([]int32, 2*clauses.Vars())
 	s.formula, s.working = newClauseSet(clauses.Len(), clauses.Vars()), newClauseSet(size, clauses.Vars())
@@ -96,6 +103,7 @@ func (s *solver) load() {
 // setWorking puts a copy of a clause in the working set. If derived, it is logged first,
 // since the clause that it replaces may be its parent.
 func (s *solver) setWorking(i int, lits []cnf.Lit, derived bool) {
+	s.Meter.Spend(len(lits) / 8)
 	own := derived && s.Derive(lits)
 	if s.refuted = len(lits) == 0; s.working.slots[i].own && !s.refuted {
 		s.Forget(s.working.slots[i].lits)
@@ -138,5 +146,5 @@ func (s *solver) resolve(greed float64, width int) {
 func (s *solver) Model() []bool { return nil }
 
 func (s *solver) Stats() engines.Stats {
-	return engines.Stats{Ticks: s.Meter.Spent, Flips: s.steps, Bytes: 2*flip.Memory(s.Formula) + bytesPerSlot*int64(len(s.working.slots))}
+	return engines.Stats{Ticks: s.Meter.Spent, Flips: s.steps, Bytes: 2*flip.Memory(s.Formula) + s.slotBytes*int64(len(s.working.slots))}
 }

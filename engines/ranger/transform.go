@@ -26,6 +26,7 @@ func (s *solver) transform(feedback bool) {
 	if d, found := working.holding(l); found && d != c && subsumes(working.slots[c].lits, working.slots[d].lits) {
 		s.refill(d)
 	}
+	s.Meter.Spend(len(working.slots[c].lits) / 4)
 	if s.hasPure(working.slots[c].lits) {
 		s.refill(c)
 	}

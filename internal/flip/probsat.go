@@ -57,6 +57,5 @@ func (p *ProbSAT) Pick(s *State, rng *random.Source) cnf.Var {
 		sum += p.weight(s, l)
 		chosen += one(sum <= draw)
 	}
-	s.meter.Spent += int64(len(clause) / 4)
 	return raw.At(clause, chosen).Var()
 }

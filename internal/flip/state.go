@@ -92,9 +92,12 @@ func (s *State) Pass(ticks int) {
 // Spend counts the work of choosing a flip.
 func (s *State) Spend(ticks int) { s.meter.Spend(ticks) }
 
-// RandomViolated returns the literals of a violated clause. There must be one.
+// RandomViolated returns the literals of a violated clause, and counts going through them.
+// There must be one.
 func (s *State) RandomViolated(rng *random.Source) []cnf.Lit {
-	return s.Clause(*raw.At(s.Violated, rng.Below(len(s.Violated))))
+	clause := s.Clause(*raw.At(s.Violated, rng.Below(len(s.Violated))))
+	s.meter.Spent += int64(len(clause) / 4)
+	return clause
 }
 
 // toggle changes v's value, and returns the clauses that gain and lose a true literal.

@@ -73,6 +73,7 @@ func (w *Weighted) raise(v cnf.Var, by float64) {
 }
 
 func (w *Weighted) raiseAll(c uint32, by float64) {
+	w.meter.Spent += int64(len(w.Clause(c)) / 4)
 	for _, l := range w.Clause(c) {
 		w.raise(l.Var(), by)
 	}

@@ -62,6 +62,7 @@ func Eliminate(xors []XOR, meter *ticks.Meter) *Matrix {
 		if x.Odd {
 			r.flip(len(m.Vars))
 		}
+		meter.Spend(1 + len(m.basic)/8)
 		for i, column := range m.basic {
 			if r.has(column) {
 				m.add(r, m.rows[i])
