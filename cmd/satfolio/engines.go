@@ -21,7 +21,7 @@ func newEnginesCommand() *cobra.Command {
 		Long: `List the engines and their parameters. Choose them with --engines NAME:PARAMETER=VALUE,...
 Every engine also takes share=X, its weight when it takes turns with others on a worker.
 --without NAME,... turns any on-or-off parameter off everywhere, the first simplification
-included; that also has add-variables.`,
+included; that also has add-variables and symmetry.`,
 		Args:      arguments(0, math.MaxInt),
 		ValidArgs: engineNames(),
 		RunE: func(_ *cobra.Command, names []string) error {

@@ -89,7 +89,7 @@ func (c *Clauses) Index() {
 	for l := 1; l < len(c.occurrenceStarts); l++ {
 		c.occurrenceStarts[l] += c.occurrenceStarts[l-1]
 	}
-	c.occurrences = raw.Zeros[uint32](len(c.lits))
+	c.occurrences = raw.Make[uint32](len(c.lits), len(c.lits)+1) // the last list may be empty
 	for i := c.Len() - 1; i >= 0; i-- {
 		clause := c.Clause(uint32(i))
 		c.meter.Spend(2 * len(clause))

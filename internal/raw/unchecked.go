@@ -10,7 +10,9 @@ func At[T any, I Index](s []T, i I) *T {
 	return (*T)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(s)), uintptr(i)*unsafe.Sizeof(element)))
 }
 
-// Span returns the n elements of s that start at i, without checking either.
+// Span returns the n elements of s that start at i, without checking either. Even
+// for an empty span, i must be below the capacity: the collector must never see a pointer
+// past the end of an array.
 func Span[T any, I Index](s []T, i I, n uint32) []T {
 	return (*[maxSpan]T)(unsafe.Pointer(At(s, i)))[:n:n]
 }
