@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/parity"
 )
 
 // features are what a glance at a formula shows.
@@ -33,12 +34,9 @@ func featuresOf(f *cnf.Formula) features {
 	// is a sample that keeps each set's clauses together.
 	hashes, sampled, repeated := make([]uint32, min(8*seen, tableSlots)), 0, 0
 	for i := range seen {
-		clause, hash := f.Clause(i), uint64(0)
+		clause := f.Clause(i)
 		lengths[min(len(clause), len(lengths)-1)]++
-		for _, l := range clause[:min(len(clause), len(lengths))] {
-			mixed := (uint64(l.Var()) + 1) * 0x9e3779b97f4a7c15
-			hash += mixed * (mixed >> 32)
-		}
+		hash := parity.HashVars(clause[:min(len(clause), len(lengths))])
 		if slot := hash >> 32 * uint64(8*seen) >> 32; slot < uint64(len(hashes)) {
 			if sampled++; hashes[slot] == uint32(hash>>8) && len(clause) > 2 {
 				repeated++

@@ -69,8 +69,9 @@ func (r *race) runBesideFirstPass(first *stage) *stage {
 	return pass.next
 }
 
-// fitFirstPass sets the pass's memory, and reports whether that is enough. It allows that the first worker's engines hold nothing meanwhile, and
-// that at least one engine must fit beside the new formula.
+// fitFirstPass sets the pass's memory, and reports whether that is enough. It allows that
+// the first worker's engines hold nothing meanwhile, and that at least one engine must fit
+// beside the new formula.
 func (r *race) fitFirstPass(pass *firstPass, f *cnf.Formula) bool {
 	if len(r.runners) == 0 {
 		return false

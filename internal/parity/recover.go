@@ -27,12 +27,7 @@ func Recover(f *cnf.Formula, meter *ticks.Meter) (xors []XOR, clauses int) {
 	var sorter radix.Sorter
 	for i := range f.NumClauses() {
 		if clause := f.Clause(i); len(clause) >= 2 && len(clause) <= MaxLength {
-			hash := uint64(0)
-			for _, l := range clause {
-				mixed := (uint64(l.Var()) + 1) * 0x9e3779b97f4a7c15
-				hash += mixed * (mixed >> 32)
-			}
-			sorter.Add(uint32(hash>>32), uint32(i))
+			sorter.Add(uint32(HashVars(clause)>>32), uint32(i))
 		}
 		meter.Spend(2)
 	}
@@ -63,6 +58,16 @@ func Recover(f *cnf.Formula, meter *ticks.Meter) (xors []XOR, clauses int) {
 		}
 	}
 	return xors, clauses
+}
+
+// HashVars hashes a clause's variables, whatever their order and signs, so that the
+// clauses of one XOR hash alike.
+func HashVars(clause []cnf.Lit) (hash uint64) {
+	for _, l := range clause {
+		mixed := (uint64(l.Var()) + 1) * 0x9e3779b97f4a7c15
+		hash += mixed * (mixed >> 32)
+	}
+	return hash
 }
 
 func runs(sorted []radix.Entry) iter.Seq[[]radix.Entry] {
