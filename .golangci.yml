@@ -20,6 +20,7 @@ linters:
         - fmt.Fprintf
         - fmt.Fprintln
         - os.RemoveAll
+        - (*github.com/satfolio/satfolio/portfolio.Solver).Close
 formatters:
   enable:
     - gofmt

@@ -5,6 +5,7 @@ package cnf
 import (
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/satfolio/satfolio/internal/raw"
 )
@@ -15,7 +16,8 @@ const maxLiterals = 1<<31 - 1
 
 // A Formula is a list of clauses, kept exactly as they were given: repeated
 // literals, tautologies and empty clauses included. The zero value is the empty
-// formula. Any number of goroutines may read one that is no longer added to.
+// formula. Any number of goroutines may read one that is no longer added to. Adding
+// changes nothing that is there, so a copy of the struct is a snapshot to read from.
 type Formula struct {
 	vars     int
 	lits     []Lit    // all clauses, end to end
@@ -56,6 +58,11 @@ func (f *Formula) Declare(n int) { f.vars = max(f.vars, min(n, MaxVariables)) }
 func (f *Formula) Reserve(clauses, literals int) {
 	f.ends = raw.Reserve(f.ends, clauses)
 	f.lits = raw.Reserve(f.lits, literals)
+}
+
+// Clone returns a copy that can be added to apart from f.
+func (f *Formula) Clone() *Formula {
+	return &Formula{f.vars, slices.Clone(f.lits), slices.Clone(f.ends), slices.Clone(f.warnings)}
 }
 
 // NumVars returns the highest variable that is declared or named.

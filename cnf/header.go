@@ -10,19 +10,22 @@ import (
 
 const (
 	headerShape = `write "p cnf VARIABLES CLAUSES" on one line`
+	isQBF       = "this is QBF (quantified variables), which is not supported; give a plain CNF formula"
 	isMaxSAT    = "this is MaxSAT (weighted clauses), which is not supported; give a plain CNF formula"
 )
 
 // readHeader reads the rest of the line after its "p".
 func (p *parser) readHeader() error {
 	switch {
-	case p.declared != noHeader:
+	case p.declared != noHeader || p.incremental:
 		return p.errorf("a second header; if two formulas were joined, solve each alone or give them one header")
 	case p.lastLine != 0:
 		return p.errorf("the header comes after the first clause; move it to the top, and start comments with c")
 	}
 	switch kind := strings.ToLower(p.headerWord()); kind {
 	case "cnf":
+	case "inccnf":
+		return p.beginIncremental()
 	case "wcnf":
 		return p.errorf(isMaxSAT)
 	case "":
@@ -71,8 +74,8 @@ func (p *parser) headerCount(what string, limit uint64) (int, error) {
 func diagnose(word string, startsLine bool) string {
 	lower := strings.ToLower(word)
 	switch {
-	case startsLine && (lower == "a" || lower == "e"):
-		return "this is QBF (quantified variables), which is not supported; give a plain CNF formula"
+	case startsLine && lower == "e":
+		return isQBF
 	case startsLine && lower == "h":
 		return isMaxSAT
 	case startsLine && strings.HasPrefix(lower, "x") && strings.Trim(lower[1:], "-0123456789") == "":

@@ -26,6 +26,11 @@ type parser struct {
 	emptyLine    int // that of the first empty clause
 	lastLine     int // the line of the latest number or header
 	warned       map[string]bool
+
+	incremental bool // the header is "p inccnf"
+	queries     int
+	asked       int // clauses before the latest query
+	assumptions []int
 }
 
 func (p *parser) parse() error {
@@ -37,10 +42,17 @@ func (p *parser) parse() error {
 	if err == nil {
 		err = p.finish()
 	}
-	if err == nil && p.options.Strict && len(p.formula.warnings) > 0 {
-		err = fmt.Errorf("%s (an error because of --strict)", p.formula.warnings[0])
+	if err == nil {
+		err = p.strictly()
 	}
 	return err
+}
+
+func (p *parser) strictly() error {
+	if p.options.Strict && len(p.formula.warnings) > 0 {
+		return fmt.Errorf("%s (an error because of --strict)", p.formula.warnings[0])
+	}
+	return nil
 }
 
 func (p *parser) readBody() error {
@@ -123,6 +135,26 @@ func (p *parser) clauseOpen() bool { return len(p.formula.lits) > p.clauseStart 
 var typographicMinus = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u2010", "-", "\u2011", "-")
 
 func (p *parser) readWord(word []byte) error {
+	n, isNumber, err := p.number(word)
+	switch {
+	case err != nil:
+		return err
+	case isNumber:
+		p.lastLine = p.in.line
+		return p.addNumber(n)
+	case bytes.EqualFold(word, []byte("p")):
+		return p.readHeader()
+	case bytes.EqualFold(word, []byte("a")):
+		return p.readQuery()
+	case bytes.EqualFold(word, []byte("c")):
+		p.in.skipLine()
+		return nil
+	}
+	return p.errorf("%s", diagnose(string(word), p.in.line > p.lastLine))
+}
+
+// number reads a literal or a 0.
+func (p *parser) number(word []byte) (number int, isNumber bool, err error) {
 	text := string(word)
 	if len(word) > 0 && word[0] >= 0x80 {
 		text = typographicMinus.Replace(text)
@@ -130,26 +162,16 @@ func (p *parser) readWord(word []byte) error {
 	n, err := strconv.ParseInt(text, 10, 64)
 	switch {
 	case errors.Is(err, strconv.ErrRange), n > MaxVariables, n < -MaxVariables:
-		return p.errorf("the literal %q is beyond the limit of %d variables; renumber the variables", word, MaxVariables)
+		return 0, false, p.errorf("the literal %q is beyond the limit of %d variables; renumber the variables", word, MaxVariables)
 	case err == nil && n == 0 && text[0] == '-':
-		return p.errorf("%q is not a literal; number the variables from 1, and end each clause with 0", word)
-	case err == nil:
-		if text != string(word) {
-			p.warnf(p.in.line, "the dash in %q is read as a minus sign", word)
-		}
-		p.lastLine = p.in.line
-		return p.addNumber(int(n))
-	case bytes.EqualFold(word, []byte("p")):
-		return p.readHeader()
-	case bytes.EqualFold(word, []byte("c")):
-		p.in.skipLine()
-		return nil
+		return 0, false, p.errorf("%q is not a literal; number the variables from 1, and end each clause with 0", word)
+	case err == nil && text != string(word):
+		p.warnf(p.in.line, "the dash in %q is read as a minus sign", word)
 	}
-	return p.errorf("%s", diagnose(text, p.in.line > p.lastLine))
+	return int(n), err == nil, nil
 }
 
 func (p *parser) addNumber(n int) error {
-	f := p.formula
 	if err := p.makeRoom(); err != nil {
 		return err
 	}
@@ -160,21 +182,24 @@ func (p *parser) addNumber(n int) error {
 	if !p.clauseOpen() {
 		p.clauseLine = p.in.line
 	}
-	l := FromInt(n)
-	if v := int(l.Var()) + 1; v > f.vars {
+	p.countVariable(FromInt(n))
+	p.formula.lits = append(p.formula.lits, FromInt(n))
+	return nil
+}
+
+func (p *parser) countVariable(l Lit) {
+	if f, v := p.formula, int(l.Var())+1; v > f.vars {
 		if p.declared != noHeader && f.vars == p.declaredVars {
 			p.warnf(p.in.line, "variable %d is beyond the %d that the header declares; it counts all the same", v, p.declaredVars)
 		}
 		f.vars = v
 	}
-	f.lits = append(f.lits, l)
-	return nil
 }
 
 func (p *parser) endClause() {
 	f := p.formula
 	switch {
-	case p.clauseOpen():
+	case p.clauseOpen(), p.incremental:
 	case p.declared == noHeader:
 		p.warnf(p.in.line, "a lone 0 is read as the empty clause, which no assignment satisfies")
 	case len(f.ends) >= p.declared:
@@ -233,7 +258,11 @@ func (p *parser) finish() error {
 			return err
 		}
 	}
+	if unasked := len(f.ends) - p.asked; p.queries > 0 && unasked > 0 {
+		p.warnf(0, `no query takes in the %d clauses after the last "a" line; end with "a 0" to ask about them`, unasked)
+	}
 	switch read := len(f.ends); {
+	case p.incremental:
 	case p.declared == noHeader:
 		p.warnf(0, "there is no \"p cnf\" header; the body has %d variables and %d clauses", f.vars, read)
 	case read > p.declared && p.emptyLine > 0:

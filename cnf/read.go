@@ -23,6 +23,11 @@ type ReadOptions struct {
 	Strict   bool   // make every warning an error
 	MaxBytes int64  // limit on the unpacked size; 0 means DefaultMaxBytes
 	Memory   int64  // limit on the bytes that the formula may take; 0 means none
+
+	// Query, if set, admits "p inccnf" input and "a" lines. It is called as soon as such a line
+	// has been read, with the clauses before it and the line's literals, which are assumptions.
+	// It may keep neither. Its error ends the reading.
+	Query func(f *Formula, assumptions []int) error
 }
 
 // ReadFile reads the DIMACS file at path with the default options.

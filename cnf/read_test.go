@@ -281,3 +281,26 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func FuzzQueries(f *testing.F) {
+	f.Add("p inccnf\n1 2 0\na -1 0\n0\na 0\n")
+	f.Add("p cnf 2 1\r\n1 2 0\r\na 3\r\n-2 0")
+	f.Fuzz(func(t *testing.T, text string) {
+		var heard [2][]string
+		for i, r := range []io.Reader{strings.NewReader(text), iotest.OneByteReader(strings.NewReader(text))} {
+			_, err := cnf.Read(t.Context(), r, cnf.ReadOptions{MaxBytes: 1 << 16, Query: func(f *cnf.Formula, assumptions []int) error {
+				if slices.ContainsFunc(assumptions, func(n int) bool { return n == 0 || max(n, -n) > f.NumVars() }) {
+					t.Errorf("%v with %d variables", assumptions, f.NumVars())
+				}
+				heard[i] = append(heard[i], fmt.Sprint(f.NumClauses(), assumptions))
+				return nil
+			}})
+			if err != nil {
+				return
+			}
+		}
+		if !slices.Equal(heard[0], heard[1]) {
+			t.Errorf("%v, but a byte at a time %v", heard[0], heard[1])
+		}
+	})
+}

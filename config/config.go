@@ -31,6 +31,7 @@ type Settings struct {
 	Memory  int64         // for the whole process; 0 is what the machine has
 	Proof   string        // the file's path, or empty
 	Verify  bool
+	Ask     Question
 
 	JSON, Quiet, NoModel, Verbose, ExitZero bool
 
@@ -88,7 +89,7 @@ func Load(flags *pflag.FlagSet) (Settings, error) {
 		s.Solve.Engines = presets[s.preset]
 	}
 	s.Solve.TextProof = s.proofFormat == "text"
-	return s, s.Solve.Validate()
+	return s, s.Validate()
 }
 
 const (

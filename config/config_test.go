@@ -116,7 +116,7 @@ func FuzzConfig(f *testing.F) {
 		var printed strings.Builder
 		testkit.Must(t, first.Write(&printed))
 		second, err := load(file(t, "b.yaml", printed.String()))
-		if err != nil || !reflect.DeepEqual(first.Solve, second.Solve) || first.Timeout != second.Timeout || first.Read != second.Read {
+		if err != nil || !reflect.DeepEqual(first.Solve, second.Solve) || first.Timeout != second.Timeout || !reflect.DeepEqual(first.Read, second.Read) {
 			t.Errorf("%+v came back as %+v, %v", first, second, err)
 		}
 	})

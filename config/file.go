@@ -84,7 +84,7 @@ func (s Settings) Write(w io.Writer) error {
 			continue
 		}
 		text := k.value.String()
-		if k.value.Type() == listType || k.value.Type() == "FILE" {
+		if k.value.isList() || k.value.Type() == "FILE" {
 			text = strconv.Quote(text)
 		}
 		fmt.Fprintf(&out, "\n# %s\n%s: %s\n", k.help, k.name, text)

@@ -26,6 +26,13 @@ func keys(s *Settings) []key {
 		{"engines", "", list(&s.Solve.Engines, func(specs []string) portfolio.Options { return portfolio.Options{Engines: specs} }),
 			"only these engines, such as cdcl,walksat:noise=0.4 (see: satfolio engines)"},
 		{"seed", "", whole(&s.Solve.Seed, math.MaxUint64), "seed of all random choices (default: 0)"},
+		{"deterministic", "", toggle(&s.Solve.Deterministic), "the same model and counts on every run with this seed and number of threads"},
+		{"assume", "", numbers(&s.Ask.Assume, literalsType), `literals that must be true, such as "1 -2"; UNSAT then lists those that failed`},
+		{"start-from", "", path(&s.Ask.StartFrom), "repair this model: a solver's output, a JSON result or bare literals"},
+		{"max-changes", "", optionalCount(&s.Ask.MaxChanges), "accept only a model that changes at most this many of its variables"},
+		{"min-changes", "", toggle(&s.Ask.MinChanges), "find a model that changes as few as possible"},
+		{"models", "", countOrAll(&s.Ask.Models), "list this many models, or all"},
+		{"project", "", numbers(&s.Ask.Project, variablesType), `list the models over these variables only, such as "1 2 10-20"`},
 		{"proof", "", path(&s.Proof), "write a DRAT proof to this file"},
 		{"proof-format", "", choice(&s.proofFormat, "proof format", []string{"binary", "text"}), "binary or text (default: binary)"},
 		{"verify", "", toggle(&s.Verify), "check the proof before answering UNSAT"},
@@ -58,13 +65,18 @@ func (k key) load(given any) error {
 		}
 		return k.value.Set(strconv.FormatFloat(given, 'f', -1, 64))
 	case []any:
-		if k.value.Type() != listType {
+		if !k.value.isList() {
 			return fmt.Errorf("takes one value, not a list")
 		}
 		var items []string
 		for _, item := range given {
 			text, isText := item.(string)
-			if !isText {
+			if number, isNumber := item.(float64); isNumber {
+				text = strconv.FormatFloat(number, 'f', -1, 64)
+			} else if !isText {
+				text = fmt.Sprint(item)
+			}
+			if !isText && k.value.Type() == listType {
 				return fmt.Errorf("%v is not text; write each entry like walksat:noise=0.4, with no space after a colon", item)
 			}
 			items = append(items, text)

@@ -27,6 +27,10 @@ func (v value) Type() string          { return v.kind }
 func (v value) Set(text string) error { return v.set(strings.TrimSpace(text)) }
 func (v value) String() string        { return v.print() }
 
+func (v value) isList() bool {
+	return v.kind == listType || v.kind == literalsType || v.kind == variablesType
+}
+
 func bind[T any](field *T, kind string, parse func(string) (T, error), format func(T) string) value {
 	return value{
 		kind:  kind,

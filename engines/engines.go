@@ -23,7 +23,7 @@ const (
 	GaveUp                       // more steps would not help
 )
 
-// An Engine searches one formula. It is built, stepped and closed on one goroutine.
+// An Engine searches one formula. One goroutine uses it at a time.
 type Engine interface {
 	// Step works for about the given number of ticks. Set-up is work too: no
 	// step may run far beyond its budget.
@@ -68,9 +68,9 @@ type Setup struct {
 	// no limit. It should pass up what is optional and would not fit.
 	Memory int64
 
-	// Frozen are variables that later clauses or assumptions may name, so the engine
-	// must not eliminate them.
-	Frozen []cnf.Var
+	// Start has literals of an earlier model, near which the engine should search if it can.
+	// It may leave variables out. The engine must not change it.
+	Start []cnf.Lit
 }
 
 // A Team holds one value for the instances of an engine.
@@ -113,6 +113,7 @@ type Description struct {
 	Refutes     bool
 	Complete    bool // given time and memory, it decides every formula
 	Justifies   bool // it can log its steps in a proof
+	Incremental bool // New returns an Incremental
 
 	Parameters []Parameter
 

@@ -1,8 +1,8 @@
 package portfolio
 
 import (
-	"context"
 	"math"
+	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
@@ -36,30 +36,29 @@ type firstPass struct {
 // runBesideFirstPass runs the engines on the input. If the first pass ends before
 // they do and has gained something, it stops them and returns the new stage.
 func (r *race) runBesideFirstPass(first *stage) *stage {
-	ctx, stop := context.WithCancel(r.ctx)
-	defer stop()
 	pass := new(firstPass)
 	if !r.options.NoSimplify && r.fitFirstPass(pass, first.formula) {
 		description := engines.Description{Name: firstPassName, Refutes: true, Justifies: true, New: func(setup engines.Setup) engines.Engine {
 			pass.meter.Begin(func() {
 				if pass.simplify(setup, first, r.techniques); pass.next != nil {
-					stop()
+					r.heat.end(0)
 				}
 			})
 			return pass
 		}}
 		// With an endless share it has its worker to itself, but for any head start.
-		r.pass = r.newRunner(entry{engine: description, seed: r.options.Seed, share: math.Inf(1), number: -1}, first, share.Connect(1, 0, 0)[0])
+		r.pass = r.newRunner(entry{engine: description, seed: r.options.Seed, share: math.Inf(1), number: -1}, first)
+		r.pass.setup.Port = share.Connect(1, 0, 0)[0]
 		if r.pass.log != nil {
 			r.pass.log.HoldDeletions()
 		}
 	}
-	r.runWorkers(ctx)
+	r.runHeat(endless)
 	if pass.left != nil {
 		r.result.Simplified = pass.left
 		pass.left.Time, pass.left.Ticks = r.pass.report.stats.Time, pass.meter.Spent
 	}
-	if pass.next == nil || r.ctx.Err() != nil {
+	if pass.next == nil || r.over() {
 		return nil
 	}
 	if r.pass.log != nil {
@@ -117,9 +116,20 @@ func (p *firstPass) simplify(setup engines.Setup, first *stage, techniques simpl
 	}
 	p.outcome, p.next = engines.GaveUp, &stage{
 		formula:   simplified,
+		start:     startAmong(survivors, first.start),
 		proofName: func(v cnf.Var) cnf.Var { return first.proofName(survivors[v]) },
-		extend:    func(model []bool) []bool { return history.Extend(model, survivors)[:f.NumVars()] },
+		extend:    func(model []bool) []bool { return history.Extend(model, survivors, first.start)[:f.NumVars()] },
 	}
+}
+
+// startAmong returns what an earlier model says of the survivors, which are in order.
+func startAmong(survivors []cnf.Var, start []cnf.Lit) (lits []cnf.Lit) {
+	for _, l := range start {
+		if v, found := slices.BinarySearch(survivors, l.Var()); found {
+			lits = append(lits, cnf.Var(v).Lit(l.Positive()))
+		}
+	}
+	return lits
 }
 
 func (p *firstPass) Step(budget int64) engines.Outcome {

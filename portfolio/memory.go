@@ -31,17 +31,32 @@ func leastNeeded[T any](mix []T, refutes func(T) bool) int {
 	return len(mix) - 1
 }
 
-// admit returns the entries that there is memory to start.
-func (r *race) admit(entries []entry, f *cnf.Formula) []entry {
-	r.room = math.MaxInt64
+// roomFor returns the bytes that the limit leaves for engines on f.
+func (r *race) roomFor(f *cnf.Formula) int64 {
 	if r.options.Memory == 0 {
-		return entries
+		return math.MaxInt64
 	}
 	const perVariable = 20 // the unit table and the model
-	r.room = r.options.Memory - r.input.Bytes() - perVariable*int64(f.NumVars())
+	room := r.options.Memory - r.input.Bytes() - perVariable*int64(f.NumVars())
 	if f != r.input {
-		r.room -= f.Bytes()
+		room -= f.Bytes()
 	}
+	return room
+}
+
+// shareOutMemory tells the engines that are not yet built how far they can grow.
+func (r *race) shareOutMemory() {
+	if r.options.Memory > 0 {
+		spare := r.spare()
+		for _, runner := range r.runners {
+			runner.setup.Memory = runner.report.bytes + spare/int64(len(r.runners))
+		}
+	}
+}
+
+// admit returns the entries that there is memory to start.
+func (r *race) admit(entries []entry, f *cnf.Formula) []entry {
+	r.room = r.roomFor(f)
 	wanted := len(entries)
 	entries = slices.DeleteFunc(entries, func(e entry) bool { return e.memory(f) > r.room })
 	var total int64

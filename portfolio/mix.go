@@ -39,18 +39,14 @@ func (o opening) placements() (placements []placement) {
 	known := registry.All()
 	for worker, texts := range o.workers {
 		for _, text := range texts {
-			s, err := parseSpec(text, known)
-			if err != nil {
-				panic(err) // openingFor names an engine wrongly
-			}
-			placements = append(placements, placement{s, worker})
+			placements = append(placements, placement{builtIn(text, known), worker})
 		}
 	}
 	return placements
 }
 
 // instantiate gives each placed engine its variant and its seed.
-func instantiate(placements []placement, options Options) (entries []entry) {
+func instantiate(placements []placement, options *Options) (entries []entry) {
 	instances := map[string]int{}
 	for i, p := range placements {
 		rng := random.New(options.Seed, uint64(i))

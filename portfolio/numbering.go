@@ -61,9 +61,24 @@ func (n numbering) literals(values []bool) []int {
 		model[i] = v.Lit(value).Int()
 	}
 	if n != nil {
-		slices.SortFunc(model, func(a, b int) int { return max(a, -a) - max(b, -b) })
+		slices.SortFunc(model, byVariable)
 	}
 	return model
+}
+
+// inner turns a sorted model of the input into literals of the engines' variables.
+func (n numbering) inner(model []int) (lits []cnf.Lit) {
+	if n == nil {
+		for _, number := range model {
+			lits = append(lits, cnf.FromInt(number))
+		}
+	}
+	for v, name := range n {
+		if i, found := slices.BinarySearchFunc(model, int(name)+1, byVariable); found {
+			lits = append(lits, cnf.Var(v).Lit(model[i] > 0))
+		}
+	}
+	return lits
 }
 
 // complete makes the variables that a model leaves out false.

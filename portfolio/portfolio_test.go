@@ -21,18 +21,6 @@ import (
 	"github.com/satfolio/satfolio/portfolio"
 )
 
-func ExampleSolve() {
-	var formula cnf.Formula
-	for _, clause := range [][]int{{1, 2}, {-1, 2}, {-2, -3}, {3, -1}} {
-		if err := formula.Add(clause...); err != nil {
-			panic(err)
-		}
-	}
-	result, err := portfolio.Solve(context.Background(), &formula, portfolio.Options{Threads: 2})
-	fmt.Println(result.Status, result.Model, err)
-	// Output: SAT [-1 2 -3] <nil>
-}
-
 func solve(t *testing.T, f *cnf.Formula, options portfolio.Options) portfolio.Result {
 	t.Helper()
 	result, err := portfolio.Solve(t.Context(), f, options)

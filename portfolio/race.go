@@ -8,9 +8,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
@@ -21,15 +18,14 @@ import (
 	"github.com/satfolio/satfolio/share"
 )
 
-const progressInterval = 200 * time.Millisecond
-
 // A race is one run of the workers on one input. They start on the input while the
 // first of them simplifies it, and start again on the result.
 type race struct {
-	ctx     context.Context // ends with the first answer
+	ctx     context.Context // ends with the caller's, or when the proof fails
 	stop    context.CancelFunc
-	options Options
+	options *Options
 	input   *cnf.Formula
+	query   engines.Query // a Solver's conditions; empty otherwise
 
 	// Changed only while no worker runs.
 	numbering  numbering
@@ -38,10 +34,15 @@ type race struct {
 	adaptive   bool                // shares follow the engines' progress
 	techniques simplify.Techniques // of the first pass
 	runners    []*runner
-	pass       *runner // the first simplification, while it may run
+	pass       *runner       // the first simplification, while it may run
+	relays     []*share.Port // by worker, in a deterministic run
+	near       *stage        // if set, models are brought nearer to its start
+	heat       *heat
 
 	mu       sync.Mutex // guards the rest, and each runner's report
 	result   Result
+	failed   []cnf.Lit
+	wonAt    int64 // the answer's place in a deterministic run
 	room     int64 // bytes for all the engines together
 	failures int
 }
@@ -49,11 +50,12 @@ type race struct {
 // A stage is a formula that engines work on, and its way back to the input.
 type stage struct {
 	formula   *cnf.Formula
+	start     []cnf.Lit // an earlier model, or nil
 	proofName func(cnf.Var) cnf.Var
 	extend    func(model []bool) []bool // to the variables of race.numbering
 }
 
-func newRace(ctx context.Context, f *cnf.Formula, options Options) *race {
+func newRace(ctx context.Context, f *cnf.Formula, options *Options) *race {
 	r := &race{options: options, input: f, result: Result{Reason: GaveUp}}
 	r.ctx, r.stop = context.WithCancel(ctx)
 	if options.Proof != nil {
@@ -62,43 +64,55 @@ func newRace(ctx context.Context, f *cnf.Formula, options Options) *race {
 	return r
 }
 
-func (r *race) run(specs []spec) (Result, error) {
-	first := &stage{
-		proofName: func(v cnf.Var) cnf.Var { return r.numbering.name(v, r.input) },
-		extend:    func(model []bool) []bool { return model },
-	}
+func unchanged(model []bool) []bool { return model }
+
+func (r *race) run(specs []spec) {
+	first := &stage{proofName: func(v cnf.Var) cnf.Var { return r.numbering.name(v, r.input) }, extend: unchanged}
 	if first.formula, r.numbering = renumber(r.ctx, r.input); r.ctx.Err() != nil {
-		return r.result, nil
+		return
 	}
-	mix := r.chooseMix(specs, first.formula)
+	if first.start = r.numbering.inner(r.options.Start); first.start != nil {
+		r.near = first
+	}
+	mix := r.chooseMix(specs, first)
 	r.enter(mix, first)
 	if r.claimCPUs(); r.claim != nil {
 		defer r.claim.Release()
 	}
 	if second := r.runBesideFirstPass(first); second != nil {
 		r.enter(mix, second)
-		r.runWorkers(r.ctx)
+		r.runHeat(endless)
 	}
+}
+
+// conclude returns the result, once no worker runs. ctx is the caller's.
+func (r *race) conclude(ctx context.Context) (Result, error) {
 	r.result.Engines = r.snapshot()
 	if r.proof != nil {
 		if err := r.proof.Close(); err != nil {
 			return Result{Engines: r.result.Engines}, err
 		}
 	}
-	if r.result.Status == Unknown && r.failures > 0 && r.failures >= len(r.runners) {
+	if r.result.Status != Unknown {
+		return r.result, nil
+	}
+	if r.result.Reason = cmp.Or(reasonOf(ctx), r.result.Reason); r.failures > 0 && r.failures >= len(r.runners) {
 		return r.result, errors.New("every engine failed: " + strings.Join(r.result.Warnings, "; "))
 	}
 	return r.result, nil
 }
 
 // chooseMix also decides what the first pass must leave alone for that mix.
-func (r *race) chooseMix(specs []spec, f *cnf.Formula) []placement {
+func (r *race) chooseMix(specs []spec, st *stage) []placement {
 	r.techniques = firstPassTechniques(r.options)
 	if len(specs) > 0 {
 		return deal(specs, r.options.Threads)
 	}
-	ft := featuresOf(f)
+	ft := featuresOf(st.formula)
 	o := openingFor(ft, r.options.Threads, r.proof != nil)
+	if last := &o.workers[len(o.workers)-1]; st.start != nil {
+		*last = append(*last, repairName)
+	}
 	r.adaptive, r.result.Schedule = true, []string{ft.String(), o.String()}
 	if ft.looksRandom() {
 		// Elimination makes long clauses, which are worse for local search and lookahead.
@@ -110,27 +124,13 @@ func (r *race) chooseMix(specs []spec, f *cnf.Formula) []placement {
 // enter makes a runner for each engine of the mix that fits in memory, and connects them.
 func (r *race) enter(mix []placement, st *stage) {
 	entries := r.admit(instantiate(mix, r.options), st.formula)
-	// What an engine cannot justify must not reach the others.
-	apart := func(e entry) bool { return r.options.NoShare || r.proof != nil && !e.engine.Justifies }
-	ports := share.Connect(len(slices.DeleteFunc(slices.Clone(entries), apart)), st.formula.NumVars(), r.options.ShareVolume)
 	var runners []*runner
-	teams := map[string]*engines.Team{}
 	for _, e := range entries {
-		if apart(e) {
-			runners = append(runners, r.newRunner(e, st, share.Connect(1, 0, 0)[0]))
-		} else {
-			runner := r.newRunner(e, st, ports[0])
-			teams[e.engine.Name] = cmp.Or(teams[e.engine.Name], new(engines.Team))
-			runner.setup.Team = teams[e.engine.Name]
-			runners, ports = append(runners, runner), ports[1:]
-		}
+		runners = append(runners, r.newRunner(e, st))
 	}
+	r.relays = connect(runners, st.formula.NumVars(), r.options)
 	r.runners, r.failures = runners, 0
-	if r.options.Memory > 0 {
-		for _, runner := range runners {
-			runner.setup.Memory = runner.report.bytes + r.spare()/int64(len(runners))
-		}
-	}
+	r.shareOutMemory()
 }
 
 func (r *race) claimCPUs() {
@@ -140,56 +140,6 @@ func (r *race) claimCPUs() {
 	var err error
 	if r.claim, err = affinity.ClaimCPUs(r.options.Threads); err != nil {
 		r.note("running unpinned: %v", err)
-	}
-}
-
-// runWorkers returns when ctx has ended and all of them have stopped, or when they
-// have nothing left to run.
-func (r *race) runWorkers(ctx context.Context) {
-	ctx, stop := context.WithCancel(ctx)
-	var group errgroup.Group
-	for _, w := range r.hireWorkers(ctx) {
-		group.Go(w.run)
-	}
-	// Even if Progress panics, no worker outlives the call.
-	defer func() {
-		stop()
-		_ = group.Wait()
-	}()
-	go func() {
-		_ = group.Wait() // workers report through the race
-		stop()
-	}()
-	r.reportProgress(ctx)
-}
-
-func (r *race) hireWorkers(ctx context.Context) []*worker {
-	workers := make([]*worker, r.options.Threads)
-	for _, runner := range append([]*runner{r.pass}, r.runners...) {
-		if runner == nil {
-			continue
-		}
-		if workers[runner.worker] == nil {
-			workers[runner.worker] = &worker{ctx: ctx, race: r, claim: r.claim, seat: runner.worker}
-		}
-		w := workers[runner.worker]
-		w.runners = append(w.runners, runner)
-	}
-	return slices.DeleteFunc(workers, func(w *worker) bool { return w == nil })
-}
-
-func (r *race) reportProgress(ctx context.Context) {
-	var tick <-chan time.Time
-	if r.options.Progress != nil {
-		tick = time.Tick(progressInterval)
-	}
-	for {
-		select {
-		case <-tick:
-			r.options.Progress(r.snapshot())
-		case <-ctx.Done():
-			return
-		}
 	}
 }
 
@@ -206,14 +156,21 @@ func (r *race) snapshot() (stats []EngineStats) {
 }
 
 // submitModel ends the race if the values satisfy the input as it was read.
-func (r *race) submitModel(winner string, st *stage, values []bool) error {
+func (r *race) submitModel(winner *runner, values []bool) error {
+	st := winner.stage
 	if len(values) != st.formula.NumVars() {
 		return fmt.Errorf("its model has %d values for %d variables", len(values), st.formula.NumVars())
 	}
-	model := r.numbering.literals(st.extend(values))
+	if values = st.extend(values); r.near != nil {
+		undoNeedlessChanges(r.near.formula, values, r.near.start, r.query.Assumptions)
+	}
+	if !meets(r.query, func(l cnf.Lit) bool { return values[l.Var()] == l.Positive() }) {
+		return errors.New("its model goes against the assumptions")
+	}
+	model := r.numbering.literals(values)
 	err := check.Model(r.ctx, r.input, model)
 	if err == nil {
-		r.finish(Satisfiable, winner, model)
+		r.finish(winner, Satisfiable, model, nil)
 	}
 	if r.ctx.Err() != nil {
 		return nil
@@ -221,14 +178,28 @@ func (r *race) submitModel(winner string, st *stage, values []bool) error {
 	return err
 }
 
-func (r *race) finish(status Status, winner string, model []int) {
+// meets reports whether an assignment meets a query's assumptions and constraint.
+func meets(q engines.Query, isTrue func(cnf.Lit) bool) bool {
+	for _, l := range q.Assumptions {
+		if !isTrue(l) {
+			return false
+		}
+	}
+	return len(q.Constraint) == 0 || slices.ContainsFunc(q.Constraint, isTrue)
+}
+
+func (r *race) finish(winner *runner, status Status, model []int, failed []cnf.Lit) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.result.Status == Unknown {
-		r.result.Status, r.result.Winner, r.result.Model, r.result.Reason = status, winner, model, ""
+	if at := r.heat.place(winner.worker); r.result.Status == Unknown || at < r.wonAt {
+		r.result.Status, r.result.Winner, r.result.Model, r.result.Reason = status, winner.engine.Name, model, ""
+		r.failed, r.wonAt = failed, at
 	}
-	r.stop()
+	r.heat.end(winner.worker)
 }
+
+// over reports whether the race has an answer or was cancelled. No worker may be running.
+func (r *race) over() bool { return r.result.Status != Unknown || r.ctx.Err() != nil }
 
 func (r *race) fail(name string, err error) {
 	r.mu.Lock()

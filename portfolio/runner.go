@@ -3,11 +3,13 @@ package portfolio
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"sync"
 	"time"
 
+	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/proof"
-	"github.com/satfolio/satfolio/share"
 )
 
 // A runner stands between an engine and the race. It trusts the engine with nothing
@@ -20,6 +22,8 @@ type runner struct {
 	log      *proof.Log     // nil if it writes no proof
 	instance engines.Engine // built by the first step
 	verdict  string         // the schedule's latest reason to change its share
+	resident bool           // it is incremental, and outlives the race
+	hasStart bool           // it is resident, and has been given its Solver's latest model
 	served   float64        // steps so far, over the share
 
 	report report // guarded by the race's mutex
@@ -33,11 +37,11 @@ type report struct {
 	retired bool        // it has stopped, or must stop after its step
 }
 
-func (r *race) newRunner(e entry, st *stage, port *share.Port) *runner {
+func (r *race) newRunner(e entry, st *stage) *runner {
 	runner := &runner{
 		entry: e,
 		stage: st,
-		setup: engines.Setup{Formula: st.formula, Seed: e.seed, Params: e.values, Port: port},
+		setup: engines.Setup{Formula: st.formula, Seed: e.seed, Params: e.values, Start: st.start},
 		report: report{
 			stats: EngineStats{Name: e.engine.Name, Params: describeValues(e.engine, e.values), Worker: e.worker, CPU: unpinned},
 			bytes: e.memory(st.formula),
@@ -58,49 +62,85 @@ func (r *race) newRunner(e entry, st *stage, port *share.Port) *runner {
 	return runner
 }
 
-// step gives the engine one turn, and reports whether it should get another.
-func (r *runner) step(race *race, cpu int) (again bool) {
+// step gives the engine one turn, and reports whether it should get another. If not, it is
+// closed, unless it is a resident that has answered.
+func (r *runner) step(race *race, cpu int, work func(engines.Engine, int64) engines.Outcome, ticks int64) (again bool) {
+	var outcome engines.Outcome
+	var fits bool
 	err := contain(func() error {
 		began := time.Now()
 		if r.instance == nil {
 			r.instance = r.engine.New(r.setup)
 		}
-		outcome := r.instance.Step(stepTicks)
+		outcome = work(r.instance, ticks)
 		stats := r.instance.Stats()
 		r.served += 1 / (r.share * race.promiseOf(r, stats))
-		again = race.account(r, stats, time.Since(began), cpu) && outcome == engines.Paused
+		fits = race.account(r, stats, time.Since(began), cpu)
 		return r.submit(race, outcome)
 	})
 	if err != nil {
 		race.fail(r.engine.Name, err)
 	}
-	return again && err == nil
+	if err != nil || !fits || outcome == engines.GaveUp || outcome != engines.Paused && !r.resident {
+		r.close(race)
+	}
+	return r.instance != nil && outcome == engines.Paused
 }
 
 func (r *runner) submit(race *race, outcome engines.Outcome) error {
 	switch {
 	case outcome == engines.Satisfiable:
-		return race.submitModel(r.engine.Name, r.stage, r.instance.Model())
-	case outcome == engines.Unsatisfiable && !r.engine.Refutes:
+		return race.submitModel(r, r.instance.Model())
+	case outcome != engines.Unsatisfiable:
+	case !r.engine.Refutes:
 		return errors.New("it claimed a refutation, which its description rules out")
-	case outcome == engines.Unsatisfiable && race.proof != nil && r.log == nil:
+	case race.proof != nil && r.log == nil:
 		race.note("engine %s refuted the formula but cannot prove it", r.engine.Name)
-	case outcome == engines.Unsatisfiable:
+	case r.resident:
+		failed := slices.Clone(r.instance.(engines.Incremental).Failed())
+		if !subset(failed, race.query.Assumptions) {
+			return errors.New("it blamed a literal that was not assumed")
+		}
+		race.finish(r, Unsatisfiable, nil, failed)
+	default:
 		if r.log != nil {
 			r.log.Refute()
 		}
-		race.finish(Unsatisfiable, r.engine.Name, nil)
+		race.finish(r, Unsatisfiable, nil, race.query.Assumptions)
 	}
 	return nil
 }
 
-func (r *runner) close(race *race) {
-	if r.instance != nil {
-		// The engine's work is over, so a panic here changes nothing.
-		_ = contain(func() error { r.instance.Close(); return nil })
+// subset sorts some, and reports whether all has each of them.
+func subset(some, all []cnf.Lit) bool {
+	slices.Sort(some)
+	found := make([]bool, len(some))
+	for _, l := range all {
+		for i, _ := slices.BinarySearch(some, l); i < len(some) && some[i] == l && !found[i]; i++ {
+			found[i] = true
+		}
 	}
-	r.instance = nil
+	return !slices.Contains(found, false)
+}
+
+func (r *runner) close(race *race) {
+	r.release()
 	race.retire(r)
+}
+
+// release closes the engine on a goroutine that is as it was when it ran: the worker's own,
+// or for a resident any that is not locked to a thread.
+func (r *runner) release() {
+	instance := r.instance
+	// The engine's work is over, so a panic here changes nothing.
+	shut := func() { _ = contain(func() error { instance.Close(); return nil }) }
+	if r.instance = nil; instance != nil && r.resident {
+		var closing sync.WaitGroup
+		closing.Go(shut)
+		closing.Wait()
+	} else if instance != nil {
+		shut()
+	}
 }
 
 func contain(work func() error) (err error) {

@@ -21,6 +21,15 @@ type spec struct {
 // shareParameter is accepted for every engine, and read by the worker.
 var shareParameter = engines.Parameter{Name: "share", Default: 1, Min: 0.001, Max: 1000}
 
+// builtIn is parseSpec for the portfolio's own mixes.
+func builtIn(text string, known []engines.Description) spec {
+	s, err := parseSpec(text, known)
+	if err != nil {
+		panic(err)
+	}
+	return s
+}
+
 func parseSpecs(texts []string, custom []engines.Description) ([]spec, error) {
 	known := registry.All()
 	for _, d := range custom {

@@ -36,7 +36,7 @@ func checkTechniques(names []string, custom []engines.Description) error {
 	return nil
 }
 
-func turnOff(e entry, options Options) {
+func turnOff(e entry, options *Options) {
 	for _, p := range e.engine.Parameters {
 		if p.Kind == engines.Switch && (slices.Contains(options.Without, p.Name) || options.NoSimplify && p.Name == inprocessSwitch) {
 			e.values[p.Name] = 0
@@ -44,11 +44,14 @@ func turnOff(e entry, options Options) {
 	}
 }
 
-func firstPassTechniques(options Options) (techniques simplify.Techniques) {
+func firstPassTechniques(options *Options) (techniques simplify.Techniques) {
 	for _, d := range simplify.Describe() {
 		if !slices.Contains(options.Without, d.Name) {
 			techniques |= d.Technique
 		}
+	}
+	if len(options.Start) > 0 {
+		techniques &^= simplify.Symmetry // it could rule out every model that is near
 	}
 	return techniques
 }

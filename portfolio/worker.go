@@ -2,10 +2,10 @@ package portfolio
 
 import (
 	"cmp"
-	"context"
 	"slices"
 
 	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/engines"
 )
 
 // stepTicks is about a millisecond: short enough to cancel promptly, long enough
@@ -14,11 +14,10 @@ const stepTicks = 100_000
 
 // A worker is one thread that steps its engines in turn.
 type worker struct {
-	ctx     context.Context
 	race    *race
 	runners []*runner
-	claim   *affinity.Claim // nil to run unpinned
-	seat    int             // which of the claim's CPUs
+	seat    int   // its number, and which of the claimed CPUs it takes
+	steps   int64 // until it ends the heat
 }
 
 func (w *worker) run() error {
@@ -26,12 +25,15 @@ func (w *worker) run() error {
 	if pin != nil {
 		defer pin.Undo()
 	}
-	for len(w.runners) > 0 && w.ctx.Err() == nil {
-		// Stride scheduling (Waldspurger and Weihl): whoever has had least for its share.
-		next := slices.MinFunc(w.runners, func(a, b *runner) int { return cmp.Compare(a.served, b.served) })
-		if !next.step(w.race, cpu) {
-			next.close(w.race)
-			w.runners = slices.DeleteFunc(w.runners, func(r *runner) bool { return r == next })
+	for h, again := w.race.heat, true; again && h.ctx.Err() == nil; {
+		if len(w.runners) > 0 {
+			w.step(cpu)
+		}
+		if w.steps--; w.steps == 0 {
+			h.end(w.seat)
+		}
+		if again = len(w.runners) > 0; h.lockstep != nil {
+			again = h.lockstep.endRound(h.ctx, w.seat, again)
 		}
 		if pin != nil && pin.YieldIfCrowded() {
 			w.race.note("a worker was unpinned: another program is busy on CPU %d", cpu)
@@ -39,21 +41,32 @@ func (w *worker) run() error {
 		}
 	}
 	for _, r := range w.runners {
-		r.close(w.race)
+		if !r.resident {
+			r.close(w.race)
+		}
 	}
 	return nil
+}
+
+// step uses stride scheduling (Waldspurger and Weihl): it goes to whoever has had least
+// for its share.
+func (w *worker) step(cpu int) {
+	next := slices.MinFunc(w.runners, func(a, b *runner) int { return cmp.Compare(a.served, b.served) })
+	if !next.step(w.race, cpu, engines.Engine.Step, stepTicks) {
+		w.runners = slices.DeleteFunc(w.runners, func(r *runner) bool { return r == next })
+	}
 }
 
 const unpinned = -1
 
 func (w *worker) pin() (pin *affinity.Pin, cpu int) {
-	if w.claim == nil {
+	if w.race.claim == nil {
 		return nil, unpinned
 	}
-	pin, err := w.claim.Pin(w.seat)
+	pin, err := w.race.claim.Pin(w.seat)
 	if err != nil {
 		w.race.note("running unpinned: %v", err)
 		return nil, unpinned
 	}
-	return pin, w.claim.CPUs[w.seat]
+	return pin, w.race.claim.CPUs[w.seat]
 }

@@ -63,14 +63,31 @@ type Traffic struct {
 // Connect returns n ports that share with each other about a formula of the
 // given number of variables. A volume of 0 means DefaultVolume.
 func Connect(n, vars int, volume float64) []*Port {
-	return connect(n, vars, cmp.Or(volume, DefaultVolume), ringWords)
+	return ConnectPart(n, n, vars, volume)
 }
 
-func connect(n, vars int, volume float64, words int) []*Port {
+// ConnectPart is Connect for part of a larger team, of which one port relays for the rest.
+// The size of the whole team sets how much each port exports.
+func ConnectPart(n, team, vars int, volume float64) []*Port {
+	if n == 1 {
+		return connect(1, 1, 0, 0, 0) // nothing will pass
+	}
+	return connect(n, team, vars, cmp.Or(volume, DefaultVolume), ringWords)
+}
+
+// Grow lets the port, and those connected to it, share about the given number of variables.
+// None of them may be in use meanwhile.
+func (p *Port) Grow(vars int) {
+	if !p.Alone() {
+		p.hub.units.grow(vars)
+	}
+}
+
+func connect(n, team, vars int, volume float64, words int) []*Port {
 	h := &hub{rings: make([]ring, n)}
-	h.units.init(vars)
+	h.units.grow(vars)
 	// More producers may send a little more in total: their best clauses are better.
-	target := int(volume * period / math.Pow(float64(max(1, n-1)), 0.75))
+	target := int(volume * period / math.Pow(float64(max(1, team-1)), 0.75))
 	ports := make([]*Port, n)
 	for i := range ports {
 		h.rings[i].words = make([]atomic.Uint32, words)
@@ -152,13 +169,13 @@ func (p *Port) ExportPhases(values []bool, violated int) {
 	}
 }
 
-// ImportPhases returns the best assignment so far, or nil if this port has had
-// it already. The caller must not change it.
-func (p *Port) ImportPhases() []bool {
+// ImportPhases returns the best assignment so far and the clauses that it violates, or nil
+// if this port has had it already. The caller must not change it.
+func (p *Port) ImportPhases() (values []bool, violated int) {
 	best := p.hub.phases.Load()
 	if best == p.lastPhases {
-		return nil
+		return nil, 0
 	}
 	p.lastPhases = best
-	return best.values
+	return best.values, best.violated
 }

@@ -22,7 +22,7 @@ func numbered(n int) (clause []cnf.Lit, glue int) {
 
 func TestOverrunReadersLoseClausesButNeverSeeATornOne(t *testing.T) {
 	const producers, readers, each = 3, 3, 30_000
-	ports := connect(producers+readers, 1, DefaultVolume, 128)
+	ports := connect(producers+readers, producers+readers, 1, DefaultVolume, 128)
 	var running sync.WaitGroup
 	var finished atomic.Int32
 	for id, port := range ports[:producers] {
@@ -64,7 +64,7 @@ func TestOverrunReadersLoseClausesButNeverSeeATornOne(t *testing.T) {
 }
 
 func TestReaderThatKeepsUpGetsEveryClauseAndGoesOnAfterAnOverrun(t *testing.T) {
-	ports := connect(2, 1, DefaultVolume, 128)
+	ports := connect(2, 2, 1, DefaultVolume, 128)
 	for n := 1; n < 2000; n++ {
 		if n == 1000 {
 			for lost := range 50 {
@@ -145,7 +145,8 @@ func TestOnlyBetterPhasesAreHandedOn(t *testing.T) {
 	ports := Connect(2, 1, 0)
 	ports[0].ExportPhases([]bool{true}, 3)
 	ports[0].ExportPhases([]bool{false}, 4)
-	if first, again := ports[1].ImportPhases(), ports[1].ImportPhases(); !slices.Equal(first, []bool{true}) || again != nil {
+	first, _ := ports[1].ImportPhases()
+	if again, _ := ports[1].ImportPhases(); !slices.Equal(first, []bool{true}) || again != nil {
 		t.Errorf("got %v, then %v", first, again)
 	}
 }

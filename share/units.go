@@ -20,9 +20,14 @@ type unitTable struct {
 	list []atomic.Uint32
 }
 
-func (t *unitTable) init(vars int) {
-	t.known = make([]atomic.Uint32, (2*vars+31)/32)
-	t.list = make([]atomic.Uint32, 2*vars+1)
+// grow must not run beside any other call.
+func (t *unitTable) grow(vars int) {
+	if 2*vars < len(t.list) {
+		return
+	}
+	vars = max(vars, len(t.list)) // at least twice as many
+	t.known = append(t.known, make([]atomic.Uint32, (2*vars+31)/32-len(t.known))...)
+	t.list = append(t.list, make([]atomic.Uint32, 2*vars+1-len(t.list))...)
 }
 
 // add lists l, and reports whether it was new.

@@ -98,3 +98,22 @@ func TestInterruptPrintsStatisticsAndUnknown(t *testing.T) {
 		t.Errorf("printed %s", rest)
 	}
 }
+
+func TestEachQueryIsAnsweredBeforeTheNextIsWritten(t *testing.T) {
+	command := exec.CommandContext(t.Context(), "satfolio", "-qn")
+	stdin, err := command.StdinPipe()
+	testkit.Must(t, err)
+	pipe, err := command.StdoutPipe()
+	testkit.Must(t, errors.Join(err, command.Start()))
+	stdout := bufio.NewReader(pipe)
+	for _, step := range [][2]string{{"p inccnf\n1 0\na 0\n", "s SATISFIABLE\n"}, {"-1 2 0\r\na 2 0\r\n", "s SATISFIABLE\n"}, {"-2 0\na 0\n", "s UNSATISFIABLE\n"}} {
+		_, err := io.WriteString(stdin, step[0])
+		testkit.Must(t, err)
+		if line, err := stdout.ReadString('\n'); line != step[1] {
+			t.Fatalf("after %q: %q, %v", step[0], line, err)
+		}
+	}
+	if testkit.Must(t, stdin.Close()); exitCodeOf(command.Wait()) != exitUnsatisfiable {
+		t.Error("the exit code is not that of the last answer")
+	}
+}

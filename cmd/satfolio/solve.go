@@ -22,6 +22,7 @@ func newSolveCommand(exitCode *int) *cobra.Command {
 		Use:   "solve [FILE | -] [PROOF]",
 		Short: "Solve a formula",
 		Long: `Solve a DIMACS formula from a file or standard input, plain or compressed.
+Each "a" line of a "p inccnf" input is answered as soon as it has been read.
 The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 for an error.`,
 		Example:           "  satfolio examples/queens.cnf\n  satfolio --threads 4 --timeout 10m --json plan.cnf.xz",
 		Args:              arguments(0, 2),
@@ -37,32 +38,34 @@ The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 f
 			if len(args) == 2 {
 				settings.Proof = args[1]
 			}
-			result := job.Result{}
 			if err != nil {
-				result, settings.JSON = job.Failure(err), command.Flag("json").Value.String() == "true"
+				settings.JSON = command.Flag("json").Value.String() == "true"
+			}
+			out, result := newPrinter(settings), job.Result{}
+			if err != nil {
+				result = job.Failure(err)
 			} else {
-				result = solve(command, append(args, "-")[0], settings)
+				result = solve(command, append(args, "-")[0], settings, out)
 			}
 			if !settings.ExitZero {
 				*exitCode = map[string]int{job.Satisfiable: exitSatisfiable, job.Unsatisfiable: exitUnsatisfiable}[result.Status]
 			}
-			return printResult(result, settings)
+			return out.End(result)
 		},
 	}
 	addOptions(command)
 	return command
 }
 
-func solve(command *cobra.Command, path string, settings config.Settings) job.Result {
+func solve(command *cobra.Command, path string, settings config.Settings, out *printer) job.Result {
 	input, name, err := job.Open(path)
 	if err != nil {
 		return job.Failure(explainMissing(command, path, err))
 	}
 	defer input.Close()
-	request := job.Request{Name: name, Input: input}
-	if live := display.NewLive(os.Stderr); live != nil && !settings.Quiet {
-		settings.Solve.Progress = live.Update
-		defer live.Clear()
+	request := job.Request{Name: name, Input: input, Stream: out}
+	if out.live != nil {
+		settings.Solve.Progress = out.live.Update
 	}
 	if !settings.Quiet && !settings.JSON {
 		request.Loaded = func(f *cnf.Formula, threads int) {
@@ -87,22 +90,4 @@ func explainMissing(command *cobra.Command, path string, err error) error {
 		return fmt.Errorf("%w; did you mean the command %q?", err, nearest)
 	}
 	return err
-}
-
-func printResult(result job.Result, settings config.Settings) error {
-	complain("warning", result.Warnings...)
-	if settings.JSON {
-		if err := result.WriteJSON(os.Stdout); err != nil {
-			return err
-		}
-	}
-	switch {
-	case result.Status == job.Error:
-		return errors.New(result.Error)
-	case settings.JSON:
-		return nil
-	case !settings.Quiet:
-		display.Statistics(os.Stdout, result, settings.Verbose)
-	}
-	return display.Answer(os.Stdout, result)
 }

@@ -83,6 +83,15 @@ func (s *solver) addToClause(l cnf.Lit, v *variable) {
 	f.earliest = min(f.earliest, v.position)
 }
 
+// see marks and lists the variables that are not yet marked, nor fixed.
+func (s *solver) see(lits ...cnf.Lit) {
+	for _, l := range lits {
+		if v := s.variable(l); v.mark == 0 && v.level > 0 {
+			v.mark, s.analysis.seen = seen, append(s.analysis.seen, l.Var())
+		}
+	}
+}
+
 // sortByLevel orders the clause, after its first literal, by falling level.
 func (s *solver) sortByLevel() {
 	rest := s.analysis.clause[1:]

@@ -22,6 +22,7 @@ const (
 type arena struct {
 	words        []cnf.Lit
 	firstLearned ref
+	misplaced    int // literals of the formula that were added after that
 }
 
 // The words of a clause, before its literals. The first two literals are watched.

@@ -39,7 +39,7 @@ func (s *solver) decide() {
 	d := &s.decisions
 	d.count++
 	s.xors.settled = false
-	if s.conflicts >= d.burstAt && !s.modes.stable && s.trail.level() == 0 {
+	if s.conflicts >= d.burstAt && !s.modes.stable && s.trail.level() == s.assumptions.levels() {
 		const burstLength = 10
 		d.bursts++
 		d.burstUntil = s.conflicts + int64(burstLength*slowLog(d.bursts))

@@ -21,6 +21,7 @@ func Describe() engines.Description {
 		Refutes:     true,
 		Complete:    true,
 		Justifies:   true,
+		Incremental: true,
 		Parameters:  parameters(),
 		Variant:     variant,
 		Memory:      memory,

@@ -67,6 +67,9 @@ func (s *solver) importClauses() {
 
 func (s *solver) importClause(clause []cnf.Lit, glue int) {
 	s.meter.Spend(4 + len(clause))
+	if int(slices.Max(clause).Var()) >= len(s.numbering.inner) {
+		return // it belongs to a query that this solver has not reached
+	}
 	lits, needed := s.translate(clause, s.numbering.inner)
 	if !needed {
 		return
@@ -128,7 +131,7 @@ func (s *solver) falseSince(l cnf.Lit) uint32 {
 
 // importPhases takes the best assignment of the local searches, if it is new.
 func (s *solver) importPhases() {
-	if values := s.exchange.port.ImportPhases(); values != nil {
+	if values, _ := s.exchange.port.ImportPhases(); values != nil {
 		for v, outer := range s.numbering.outer {
 			s.phases.saved[v] = values[outer]
 		}

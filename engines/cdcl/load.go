@@ -8,9 +8,9 @@ import (
 )
 
 // load copies the formula and sets up the search on it.
-func (s *solver) load(f *cnf.Formula, frozen []cnf.Var) {
+func (s *solver) load(f *cnf.Formula) {
 	vars := f.NumVars()
-	s.numbering = newNumbering(vars, frozen)
+	s.numbering = newNumbering(vars)
 	s.allocate(vars)
 	s.phases.saved = make([]bool, vars)
 	s.setInitialPhases(false)

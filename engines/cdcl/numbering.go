@@ -16,13 +16,10 @@ type numbering struct {
 	outerLits, innerLits []cnf.Lit // scratch
 }
 
-func newNumbering(vars int, frozen []cnf.Var) numbering {
+func newNumbering(vars int) numbering {
 	n := numbering{outer: raw.Zeros[cnf.Var](vars), inner: raw.Zeros[cnf.Lit](vars), history: simplify.NewHistory(vars)}
 	for v := range cnf.Var(vars) {
 		n.outer[v], n.inner[v] = v, v.Lit(true)
-	}
-	for _, v := range frozen {
-		n.history.Freeze(v)
 	}
 	return n
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/simplify"
 )
 
 // The choices of the parameters "phase" and "target".
@@ -27,7 +28,8 @@ type phases struct {
 	saved, target, best      []bool // by variable
 	targetLength, bestLength int
 
-	paused bool // backtracking saves no phases
+	paused bool      // backtracking saves no phases
+	start  []cnf.Lit // an earlier model, in outer variables
 
 	initial   int
 	useTarget int
@@ -107,6 +109,7 @@ func (s *solver) rephase() {
 		s.setInitialPhases(true)
 	case 5:
 		s.setInitialPhases(false)
+		s.startFrom(p.start)
 	}
 	copy(p.target, p.saved)
 	p.targetLength = 0
@@ -117,7 +120,23 @@ func (s *solver) rephase() {
 func (s *solver) setInitialPhases(inverted bool) {
 	p := &s.phases
 	for v := range p.saved {
-		p.saved[v] = (p.initial == phaseTrue || p.initial == phaseRandom && s.rng.Bool()) != inverted
+		p.saved[v] = s.initialPhase() != inverted
 	}
 	s.meter.Spend(len(p.saved) / 8)
+}
+
+func (s *solver) initialPhase() bool {
+	return s.phases.initial == phaseTrue || s.phases.initial == phaseRandom && s.rng.Bool()
+}
+
+// startFrom makes an earlier model the phases.
+func (s *solver) startFrom(model []cnf.Lit) {
+	p := &s.phases
+	p.start = model
+	for _, outer := range model {
+		if l := s.numbering.inner.Lit(outer); l < simplify.Gone {
+			p.saved[l.Var()], p.target[l.Var()], p.best[l.Var()] = l.Positive(), l.Positive(), l.Positive()
+		}
+	}
+	s.meter.Spend(len(model) / 4)
 }

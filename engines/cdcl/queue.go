@@ -35,6 +35,15 @@ func (q *queue) reset(order []cnf.Var) {
 	q.rewind()
 }
 
+// add puts a new variable, the next in number, in front.
+func (q *queue) add(v cnf.Var) {
+	q.links = append(q.links, link{})
+	if q.pushFront(v); q.clock == math.MaxUint32 {
+		q.reset(q.order())
+	}
+	q.rewind()
+}
+
 func (q *queue) rewind() {
 	q.cursor, q.cursorStamp = q.front, q.clock
 }

@@ -113,8 +113,11 @@ func (s *solver) restart() {
 // reusableLevels counts the decisions that would be made again at once (van der
 // Tak, Ramos and Heule, 2011).
 func (s *solver) reusableLevels() (levels uint32) {
-	if !s.restarts.reuseTrail {
-		return 0
+	// The constraint's decision is made again, so that no one literal of it holds up the search.
+	if levels = s.assumptions.levels(); s.assumptions.constraintDecided() {
+		return levels - 1
+	} else if !s.restarts.reuseTrail {
+		return levels
 	}
 	next := s.nextVariable()
 	for levels < s.trail.level() && s.outranks(s.trail.decision(levels+1).Var(), next) {

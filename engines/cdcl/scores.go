@@ -41,6 +41,13 @@ func (h *scores) reset(of []float64) {
 	}
 }
 
+// add takes in a new variable, the next in number.
+func (h *scores) add(v cnf.Var) {
+	h.of, h.places = append(h.of, 0), append(h.places, notInHeap)
+	h.heap = raw.Grow(h.heap, len(h.of)-len(h.heap))
+	h.insert(v)
+}
+
 func (h *scores) bump(v cnf.Var) {
 	score := *raw.At(h.of, v) + h.gain
 	*raw.At(h.of, v) = score

@@ -14,6 +14,12 @@ func (s *solver) search() engines.Outcome {
 			continue
 		}
 		switch {
+		case s.meter.Spent >= s.queries.leaveAt:
+			return engines.Paused
+		case s.assumptions.pending():
+			if !s.assumeNext() {
+				return engines.Unsatisfiable
+			}
 		case s.allAssigned():
 			return engines.Satisfiable
 		case s.hasNewUnits():
@@ -44,6 +50,10 @@ func (s *solver) search() engines.Outcome {
 // chore runs work that does not count as search. Each chore's budget is a share of
 // the search since its last turn.
 func (s *solver) chore(work func()) {
+	if s.queries.trying {
+		s.queries.leaveAt = 0 // it may be long, so it waits for a step that can pause
+		return
+	}
 	began := s.meter.Spent
 	work()
 	s.choreTicks += s.meter.Spent - began

@@ -9,7 +9,6 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/share"
 )
@@ -71,27 +70,6 @@ func TestAnyMixOfTechniquesAgreesWithBruteForce(t *testing.T) {
 
 func TestAnyMixOfTechniquesGivesAModelOrAProof(t *testing.T) {
 	testkit.Rounds(t, 600, func(rng *random.Source) { certified(t, testkit.Any(rng), rng) })
-}
-
-func TestFrozenVariablesOutliveSimplification(t *testing.T) {
-	f, params := generate.Multiplier(8), Describe().Values(0)
-	params["simplify-interval"], params["simplify-effort"] = 10, 100
-	var frozen []cnf.Var
-	for v := cnf.Var(0); int(v) < f.NumVars(); v += 5 {
-		frozen = append(frozen, v)
-	}
-	s := newSolver(engines.Setup{Formula: f, Params: params, Port: share.Connect(1, 0, 0)[0], Frozen: frozen})
-	defer s.Close()
-	for s.simplifying.rounds < 5 && s.Step(1000) == engines.Paused {
-		for _, v := range frozen {
-			if s.numbering.inner[v] == simplify.Gone {
-				t.Fatalf("variable %d is gone", v)
-			}
-		}
-	}
-	if len(s.vars) > f.NumVars()*3/4 {
-		t.Errorf("%d of %d variables are left", len(s.vars), f.NumVars())
-	}
 }
 
 func TestLuckyPhasesNeedNoConflict(t *testing.T) {

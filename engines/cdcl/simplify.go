@@ -173,4 +173,5 @@ func (s *solver) renumber(mapping simplify.Mapping, survivors []cnf.Var) {
 	}
 	s.queue.reset(kept)
 	s.allocate(len(survivors))
+	s.assumptions.next = 0
 }

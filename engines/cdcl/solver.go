@@ -24,6 +24,10 @@ type solver struct {
 	numbering numbering
 	proof     engines.Proof // may be nil
 
+	// The question.
+	queries     queries
+	assumptions assumptions
+
 	// The techniques.
 	analysis    analysis
 	learning    learning
@@ -60,6 +64,7 @@ func configure(setup engines.Setup) *solver {
 	p := setup.Params
 	return &solver{
 		rng:         random.New(setup.Seed, 0),
+		queries:     queries{leaveAt: never},
 		learning:    newLearning(p),
 		decisions:   newDecisions(p),
 		scores:      newScores(p),
@@ -77,8 +82,8 @@ func configure(setup engines.Setup) *solver {
 }
 
 func (s *solver) run(setup engines.Setup) {
-	s.chore(func() { s.load(setup.Formula, setup.Frozen) })
-	if setup.Params.On("lucky") {
+	s.chore(func() { s.load(setup.Formula) })
+	if s.startFrom(setup.Start); setup.Start == nil && setup.Params.On("lucky") {
 		s.chore(s.tryLuckyPhases)
 	}
 	s.outcome = s.search()
@@ -94,7 +99,7 @@ func (s *solver) Model() []bool {
 	for v := range model {
 		model[v] = s.value(cnf.Var(v).Lit(true)) > 0
 	}
-	return s.numbering.history.Extend(model, s.numbering.outer)
+	return s.numbering.history.Extend(model, s.numbering.outer, s.phases.start)
 }
 
 func (s *solver) Stats() engines.Stats {

@@ -114,6 +114,7 @@ func (s *solver) backtrack(level uint32) {
 	if level >= t.level() {
 		return
 	}
+	s.assumptions.backtrack(level)
 	start := t.frames[level+1].start
 	if !s.phases.paused {
 		s.phases.save(s.phases.saved, t.lits[start:])

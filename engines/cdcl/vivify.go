@@ -218,11 +218,7 @@ func (s *solver) traceToDecisions(conflict ref, implied []cnf.Lit) (byFormulaAlo
 	v.shorter, byFormulaAlone = append(v.shorter[:0], implied...), true
 	visit := func(c ref, lits []cnf.Lit) {
 		byFormulaAlone = byFormulaAlone && (c > maxRef || !s.arena.info(c).is(learned))
-		for _, l := range lits {
-			if u := s.variable(l); u.mark == 0 && u.level > 0 {
-				u.mark, a.seen = seen, append(a.seen, l.Var())
-			}
-		}
+		s.see(lits...)
 	}
 	switch conflict {
 	case noClause:

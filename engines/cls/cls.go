@@ -25,7 +25,7 @@ func Describe() engines.Description {
 		Memory:  func(f *cnf.Formula) int64 { return bytesFor(f.NumVars(), f.NumClauses(), f.NumLits()) },
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
-			s.Start(setup, s.search)
+			s.Begin(setup, s.search)
 			return s
 		},
 	}

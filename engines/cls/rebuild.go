@@ -42,6 +42,7 @@ func (s *solver) load() {
 		s.values[v], s.equal[v] = s.Rand.Bool(), cnf.Var(v).Lit(true)
 		s.Meter.Spend(4)
 	}
+	s.ApplyStart(s.values)
 	s.byHash = map[uint64]int32{}
 	for lits := range s.Formula.Clauses() {
 		s.addAgain(clause{lits: lits})

@@ -28,7 +28,7 @@ func Describe() engines.Description {
 		Memory:     flip.Memory,
 		New: func(setup engines.Setup) engines.Engine {
 			c := new(counter)
-			c.Start(setup, c.search)
+			c.Begin(setup, c.search)
 			return c
 		},
 	}

@@ -24,7 +24,7 @@ func Describe() engines.Description {
 		Memory:     memory,
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
-			s.Start(setup, s.search)
+			s.Begin(setup, s.search)
 			return s
 		},
 	}
@@ -56,7 +56,7 @@ func (s *solver) search() engines.Outcome {
 	return engines.GaveUp
 }
 
-func (s *solver) Model() []bool { return s.simplifier.History.Extend(nil, nil) }
+func (s *solver) Model() []bool { return s.simplifier.History.Extend(nil, nil, s.Start) }
 
 func (s *solver) Stats() engines.Stats {
 	stats := engines.Stats{Ticks: s.Meter.Spent}

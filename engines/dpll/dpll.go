@@ -22,7 +22,7 @@ func Describe() engines.Description {
 		Memory:     flip.Memory,
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
-			s.Start(setup, s.search)
+			s.Begin(setup, s.search)
 			return s
 		},
 	}

@@ -31,7 +31,7 @@ func Describe() engines.Description {
 		Memory:  memory,
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
-			s.Start(setup, s.search)
+			s.Begin(setup, s.search)
 			return s
 		},
 	}

@@ -29,7 +29,7 @@ func Describe() engines.Description {
 		Memory:  func(f *cnf.Formula) int64 { return 2*flip.Memory(f) + emptySlotBytes*int64(f.NumClauses()) },
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
-			s.Start(setup, s.search)
+			s.Begin(setup, s.search)
 			return s
 		},
 	}

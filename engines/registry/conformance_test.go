@@ -49,6 +49,11 @@ func mustBeSound(t *testing.T, d engines.Description, slot int, f *cnf.Formula, 
 			setup.Params[p.Name] = 1 - setup.Params[p.Name]
 		}
 	}
+	if rng.Bool() {
+		for v := range cnf.Var(rng.Below(f.NumVars() + 1)) {
+			setup.Start = append(setup.Start, v.Lit(rng.Bool()))
+		}
+	}
 	if d.Justifies {
 		setup.Proof = log
 	}

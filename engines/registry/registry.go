@@ -12,6 +12,7 @@ import (
 	"github.com/satfolio/satfolio/engines/lookahead"
 	"github.com/satfolio/satfolio/engines/metaproof"
 	"github.com/satfolio/satfolio/engines/ranger"
+	"github.com/satfolio/satfolio/engines/repair"
 	"github.com/satfolio/satfolio/engines/walk"
 )
 
@@ -27,5 +28,6 @@ func All() []engines.Description {
 		cls.Describe(),
 		ranger.Describe(),
 		metaproof.Describe(),
+		repair.Describe(),
 	}, walk.Describe()...)
 }

@@ -38,7 +38,7 @@ type engine struct {
 
 func newEngine(setup engines.Setup, method method) *engine {
 	e := &engine{method: method}
-	e.Start(setup, e.search)
+	e.Begin(setup, e.search)
 	return e
 }
 
@@ -47,6 +47,7 @@ func (e *engine) search() engines.Outcome {
 	e.fixed = raw.Zeros[int8](2 * vars)
 	values := raw.Zeros[bool](vars)
 	e.randomise(values)
+	e.ApplyStart(values)
 	restart, sinceRestart := int64(e.Params.Real("restart")), int64(0)
 	for {
 		e.takeUnits()

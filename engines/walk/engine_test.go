@@ -37,7 +37,7 @@ func TestBestAssignmentIsHandedOnAsPhases(t *testing.T) {
 	e := d.New(engines.Setup{Formula: f, Params: d.Values(0), Port: ports[0]})
 	defer e.Close()
 	e.Step(1e6)
-	if phases := ports[1].ImportPhases(); len(phases) != f.NumVars() || e.Stats().Violated != 1 {
+	if phases, _ := ports[1].ImportPhases(); len(phases) != f.NumVars() || e.Stats().Violated != 1 {
 		t.Errorf("phases %v after %+v", phases, e.Stats())
 	}
 }

@@ -18,20 +18,29 @@ import (
 
 // Solved returns nil if r holds a solver's output with a model of f.
 func Solved(ctx context.Context, f *cnf.Formula, r io.Reader) error {
-	text, err := io.ReadAll(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	model, err := ReadModel(r)
 	if err != nil {
 		return err
+	}
+	return Model(ctx, f, model)
+}
+
+// ReadModel returns the model in a solver's output.
+func ReadModel(r io.Reader) ([]int, error) {
+	text, err := io.ReadAll(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	if err != nil {
+		return nil, err
 	}
 	s, err := ParseSolution(text)
 	switch {
 	case err != nil:
-		return err
+		return nil, err
 	case s.Status != "" && s.Status != "SAT":
-		return fmt.Errorf("the answer is %.20q, which has no model; UNSAT is checked with --proof", s.Status)
+		return nil, fmt.Errorf("the answer is %.20q, which has no model (a refutation is checked with --proof)", s.Status)
 	case s.Model == nil:
-		return errors.New("there is no model in it; expected v lines, a JSON result or bare literals")
+		return nil, errors.New("there is no model in it; expected v lines, a JSON result or bare literals")
 	}
-	return Model(ctx, f, s.Model)
+	return s.Model, nil
 }
 
 // A Solution is what a solver printed.

@@ -65,6 +65,9 @@ func (w *Weighted) AddWeight(c uint32, change float64) {
 // Satisfied reports whether a clause has a true literal.
 func (s *State) Satisfied(c uint32) bool { return raw.At(s.support, c).count > 0 }
 
+// Critical reports whether a clause has exactly one.
+func (s *State) Critical(c uint32) bool { return raw.At(s.support, c).count == 1 }
+
 func (w *Weighted) raise(v cnf.Var, by float64) {
 	score := raw.At(w.Scores, v)
 	if *score += by; *score > w.threshold && !*raw.At(w.listed, v) {

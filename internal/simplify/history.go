@@ -23,6 +23,7 @@ type note struct {
 	resisted uint16 // a digest of its clauses when elimination last failed
 	swept    bool
 	frozen   bool
+	wanted   bool // during Recall
 }
 
 // NewHistory returns an empty history for the names below vars.
@@ -38,10 +39,21 @@ func (h *History) Names() int { return len(h.notes) }
 // Bytes returns the memory that the history holds.
 func (h *History) Bytes() int64 { return raw.Bytes(h.notes) + raw.Bytes(h.removed) }
 
+// Grow makes room for the names below vars.
+func (h *History) Grow(vars int) {
+	h.notes = append(h.notes, make([]note, max(0, vars-len(h.notes)))...)
+}
+
 // Extend turns a model of the last run's result, whose variables have the given
-// names, into a value for every name that satisfies the first run's clauses.
-func (h *History) Extend(model []bool, names []cnf.Var) []bool {
+// names, into a value for every name that satisfies the first run's clauses. The
+// preferred literals stay true where their variables are gone and the clauses allow.
+func (h *History) Extend(model []bool, names []cnf.Var, preferred []cnf.Lit) []bool {
 	values := make([]bool, len(h.notes))
+	if len(model) < len(values) {
+		for _, l := range preferred {
+			values[l.Var()] = l.Positive()
+		}
+	}
 	for v, value := range model {
 		values[names[v]] = value
 	}

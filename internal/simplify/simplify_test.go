@@ -85,7 +85,7 @@ func TestResultHasExactlyTheModelsOfTheOriginal(t *testing.T) {
 			}
 		}
 		eachModel(r.left, func(model []bool) {
-			extended := history.Extend(model, r.names)
+			extended := history.Extend(model, r.names, testkit.Literals(rng, f.NumVars(), f.NumVars()))
 			testkit.MustSatisfy(t, f, extended)
 			for v, name := range r.names {
 				if extended[name] != model[v] {

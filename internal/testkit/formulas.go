@@ -122,3 +122,11 @@ func Any(rng *random.Source) *cnf.Formula {
 	f, _ := Known(rng)
 	return f
 }
+
+// Literals returns n random literals of the first vars variables, or nil if n is 0.
+func Literals(rng *random.Source, n, vars int) (lits []cnf.Lit) {
+	for range n {
+		lits = append(lits, cnf.Lit(rng.Below(2*vars)))
+	}
+	return lits
+}

@@ -7,14 +7,16 @@ package ticks
 
 import "iter"
 
-// A Meter counts an engine's work. The zero value is ready to use. All calls
-// must come from one goroutine or from the task that it runs.
+// A Meter counts an engine's work. The zero value is ready to use. One goroutine
+// uses it at a time. The runtime ties a task that is under way to the thread on which it
+// started if that was locked, and otherwise to threads that are not.
 type Meter struct {
 	// Spent is the work so far. Hot loops add to it directly.
 	Spent int64
 
 	limit  int64
-	pause  func(struct{}) bool     // set while a task exists
+	task   func()                  // set from Begin until the first Run
+	pause  func(struct{}) bool     // set while a task is under way
 	resume func() (struct{}, bool) // likewise
 	stop   func()
 }
@@ -37,17 +39,23 @@ func (m *Meter) wait() {
 	}
 }
 
-// Begin makes task the current task; Run runs it. There is at most one.
-func (m *Meter) Begin(task func()) {
-	m.resume, m.stop = iter.Pull(func(pause func(struct{}) bool) {
-		m.pause = pause
-		task()
-	})
-}
+// Begin makes task the current task; Run runs it. There is at most one. A task that has
+// not started can be replaced, by nil too.
+func (m *Meter) Begin(task func()) { m.task = task }
+
+// UnderWay reports whether a task has started and not ended.
+func (m *Meter) UnderWay() bool { return m.resume != nil }
 
 // Run runs the current task, if any, until it ends or has spent the budget. It
 // reports whether no task is left.
 func (m *Meter) Run(budget int64) bool {
+	if task := m.task; task != nil {
+		m.task = nil
+		m.resume, m.stop = iter.Pull(func(pause func(struct{}) bool) {
+			m.pause = pause
+			task()
+		})
+	}
 	if m.resume == nil {
 		return true
 	}
@@ -61,7 +69,7 @@ func (m *Meter) Run(budget int64) bool {
 
 // Close abandons the current task, if any, wherever it paused.
 func (m *Meter) Close() {
-	if m.stop == nil {
+	if m.task = nil; m.stop == nil {
 		return
 	}
 	defer func() {

@@ -12,13 +12,13 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/job"
 )
 
-// Comment writes one c line. A write that fails here fails again in Answer.
+// Comment writes one c line. A write that fails here fails again with the answer.
 func Comment(w io.Writer, format string, args ...any) {
 	fmt.Fprintln(w, "c", Printable(fmt.Sprintf(format, args...)))
 }
 
-// Statistics writes what each engine did as c lines.
-func Statistics(w io.Writer, r job.Result, verbose bool) {
+// statistics writes what each engine did as c lines.
+func statistics(w io.Writer, r job.Result, verbose bool) {
 	for _, note := range slices.Concat(r.Schedule, r.Notes) {
 		Comment(w, "%s", note)
 	}
@@ -47,38 +47,96 @@ func Statistics(w io.Writer, r job.Result, verbose bool) {
 	if r.Verified {
 		Comment(w, "the proof is verified")
 	}
-	if r.Status == job.Unknown {
+	if r.Changes != nil {
+		Comment(w, "%d variables changed%s", *r.Changes, choose(r.Nearest, "; no model is nearer", "; the fewest so far, not proven nearest"))
+	}
+	if r.ModelCount != nil {
+		Comment(w, "%d models%s", *r.ModelCount, choose(r.AllModels, "; there are no others", "; there may be more"))
+	}
+	if r.Status != job.Unknown && r.Reason != "" {
+		Comment(w, "stopped after %.2f seconds: %s", r.Seconds, r.Reason)
+	} else if r.Status == job.Unknown {
 		Comment(w, "no answer after %.2f seconds: %s", r.Seconds, r.Reason)
 	} else {
 		Comment(w, "answered by %s in %.2f seconds", r.Winner, r.Seconds)
 	}
 }
 
-// Answer writes the s line, and the model as v lines.
-func Answer(w io.Writer, r job.Result) error {
-	out := bufio.NewWriterSize(w, 1<<16)
-	words := map[string]string{job.Satisfiable: "SATISFIABLE", job.Unsatisfiable: "UNSATISFIABLE", job.Unknown: "UNKNOWN"}
-	fmt.Fprintln(out, "s", words[r.Status])
-	if r.Model != nil {
-		if err := writeLiterals(out, r.Model); err != nil {
-			return err
-		}
+func choose(which *bool, yes, no string) string {
+	switch {
+	case which == nil:
+		return ""
+	case *which:
+		return yes
 	}
-	return out.Flush()
+	return no
 }
 
-func writeLiterals(out io.Writer, literals iter.Seq[int]) error {
+// A Text writes a job's outcome in the format of the SAT competitions, as it comes.
+type Text struct {
+	out            *bufio.Writer
+	quiet, verbose bool
+	inModels       bool
+}
+
+// NewText returns a writer for one job. If quiet, it writes no c lines.
+func NewText(w io.Writer, quiet, verbose bool) *Text {
+	return &Text{out: bufio.NewWriterSize(w, 1<<16), quiet: quiet, verbose: verbose}
+}
+
+// Model writes one model of an enumeration, and before the first the s line.
+func (t *Text) Model(literals []int) error {
+	if !t.inModels {
+		fmt.Fprintln(t.out, "s SATISFIABLE")
+	}
+	t.inModels = true
+	t.putLiterals('v', slices.Values(literals))
+	return t.out.Flush()
+}
+
+// BeginQuery starts on an "a" line.
+func (t *Text) BeginQuery() { t.inModels = false }
+
+// Answer writes the result for an "a" line. There may be thousands, so the engines' table is
+// left out unless verbose.
+func (t *Text) Answer(r job.Result) error {
+	if !t.verbose {
+		r.Engines = nil
+	}
+	return t.End(r)
+}
+
+// End writes the c lines, the s line, and the model as v lines or the failed assumptions as f lines.
+func (t *Text) End(r job.Result) error {
+	if r.Repeats || r.Status == job.Error {
+		return nil
+	}
+	if !t.quiet {
+		statistics(t.out, r, t.verbose)
+	}
+	if !t.inModels {
+		fmt.Fprintln(t.out, "s", map[string]string{job.Satisfiable: "SATISFIABLE", job.Unsatisfiable: "UNSATISFIABLE", job.Unknown: "UNKNOWN"}[r.Status])
+	}
+	if t.inModels = false; r.Model != nil {
+		t.putLiterals('v', r.Model)
+	}
+	if r.FailedAssumptions != nil {
+		t.putLiterals('f', slices.Values(r.FailedAssumptions))
+	}
+	return t.out.Flush()
+}
+
+func (t *Text) putLiterals(tag byte, literals iter.Seq[int]) {
 	const breakAfter = 66 // so that no line passes 80 columns
-	line := []byte("v")
+	line := []byte{tag}
 	for literal := range literals {
 		if len(line) > breakAfter {
-			if _, err := out.Write(append(line, '\n')); err != nil {
-				return err
+			if _, err := t.out.Write(append(line, '\n')); err != nil {
+				return
 			}
 			line = line[:1]
 		}
 		line = strconv.AppendInt(append(line, ' '), int64(literal), 10)
 	}
-	_, err := out.Write(append(line, " 0\n"...))
-	return err
+	_, _ = t.out.Write(append(line, " 0\n"...)) // Flush reports it
 }

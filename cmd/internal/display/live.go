@@ -66,7 +66,11 @@ func (l *Live) Update(engines []portfolio.EngineStats) {
 }
 
 // Clear takes the table off the screen.
-func (l *Live) Clear() { l.draw(nil) }
+func (l *Live) Clear() {
+	if l.lines > 0 {
+		l.draw(nil)
+	}
+}
 
 func (l *Live) draw(lines []string) {
 	erase := ""

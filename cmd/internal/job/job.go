@@ -7,12 +7,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -25,6 +28,20 @@ type Request struct {
 	// Loaded, if set, is called once the formula is read, with the threads that
 	// will work on it.
 	Loaded func(f *cnf.Formula, threads int)
+
+	// Stream takes what comes before the result.
+	Stream Stream
+}
+
+// A Stream takes the parts of a job's outcome as they are found. An error ends the job.
+type Stream interface {
+	// Model takes each model of an enumeration.
+	Model(literals []int) error
+
+	// For each "a" line of the input, BeginQuery comes before its models, if it has any, and
+	// Answer after them.
+	BeginQuery()
+	Answer(Result) error
 }
 
 // Run carries out a request. Whatever goes wrong is in the result.
@@ -42,8 +59,16 @@ func Run(ctx context.Context, request Request) Result {
 	defer release()
 
 	result, err := solve(ctx, request, room)
+	return settle(ctx, request, result, err, began)
+}
+
+// settle turns what went wrong into a status.
+func settle(ctx context.Context, request Request, result Result, err error, began time.Time) Result {
+	if result.Reason != "" && errors.Is(context.Cause(ctx), cnf.ErrMemory) {
+		result.Reason = portfolio.OutOfMemory
+	}
 	switch {
-	case errors.Is(err, cnf.ErrMemory), result.Status == Unknown && errors.Is(context.Cause(ctx), cnf.ErrMemory):
+	case errors.Is(err, cnf.ErrMemory):
 		result.Status, result.Reason = Unknown, portfolio.OutOfMemory
 	case errors.Is(err, context.DeadlineExceeded):
 		result.Status, result.Reason = Unknown, portfolio.Timeout
@@ -57,20 +82,58 @@ func Run(ctx context.Context, request Request) Result {
 	if result.Status != Satisfiable && result.Status != Unsatisfiable {
 		result.Winner = ""
 	}
+	if request.Settings.NoModel {
+		result.Model = nil
+	}
+	if !request.Settings.Verbose {
+		result.Schedule = nil
+	}
 	result.Format, result.Seconds = format, seconds(time.Since(began))
 	return result
 }
 
 func solve(ctx context.Context, request Request, room int64) (Result, error) {
-	read, options := request.Settings.Read, request.Settings.Solve
-	read.Name, read.Memory = request.Name, room
-	if err := checkProofPath(request); err != nil {
+	settings := request.Settings
+	if err := errors.Join(settings.Validate(), checkProofPath(request)); err != nil {
 		return Result{}, err
 	}
-	formula, err := cnf.Read(ctx, request.Input, read)
+	options, err := solvingOptions(settings, room)
 	if err != nil {
 		return Result{}, err
 	}
+	q := &queries{request: request, options: options}
+	defer q.close()
+	read := settings.Read
+	read.Name, read.Memory = request.Name, room
+	read.Query = func(f *cnf.Formula, assumptions []int) error { return q.answerLine(ctx, f, assumptions) }
+	formula, err := cnf.Read(ctx, request.Input, read)
+	if q.count > 0 {
+		return q.summary(formula, err)
+	} else if err != nil {
+		return Result{}, err
+	}
+	if request.Loaded != nil {
+		request.Loaded(formula, options.Threads)
+	}
+	if !settings.Ask.Plain() {
+		q.whole = true
+		return q.answer(ctx, formula, nil)
+	}
+	answer, err := solveWithProof(ctx, formula, options, settings)
+	result := newResult(answer, formula.NumVars())
+	result.Warnings = slices.Concat(formula.Warnings(), result.Warnings)
+	if err == nil && answer.Status == portfolio.Unsatisfiable {
+		result.Proof, result.Verified = settings.Proof, settings.Verify
+	}
+	if answer.Status == portfolio.Satisfiable && options.Start != nil {
+		result.Changes = &answer.Changes
+	}
+	return result, err
+}
+
+func solvingOptions(settings config.Settings, room int64) (options portfolio.Options, err error) {
+	options = settings.Solve
+	options.Memory, options.SparseModel = room, true
 	if options.Threads == 0 {
 		options.Threads = min(affinity.Cores(), portfolio.MaxThreads)
 	}
@@ -78,20 +141,26 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	if spare := options.Threads + 1; runtime.GOMAXPROCS(0) < spare {
 		runtime.GOMAXPROCS(spare)
 	}
-	if request.Loaded != nil {
-		request.Loaded(formula, options.Threads)
+	if path := settings.Ask.StartFrom; path != "" {
+		if options.Start, err = readStart(path); err != nil {
+			return options, fmt.Errorf("--start-from %s: %w", path, err)
+		}
 	}
-	options.Memory, options.SparseModel = room, true
-	answer, err := solveWithProof(ctx, formula, options, request.Settings)
-	result := newResult(answer, formula)
-	if err == nil && answer.Status == portfolio.Unsatisfiable {
-		result.Proof, result.Verified = request.Settings.Proof, request.Settings.Verify
+	if options.Start == nil && (settings.Ask.MaxChanges != nil || settings.Ask.MinChanges) {
+		return options, errors.New("--max-changes and --min-changes count changes to an earlier model; name one with --start-from")
 	}
-	if request.Settings.Verbose {
-		result.Schedule = answer.Schedule
+	return options, nil
+}
+
+func readStart(path string) ([]int, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, errors.Unwrap(err)
 	}
-	if request.Settings.NoModel {
-		result.Model = nil
+	defer file.Close()
+	model, err := check.ReadModel(file)
+	if err != nil {
+		return nil, err
 	}
-	return result, err
+	return model, portfolio.Options{Start: model}.Validate()
 }

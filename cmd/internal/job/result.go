@@ -1,16 +1,9 @@
 package job
 
 import (
-	"bufio"
-	"bytes"
-	"encoding/json"
-	"io"
 	"iter"
-	"slices"
-	"strconv"
 	"time"
 
-	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -27,23 +20,34 @@ const (
 
 // A Result is the outcome of a job. Keys that do not apply are left out.
 type Result struct {
-	Format     int              `json:"format"`
-	Job        string           `json:"job,omitempty"`
-	Status     string           `json:"status"`
-	Reason     portfolio.Reason `json:"reason,omitempty"`
-	Error      string           `json:"error,omitempty"`
-	Warnings   []string         `json:"warnings,omitempty"`
-	Notes      []string         `json:"notes,omitempty"`
-	Schedule   []string         `json:"schedule,omitempty"`
-	Winner     string           `json:"winner,omitempty"`
-	Seconds    float64          `json:"seconds"`
-	Proof      string           `json:"proof,omitempty"`
-	Verified   bool             `json:"verified,omitempty"`
-	Simplified *Simplified      `json:"simplified,omitempty"`
-	Engines    []Engine         `json:"engines,omitempty"`
+	Format   int              `json:"format"`
+	Job      string           `json:"job,omitempty"`
+	Status   string           `json:"status"`
+	Reason   portfolio.Reason `json:"reason,omitempty"`
+	Error    string           `json:"error,omitempty"`
+	Warnings []string         `json:"warnings,omitempty"`
+	Notes    []string         `json:"notes,omitempty"`
+	Schedule []string         `json:"schedule,omitempty"`
+	Winner   string           `json:"winner,omitempty"`
+	Seconds  float64          `json:"seconds"`
+	Proof    string           `json:"proof,omitempty"`
+	Verified bool             `json:"verified,omitempty"`
+
+	FailedAssumptions []int  `json:"failed_assumptions,omitzero"`
+	Changes           *int   `json:"changes,omitempty"`
+	Nearest           *bool  `json:"nearest,omitempty"` // it is proven that no model has fewer changes
+	ModelCount        *int64 `json:"model_count,omitempty"`
+	AllModels         *bool  `json:"all_models,omitempty"`
+	Queries           int    `json:"queries,omitempty"` // "a" lines answered
+
+	Simplified *Simplified `json:"simplified,omitempty"`
+	Engines    []Engine    `json:"engines,omitempty"`
 
 	// Model yields a literal for every variable. It is nil if there is none to show.
 	Model iter.Seq[int] `json:"-"`
+
+	// Repeats says that this only sums up the answers that went to the stream.
+	Repeats bool `json:"-"`
 }
 
 // Simplified is what the first simplification left, and how long it took.
@@ -73,16 +77,17 @@ type Engine struct {
 // Failure returns the result of a job that could not be carried out.
 func Failure(err error) Result { return Result{Format: format, Status: Error, Error: err.Error()} }
 
-func newResult(answer portfolio.Result, f *cnf.Formula) Result {
+func newResult(answer portfolio.Result, vars int) Result {
 	r := Result{
 		Status:   answer.Status.String(),
 		Reason:   answer.Reason,
-		Warnings: slices.Concat(f.Warnings(), answer.Warnings),
+		Warnings: answer.Warnings,
+		Schedule: answer.Schedule,
 		Notes:    answer.Notes,
 		Winner:   answer.Winner,
 	}
 	if answer.Status == portfolio.Satisfiable {
-		r.Model = everyVariable(answer.Model, f.NumVars())
+		r.Model = everyVariable(answer.Model, vars)
 	}
 	if s := answer.Simplified; s != nil {
 		r.Simplified = &Simplified{s.Variables, s.Clauses, seconds(s.Time), s.Ticks}
@@ -118,30 +123,3 @@ func everyVariable(sparse []int, vars int) iter.Seq[int] {
 }
 
 func seconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1e6 }
-
-// WriteJSON writes the result on one line. The model comes last, and is streamed.
-func (r Result) WriteJSON(w io.Writer) error {
-	object, err := json.Marshal(r)
-	if err != nil {
-		return err
-	}
-	out := bufio.NewWriter(w)
-	text := bytes.TrimSuffix(object, []byte("}"))
-	if r.Model != nil {
-		text = append(text, `,"model":[`...)
-		for literal := range r.Model {
-			if literal != 1 && literal != -1 {
-				text = append(text, ',')
-			}
-			if _, err := out.Write(strconv.AppendInt(text, int64(literal), 10)); err != nil {
-				return err
-			}
-			text = text[:0]
-		}
-		text = append(text, ']')
-	}
-	if _, err := out.Write(append(text, "}\n"...)); err != nil {
-		return err
-	}
-	return out.Flush()
-}

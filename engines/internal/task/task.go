@@ -18,8 +18,8 @@ type Task struct {
 	outcome engines.Outcome
 }
 
-// Start makes search the engine's whole run. It pauses wherever it spends ticks.
-func (t *Task) Start(setup engines.Setup, search func() engines.Outcome) {
+// Begin makes search the engine's whole run. It pauses wherever it spends ticks.
+func (t *Task) Begin(setup engines.Setup, search func() engines.Outcome) {
 	t.Setup, t.Rand = setup, random.New(setup.Seed, 0)
 	t.Meter.Begin(func() { t.outcome = search() })
 }
@@ -32,6 +32,14 @@ func (t *Task) Step(budget int64) engines.Outcome {
 
 // Close abandons the search.
 func (t *Task) Close() { t.Meter.Close() }
+
+// ApplyStart sets the variables that the earlier model, if any, has a value for.
+func (t *Task) ApplyStart(values []bool) {
+	for _, l := range t.Start {
+		values[l.Var()] = l.Positive()
+		t.Meter.Spend(1)
+	}
+}
 
 // Derive logs a clause that follows by unit propagation, and offers it to the other
 // engines. It reports whether the clause may later be given to Forget.

@@ -1,0 +1,146 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/portfolio"
+)
+
+// queries answers whatever takes an incremental solver: the "a" lines of an input, assumptions,
+// a bound on the changes, an enumeration.
+type queries struct {
+	request Request
+	options portfolio.Options
+	solver  *portfolio.Solver // once there is a query
+
+	added    int  // clauses of the input
+	warned   int  // and its warnings that have been passed on
+	whole    bool // the input has been read to its end
+	hasStart bool
+	count    int // of "a" lines answered
+	last     Result
+}
+
+// errUnanswered ends the input after a query that an error, a limit or a signal has cut short.
+var errUnanswered = errors.New("a query was left unanswered")
+
+func (q *queries) close() {
+	if q.solver != nil {
+		q.solver.Close()
+	}
+}
+
+func (q *queries) answerLine(ctx context.Context, f *cnf.Formula, assumptions []int) error {
+	if q.request.Settings.Proof != "" || q.request.Settings.Verify {
+		return fmt.Errorf(`%s: --proof and --verify cannot go with "a" lines: a DRAT proof refutes one formula, with no assumptions`, q.request.Name)
+	}
+	began := time.Now()
+	q.request.Stream.BeginQuery()
+	result, err := q.answer(ctx, f, assumptions)
+	q.last, q.count = settle(ctx, q.request, result, err, began), q.count+1
+	if err := q.request.Stream.Answer(q.last); err != nil {
+		return err
+	}
+	if q.last.Status == Error || q.last.Reason != "" && ctx.Err() != nil {
+		return errUnanswered
+	}
+	return nil
+}
+
+// summary is the result of an input that had "a" lines. It has the status of the last.
+func (q *queries) summary(f *cnf.Formula, err error) (Result, error) {
+	if err != nil && !errors.Is(err, errUnanswered) {
+		return Result{Queries: q.count}, err
+	}
+	result := Result{Status: q.last.Status, Reason: q.last.Reason, Error: q.last.Error, Queries: q.count, Repeats: true}
+	if f != nil {
+		result.Warnings = f.Warnings()[q.warned:]
+	}
+	return result, nil
+}
+
+func (q *queries) answer(ctx context.Context, f *cnf.Formula, assumptions []int) (Result, error) {
+	ask := q.request.Settings.Ask
+	warnings := slices.Clone(f.Warnings()[q.warned:])
+	q.warned += len(warnings)
+	vars, assumptions := f.NumVars(), slices.Concat(ask.Assume, assumptions)
+	for _, n := range slices.Concat(ask.Assume, ask.Project) {
+		if vars = max(vars, n, -n); vars > f.NumVars() && q.solver == nil && len(warnings) == q.warned {
+			warnings = append(warnings, fmt.Sprintf("variable %d is beyond the %d of %s, so nothing restricts it", vars, f.NumVars(), q.request.Name))
+		}
+	}
+	if err := q.catchUp(f); err != nil {
+		return Result{}, err
+	}
+	var answer portfolio.Result
+	var models int64
+	var err error
+	switch {
+	case ask.Models > 0:
+		answer, models, err = q.enumerate(ctx, assumptions)
+	case ask.MaxChanges != nil:
+		answer, err = q.solver.SolveWithin(ctx, *ask.MaxChanges, assumptions...)
+	case ask.MinChanges:
+		answer, err = q.solver.SolveNearest(ctx, assumptions...)
+	default:
+		answer, err = q.solver.Solve(ctx, assumptions...)
+	}
+	result := newResult(answer, vars)
+	result.Warnings = append(warnings, result.Warnings...)
+	if answer.Status == portfolio.Unsatisfiable && len(assumptions) > 0 {
+		result.FailedAssumptions = append([]int{}, answer.Failed...)
+	}
+	if ask.Models > 0 {
+		result.Model, result.ModelCount, result.AllModels = nil, &models, &answer.Exhausted
+	} else if answer.Status == portfolio.Satisfiable {
+		if q.hasStart {
+			result.Changes = &answer.Changes
+		}
+		if q.hasStart = true; ask.MinChanges {
+			result.Nearest = &answer.Exhausted
+		}
+	}
+	return result, err
+}
+
+// catchUp gives the solver what f has gained.
+func (q *queries) catchUp(f *cnf.Formula) (err error) {
+	gained := f
+	if q.solver == nil {
+		options := q.options
+		if q.whole {
+			// The start may come from a formula that had more variables.
+			options.Start = slices.DeleteFunc(slices.Clone(options.Start), func(n int) bool { return max(n, -n) > f.NumVars() })
+		}
+		options.Memory = max(1, options.Memory-f.Bytes())
+		if q.solver, err = portfolio.NewSolver(options); err != nil {
+			return err
+		}
+		q.hasStart = options.Start != nil
+	} else {
+		gained = new(cnf.Formula)
+		gained.Declare(f.NumVars())
+		for i := q.added; i < f.NumClauses(); i++ {
+			gained.AddLits(f.Clause(i))
+		}
+	}
+	q.added = f.NumClauses()
+	return q.solver.AddFormula(gained)
+}
+
+func (q *queries) enumerate(ctx context.Context, assumptions []int) (answer portfolio.Result, models int64, err error) {
+	settings := q.request.Settings
+	var refusal error
+	answer, err = q.solver.Enumerate(ctx, settings.Ask.Project, func(model []int) bool {
+		if models++; !settings.NoModel {
+			refusal = q.request.Stream.Model(model)
+		}
+		return refusal == nil && models < settings.Ask.Models
+	}, assumptions...)
+	return answer, models, errors.Join(err, refusal)
+}

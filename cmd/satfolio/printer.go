@@ -1,0 +1,59 @@
+package main
+
+import (
+	"errors"
+	"os"
+
+	"github.com/satfolio/satfolio/cmd/internal/display"
+	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/config"
+)
+
+// A printer sends a job's outcome to standard output and its warnings to standard error, and
+// keeps the live view out of their way.
+type printer struct {
+	format
+	live *display.Live // may be nil
+}
+
+type format interface {
+	job.Stream
+	End(job.Result) error
+}
+
+func newPrinter(settings config.Settings) *printer {
+	p := &printer{format: display.NewText(os.Stdout, settings.Quiet, settings.Verbose)}
+	if settings.JSON {
+		p.format = job.NewJSON(os.Stdout, false)
+	}
+	if !settings.Quiet {
+		p.live = display.NewLive(os.Stderr)
+	}
+	return p
+}
+
+func (p *printer) makeWay(warnings []string) {
+	if p.live != nil {
+		p.live.Clear()
+	}
+	complain("warning", warnings...)
+}
+
+func (p *printer) Model(literals []int) error {
+	p.makeWay(nil)
+	return p.format.Model(literals)
+}
+
+func (p *printer) Answer(r job.Result) error {
+	p.makeWay(r.Warnings)
+	return p.format.Answer(r)
+}
+
+// End also returns the result's error, if it has one.
+func (p *printer) End(r job.Result) error {
+	p.makeWay(r.Warnings)
+	if err := p.format.End(r); err != nil || r.Status != job.Error {
+		return err
+	}
+	return errors.New(r.Error)
+}

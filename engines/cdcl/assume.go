@@ -1,0 +1,79 @@
+package cdcl
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/simplify"
+)
+
+// assumptions are the first decisions of a search (Eén and Sörensson, 2003). Being decisions,
+// they appear in the learned clauses that rest on them, so those hold for later queries too.
+// The constraint is a clause for one query. One of its literals is decided after the
+// assumptions (Froleyks and Biere, 2021).
+type assumptions struct {
+	// In outer variables, all of them frozen or fixed.
+	lits, constraint []cnf.Lit
+	failed           []cnf.Lit
+
+	next    int   // those before it are true; the constraint counts as the last
+	end     int   // next, when all are
+	decided []int // by level, less one: which of them is its decision
+	cursor  int   // into constraint
+}
+
+func (a *assumptions) pending() bool  { return a.next < a.end }
+func (a *assumptions) levels() uint32 { return uint32(len(a.decided)) }
+
+func (a *assumptions) constraintDecided() bool {
+	return len(a.decided) > 0 && a.decided[len(a.decided)-1] == len(a.lits)
+}
+
+func (a *assumptions) backtrack(level uint32) {
+	if level < a.levels() {
+		a.next, a.decided = a.decided[level], a.decided[:level]
+	}
+}
+
+// assumeNext makes the next assumption true, or reports false if it cannot be.
+func (s *solver) assumeNext() bool {
+	a := &s.assumptions
+	choices, cursor := a.constraint, &a.cursor
+	if a.next < len(a.lits) {
+		choices, cursor = a.lits[a.next:a.next+1], new(int)
+	}
+	for range choices {
+		*cursor = (*cursor + 1) % len(choices)
+		s.meter.Spent++
+		switch l := s.numbering.inner.Lit(choices[*cursor]); {
+		case l == simplify.False, l != simplify.True && s.value(l) == isFalse:
+			continue
+		case l != simplify.True && s.value(l) == unassigned:
+			a.decided = append(a.decided, a.next)
+			s.assume(l)
+		}
+		a.next++
+		return true
+	}
+	if a.next < len(a.lits) {
+		a.failed = append(a.failed, choices[0])
+	}
+	s.blameAssumptions(choices)
+	return false
+}
+
+// blameAssumptions adds to the failed ones those that made the given outer literals false.
+func (s *solver) blameAssumptions(falsified []cnf.Lit) {
+	a := &s.assumptions
+	for _, outer := range falsified {
+		if l := s.numbering.inner.Lit(outer); l != simplify.False {
+			s.see(l)
+		}
+	}
+	for next := 0; next < len(s.analysis.seen); next++ {
+		if v := &s.vars[s.analysis.seen[next]]; v.reason == decided {
+			a.failed = append(a.failed, a.lits[a.decided[v.level-1]])
+		} else {
+			s.see(s.antecedent(v)...)
+		}
+	}
+	s.clearMarks()
+}

@@ -1,0 +1,124 @@
+package cdcl
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/simplify"
+)
+
+// catchUp adds the variables and clauses that f has gained. Eliminated variables that those
+// or the other given literals name come back first.
+func (s *solver) catchUp(f *cnf.Formula, named ...[]cnf.Lit) {
+	q, n := &s.queries, &s.numbering
+	first, words := q.loaded, f.NumLits()-q.loadedLit
+	q.loaded, q.loadedLit = f.NumClauses(), f.NumLits()
+	if n.history == nil {
+		s.load(f)
+		return
+	}
+	var fresh, gone []cnf.Var
+	for v := cnf.Var(len(n.inner)); int(v) < f.NumVars(); v++ {
+		n.inner, fresh = append(n.inner, simplify.Gone), append(fresh, v)
+	}
+	n.history.Grow(f.NumVars())
+	s.addVariables(fresh)
+
+	noteGone := func(lits []cnf.Lit) {
+		for _, l := range lits {
+			if n.inner[l.Var()] == simplify.Gone {
+				gone = append(gone, l.Var())
+			}
+		}
+		s.meter.Spend(len(lits) / 4)
+	}
+	for i := first; i < f.NumClauses(); i++ {
+		noteGone(f.Clause(i))
+	}
+	for _, lits := range named {
+		noteGone(lits)
+	}
+	if len(gone) > 0 {
+		back, clauses := n.history.Recall(gone, n.inner)
+		s.meter.Spend(int(n.history.Bytes() / 64))
+		s.addVariables(back)
+		for _, v := range gone {
+			n.history.Freeze(v) // what was named again once is likely to be named again
+		}
+		s.addClauses(clauses, 0, clauses.NumLits())
+	}
+	s.addClauses(f, first, words)
+}
+
+// addVariables gives each of the outer variables an inner one.
+func (s *solver) addVariables(outer []cnf.Var) {
+	if len(outer) == 0 {
+		return
+	}
+	if s.decisions.order == orderFirst {
+		slices.Reverse(outer)
+	}
+	n, p, first, more := &s.numbering, &s.phases, cnf.Var(len(s.vars)), len(outer)
+	s.values, s.marks, s.watches.lists = extended(s.values, 2*more), extended(s.marks, 2*more), extended(s.watches.lists, 2*more)
+	s.vars, s.tiers.levelStamps = extended(s.vars, more), extended(s.tiers.levelStamps, more)
+	s.trail.lits = raw.Grow(s.trail.lits, len(s.vars)-len(s.trail.lits))
+	for i, name := range outer {
+		v, phase := first+cnf.Var(i), s.initialPhase()
+		n.outer, n.inner[name] = append(n.outer, name), v.Lit(true)
+		p.saved, p.target, p.best = append(p.saved, phase), append(p.target, phase), append(p.best, phase)
+		s.queue.add(v)
+		s.scores.add(v)
+		s.meter.Spend(4)
+	}
+}
+
+func extended[T any](s []T, more int) []T { return append(raw.Grow(s, more), make([]T, more)...) }
+
+// addClauses adds those of f from first on, which have the given number of literals and name
+// no variable that is gone. A few join the search where it stands.
+func (s *solver) addClauses(f *cnf.Formula, first, literals int) {
+	const fewWords, fewOneIn = 1000, 8
+	if s.refuted || first == f.NumClauses() {
+		return
+	}
+	if s.arena.misplaced += literals; s.arena.misplaced > fewWords+len(s.arena.words)/fewOneIn {
+		s.addManyClauses(f, first, literals)
+		return
+	}
+	for i := first; i < f.NumClauses() && !s.refuted; i++ {
+		s.meter.Spend(4 + len(f.Clause(i)))
+		if lits, needed := s.translate(f.Clause(i), s.numbering.inner); needed {
+			s.adopt(lits, 0)
+		}
+	}
+}
+
+// addManyClauses lays out the arena afresh, with the learned clauses at its end again.
+func (s *solver) addManyClauses(f *cnf.Formula, first, literals int) {
+	if !s.settleAtRoot() {
+		return
+	}
+	binaries, old := s.openBinaries(), s.arena
+	words := len(old.words) + literals + headerWords*(f.NumClauses()-first)
+	s.arena = arena{words: raw.Make[cnf.Lit](0, words+words/8)}
+	s.learning.recent.forget()
+	carryOver := func(kind info) {
+		for c := range old.from(0) {
+			if i := *old.info(c); i&(learned|garbage) == kind {
+				s.arena.add(old.lits(c), i)
+			}
+			s.meter.Spend(1)
+		}
+	}
+	carryOver(0)
+	for i := first; i < f.NumClauses(); i++ {
+		s.meter.Spend(1 + len(f.Clause(i)))
+		if lits, needed := s.translate(f.Clause(i), s.numbering.inner); needed {
+			binaries = s.store(lits, 0, binaries)
+		}
+	}
+	s.arena.firstLearned = s.arena.end()
+	carryOver(learned)
+	s.layOutWatches(binaries)
+}

@@ -1,0 +1,105 @@
+package cdcl
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/simplify"
+)
+
+// queries lets one solver answer many questions. A new one may arrive while the solver is
+// paused in the middle of anything, so it waits until the search loop comes round.
+type queries struct {
+	waiting   engines.Query // its Formula is nil if there is none
+	loaded    int           // clauses of the formula
+	loadedLit int           // and their literals
+
+	leaveAt int64 // the ticks at which the search loop returns
+	trying  bool  // the search is running outside a task, and cannot pause
+}
+
+func (s *solver) Ask(q engines.Query) {
+	w := &s.queries.waiting
+	w.Formula = q.Formula
+	w.Assumptions, w.Constraint = append(w.Assumptions[:0], q.Assumptions...), append(w.Constraint[:0], q.Constraint...)
+	if q.Start != nil {
+		w.Start = q.Start
+	}
+	if s.outcome, s.queries.leaveAt = engines.Paused, 0; !s.meter.UnderWay() {
+		s.meter.Begin(func() { s.answer(never) })
+	}
+}
+
+func (s *solver) Try(budget int64) engines.Outcome {
+	const loadCost = 4 // ticks for a literal
+	q := &s.queries
+	if f := q.waiting.Formula; s.meter.UnderWay() || f != nil && loadCost*int64(f.NumLits()-q.loadedLit) > budget {
+		return engines.Paused
+	}
+	q.trying = true
+	s.answer(s.meter.Spent + budget)
+	if q.trying = false; s.outcome != engines.Paused {
+		s.meter.Begin(nil)
+	}
+	return s.outcome
+}
+
+func (s *solver) Failed() []cnf.Lit {
+	if s.refuted {
+		return nil
+	}
+	return s.assumptions.failed
+}
+
+// answer searches until the latest query has an answer, or the meter reaches leaveAt.
+func (s *solver) answer(leaveAt int64) {
+	for q := &s.queries; ; {
+		if q.leaveAt = leaveAt; q.waiting.Formula != nil && !s.refuted {
+			began := s.meter.Spent
+			s.takeQuery()
+			s.choreTicks += s.meter.Spent - began
+		}
+		if outcome := s.search(); q.waiting.Formula == nil || s.refuted {
+			s.outcome = outcome
+			return
+		}
+	}
+}
+
+func (s *solver) takeQuery() {
+	w, a := &s.queries.waiting, &s.assumptions
+	f, start := w.Formula, w.Start
+	// The levels of the assumptions that it has in common with the last query can stay.
+	common, levels := 0, uint32(0)
+	for common < min(len(a.lits), len(w.Assumptions)) && a.lits[common] == w.Assumptions[common] {
+		common++
+	}
+	for levels < a.levels() && a.decided[levels] < common {
+		levels++
+	}
+	if s.trail.frames != nil {
+		s.backtrack(levels)
+	}
+	a.lits, a.constraint, *w = w.Assumptions, w.Constraint, engines.Query{Assumptions: a.lits, Constraint: a.constraint}
+	a.next, a.end, a.failed = min(a.next, common), len(a.lits)+min(1, len(a.constraint)), a.failed[:0]
+
+	s.catchUp(f, a.lits[common:], a.constraint)
+	if s.refuted {
+		return
+	}
+	s.freeze(a.lits[common:])
+	s.freeze(a.constraint)
+	if start != nil {
+		s.startFrom(start)
+	}
+	s.phases.targetLength, s.phases.bestLength = 0, 0
+}
+
+// freeze keeps the variables that stand for the outer literals from being simplified away.
+func (s *solver) freeze(lits []cnf.Lit) {
+	n := &s.numbering
+	for _, outer := range lits {
+		if l := n.inner.Lit(outer); l < simplify.Gone {
+			n.history.Freeze(n.outer[l.Var()])
+		}
+	}
+}

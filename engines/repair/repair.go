@@ -1,0 +1,101 @@
+// Package repair mends a model after clauses were added, and changes little of it (Gutierrez
+// and Mali, 2002). It climbs hills with more and more variables free to flip: the new ones,
+// then old ones that new clauses name, then the rest. A last pass undoes needless changes.
+// The comments give the numbers of the paper's steps.
+package repair
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/internal/task"
+	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// The choices of the parameters "objective" and "escape".
+const (
+	objectiveRatio = 1
+	escapeRandom   = 1
+)
+
+// Describe returns the engine's description.
+func Describe() engines.Description {
+	flips := engines.Whole("flips", 1000, 1, 1e12, "iterations of each stage in the first try; each try has half as many again")
+	return engines.Description{
+		Name: "repair", Summary: "Local search from an earlier model that changes little of it (Gutierrez and Mali)",
+		FindsModels: true, Refutes: true, Justifies: true,
+		Parameters: []engines.Parameter{flips,
+			engines.OneOf("objective", "gain climbs in stages; ratio has one, and takes the best gain for the changes made", "gain", "ratio"),
+			engines.OneOf("escape", "in a local minimum: raise the violated clauses' weights, or draw the stage's variables again as in the paper", "weights", "random"),
+			engines.On("undo", "take back the changes that the model does not need")},
+		Variant: engines.Spread(flips),
+		Memory:  memory,
+		New: func(setup engines.Setup) engines.Engine {
+			s := new(solver)
+			s.Begin(setup, s.search)
+			return s
+		},
+	}
+}
+
+func memory(f *cnf.Formula) int64 { return flip.Memory(f) + 9*int64(f.NumClauses()) }
+
+type solver struct {
+	task.Task
+	fixed []int8 // by literal: the unit clauses
+	split split
+	state *flip.Weighted
+
+	changes int // old variables that differ from the earlier model
+	model   []bool
+}
+
+func (s *solver) search() engines.Outcome {
+	clauses := s.load()
+	if clauses == nil {
+		return engines.Unsatisfiable
+	}
+	values := raw.Zeros[bool](clauses.Vars())
+	s.split = s.splitFormula(clauses, values)
+	initial := slices.Clone(values)
+	s.state = flip.NewWeighted(flip.NewState(clauses, values), 1, 0)
+	// If the earlier model still holds (3), or a stage finds one, the other stages do nothing.
+	for flips := s.Params.Real("flips"); len(s.state.Violated) > 0; flips *= 1.5 {
+		s.resetTo(initial)
+		iterations := int64(min(flips, 1e15))
+		if s.Params.Int("objective") != objectiveRatio {
+			s.climb(stage{free: onlyNew}, iterations)               // 5, and all of 2
+			s.climb(stage{free: shared, keepOld: true}, iterations) // 6
+			s.climb(stage{free: onlyOld}, iterations)               // 7
+		}
+		s.climb(stage{free: onlyNew | shared | onlyOld, last: true}, 10*iterations)
+	}
+	if s.model = values; s.Params.On("undo") {
+		flip.Revert(clauses, s.model, s.Start, s.fixed) // 8
+	}
+	return engines.Satisfiable
+}
+
+// load drops the tautologies, and returns nil if the unit clauses contradict a clause (1).
+func (s *solver) load() *flip.Clauses {
+	s.fixed = raw.Zeros[int8](2 * s.Formula.NumVars())
+	for clause := range s.Formula.Clauses() {
+		if s.Meter.Spend(1); len(clause) == 1 {
+			s.fixed[clause[0]], s.fixed[clause[0].Not()] = 1, -1
+		}
+	}
+	return flip.Load(s.Formula, s.fixed, &s.Meter)
+}
+
+func (s *solver) Model() []bool { return s.model }
+
+func (s *solver) Stats() engines.Stats {
+	stats := engines.Stats{Ticks: s.Meter.Spent, Bytes: memory(s.Formula)}
+	if s.state != nil {
+		stats.Flips = s.state.Flips
+		_, stats.Violated = s.state.Best()
+	}
+	return stats
+}

@@ -1,0 +1,33 @@
+package flip
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// Revert brings a model of the clauses nearer to an earlier one. It gives each variable its
+// earlier value back if that violates nothing, until none is left that can. The fixed
+// literals, as for Add, stay.
+func Revert(c *Clauses, model []bool, earlier []cnf.Lit, fixed []int8) {
+	s, changed := NewState(c, model), raw.Zeros[bool](len(model))
+	var candidates []cnf.Var
+	for _, l := range earlier {
+		if model[l.Var()] != l.Positive() && fixed[l] == 0 {
+			changed[l.Var()], candidates = true, append(candidates, l.Var())
+		}
+	}
+	for next := 0; next < len(candidates); next++ {
+		v := candidates[next]
+		if !changed[v] || s.Breaks(v) > 0 {
+			continue
+		}
+		// Whoever alone satisfied a clause that v now satisfies too may be free to follow.
+		for _, gaining := range s.Containing(v.Lit(!model[v])) {
+			if held := s.support[gaining]; held.count == 1 && changed[held.xor] {
+				candidates = append(candidates, cnf.Var(held.xor))
+			}
+		}
+		changed[v] = false
+		s.Flip(v)
+	}
+}

@@ -1,0 +1,39 @@
+package tally
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/testkit"
+)
+
+func TestTheClausesForceExactlyTheCount(t *testing.T) {
+	testkit.Rounds(t, 500, func(rng *random.Source) {
+		f, lits := new(cnf.Formula), make([]cnf.Lit, rng.Below(200))
+		f.Declare(len(lits))
+		isTrue, chance := map[cnf.Lit]bool{}, rng.Float()
+		for v := range lits {
+			if lits[v] = cnf.Var(v).Lit(true); rng.Float() < chance {
+				isTrue[lits[v]] = true
+			}
+		}
+		count, most := len(isTrue), 1+rng.Below(len(lits)+3)
+		sum := Encode(f, lits, most)
+		// Each clause's last literal follows from earlier variables.
+		for clause := range f.Clauses() {
+			if last := len(clause) - 1; !slices.ContainsFunc(clause[:last], func(l cnf.Lit) bool { return !isTrue[l.Not()] }) {
+				isTrue[clause[last]] = true
+			}
+		}
+		if len(sum) != min(most, len(lits)) || int64(f.NumClauses()) > 2*Size(len(lits), most)+10 {
+			t.Fatalf("%d outputs and %d clauses for %d literals up to %d", len(sum), f.NumClauses(), len(lits), most)
+		}
+		for i, l := range sum {
+			if isTrue[l] != (count > i) {
+				t.Fatalf("%d of %d are true, and output %d of %d is %v", count, len(lits), i, most, isTrue[l])
+			}
+		}
+	})
+}

@@ -1,0 +1,101 @@
+package portfolio
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/engines"
+)
+
+// MaxThreads is the most workers that Options.Threads may ask for.
+const MaxThreads = 1024
+
+// Options adjust a run. The zero value uses all cores and the default mix.
+type Options struct {
+	// Threads is the number of workers; 0 means one for each usable core.
+	Threads int
+
+	// Engines replaces the default mix. Each entry is a name with optional
+	// parameters, such as "walksat:noise=0.4". With fewer entries than threads the
+	// list repeats, in variants. With more, engines take turns on a worker, in
+	// proportion to their parameter "share".
+	Engines []string
+
+	// Custom adds the program's own engines to those that Engines may name.
+	Custom []engines.Description
+
+	Seed uint64
+
+	// Deterministic gives the same answer, model and counts for the same input, seed and
+	// threads on every run, unless a limit or a cancellation cuts in. The workers then
+	// wait for each other.
+	Deterministic bool
+
+	// Start has DIMACS literals of an earlier model, to be changed little. It may leave
+	// variables out. The engines start from it, and the engine "repair" joins the default mix.
+	Start []int
+
+	// Memory limits the bytes held by the formula and the engines; 0 is no limit.
+	// Engines are dropped to stay under it, and when the last one is, the result
+	// is Unknown.
+	Memory int64
+
+	// Proof, if set, receives a DRAT proof in the formula's variable numbers. It is
+	// complete when the result is Unsatisfiable. A failed write ends the run with an error.
+	Proof     io.Writer
+	TextProof bool // text in place of the binary format
+
+	// Without names techniques to turn off, in the first simplification and in every
+	// engine that has a switch of that name.
+	Without []string
+
+	NoSimplify bool // no simplification, before or during the search
+	NoShare    bool // engines exchange nothing
+	NoPin      bool // the system places the workers
+
+	// ShareVolume is the literals that an engine receives for each clause that it
+	// learns; 0 means share.DefaultVolume.
+	ShareVolume float64
+
+	// SparseModel lets Result.Model leave out variables that no clause names,
+	// which saves memory when a formula declares far more than it uses.
+	SparseModel bool
+
+	// Progress, if set, is called several times a second on Solve's goroutine.
+	Progress func([]EngineStats)
+}
+
+// Validate returns the error that Solve would return for these options.
+func (o Options) Validate() error {
+	_, err := o.specs()
+	return err
+}
+
+func (o Options) specs() ([]spec, error) {
+	switch {
+	case o.Threads < 0 || o.Threads > MaxThreads:
+		return nil, fmt.Errorf("threads is %d; it must be from 1 to %d, or 0 for all cores", o.Threads, MaxThreads)
+	case o.Memory < 0:
+		return nil, errors.New("the memory limit is negative")
+	case !(o.ShareVolume >= 0 && o.ShareVolume <= 1000):
+		return nil, errors.New("the share volume must be from 0 to 1000")
+	}
+	if _, err := sortedModel(o.Start); err != nil {
+		return nil, err
+	}
+	if err := checkTechniques(o.Without, o.Custom); err != nil {
+		return nil, err
+	}
+	return parseSpecs(o.Engines, o.Custom)
+}
+
+// withDefaults is for valid options. The result has a Start of its own, sorted.
+func (o Options) withDefaults() Options {
+	if o.Threads == 0 {
+		o.Threads = min(affinity.Cores(), MaxThreads)
+	}
+	o.Start, _ = sortedModel(o.Start)
+	return o
+}

@@ -1,0 +1,122 @@
+package portfolio
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/satfolio/satfolio/engines"
+)
+
+// A Status is the answer to a formula.
+type Status int
+
+// The answers.
+const (
+	Unknown Status = iota
+	Satisfiable
+	Unsatisfiable
+)
+
+// String returns SAT, UNSAT or UNKNOWN.
+func (s Status) String() string {
+	switch s {
+	case Satisfiable:
+		return "SAT"
+	case Unsatisfiable:
+		return "UNSAT"
+	}
+	return "UNKNOWN"
+}
+
+// A Reason says why there is no answer.
+type Reason string
+
+// The reasons.
+const (
+	Timeout     Reason = "timeout"   // the context's deadline passed
+	Cancelled   Reason = "cancelled" // the context was cancelled
+	OutOfMemory Reason = "memory"    // no engine fits in Options.Memory
+	GaveUp      Reason = "gave-up"   // every engine has stopped
+)
+
+// A Result is the outcome of a run.
+type Result struct {
+	Status Status
+	Reason Reason // when the status is Unknown
+
+	// Model has a DIMACS literal for each variable, in order, when the status is
+	// Satisfiable: Model[i] is i+1 or its negative.
+	Model []int
+
+	// Failed lists assumptions that cannot all hold, when a Solver says Unsatisfiable. It
+	// need not be minimal, and is empty if the clauses alone are refuted.
+	Failed []int
+
+	// Changes counts the variables whose value differs from that in Options.Start or, for a
+	// Solver that has found a model before, in the latest.
+	Changes int
+
+	// Exhausted says that SolveNearest proved its model nearest, or that Enumerate gave
+	// every model. If not, Reason may say what stopped it.
+	Exhausted bool
+
+	Winner   string // the engine that answered, or "simplify"
+	Engines  []EngineStats
+	Warnings []string // engines that failed or were dropped
+	Notes    []string // how the run was set up, where that is not the usual way
+
+	// Schedule says which default mix was chosen and why, and how its time has moved.
+	Schedule []string
+
+	// Simplified describes the formula that the first simplification left for the
+	// engines. It is nil if that was not finished.
+	Simplified *Simplified
+}
+
+// Simplified is the size of a simplified formula, and the work that it took.
+type Simplified struct {
+	Variables, Clauses int
+	Time               time.Duration
+	Ticks              int64
+}
+
+// EngineStats says what one engine has done.
+type EngineStats struct {
+	Name   string
+	Params string // those that differ from the defaults, as in Options.Engines
+	Worker int
+	CPU    int // -1 if the worker is not pinned
+	Time   time.Duration
+
+	engines.Stats
+	Exported, Imported int64 // clauses and units
+}
+
+func reasonOf(ctx context.Context) Reason {
+	switch {
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		return Timeout
+	case ctx.Err() != nil:
+		return Cancelled
+	}
+	return ""
+}
+
+// absorb takes in what one of the queries behind a result says about the engines.
+func (r *Result) absorb(query Result) {
+	if query.Engines != nil && (len(query.Engines) >= len(r.Engines) || query.Status == Unknown) {
+		r.Engines, r.Schedule = query.Engines, query.Schedule
+	} else if len(query.Engines) > 0 && query.Engines[0].Name == r.Engines[0].Name {
+		r.Engines[0] = query.Engines[0]
+	}
+	if query.Status == Satisfiable || r.Winner == "" {
+		r.Winner = query.Winner
+	}
+	for _, warning := range query.Warnings {
+		if !slices.Contains(r.Warnings, warning) {
+			r.Warnings = append(r.Warnings, warning)
+		}
+	}
+}
