@@ -20,6 +20,9 @@ type Claim struct {
 // error says why, and the threads are better left to the kernel.
 func ClaimCPUs(n int) (*Claim, error) { return claimCPUs(n, "satfolio") }
 
+// Granted returns a claim on CPUs that someone else has claimed for the caller.
+func Granted(cpus []int) *Claim { return &Claim{CPUs: cpus, allowed: cpus} }
+
 func claimCPUs(n int, namespace string) (*Claim, error) {
 	c := &Claim{allowed: allowedCPUs()}
 	switch {

@@ -3,6 +3,8 @@ package affinity
 import (
 	"errors"
 	"fmt"
+	"os"
+	"strconv"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -23,12 +25,28 @@ func allowedCPUs() (cpus []int) {
 	return cpus
 }
 
-func setThreadCPUs(cpus []int) error {
+func setThreadCPUs(cpus []int) error { return setCPUs(0, cpus) }
+
+func setCPUs(thread int, cpus []int) error {
 	var mask unix.CPUSet
 	for _, cpu := range cpus {
 		mask.Set(cpu)
 	}
-	return unix.SchedSetaffinity(0, &mask)
+	return unix.SchedSetaffinity(thread, &mask)
+}
+
+// Confine moves every thread of a process to the CPUs, or with none to all that the caller may
+// use. A process that cannot be moved runs where it is.
+func Confine(process int, cpus []int) {
+	if cpus == nil {
+		cpus = allowedCPUs()
+	}
+	threads, _ := os.ReadDir(fmt.Sprintf("/proc/%d/task", process))
+	for _, entry := range threads {
+		if thread, err := strconv.Atoi(entry.Name()); err == nil {
+			_ = setCPUs(thread, cpus)
+		}
+	}
 }
 
 func threadTime() time.Duration {

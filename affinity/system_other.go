@@ -13,3 +13,6 @@ func allowedCPUs() []int                 { return nil }
 func setThreadCPUs([]int) error          { return errors.ErrUnsupported }
 func threadTime() time.Duration          { return 0 }
 func reserve(string, int) (func(), bool) { return nil, false }
+
+// Confine does nothing here.
+func Confine(int, []int) {}

@@ -32,6 +32,9 @@ type Settings struct {
 	Proof   string        // the file's path, or empty
 	Verify  bool
 	Ask     Question
+	Serve   Serve
+
+	LogFormat string
 
 	JSON, Quiet, NoModel, Verbose, ExitZero bool
 
@@ -41,11 +44,19 @@ type Settings struct {
 	preset, proofFormat string
 }
 
-// AddFlags defines a flag for each option but the given ones.
-func AddFlags(flags *pflag.FlagSet, except ...string) {
+// Serve holds the daemon's own options. 0 stands for the default.
+type Serve struct {
+	Listen, Token string
+	MaxBody       int64
+	MaxQueue      int
+	Keep          time.Duration
+}
+
+// AddFlags defines a flag for each option of the scope but the given ones.
+func AddFlags(flags *pflag.FlagSet, scope Scope, except ...string) {
 	flags.SortFlags = false
 	for _, k := range keys(new(Settings)) {
-		if !slices.Contains(except, k.name) {
+		if k.scope&scope != 0 && !slices.Contains(except, k.name) {
 			flag := flags.VarPF(k.value, k.name, k.short, k.help)
 			if k.value.Type() == "bool" {
 				flag.NoOptDefVal = "true"
@@ -154,7 +165,7 @@ func (s *Settings) checkEnvironment(all []key) error {
 func CheckArguments(arguments []string) error {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.Usage = func() {}
-	AddFlags(flags)
+	AddFlags(flags, Solving|Asking|Printing)
 	if err := flags.Parse(arguments); err != nil {
 		return err
 	}

@@ -18,7 +18,7 @@ import (
 func load(arguments ...string) (config.Settings, error) {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.Usage = func() {}
-	config.AddFlags(flags)
+	config.AddFlags(flags, config.Everything)
 	if err := flags.Parse(arguments); err != nil {
 		return config.Settings{}, err
 	}

@@ -60,19 +60,25 @@ func readFile(layers *viper.Viper, path string, all []key) error {
 	return nil
 }
 
-// readText returns a file as UTF-8 with LF line ends, whatever an editor made of it.
 func readText(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(unicode.UTF8.NewDecoder())), maxFileSize+1))
-	if len(text) > maxFileSize {
+	text, whole, err := ReadText(file, maxFileSize)
+	if !whole {
 		return nil, errors.New("too large for a config file; is it a formula?")
 	}
+	return text, err
+}
+
+// ReadText returns a file of options as UTF-8 with LF line ends, whatever an editor made of it.
+// whole is false if it is longer than limit.
+func ReadText(r io.Reader, limit int) (text []byte, whole bool, err error) {
+	text, err = io.ReadAll(io.LimitReader(transform.NewReader(r, unicode.BOMOverride(unicode.UTF8.NewDecoder())), int64(limit)+1))
 	mended := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ").Replace(string(text))
-	return []byte(strings.TrimRight(mended, "\x1a\x00")), err
+	return []byte(strings.TrimRight(mended, "\x1a\x00")), len(text) <= limit, err
 }
 
 // Write prints the settings as a commented YAML file that Load reads back.
@@ -80,11 +86,11 @@ func (s Settings) Write(w io.Writer) error {
 	var out bytes.Buffer
 	fmt.Fprintf(&out, "# satfolio options. 0 or \"\" stands for the default.\n%s: %d\n", formatKey, fileFormat)
 	for _, k := range keys(&s) {
-		if k.name == fileKey {
+		if k.name == fileKey || k.value.Type() == secretType {
 			continue
 		}
 		text := k.value.String()
-		if k.value.isList() || k.value.Type() == "FILE" {
+		if k.value.isList() || k.value.Type() == "FILE" || k.value.Type() == "ADDRESS" {
 			text = strconv.Quote(text)
 		}
 		fmt.Fprintf(&out, "\n# %s\n%s: %s\n", k.help, k.name, text)

@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,43 +15,98 @@ type key struct {
 	name, short string
 	value       value
 	help        string
+	scope       Scope
 }
 
+// A Scope is a set of groups of options. A command has flags for those that concern it, and
+// ignores the others in a file or the environment.
+type Scope uint
+
+// The groups.
+const (
+	Solving    Scope = 1 << iota // how a formula is read and solved
+	Asking                       // what is asked about one formula
+	Printing                     // how the answer is shown
+	Serving                      // the daemon
+	Logging                      // the daemon and the cluster's workers
+	Everything = ^Scope(0)
+)
+
 func keys(s *Settings) []key {
-	return []key{
-		{"threads", "", whole(&s.Solve.Threads, portfolio.MaxThreads), "workers (default: the cores that the affinity mask and cgroup quota allow)"},
-		{"timeout", "", duration(&s.Timeout), "wall-clock limit, such as 90, 1.5s or 10m (default: none)"},
-		{"memory", "", size(&s.Memory), "memory limit, such as 500MB or 4GiB (default: most of what is free)"},
-		{"preset", "", choice(&s.preset, "preset", Presets()), "a built-in mix: " + strings.Join(Presets(), ", ")},
-		{fileKey, "", path(new(string)), "read options from a YAML, TOML or JSON file"},
-		{"engines", "", list(&s.Solve.Engines, func(specs []string) portfolio.Options { return portfolio.Options{Engines: specs} }),
-			"only these engines, such as cdcl,walksat:noise=0.4 (see: satfolio engines)"},
-		{"seed", "", whole(&s.Solve.Seed, math.MaxUint64), "seed of all random choices (default: 0)"},
-		{"deterministic", "", toggle(&s.Solve.Deterministic), "the same model and counts on every run with this seed and number of threads"},
-		{"assume", "", numbers(&s.Ask.Assume, literalsType), `literals that must be true, such as "1 -2"; UNSAT then lists those that failed`},
-		{"start-from", "", path(&s.Ask.StartFrom), "repair this model: a solver's output, a JSON result or bare literals"},
-		{"max-changes", "", optionalCount(&s.Ask.MaxChanges), "accept only a model that changes at most this many of its variables"},
-		{"min-changes", "", toggle(&s.Ask.MinChanges), "find a model that changes as few as possible"},
-		{"models", "", countOrAll(&s.Ask.Models), "list this many models, or all"},
-		{"project", "", numbers(&s.Ask.Project, variablesType), `list the models over these variables only, such as "1 2 10-20"`},
-		{"proof", "", path(&s.Proof), "write a DRAT proof to this file"},
-		{"proof-format", "", choice(&s.proofFormat, "proof format", []string{"binary", "text"}), "binary or text (default: binary)"},
-		{"verify", "", toggle(&s.Verify), "check the proof before answering UNSAT"},
-		{"no-simplify", "", toggle(&s.Solve.NoSimplify), "do not simplify, before or during the search"},
-		{"without", "", list(&s.Solve.Without, func(names []string) portfolio.Options { return portfolio.Options{Without: names} }),
-			"turn techniques off, such as sweep,vivify (see: satfolio engines)"},
-		{"no-share", "", toggle(&s.Solve.NoShare), "engines exchange no clauses"},
-		{"share-volume", "", number(&s.Solve.ShareVolume), "literals that an engine receives for each clause it learns (default: 4)"},
-		{"no-pin", "", toggle(&s.Solve.NoPin), "do not pin workers to cores"},
-		{"lenient", "", toggle(&s.Read.Lenient), "accept a file with fewer clauses than its header declares"},
-		{"strict", "", toggle(&s.Read.Strict), "make every warning an error"},
-		{"max-input", "", size(&s.Read.MaxBytes), "limit on the input's unpacked size (default: 32GiB)"},
-		{"json", "", toggle(&s.JSON), "print the result as one JSON object"},
-		{"quiet", "q", toggle(&s.Quiet), "print no c lines and no progress"},
-		{"no-model", "n", toggle(&s.NoModel), "print no model"},
-		{"verbose", "v", toggle(&s.Verbose), "print more detail"},
-		{"exit-zero", "", toggle(&s.ExitZero), "exit with 0 on any answer, not 10 or 20"},
+	return slices.Concat(in(Solving, solvingKeys(s)), in(Asking, askingKeys(s)), in(Printing, printingKeys(s)), in(Serving, servingKeys(s)), in(Logging, loggingKeys(s)))
+}
+
+func in(scope Scope, group []key) []key {
+	for i := range group {
+		group[i].scope = scope
 	}
+	return group
+}
+
+func option(name string, v value, help string) key {
+	name, short, _ := strings.Cut(name, " ")
+	return key{name: name, short: short, value: v, help: help}
+}
+
+func solvingKeys(s *Settings) []key {
+	return []key{
+		option("threads", whole(&s.Solve.Threads, portfolio.MaxThreads), "workers (default: the cores that the affinity mask and cgroup quota allow)"),
+		option("timeout", duration(&s.Timeout), "wall-clock limit, such as 90, 1.5s or 10m (default: none)"),
+		option("memory", size(&s.Memory), "memory limit, such as 500MB or 4GiB (default: most of what is free)"),
+		option("preset", choice(&s.preset, "preset", Presets()), "a built-in mix: "+strings.Join(Presets(), ", ")),
+		option(fileKey, path(new(string)), "read options from a YAML, TOML or JSON file"),
+		option("engines", list(&s.Solve.Engines, func(specs []string) portfolio.Options { return portfolio.Options{Engines: specs} }),
+			"only these engines, such as cdcl,walksat:noise=0.4 (see: satfolio engines)"),
+		option("seed", whole(&s.Solve.Seed, math.MaxUint64), "seed of all random choices (default: 0)"),
+		option("deterministic", toggle(&s.Solve.Deterministic), "the same model and counts on every run with this seed and number of threads"),
+		option("verify", toggle(&s.Verify), "check the proof before answering UNSAT"),
+		option("no-simplify", toggle(&s.Solve.NoSimplify), "do not simplify, before or during the search"),
+		option("without", list(&s.Solve.Without, func(names []string) portfolio.Options { return portfolio.Options{Without: names} }),
+			"turn techniques off, such as sweep,vivify (see: satfolio engines)"),
+		option("no-share", toggle(&s.Solve.NoShare), "engines exchange no clauses"),
+		option("share-volume", number(&s.Solve.ShareVolume), "literals that an engine receives for each clause it learns (default: 4)"),
+		option("no-pin", toggle(&s.Solve.NoPin), "do not pin workers to cores"),
+		option("lenient", toggle(&s.Read.Lenient), "accept a file with fewer clauses than its header declares"),
+		option("strict", toggle(&s.Read.Strict), "make every warning an error"),
+		option("max-input", size(&s.Read.MaxBytes), "limit on the input's unpacked size (default: 32GiB)"),
+	}
+}
+
+func askingKeys(s *Settings) []key {
+	return []key{
+		option("assume", numbers(&s.Ask.Assume, literalsType), `literals that must be true, such as "1 -2"; UNSAT then lists those that failed`),
+		option("start-from", path(&s.Ask.StartFrom), "repair this model: a solver's output, a JSON result or bare literals"),
+		option("max-changes", optionalCount(&s.Ask.MaxChanges), "accept only a model that changes at most this many of its variables"),
+		option("min-changes", toggle(&s.Ask.MinChanges), "find a model that changes as few as possible"),
+		option("models", countOrAll(&s.Ask.Models), "list this many models, or all"),
+		option("project", numbers(&s.Ask.Project, variablesType), `list the models over these variables only, such as "1 2 10-20"`),
+		option("proof", path(&s.Proof), "write a DRAT proof to this file"),
+		option("proof-format", choice(&s.proofFormat, "proof format", []string{"binary", "text"}), "binary or text (default: binary)"),
+		option("no-model n", toggle(&s.NoModel), "leave the model out"),
+		option("verbose v", toggle(&s.Verbose), "give more detail"),
+	}
+}
+
+func printingKeys(s *Settings) []key {
+	return []key{
+		option("json", toggle(&s.JSON), "print each result as one JSON object"),
+		option("quiet q", toggle(&s.Quiet), "print no c lines, no progress, and only warnings in a log"),
+		option("exit-zero", toggle(&s.ExitZero), "exit with 0 on any answer, not 10 or 20"),
+	}
+}
+
+func servingKeys(s *Settings) []key {
+	return []key{
+		option("listen", text(&s.Serve.Listen, "ADDRESS"), "serve health, metrics, the API and the page on this address, such as 127.0.0.1:8080"),
+		option("token", text(&s.Serve.Token, secretType), "what HTTP clients must present; needed on any address but loopback (better set as SATFOLIO_TOKEN)"),
+		option("max-body", size(&s.Serve.MaxBody), "limit on a job submitted over HTTP (default: 256MiB)"),
+		option("max-queue", whole(&s.Serve.MaxQueue, math.MaxInt32), "refuse jobs over HTTP while this many are unfinished (default: 10000)"),
+		option("keep", duration(&s.Serve.Keep), "delete results and finished inputs after this long, such as 720h (default: never)"),
+	}
+}
+
+func loggingKeys(s *Settings) []key {
+	return []key{option("log-format", choice(&s.LogFormat, "log format", []string{"text", "json"}), "text or json (default: text)")}
 }
 
 // load sets the key from what a flag, a variable or a file gave, which is nil if

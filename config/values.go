@@ -11,6 +11,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/suggest"
 	"github.com/satfolio/satfolio/portfolio"
 )
@@ -41,14 +42,15 @@ func bind[T any](field *T, kind string, parse func(string) (T, error), format fu
 
 func plain[T any](v T) string { return fmt.Sprint(v) }
 
-func toggle(field *bool) value {
-	return bind(field, "bool", func(text string) (bool, error) {
-		i := slices.Index([]string{"false", "true", "no", "yes", "off", "on", "0", "1"}, strings.ToLower(text))
-		if i < 0 {
-			return false, fmt.Errorf("%q is neither true nor false", text)
-		}
-		return i%2 == 1, nil
-	}, plain)
+func toggle(field *bool) value { return bind(field, "bool", ParseBool, plain) }
+
+// ParseBool reads true or false in any of the spellings that an engine's switch takes.
+func ParseBool(text string) (bool, error) {
+	value, err := engines.Parameter{Kind: engines.Switch}.Parse(text)
+	if err != nil {
+		return false, fmt.Errorf("%.40q is neither true nor false", text)
+	}
+	return value != 0, nil
 }
 
 func whole[T int | uint64](field *T, most T) value {
@@ -111,9 +113,14 @@ func formatSize(n int64) string {
 	return "0"
 }
 
-func path(field *string) value {
-	return bind(field, "FILE", func(text string) (string, error) { return text, nil }, plain)
+// secretType marks a value that Settings.Write leaves out.
+const secretType = "SECRET"
+
+func text(field *string, kind string) value {
+	return bind(field, kind, func(text string) (string, error) { return text, nil }, plain)
 }
+
+func path(field *string) value { return text(field, "FILE") }
 
 // choice takes one of the names, the first of which is the default.
 func choice(field *string, kind string, names []string) value {

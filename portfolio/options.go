@@ -55,6 +55,10 @@ type Options struct {
 	NoShare    bool // engines exchange nothing
 	NoPin      bool // the system places the workers
 
+	// CPUs, if set, has one for each thread that the caller has set aside. Solve pins its
+	// workers to those, where it would otherwise look for free ones.
+	CPUs []int
+
 	// ShareVolume is the literals that an engine receives for each clause that it
 	// learns; 0 means share.DefaultVolume.
 	ShareVolume float64
@@ -77,6 +81,8 @@ func (o Options) specs() ([]spec, error) {
 	switch {
 	case o.Threads < 0 || o.Threads > MaxThreads:
 		return nil, fmt.Errorf("threads is %d; it must be from 1 to %d, or 0 for all cores", o.Threads, MaxThreads)
+	case o.CPUs != nil && len(o.CPUs) != o.Threads:
+		return nil, fmt.Errorf("there are %d CPUs for %d threads", len(o.CPUs), o.Threads)
 	case o.Memory < 0:
 		return nil, errors.New("the memory limit is negative")
 	case !(o.ShareVolume >= 0 && o.ShareVolume <= 1000):

@@ -137,6 +137,10 @@ func (r *race) claimCPUs() {
 	if r.options.NoPin || len(r.runners) == 0 {
 		return
 	}
+	if len(r.options.CPUs) > 0 {
+		r.claim = affinity.Granted(r.options.CPUs)
+		return
+	}
 	var err error
 	if r.claim, err = affinity.ClaimCPUs(r.options.Threads); err != nil {
 		r.note("running unpinned: %v", err)

@@ -48,7 +48,7 @@ The exit code is 1 if an answer is wrong or a solver fails.`,
 	f.StringArrayVar(&flags.variants, "with", nil, "run satfolio with more flags, as `NAME=FLAGS` (repeatable)")
 	f.StringSliceVar(&flags.sets, "set", nil, "take only the sets in `LIST` from an index")
 	f.UintVar(&flags.runs, "runs", 1, "`N` runs on each formula, with the seeds from --seed on")
-	addOptions(command, "preset", "config", "json", "no-model", "verbose", "exit-zero")
+	addOptions(command, config.Solving|config.Printing, "preset", "config", "json", "exit-zero")
 	return command
 }
 

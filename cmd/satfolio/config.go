@@ -4,6 +4,8 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
+
+	"github.com/satfolio/satfolio/config"
 )
 
 func newConfigCommand() *cobra.Command {
@@ -20,6 +22,6 @@ func newConfigCommand() *cobra.Command {
 			return settings.Write(os.Stdout)
 		},
 	}
-	addOptions(command)
+	addOptions(command, config.Everything)
 	return command
 }

@@ -32,10 +32,11 @@ func run() (exitCode int) {
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(newSolveCommand(&exitCode), newCheckCommand(), newServeCommand(), newBenchCommand(), newGenCommand(),
+	root.AddCommand(newSolveCommand(&exitCode), newCheckCommand(), newServeCommand(), newChildCommand(),
+		newSubmitCommand(), newStatusCommand(), newCancelCommand(), newBenchCommand(), newGenCommand(),
 		newEnginesCommand(), newConfigCommand(), newVersionCommand())
 	if err := root.ExecuteContext(interruptible()); err != nil {
-		complain("error", err.Error())
+		complain("error", messagesOf(err)...)
 		return exitError
 	}
 	return exitCode
@@ -60,6 +61,17 @@ func complain(severity string, messages ...string) {
 	for _, message := range messages {
 		fmt.Fprintf(os.Stderr, "satfolio: %s: %s\n", severity, display.Printable(message))
 	}
+}
+
+// messagesOf takes apart what errors.Join has put together.
+func messagesOf(err error) (messages []string) {
+	if joined, isJoined := err.(interface{ Unwrap() []error }); isJoined && strings.Contains(err.Error(), "\n") {
+		for _, part := range joined.Unwrap() {
+			messages = append(messages, messagesOf(part)...)
+		}
+		return messages
+	}
+	return []string{err.Error()}
 }
 
 func explainFlagError(command *cobra.Command, err error) error {

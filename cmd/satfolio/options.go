@@ -9,9 +9,9 @@ import (
 	"github.com/satfolio/satfolio/engines/registry"
 )
 
-// addOptions gives a command the solving flags, but for the named ones.
-func addOptions(command *cobra.Command, except ...string) {
-	config.AddFlags(command.Flags(), except...)
+// addOptions gives a command the flags of a scope, but for the named ones.
+func addOptions(command *cobra.Command, scope config.Scope, except ...string) {
+	config.AddFlags(command.Flags(), scope, except...)
 	for flag, words := range map[string][]string{"preset": config.Presets(), "engines": engineNames()} {
 		// This fails only for a flag that the command has left out.
 		_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))

@@ -1,150 +1,152 @@
-// Package daemon solves the formulas that are dropped into a directory.
+// Package daemon gives every job that is dropped into a folder exactly one result. One
+// goroutine takes jobs in and keeps track of them, an executor runs them, and another
+// goroutine puts their results on disk.
 package daemon
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
-	"path/filepath"
-	"runtime/debug"
+	"slices"
+	"sync"
 	"time"
 
-	"github.com/fsnotify/fsnotify"
-
-	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/config"
-	"github.com/satfolio/satfolio/portfolio"
 )
 
-// rescanInterval covers what events miss: a writer that closes its file, a replaced
-// folder, an overflowed queue, a file system without events.
+// rescanInterval covers what events miss: a replaced folder, an overflowed queue, a file system
+// without events.
 const rescanInterval = 500 * time.Millisecond
 
-type daemon struct {
-	folders  *folders
-	inbox    inbox
-	settings config.Settings
-	log      *slog.Logger
+// An Executor runs tasks as a pool.Pool does.
+type Executor interface {
+	Configure(config.Settings)
+	Submit(...*pool.Task)
+	Cancel(*pool.Task)
+	Withdraw(t *pool.Task, evenIfStarted bool) bool
+	State() pool.State
+	Close()
 }
 
-// Serve solves what is dropped into dir/in, one formula after another, until ctx
-// ends. A formula that is being solved then is taken up again by the next start.
-func Serve(ctx context.Context, dir string, settings config.Settings, log *slog.Logger) error {
-	if settings.Proof != "" {
-		return errors.New("the option proof names one file, which every job would write over; remove it, or use verify")
+// A Daemon serves one folder.
+type Daemon struct {
+	folder   *folder.Folder
+	executor Executor
+	log      *slog.Logger
+	board    board
+
+	// These belong to the goroutine of Run.
+	settings config.Settings
+	options  map[string]string // of a job that has none of its own
+	inbox    inbox
+	jobs     map[string]*entry // all in work/
+	held     []*entry          // those that are not ready for the executor
+	admitted int
+	backlog  batch // for the next commit
+	sweptAt  time.Time
+	stopping bool
+
+	mailMu  sync.Mutex
+	mail    []*entry // those that the executor has finished
+	hasMail chan struct{}
+}
+
+// Check refuses options that a daemon cannot apply to every job.
+func Check(settings config.Settings) error {
+	if settings.Proof != "" || settings.Ask.StartFrom != "" {
+		return errors.New(`the options proof and start-from name one file, which would serve every job; put "proof: true" or "start-from" in a job file, or use verify`)
 	}
-	folders, err := openFolders(dir)
-	if err != nil {
-		return err
-	}
-	defer folders.close()
-	d := daemon{folders: folders, inbox: inbox{root: folders.root}, settings: settings, log: log}
-	events := d.watch(ctx, filepath.Join(dir, inDir))
-	log.Info("serving", "dir", dir)
-	lastFailure := ""
-	for rescan := time.Tick(rescanInterval); ctx.Err() == nil; {
-		failure := ""
-		if err := d.workThrough(ctx); err != nil {
-			failure = err.Error()
-		}
-		if failure != "" && failure != lastFailure {
-			log.Error("cannot go on for now; will try again", "error", failure)
-		}
-		lastFailure = failure
-		select {
-		case <-ctx.Done():
-		case <-events:
-		case <-rescan:
-		}
-	}
-	log.Info("stopped")
 	return nil
 }
 
-// watch signals when something may have happened in dir.
-func (d *daemon) watch(ctx context.Context, dir string) <-chan struct{} {
-	changed := make(chan struct{}, 1)
-	watcher, err := fsnotify.NewWatcher()
-	if err == nil {
-		context.AfterFunc(ctx, func() { _ = watcher.Close() })
-		err = watcher.Add(dir)
-	}
-	if err != nil {
-		d.log.Warn("no file events; relying on rescans", "error", err)
-		return changed
-	}
-	go func() {
-		for open := true; open; {
-			select {
-			case _, open = <-watcher.Events:
-			case _, open = <-watcher.Errors:
-			}
-			select {
-			case changed <- struct{}{}:
-			default:
-			}
-		}
-	}()
-	return changed
+// New returns a daemon for a folder that it owns. The settings must have passed Check.
+func New(f *folder.Folder, executor Executor, settings config.Settings, log *slog.Logger) *Daemon {
+	d := &Daemon{folder: f, executor: executor, log: log, jobs: map[string]*entry{}, hasMail: make(chan struct{}, 1)}
+	d.inbox = inbox{folder: f, seen: map[string]*sighting{}, events: watch(f.Name(), log)}
+	d.board.init()
+	d.adopt(settings)
+	return d
 }
 
-// workThrough finishes what was accepted before, and then what is ready in in/.
-func (d *daemon) workThrough(ctx context.Context) error {
-	accepted, err := d.folders.accepted()
-	if err != nil {
+func (d *Daemon) adopt(settings config.Settings) {
+	d.settings, d.options = settings, settings.JobOptions()
+	d.board.update(func() { d.board.serve = settings.Serve })
+}
+
+// Run serves until ctx ends. Unfinished jobs then stay in work/, for the next daemon. It takes
+// new settings from reloads, and calls alive on every rescan.
+func (d *Daemon) Run(ctx context.Context, reloads <-chan config.Settings, alive func()) error {
+	defer d.inbox.events.close()
+	if err := d.recover(); err != nil {
+		d.executor.Close()
 		return err
 	}
-	for _, name := range accepted {
-		if err := d.finish(ctx, name); err != nil {
-			return err
+	var committing chan batch // nil between commits
+	rescan, retry := time.Tick(rescanInterval), true
+	for d.takeIn(ctx); ctx.Err() == nil; {
+		if committing == nil && retry && !d.backlog.empty() {
+			committing = d.startCommit()
+		}
+		select {
+		case <-ctx.Done():
+		case <-d.inbox.events.hints:
+			d.takeIn(ctx)
+		case <-d.hasMail:
+			d.readMail()
+		case b := <-committing:
+			committing, retry = nil, d.endCommit(b)
+		case settings := <-reloads:
+			d.reload(settings)
+		case <-rescan:
+			retry = true
+			d.report("the folders cannot be created", d.folder.Mend())
+			d.inbox.events.renew()
+			d.takeIn(ctx)
+			d.keepHouse()
+			alive()
 		}
 	}
-	ready, err := d.inbox.ready()
-	for _, name := range ready {
-		if ctx.Err() != nil {
-			break
-		}
-		// A writer may have come while the earlier ones were solved.
-		if !d.inbox.settled(name) {
-			continue
-		}
-		if failure := d.folders.accept(name); failure != nil {
-			err = errors.Join(err, failure)
-		} else if failure := d.finish(ctx, name); failure != nil {
-			return failure
-		}
-	}
-	return err
+	d.stop(committing)
+	return nil
 }
 
-// finish takes an accepted input to done/ or failed/, unless ctx ends first.
-func (d *daemon) finish(ctx context.Context, name string) error {
-	status, answered := d.folders.statusOf(name)
-	if !answered {
-		result := d.solve(ctx, name)
-		if result.Reason == portfolio.Cancelled {
-			return nil
-		}
-		result.Job, status = name, result.Status
-		if err := d.folders.publish(name, result); err != nil {
-			return fmt.Errorf("writing the result of %q: %w", name, err)
-		}
-		details := []any{"job", name, "status", status, "seconds", result.Seconds}
-		if status == job.Error {
-			details = append(details, "error", result.Error)
-		}
-		d.log.Info("finished", details...)
+// stop publishes what has been answered.
+func (d *Daemon) stop(committing chan batch) {
+	d.stopping = true
+	d.executor.Close()
+	if committing != nil {
+		d.endCommit(<-committing)
 	}
-	return d.folders.archive(name, status == job.Error)
+	d.readMail()
+	d.endCommit(<-d.startCommit())
+	_ = d.folder.Remove(StatusFile) // the lock says that it is stale
+	d.log.Info("stopped", "unfinished", len(d.jobs))
 }
 
-func (d *daemon) solve(ctx context.Context, name string) job.Result {
-	file, err := d.folders.openAccepted(name)
-	if err != nil {
-		return job.Failure(err)
+// reload also applies the settings to the jobs that have not started.
+func (d *Daemon) reload(settings config.Settings) {
+	d.adopt(settings)
+	var again []*entry
+	for _, e := range d.jobs {
+		if e.task != nil && !e.cancelled && d.executor.Withdraw(e.task, false) {
+			e.task, again = nil, append(again, e)
+		}
 	}
-	defer file.Close()
-	defer debug.FreeOSMemory() // or it would count against the next job
-	return job.Run(ctx, job.Request{Name: name, Input: file, Settings: d.settings})
+	slices.SortFunc(again, func(a, b *entry) int { return a.serial - b.serial })
+	d.held = append(d.held, again...)
+	d.executor.Configure(settings)
+	d.release()
+	d.log.Info("reloaded the configuration")
+}
+
+func (d *Daemon) keepHouse() {
+	d.publishStatus()
+	if keep := d.settings.Serve.Keep; keep > 0 && time.Since(d.sweptAt) >= min(keep/10, time.Hour) {
+		d.sweptAt = time.Now()
+		if deleted := d.folder.Expire(d.sweptAt.Add(-keep)); deleted > 0 {
+			d.log.Info("deleted what is older than the option keep allows", "files", deleted)
+		}
+	}
 }

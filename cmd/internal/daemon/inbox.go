@@ -1,14 +1,15 @@
 package daemon
 
 import (
-	"errors"
+	"cmp"
 	"io/fs"
 	"maps"
-	"os"
 	"path"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/satfolio/satfolio/cmd/internal/folder"
 )
 
 // quietPeriod is how long a file must stay unchanged where the system cannot say
@@ -17,59 +18,60 @@ const quietPeriod = 2 * time.Second
 
 // An inbox tells which files of in/ are completely written.
 type inbox struct {
-	root *os.Root
-	seen map[string]sighting
+	folder *folder.Folder
+	events *events
+	seen   map[string]*sighting
 }
+
+// A stamp changes when a file is written to.
+type stamp struct{ size, modified int64 }
+
+func stampOf(info fs.FileInfo) stamp { return stamp{info.Size(), info.ModTime().UnixNano()} }
 
 type sighting struct {
-	size     int64
-	modified time.Time
-	since    time.Time // when it was first seen like this
+	name string
+	stamp
+	regular bool
+	since   time.Time // when it was first seen like this
+	hasName bool      // any earlier job of its name is out of the way
 }
 
-// temporary reports whether a name is of the kind that editors and copying tools
-// use until they are done.
-func temporary(name string) bool {
-	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~") || slices.ContainsFunc(
-		[]string{"~", ".tmp", ".part"}, func(suffix string) bool { return strings.HasSuffix(name, suffix) })
-}
-
-// ready returns the names that can be accepted, oldest first.
-func (in *inbox) ready() (names []string, err error) {
-	entries, err := fs.ReadDir(in.root.FS(), inDir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, in.root.MkdirAll(inDir, folderMode)
+// look returns what is in in/ and not temporary, oldest first.
+func (in *inbox) look() ([]*sighting, error) {
+	names, err := in.folder.List(folder.In)
+	if err != nil {
+		return nil, err
 	}
-	present := map[string]bool{}
-	for _, entry := range entries {
-		present[entry.Name()] = true
-		if !temporary(entry.Name()) && in.settled(entry.Name()) {
-			names = append(names, entry.Name())
+	present := map[string]*sighting{}
+	for _, name := range slices.DeleteFunc(names, folder.Temporary) {
+		if s := cmp.Or(in.seen[name], &sighting{name: name}); in.refresh(s) {
+			present[name] = s
 		}
 	}
-	maps.DeleteFunc(in.seen, func(name string, _ sighting) bool { return !present[name] })
-	slices.SortStableFunc(names, func(a, b string) int { return in.seen[a].modified.Compare(in.seen[b].modified) })
-	return names, err
+	in.seen = present
+	return slices.SortedFunc(maps.Values(present), func(a, b *sighting) int {
+		return cmp.Or(cmp.Compare(a.modified, b.modified), strings.Compare(a.name, b.name))
+	}), nil
 }
 
-func (in *inbox) settled(name string) bool {
-	info, err := in.root.Lstat(path.Join(inDir, name))
-	if err != nil {
+// refresh reports whether the file is still there.
+func (in *inbox) refresh(s *sighting) bool {
+	info, err := in.folder.Lstat(path.Join(folder.In, s.name))
+	if err == nil && (s.since.IsZero() || stampOf(info) != s.stamp) {
+		s.stamp, s.regular, s.since = stampOf(info), info.Mode().IsRegular(), time.Now()
+	}
+	return err == nil
+}
+
+func (in *inbox) whole(s *sighting) bool {
+	if !s.regular {
+		return time.Since(s.since) >= quietPeriod
+	}
+	open, known := in.folder.HasWriter(path.Join(folder.In, s.name))
+	if open || !in.refresh(s) {
 		return false
 	}
-	if last, known := in.seen[name]; !known || last.size != info.Size() || !last.modified.Equal(info.ModTime()) {
-		if in.seen == nil {
-			in.seen = map[string]sighting{}
-		}
-		in.seen[name] = sighting{info.Size(), info.ModTime(), time.Now()}
-	}
-	quiet := time.Since(in.seen[name].since) >= quietPeriod
-	if !info.Mode().IsRegular() {
-		return quiet
-	}
-	if open, known := hasWriter(in.root, path.Join(inDir, name)); known {
-		// An empty file may have been created a moment before it is opened.
-		return !open && (info.Size() > 0 || quiet)
-	}
-	return quiet
+	// An empty file may have been created a moment before it is opened.
+	quiet := time.Since(s.since) >= quietPeriod
+	return known && (s.size > 0 || quiet) || quiet && !in.events.beingWritten(s.name, s.size)
 }

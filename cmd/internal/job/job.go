@@ -25,6 +25,15 @@ type Request struct {
 	Input    io.Reader
 	Settings config.Settings
 
+	// Read, if set, gives the formula in place of Input.
+	Read func(context.Context, cnf.ReadOptions) (*cnf.Formula, error)
+
+	// Proof, if set, takes the proof, and Settings.Proof is only what the result calls it.
+	Proof io.Writer
+
+	// Warnings are about the request itself.
+	Warnings []string
+
 	// Loaded, if set, is called once the formula is read, with the threads that
 	// will work on it.
 	Loaded func(f *cnf.Formula, threads int)
@@ -59,13 +68,17 @@ func Run(ctx context.Context, request Request) Result {
 	defer release()
 
 	result, err := solve(ctx, request, room)
+	result.Warnings = slices.Concat(request.Warnings, result.Warnings)
 	return settle(ctx, request, result, err, began)
 }
 
 // settle turns what went wrong into a status.
 func settle(ctx context.Context, request Request, result Result, err error, began time.Time) Result {
-	if result.Reason != "" && errors.Is(context.Cause(ctx), cnf.ErrMemory) {
+	// The portfolio sees only that the context has ended.
+	if cause := context.Cause(ctx); result.Reason != "" && errors.Is(cause, cnf.ErrMemory) {
 		result.Reason = portfolio.OutOfMemory
+	} else if result.Reason != "" && errors.Is(cause, context.DeadlineExceeded) {
+		result.Reason = portfolio.Timeout
 	}
 	switch {
 	case errors.Is(err, cnf.ErrMemory):
@@ -106,7 +119,12 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	read := settings.Read
 	read.Name, read.Memory = request.Name, room
 	read.Query = func(f *cnf.Formula, assumptions []int) error { return q.answerLine(ctx, f, assumptions) }
-	formula, err := cnf.Read(ctx, request.Input, read)
+	if request.Read == nil {
+		request.Read = func(ctx context.Context, o cnf.ReadOptions) (*cnf.Formula, error) {
+			return cnf.Read(ctx, request.Input, o)
+		}
+	}
+	formula, err := request.Read(ctx, read)
 	if q.count > 0 {
 		return q.summary(formula, err)
 	} else if err != nil {
@@ -119,7 +137,7 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 		q.whole = true
 		return q.answer(ctx, formula, nil)
 	}
-	answer, err := solveWithProof(ctx, formula, options, settings)
+	answer, err := solveWithProof(ctx, formula, options, request)
 	result := newResult(answer, formula.NumVars())
 	result.Warnings = slices.Concat(formula.Warnings(), result.Warnings)
 	if err == nil && answer.Status == portfolio.Unsatisfiable {

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/config"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/unpack"
 	"github.com/satfolio/satfolio/portfolio"
@@ -20,10 +19,10 @@ import (
 // checkProofPath keeps `satfolio a.cnf b.cnf` from writing a proof over a formula.
 func checkProofPath(request Request) error {
 	path := request.Settings.Proof
-	switch path {
-	case "":
+	switch {
+	case path == "" || request.Proof != nil:
 		return nil
-	case "-":
+	case path == "-":
 		return errors.New("the proof cannot share standard output with the answer; name a file or a pipe")
 	}
 	info, err := os.Stat(path)
@@ -57,11 +56,14 @@ func holdsFormula(path string) bool {
 }
 
 // solveWithProof writes the proof if a file is named, and checks it if that is asked for.
-func solveWithProof(ctx context.Context, f *cnf.Formula, options portfolio.Options, settings config.Settings) (portfolio.Result, error) {
+func solveWithProof(ctx context.Context, f *cnf.Formula, options portfolio.Options, request Request) (portfolio.Result, error) {
+	settings := request.Settings
 	var named, spare *os.File // the named one may be a pipe, so the check reads a copy
 	var writers []io.Writer
 	var err error
-	if settings.Proof != "" {
+	if request.Proof != nil {
+		writers = append(writers, request.Proof)
+	} else if settings.Proof != "" {
 		if named, err = createProof(ctx, settings.Proof); err != nil {
 			return portfolio.Result{}, err
 		}

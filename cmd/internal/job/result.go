@@ -22,6 +22,7 @@ const (
 type Result struct {
 	Format   int              `json:"format"`
 	Job      string           `json:"job,omitempty"`
+	SHA256   string           `json:"sha256,omitempty"` // of the job's file
 	Status   string           `json:"status"`
 	Reason   portfolio.Reason `json:"reason,omitempty"`
 	Error    string           `json:"error,omitempty"`
@@ -40,6 +41,8 @@ type Result struct {
 	AllModels         *bool  `json:"all_models,omitempty"`
 	Queries           int    `json:"queries,omitempty"` // "a" lines answered
 
+	Sources []Source `json:"sources,omitempty"`
+
 	Simplified *Simplified `json:"simplified,omitempty"`
 	Engines    []Engine    `json:"engines,omitempty"`
 
@@ -48,6 +51,34 @@ type Result struct {
 
 	// Repeats says that this only sums up the answers that went to the stream.
 	Repeats bool `json:"-"`
+}
+
+// A Source is one of the files that a job file's formula was put together from.
+type Source struct {
+	Job    string `json:"job,omitempty"`  // the name of a job, or else
+	File   string `json:"file,omitempty"` // a path in files/
+	SHA256 string `json:"sha256"`
+}
+
+// A Summary is what a result says in a line.
+type Summary struct {
+	Job     string           `json:"job"`
+	SHA256  string           `json:"sha256,omitempty"`
+	Status  string           `json:"status"`
+	Reason  portfolio.Reason `json:"reason,omitempty"`
+	Error   string           `json:"error,omitempty"`
+	Winner  string           `json:"winner,omitempty"`
+	Seconds float64          `json:"seconds"`
+}
+
+// Summary returns the result's.
+func (r Result) Summary() Summary {
+	return Summary{r.Job, r.SHA256, r.Status, r.Reason, r.Error, r.Winner, r.Seconds}
+}
+
+// Result returns one that says no more than the summary.
+func (s Summary) Result() Result {
+	return Result{Format: format, Job: s.Job, SHA256: s.SHA256, Status: s.Status, Reason: s.Reason, Error: s.Error, Winner: s.Winner, Seconds: s.Seconds}
 }
 
 // Simplified is what the first simplification left, and how long it took.

@@ -1,0 +1,52 @@
+//go:build !linux
+
+package daemon
+
+import (
+	"log/slog"
+	"path/filepath"
+
+	"github.com/fsnotify/fsnotify"
+
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+)
+
+type events struct {
+	hints   chan struct{} // something may have happened
+	dir     string
+	watcher *fsnotify.Watcher // nil if there are no events
+}
+
+func watch(dir string, log *slog.Logger) *events {
+	watcher, err := fsnotify.NewWatcher()
+	e := &events{hints: make(chan struct{}, 1), dir: dir, watcher: watcher}
+	if err != nil {
+		log.Warn("no file events; relying on rescans", "error", err)
+		return e
+	}
+	e.renew()
+	go func() {
+		for open := true; open; signal(e.hints) {
+			select {
+			case _, open = <-watcher.Events:
+			case _, open = <-watcher.Errors:
+			}
+		}
+	}()
+	return e
+}
+
+// renew watches the folders that now have the names. Where that fails, the rescans remain.
+func (e *events) renew() {
+	if e.watcher != nil {
+		_, _ = e.watcher.Add(filepath.Join(e.dir, folder.In)), e.watcher.Add(filepath.Join(e.dir, folder.Cancel))
+	}
+}
+
+func (*events) beingWritten(string, int64) bool { return false }
+
+func (e *events) close() {
+	if e.watcher != nil {
+		_ = e.watcher.Close()
+	}
+}

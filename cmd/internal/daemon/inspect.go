@@ -1,0 +1,58 @@
+package daemon
+
+import (
+	"encoding/json"
+	"fmt"
+	"path"
+	"slices"
+
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/pool"
+)
+
+// Inspect returns a folder's status for a client, with every unfinished job. The jobs come from
+// the folders, and the rest from the daemon's status file, if there is a daemon.
+func Inspect(f *folder.Folder) (Status, error) {
+	s := Status{Format: 1}
+	if text, err := f.ReadFile(StatusFile); err == nil && f.Served() {
+		if err := json.Unmarshal(text, &s); err != nil {
+			return s, err
+		}
+	}
+	s.Served = s.Served || f.Served()
+	incoming, err := f.List(folder.In)
+	if err != nil {
+		return s, fmt.Errorf("%s is not a daemon's folder: %w", f.Name(), err)
+	}
+	incoming = slices.DeleteFunc(incoming, folder.Temporary)
+	accepted, _ := f.Accepted() // there is no work/ before the first daemon
+	known := s
+	s.Jobs, s.Incoming, s.Queued, s.Running = []pool.Job{}, len(incoming), 0, 0
+	for _, name := range slices.Sorted(slices.Values(accepted)) {
+		j := known.accepted(name)
+		if s.Jobs = append(s.Jobs, j); j.State == pool.Running {
+			s.Running++
+		} else {
+			s.Queued++
+		}
+	}
+	for _, name := range slices.Sorted(slices.Values(incoming)) {
+		s.Jobs = append(s.Jobs, pool.Job{Name: name, State: Incoming})
+	}
+	return s, nil
+}
+
+func (s Status) accepted(name string) pool.Job {
+	if i := slices.IndexFunc(s.Jobs, func(j pool.Job) bool { return j.Name == name }); i >= 0 {
+		return s.Jobs[i]
+	}
+	return pool.Job{Name: name, State: pool.Queued}
+}
+
+// Find returns the unfinished job of a name, if there is one.
+func (s Status) Find(f *folder.Folder, name string) (j pool.Job, unfinished bool) {
+	if f.Has(path.Join(folder.In, name)) {
+		return pool.Job{Name: name, State: Incoming}, true
+	}
+	return s.accepted(name), f.Has(path.Join(folder.Work, name))
+}

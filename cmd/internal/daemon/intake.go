@@ -1,0 +1,132 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/order"
+)
+
+// signal notes on a channel of capacity 1 that there is something to do.
+func signal(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+// recover takes up what an earlier daemon left in work/.
+func (d *Daemon) recover() error {
+	names, err := d.folder.Accepted()
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		e := d.admit(name)
+		if summary, err := d.folder.Summary(name); err == nil {
+			e.outcome, e.published = order.Outcome{Summary: summary}, true
+			d.finish(e)
+		}
+	}
+	slices.SortFunc(d.held, func(a, b *entry) int { return cmp.Compare(a.modified, b.modified) })
+	d.log.Info("serving", "dir", d.folder.Name(), "unfinished", len(names))
+	return nil
+}
+
+// takeIn accepts what is whole in in/, and passes on all that is ready.
+func (d *Daemon) takeIn(ctx context.Context) {
+	const releaseEvery = 1000
+	d.takeCancellations()
+	sightings, err := d.inbox.look()
+	for i, s := range sightings {
+		if ctx.Err() != nil {
+			return
+		}
+		if failure := d.accept(s); failure != nil && err == nil {
+			err = fmt.Errorf("%q: %w", s.name, failure)
+		}
+		if (i+1)%releaseEvery == 0 {
+			d.release()
+		}
+	}
+	d.report("jobs cannot be accepted", err)
+	d.release()
+}
+
+func (d *Daemon) accept(s *sighting) error {
+	if !s.hasName {
+		var err error
+		if s.hasName, err = d.displace(s.name); !s.hasName {
+			return err
+		}
+	}
+	if !d.inbox.whole(s) {
+		return nil
+	}
+	if err := d.folder.Accept(s.name); errors.Is(err, fs.ErrNotExist) {
+		return nil // its owner took it back, or work/ is about to be mended
+	} else if err != nil {
+		return err
+	}
+	delete(d.inbox.seen, s.name)
+	e := d.admit(s.name)
+	if d.folder.Has(path.Join(folder.Cancel, s.name)) {
+		d.cancel(e)
+	}
+	return nil
+}
+
+// displace renames any earlier job of the name as soon as a new one shows, so that no result of
+// the old one can pass for the new one's. It must wait for one that is just ending.
+func (d *Daemon) displace(name string) (done bool, err error) {
+	e := d.jobs[name]
+	if e != nil && (e.finished || e.cancelled || e.task != nil && !d.executor.Withdraw(e.task, true)) {
+		return false, nil
+	}
+	if e != nil && e.task != nil {
+		e.task, d.held = nil, append(d.held, e)
+	}
+	newName, err := d.folder.Displace(name)
+	if e != nil && newName != "" && d.folder.Has(path.Join(folder.Work, newName)) {
+		delete(d.jobs, name)
+		e.name, d.jobs[newName] = newName, e
+	}
+	for _, other := range d.held {
+		if other.extends == name && newName != "" && e != nil {
+			other.extends = newName
+		}
+	}
+	if newName != "" && err == nil {
+		d.log.Info("a name is used again", "job", name, "earlier", newName)
+	}
+	return err == nil, err
+}
+
+func (d *Daemon) takeCancellations() {
+	names, _ := d.folder.List(folder.Cancel) // it will be mended
+	for _, name := range names {
+		if e := d.jobs[name]; e != nil {
+			d.cancel(e)
+		} else if !d.folder.Pending(name) {
+			_ = d.folder.RemoveAll(path.Join(folder.Cancel, name))
+		}
+	}
+}
+
+func (d *Daemon) cancel(e *entry) {
+	if e.cancelled || e.finished {
+		return
+	}
+	if e.cancelled = true; e.task != nil {
+		d.executor.Cancel(e.task)
+	} else {
+		e.outcome = order.Cancelled()
+		d.finish(e)
+	}
+}

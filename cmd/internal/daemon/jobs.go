@@ -1,0 +1,185 @@
+package daemon
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"path"
+	"time"
+
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/order"
+	"github.com/satfolio/satfolio/cmd/internal/pool"
+)
+
+// An entry is a job in work/. It is held, then with the executor, then finished.
+type entry struct {
+	name   string
+	serial int
+	since  time.Time
+	stamp
+
+	extends   string // once its job file is read
+	parent    string // a draft with the result of that job
+	rewritten bool   // a writer has come back to it
+	cancelled bool
+	task      *pool.Task // while the executor has it
+
+	// Once it is finished, these belong to the commit.
+	finished  bool
+	outcome   order.Outcome
+	published bool
+}
+
+func (d *Daemon) admit(name string) *entry {
+	d.admitted++
+	e := &entry{name: name, serial: d.admitted, since: time.Now()}
+	d.restamp(e)
+	d.jobs[name], d.held, d.backlog.inputs = e, append(d.held, e), append(d.backlog.inputs, name)
+	return e
+}
+
+// restamp reports whether the job's file has changed.
+func (d *Daemon) restamp(e *entry) (changed bool) {
+	if info, err := d.folder.Lstat(path.Join(folder.Work, e.name)); err == nil && info.Mode().IsRegular() {
+		changed, e.stamp = stampOf(info) != e.stamp, stampOf(info)
+	}
+	return changed
+}
+
+func (d *Daemon) hasWriter(e *entry) bool {
+	open, _ := d.folder.HasWriter(path.Join(folder.Work, e.name))
+	return open
+}
+
+// errNotYet keeps a job held.
+var errNotYet = errors.New("not yet")
+
+// release gives the executor the held jobs that are ready.
+func (d *Daemon) release() {
+	var tasks []*pool.Task
+	var stillHeld []*entry
+	var trouble error
+	for _, e := range d.held {
+		if e.finished {
+			continue
+		}
+		switch task, err := d.prepare(e); {
+		case folder.IsFull(err):
+			trouble, stillHeld = err, append(stillHeld, e)
+		case errors.Is(err, errNotYet):
+			stillHeld = append(stillHeld, e)
+		case err != nil:
+			e.outcome = order.Failure(fmt.Errorf("%s: %w", folder.Submitted(e.name), err))
+			d.finish(e)
+		default:
+			e.task, tasks = task, append(tasks, task)
+		}
+	}
+	d.report("jobs cannot be prepared", trouble)
+	if d.held = stillHeld; len(tasks) > 0 {
+		d.executor.Submit(tasks...)
+	}
+}
+
+func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
+	if e.rewritten && (d.restamp(e) || d.hasWriter(e)) {
+		return nil, errNotYet
+	}
+	if e.extends != "" && e.parent == "" {
+		if err := d.bind(e); err != nil {
+			return nil, err
+		}
+	}
+	settings := d.settings
+	settings.Solve.Threads = 0
+	task := &pool.Task{Order: order.Order{Dir: d.folder.Name(), Name: e.name, Options: d.options, Parent: e.parent}}
+	if folder.IsJobFile(e.name) {
+		j, err := d.readJobFile(e)
+		if err == nil {
+			settings, task.Order.Warnings, err = j.Apply(d.settings)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if e.extends == "" && j.Extends != "" {
+			e.extends = j.Extends
+			return d.prepare(e)
+		}
+		task.Priority, task.Order.Options = j.Priority, settings.JobOptions()
+	}
+	if task.Threads, task.Timeout = settings.Solve.Threads, settings.Timeout; settings.Solve.Deterministic {
+		task.Threads = cmp.Or(task.Threads, d.settings.Solve.Threads) // whatever else is queued
+	}
+	task.Done = func(outcome order.Outcome) {
+		d.mailMu.Lock()
+		defer d.mailMu.Unlock()
+		e.outcome, d.mail = outcome, append(d.mail, e)
+		signal(d.hasMail)
+	}
+	return task, nil
+}
+
+func (d *Daemon) readJobFile(e *entry) (order.JobFile, error) {
+	file, err := d.folder.OpenInput(path.Join(folder.Work, e.name))
+	if err != nil {
+		return order.JobFile{}, err
+	}
+	defer file.Close()
+	return order.ReadJobFile(file)
+}
+
+// bind waits for the job that e extends, and then copies its result, whose name may be used again.
+func (d *Daemon) bind(e *entry) error {
+	if parent := d.jobs[e.extends]; parent != nil {
+		// The oldest job of a cycle finds it, and then the others fail in turn.
+		for steps := len(d.held); parent != nil && parent != e && steps > 0 && parent.serial > e.serial; steps-- {
+			parent = d.jobs[parent.extends]
+		}
+		if parent == e {
+			return fmt.Errorf("extends %s: that leads back to this job; give each job of a chain its own name", e.extends)
+		}
+		return errNotYet
+	}
+	if d.folder.Pending(e.extends) {
+		return errNotYet
+	}
+	result, err := d.folder.OpenInput(folder.ResultOf(e.extends))
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && time.Since(e.since) < quietPeriod:
+		return errNotYet // the two may have been copied together
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("extends %s: no such job is waiting, and out/ has no result of it", e.extends)
+	case err != nil:
+		return fmt.Errorf("extends %s: %w", e.extends, err)
+	}
+	defer result.Close()
+	e.parent, err = d.folder.WriteDraft(func(w io.Writer) error {
+		_, err := io.Copy(w, result)
+		return err
+	})
+	return err
+}
+
+func (d *Daemon) readMail() {
+	d.mailMu.Lock()
+	mail := d.mail
+	d.mail = nil
+	d.mailMu.Unlock()
+	for _, e := range mail {
+		if e.task = nil; !e.cancelled && (d.restamp(e) || d.hasWriter(e)) {
+			d.log.Warn("a job's file was written to after it was accepted; it will start again", "job", e.name)
+			order.Discard(d.folder, e.outcome.Draft)
+			e.rewritten, d.held, d.backlog.inputs = true, append(d.held, e), append(d.backlog.inputs, e.name)
+		} else {
+			d.finish(e)
+		}
+	}
+}
+
+func (d *Daemon) finish(e *entry) {
+	e.finished, e.outcome.Job = true, folder.Submitted(e.name)
+	d.backlog.finished = append(d.backlog.finished, e)
+}

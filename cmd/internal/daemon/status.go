@@ -1,0 +1,183 @@
+package daemon
+
+import (
+	"bytes"
+	"encoding/json"
+	"io"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/config"
+)
+
+// StatusFile holds the Status of the daemon that is serving a folder, less its history.
+const StatusFile = "status.json"
+
+// The states of a job that the executor does not have.
+const (
+	Incoming = "incoming" // in in/
+	Blocked  = "blocked"  // by the job that it extends
+)
+
+// A Status is what a daemon is doing.
+type Status struct {
+	Format int  `json:"format"`
+	Served bool `json:"served"`
+	pool.State
+	Incoming int            `json:"incoming"`
+	Finished map[string]int `json:"finished"` // by status, since the daemon started
+	Seconds  float64        `json:"seconds"`  // that those took
+	Recent   []Finished     `json:"recent"`   // the latest first
+	History  []Sample       `json:"history,omitempty"`
+}
+
+// Unfinished counts the jobs in in/ and work/.
+func (s Status) Unfinished() int { return s.Incoming + s.Queued + s.Running }
+
+// A Finished job is one that has its result.
+type Finished struct {
+	job.Summary
+	At time.Time `json:"at"`
+}
+
+// A Sample is the load at one time.
+type Sample struct {
+	At        time.Time `json:"at"`
+	Waiting   int       `json:"waiting"`
+	BusyCores int       `json:"busy_cores"`
+	Finished  int       `json:"finished"`
+	Conflicts int64     `json:"conflicts"` // of the running jobs
+}
+
+const (
+	recentResults  = 50
+	sampleInterval = 2 * time.Second
+	samples        = 300
+	stuckAfter     = 2 * time.Minute
+)
+
+// A board is what the daemon's goroutine tells the others.
+type board struct {
+	mu       sync.Mutex
+	status   Status // but for the executor's part
+	blocked  []pool.Job
+	problems map[string]string
+	serve    config.Serve
+	aliveAt  time.Time
+
+	// Only the daemon's goroutine uses these.
+	written []byte // the latest status file
+	logged  []string
+}
+
+func (b *board) init() {
+	b.status = Status{Format: 1, Served: true, Recent: []Finished{}, Finished: map[string]int{job.Satisfiable: 0, job.Unsatisfiable: 0, job.Unknown: 0, job.Error: 0}}
+	b.problems, b.aliveAt = map[string]string{}, time.Now()
+}
+
+func (b *board) update(change func()) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	change()
+}
+
+// Limits returns the daemon's own options, as they are now.
+func (d *Daemon) Limits() (serve config.Serve) {
+	d.board.update(func() { serve = d.board.serve })
+	return serve
+}
+
+// Status returns a snapshot. The daemon is healthy if it has no problems.
+func (d *Daemon) Status() (s Status) {
+	state, b := d.executor.State(), &d.board
+	b.update(func() {
+		s, s.State = b.status, state
+		s.Finished, s.Recent, s.History = maps.Clone(s.Finished), slices.Clone(s.Recent), slices.Clone(s.History)
+		s.Queued, s.Jobs = s.Queued+len(b.blocked), append(s.Jobs, b.blocked[:min(len(b.blocked), pool.MostListed)]...)
+		s.Problems = append(s.Problems, slices.Sorted(maps.Values(b.problems))...)
+		if time.Since(b.aliveAt) > stuckAfter {
+			s.Problems = append(s.Problems, "the daemon has not looked at its folder for minutes; the file system may hang")
+		}
+	})
+	return s
+}
+
+// report notes that something cannot be done for now, or with nil that it can.
+func (d *Daemon) report(what string, err error) {
+	d.board.update(func() {
+		if delete(d.board.problems, what); err != nil {
+			d.board.problems[what] = what + ": " + err.Error()
+		}
+	})
+}
+
+func (d *Daemon) record(e *entry) {
+	s := e.outcome.Summary
+	s.Job = e.name
+	details := []any{"job", s.Job, "status", s.Status, "seconds", s.Seconds}
+	for _, detail := range [][2]string{{"winner", s.Winner}, {"reason", string(s.Reason)}, {"error", s.Error}} {
+		if detail[1] != "" {
+			details = append(details, detail[0], detail[1])
+		}
+	}
+	d.log.Info("finished", details...)
+	d.board.update(func() {
+		status := &d.board.status
+		status.Finished[s.Status]++
+		status.Seconds += s.Seconds
+		status.Recent = slices.Insert(status.Recent[:min(len(status.Recent), recentResults-1)], 0, Finished{s, time.Now()})
+	})
+}
+
+// publishStatus brings the board, the log and the status file up to date.
+func (d *Daemon) publishStatus() {
+	b := &d.board
+	b.update(func() {
+		b.aliveAt, b.status.Incoming, b.blocked = time.Now(), len(d.inbox.seen), b.blocked[:0]
+		for _, e := range d.held {
+			b.blocked = append(b.blocked, pool.Job{Name: e.name, State: Blocked})
+		}
+	})
+	s := d.Status()
+	d.logProblems(s.Problems)
+	if len(s.History) == 0 || time.Since(s.History[len(s.History)-1].At) >= sampleInterval {
+		b.update(func() { b.status.History = append(s.History[max(0, len(s.History)-samples+1):], s.Sample()) })
+	}
+	s.History = nil
+	if text, err := json.Marshal(s); err == nil && !bytes.Equal(text, b.written) {
+		// It is only a view, so a failure waits for the next rescan.
+		draft, err := d.folder.WriteDraft(func(w io.Writer) error { _, err := w.Write(text); return err })
+		if err == nil && d.folder.Rename(draft, StatusFile) == nil {
+			b.written = text
+		} else if err == nil {
+			_ = d.folder.Remove(draft)
+		}
+	}
+}
+
+func (d *Daemon) logProblems(problems []string) {
+	if len(problems) > len(d.board.logged) {
+		d.log.Error("cannot go on for now; will keep trying", "problems", problems)
+	} else if len(problems) == 0 && len(d.board.logged) > 0 {
+		d.log.Warn("going on again")
+	}
+	d.board.logged = problems
+}
+
+// Sample returns the present load.
+func (s Status) Sample() Sample {
+	sample := Sample{At: time.Now(), Waiting: s.Incoming + s.Queued}
+	for _, core := range s.Cores {
+		if sample.Conflicts += core.Conflicts; core.Job != "" {
+			sample.BusyCores++
+		}
+	}
+	for _, count := range s.Finished {
+		sample.Finished += count
+	}
+	return sample
+}

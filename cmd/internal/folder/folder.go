@@ -1,0 +1,200 @@
+// Package folder is the daemon's directory, which is its whole state. Each change is one
+// rename, in an order that a restart can pick up at any point:
+//
+//  1. an earlier job of the same name is renamed out of the way, its result last
+//  2. in/NAME moves to work/NAME
+//  3. any proof, and then out/NAME.json, appear whole
+//  4. work/NAME moves to done/ or failed/
+//
+// Each step is on disk before the next. No path leads outside the directory.
+package folder
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+// The folders.
+const (
+	In     = "in"
+	Work   = "work"
+	Out    = "out"
+	Done   = "done"
+	Failed = "failed"
+	Files  = "files"
+	Cancel = "cancel"
+	drafts = ".drafts" // whatever is being written; a new daemon empties it
+)
+
+const (
+	formatFile = "format" // holds the version of this layout
+	format     = "1"
+	lockFile   = ".lock"
+
+	folderMode, fileMode = 0o777, 0o666 // less the umask
+)
+
+// A Folder is an open directory. Any number of goroutines may use it.
+type Folder struct {
+	*os.Root
+	lock *flock.Flock
+}
+
+// Open opens a directory for a client. It must exist.
+func Open(dir string) (*Folder, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return nil, err
+	}
+	f := &Folder{Root: root, lock: flock.New(filepath.Join(dir, lockFile), flock.SetPermissions(fileMode))}
+	version, _ := root.ReadFile(formatFile) // without one it is new
+	if found := strings.TrimSpace(string(version)); found != "" && found != format {
+		f.Close()
+		return nil, fmt.Errorf("%s: the folder has format %.20q, and this satfolio reads format %s; upgrade satfolio", dir, found, format)
+	}
+	return f, nil
+}
+
+// Own opens a directory for the one daemon that it can have, and creates what is missing.
+func Own(dir string) (*Folder, error) {
+	if err := os.MkdirAll(dir, folderMode); err != nil {
+		return nil, err
+	}
+	f, err := Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.prepare(); err != nil {
+		f.Close()
+		return nil, fmt.Errorf("%s: %w", dir, err)
+	}
+	return f, nil
+}
+
+func (f *Folder) prepare() error {
+	// A client that looks for a daemon holds the lock for an instant.
+	ctx, cancel := context.WithTimeout(context.Background(), 500*time.Millisecond)
+	defer cancel()
+	if locked, err := f.lock.TryLockContext(ctx, 10*time.Millisecond); ctx.Err() != nil && !locked {
+		return errors.New("another daemon is serving this folder; stop it, or choose another folder")
+	} else if err != nil {
+		return err
+	}
+	if version, _ := f.ReadFile(formatFile); len(version) == 0 {
+		if err := f.WriteFile(formatFile, []byte(format+"\n"), fileMode); err != nil && !IsFull(err) {
+			return err
+		}
+	}
+	_ = f.RemoveAll(drafts) // what stays only takes up room
+	return errors.Join(f.Mend(), f.Sync("."))
+}
+
+// Mend creates any folder that is missing.
+func (f *Folder) Mend() (err error) {
+	for _, dir := range []string{In, Work, Out, Done, Failed, Cancel, drafts, Files} {
+		if info, missing := f.Stat(dir); missing != nil || !info.IsDir() {
+			err = errors.Join(err, f.Mkdir(dir, folderMode))
+		}
+	}
+	return err
+}
+
+// Close also gives up the daemon's lock.
+func (f *Folder) Close() {
+	_ = f.lock.Close() // both end with the process in any case
+	_ = f.Root.Close()
+}
+
+// Served reports whether a daemon has the folder. The daemon itself must not ask.
+func (f *Folder) Served() bool {
+	if !f.Has(lockFile) {
+		return false
+	}
+	free, err := f.lock.TryRLock()
+	_ = f.lock.Unlock()
+	return err == nil && !free
+}
+
+// Has reports whether anything has the name.
+func (f *Folder) Has(name string) bool {
+	_, err := f.Lstat(name)
+	return err == nil
+}
+
+// List returns the names in one of the folders, in no order.
+func (f *Folder) List(dir string) ([]string, error) {
+	file, err := f.OpenFile(dir, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return file.Readdirnames(0)
+}
+
+// Sync puts a file, or the names in a folder, on disk.
+func (f *Folder) Sync(name string) error {
+	file, err := f.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	// Some systems cannot sync a folder, or a file that is open for reading.
+	if err := file.Sync(); errors.Is(err, syscall.EIO) || IsFull(err) {
+		return err
+	}
+	return nil
+}
+
+// NewDraft returns a path that nothing has had.
+func NewDraft() string { return path.Join(drafts, rand.Text()) }
+
+// IsFull reports whether an error may pass once there is room on the disk.
+func IsFull(err error) bool { return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) }
+
+// ErrIrregular is the error for a link, a pipe, a device or a folder in place of a file.
+var ErrIrregular = errors.New("not a regular file; give the formula itself, not a link, a pipe or a folder")
+
+// OpenInput opens a regular file, and follows no link to it.
+func (f *Folder) OpenInput(name string) (*os.File, error) {
+	if info, err := f.Lstat(name); err == nil && !info.Mode().IsRegular() {
+		return nil, ErrIrregular
+	}
+	return openRegular(f.Root, name)
+}
+
+// OpenNamed opens a regular file in files/. It follows links that stay in there.
+func (f *Folder) OpenNamed(name string) (*os.File, error) {
+	files, err := f.OpenRoot(Files)
+	if err != nil {
+		return nil, err
+	}
+	defer files.Close()
+	return openRegular(files, name)
+}
+
+func openRegular(root *os.Root, name string) (*os.File, error) {
+	file, err := root.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0) // a pipe would wait for its writer
+	if pathError := new(fs.PathError); errors.As(err, &pathError) {
+		return nil, pathError.Err
+	}
+	if info, err := file.Stat(); err != nil || !info.Mode().IsRegular() {
+		file.Close()
+		return nil, ErrIrregular
+	}
+	return file, nil
+}

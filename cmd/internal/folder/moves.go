@@ -1,0 +1,104 @@
+package folder
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+)
+
+// traces returns where a job may have files, in the order in which they are renamed.
+func traces(name string) []string {
+	return []string{path.Join(Work, name), path.Join(Done, name), path.Join(Failed, name), ProofOf(name), ResultOf(name)}
+}
+
+// Displace renames all that an earlier job of this name has, finished or not. It returns that
+// job's new name, or nothing if there is no such job.
+func (f *Folder) Displace(name string) (newName string, err error) {
+	var present []int
+	for i, trace := range traces(name) {
+		if f.Has(trace) {
+			present = append(present, i)
+		}
+	}
+	if present == nil {
+		return "", nil
+	}
+	// An input that is there without its result may be this job's own, moved before a crash.
+	unfinished := present[0] == 0
+	newName = backup(name, firstFree(func(n int) bool {
+		targets := traces(backup(name, n))
+		for i, target := range targets {
+			if (unfinished || i == 0 || i == len(targets)-1 || slices.Contains(present, i)) && f.Has(target) {
+				return false
+			}
+		}
+		return true
+	}))
+	for _, i := range present {
+		from, to := traces(name)[i], traces(newName)[i]
+		if err := f.Rename(from, to); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return newName, err
+		}
+		if err := f.Sync(path.Dir(to)); err != nil {
+			return newName, err
+		}
+	}
+	return newName, nil
+}
+
+// firstFree returns a free number that is 1 or follows one that is not, in few looks.
+func firstFree(free func(int) bool) int {
+	taken, n := 0, 1
+	for ; !free(n); n *= 2 {
+		taken = n
+	}
+	for n-taken > 1 {
+		if middle := (taken + n) / 2; free(middle) {
+			n = middle
+		} else {
+			taken = middle
+		}
+	}
+	return n
+}
+
+// Accept moves a job from in/ to work/. Displace must come first.
+func (f *Folder) Accept(name string) error {
+	return f.Rename(path.Join(In, name), path.Join(Work, name))
+}
+
+// Accepted lists the jobs in work/.
+func (f *Folder) Accepted() ([]string, error) {
+	names, err := f.List(Work)
+	return slices.DeleteFunc(names, func(name string) bool { return strings.HasPrefix(name, ".") }), err
+}
+
+// Archive moves a job whose result is on disk out of work/.
+func (f *Folder) Archive(name string, failed bool) error {
+	to := Done
+	if failed {
+		to = Failed
+	}
+	_ = f.Remove(path.Join(Cancel, name)) // as a rule there is none
+	if err := f.Rename(path.Join(Work, name), path.Join(to, name)); err != nil && f.Has(path.Join(Work, name)) {
+		return err
+	}
+	return nil
+}
+
+// WriteDraft returns the path of a new draft, or removes it again if it cannot be written.
+func (f *Folder) WriteDraft(write func(io.Writer) error) (string, error) {
+	draft := NewDraft()
+	file, err := f.Create(draft)
+	if err != nil {
+		return "", err
+	}
+	if err := errors.Join(write(file), file.Close()); err != nil {
+		_ = f.Remove(draft)
+		return "", err
+	}
+	return draft, nil
+}

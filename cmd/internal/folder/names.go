@@ -1,0 +1,83 @@
+package folder
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"path"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Temporary reports whether a name is of the kind that editors and copying tools use until they
+// are done.
+func Temporary(name string) bool {
+	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~") || slices.ContainsFunc(
+		[]string{"~", ".tmp", ".part"}, func(suffix string) bool { return strings.HasSuffix(name, suffix) })
+}
+
+// CheckName refuses what cannot be the name of a job, past or present.
+func CheckName(name string) error {
+	if len(name) > longestName || !filepath.IsLocal(name) || filepath.Base(name) != name || strings.ContainsRune(name, 0) || Temporary(Submitted(name)) {
+		return fmt.Errorf("%.300q is not a job's name, which is a file name with no folder, and not like .x, ~x, x~, x.tmp or x.part", name)
+	}
+	return nil
+}
+
+// CheckNewName also refuses the name of a backup.
+func CheckNewName(name string) error {
+	if Submitted(name) != name {
+		return fmt.Errorf("%.300q is the name of a backup; choose another", name)
+	}
+	return CheckName(name)
+}
+
+// IsJobFile reports whether a name is that of a job file, and not of a formula.
+func IsJobFile(name string) bool { return strings.EqualFold(path.Ext(Submitted(name)), ".job") }
+
+// ResultOf returns the path of a job's result.
+func ResultOf(name string) string { return path.Join(Out, withSuffix(name, ".json")) }
+
+// ProofOf returns the path of a job's proof.
+func ProofOf(name string) string { return path.Join(Out, withSuffix(name, ".drat")) }
+
+// backup is what a job is called once a later one has its name. It ends in ~, so no job is
+// submitted under it.
+func backup(name string, n int) string { return withSuffix(name, ".~"+strconv.Itoa(n)+"~") }
+
+// Submitted returns the name that a job had before it became a backup.
+func Submitted(name string) string {
+	if i := strings.LastIndex(name, ".~"); i > 0 && strings.TrimLeft(name[i+2:], "0123456789") == "~" {
+		return name[:i]
+	}
+	return name
+}
+
+const longestName = 255
+
+// withSuffix appends to a file name, and shortens one that would get too long in its middle.
+func withSuffix(name, suffix string) string {
+	const head, tail = 190, 10
+	if len(name)+len(suffix) > longestName {
+		name = strings.ToValidUTF8(fmt.Sprintf("%s-%.8x-%s", name[:head], sha256.Sum256([]byte(name)), name[len(name)-tail:]), "")
+	}
+	return name + suffix
+}
+
+// Namesakes returns a name and the backups of it in one of the folders, the latest first.
+func (f *Folder) Namesakes(dir, name string) []string {
+	names, _ := f.List(dir) // then only the name itself is tried
+	found := []string{name}
+	for _, other := range names {
+		if dir == Out {
+			other = strings.TrimSuffix(other, ".json")
+		}
+		if was := Submitted(other); was != other && withSuffix(name, other[len(was):]) == other {
+			found = append(found, other)
+		}
+	}
+	slices.SortFunc(found[1:], func(a, b string) int { return cmp.Or(len(b)-len(a), strings.Compare(b, a)) })
+	return found
+}

@@ -1,0 +1,169 @@
+package order
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path"
+	"slices"
+
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// An Input is the open files that a job's formula is made of: those of the job that it extends,
+// then its own. A result lists them with their hashes, so a later job builds on the very same
+// clauses, or on none, however names have been used since.
+type Input struct {
+	SHA256  string       // of the job's own file
+	Sources []job.Source // nil if that is the formula
+
+	folder *folder.Folder
+	parts  []part
+}
+
+type part struct {
+	name    string
+	file    *os.File
+	clauses *cnf.Formula // if the file is a job file
+}
+
+// Close closes the files.
+func (in *Input) Close() {
+	for _, p := range in.parts {
+		p.file.Close()
+	}
+}
+
+// gather returns the model of the job that this one extends, if there is one.
+func (in *Input) gather(o Order) (start []int, err error) {
+	own, err := in.folder.OpenInput(path.Join(folder.Work, o.Name))
+	if err != nil {
+		return nil, err
+	}
+	name := folder.Submitted(o.Name)
+	if in.SHA256 = hashOf(own); !folder.IsJobFile(name) {
+		in.parts = []part{{name: name, file: own}}
+		return nil, nil
+	}
+	defer own.Close()
+	j, err := ReadJobFile(own)
+	if err == nil && o.Parent != "" {
+		if start, err = in.inherit(o.Parent); err != nil {
+			err = fmt.Errorf("extends %s: %w", j.Extends, err)
+		}
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case j.Clauses != nil:
+		in.parts = append(in.parts, part{name: name, clauses: j.Clauses})
+		in.Sources = append(in.Sources, job.Source{Job: name, SHA256: in.SHA256})
+	case j.File != "":
+		file, err := in.folder.OpenNamed(j.File)
+		if err != nil {
+			return nil, fmt.Errorf("files/%s: %w", j.File, err)
+		}
+		in.parts = append(in.parts, part{name: path.Join(folder.Files, j.File), file: file})
+		in.Sources = append(in.Sources, job.Source{File: j.File, SHA256: hashOf(file)})
+	}
+	return start, nil
+}
+
+// hashOf returns nothing if the file cannot be read, and leaves it to the parser to say why.
+func hashOf(file *os.File) string {
+	hash := sha256.New()
+	if _, err := io.Copy(hash, io.NewSectionReader(file, 0, math.MaxInt64)); err != nil {
+		return ""
+	}
+	return hex.EncodeToString(hash.Sum(nil))
+}
+
+func (in *Input) inherit(resultPath string) (model []int, err error) {
+	text, err := in.folder.ReadFile(resultPath)
+	if err != nil {
+		return nil, err
+	}
+	var parent struct {
+		job.Summary
+		Sources []job.Source
+		Model   []int
+	}
+	switch err := json.Unmarshal(text, &parent); {
+	case err != nil:
+		return nil, fmt.Errorf("its result cannot be read: %w", err)
+	case parent.Status == job.Error:
+		return nil, fmt.Errorf("that job failed: %s", parent.Error)
+	case parent.SHA256 == "":
+		return nil, errors.New("that job was cancelled before its formula was read")
+	case parent.Sources == nil:
+		parent.Sources = []job.Source{{Job: parent.Job, SHA256: parent.SHA256}}
+	}
+	for _, source := range parent.Sources {
+		p, err := in.find(source)
+		if err != nil {
+			return nil, err
+		}
+		in.parts, in.Sources = append(in.parts, p), append(in.Sources, source)
+	}
+	return parent.Model, nil
+}
+
+func (in *Input) find(source job.Source) (p part, err error) {
+	matches := func(file *os.File, err error) bool {
+		if p.file = file; err == nil && hashOf(file) == source.SHA256 {
+			return true
+		}
+		file.Close()
+		return false
+	}
+	if source.Job == "" {
+		if p.name = path.Join(folder.Files, source.File); matches(in.folder.OpenNamed(source.File)) {
+			return p, nil
+		}
+		return p, fmt.Errorf("%s has changed or gone since that job read it", p.name)
+	}
+	p.name = source.Job
+	done := func(name string) bool { return matches(in.folder.OpenInput(path.Join(folder.Done, name))) }
+	if !done(source.Job) && !slices.ContainsFunc(in.folder.Namesakes(folder.Done, source.Job), done) {
+		return p, fmt.Errorf("the input of %s has changed or is no longer in done/", source.Job)
+	}
+	if folder.IsJobFile(source.Job) {
+		defer p.file.Close()
+		j, err := ReadJobFile(p.file)
+		return part{name: p.name, clauses: cmp.Or(j.Clauses, new(cnf.Formula))}, err
+	}
+	return p, nil
+}
+
+// Read returns the formula. Only one that is a single file may have "a" lines.
+func (in *Input) Read(ctx context.Context, options cnf.ReadOptions) (whole *cnf.Formula, err error) {
+	if len(in.parts) > 1 {
+		options.Query = nil
+	}
+	for _, p := range in.parts {
+		f := p.clauses
+		if options.Name = p.name; f == nil {
+			if f, err = cnf.Read(ctx, p.file, options); err != nil {
+				return nil, err
+			}
+		}
+		if whole == nil {
+			whole = f
+			continue
+		}
+		whole.Declare(f.NumVars())
+		for clause := range f.Clauses() {
+			whole.AddLits(clause)
+		}
+	}
+	return cmp.Or(whole, new(cnf.Formula)), nil
+}

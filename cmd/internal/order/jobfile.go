@@ -1,0 +1,222 @@
+package order
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/config"
+)
+
+const (
+	// jobFormat is the version of job files. One without the key is version 1.
+	jobFormat      = "1"
+	maxJobFileSize = 8 << 20
+	maxPriority    = 1_000_000
+)
+
+// A JobFile is what NAME.job says.
+type JobFile struct {
+	File     string       // in files/
+	Clauses  *cnf.Formula // nil if it has none
+	Extends  string
+	Priority int
+	Proof    bool
+	Options  map[string]string
+}
+
+// ReadJobFile reads YAML or JSON. It takes each value as it is spelled, so that 010 is ten and a
+// file may be called 1.10. It leaves the options unchecked.
+func ReadJobFile(r io.Reader) (JobFile, error) {
+	text, whole, err := config.ReadText(r, maxJobFileSize)
+	if !whole {
+		return JobFile{}, errors.New(`a job file holds at most 8 MiB; put the formula in files/ and name it with "file"`)
+	} else if err != nil {
+		return JobFile{}, err
+	}
+	top, err := parse(text)
+	if err != nil {
+		return JobFile{}, err
+	}
+	j, seen := JobFile{Options: map[string]string{}}, map[string]bool{}
+	for i := 0; i+1 < len(top.Content); i += 2 {
+		key := strings.ToLower(strings.TrimSpace(top.Content[i].Value))
+		if seen[key] {
+			return JobFile{}, fmt.Errorf("the key %.40q is there twice", key)
+		}
+		seen[key] = true
+		if err := j.set(key, top.Content[i+1]); err != nil {
+			return JobFile{}, fmt.Errorf("%.40s: %w", key, err)
+		}
+	}
+	if j.File != "" && j.Clauses != nil {
+		return JobFile{}, errors.New(`it has both "file" and "clauses"; give one, and add the other in a job that extends this`)
+	}
+	return j, nil
+}
+
+func parse(text []byte) (*yaml.Node, error) {
+	top := new(yaml.Node)
+	if json.Valid(text) {
+		decoder := json.NewDecoder(bytes.NewReader(text))
+		decoder.UseNumber()
+		top = fromJSON(decoder)
+	} else {
+		decoder := yaml.NewDecoder(bytes.NewReader(text))
+		if err := decoder.Decode(top); err != nil && !errors.Is(err, io.EOF) {
+			return nil, fmt.Errorf("not a YAML or JSON job file: %w", err)
+		}
+		if second := new(yaml.Node); !errors.Is(decoder.Decode(second), io.EOF) && (len(second.Content) != 1 || second.Content[0].Tag != "!!null") {
+			return nil, errors.New("there is more after the first YAML document; a file holds one job")
+		}
+		if len(top.Content) == 1 {
+			top = top.Content[0]
+		}
+	}
+	if top.Kind != yaml.MappingNode {
+		return nil, errors.New(`a job file has keys and values, such as "file: plan.cnf"; a formula's name must not end in .job`)
+	}
+	return top, nil
+}
+
+// fromJSON is given valid JSON. It returns nil at the end of a list or an object.
+func fromJSON(decoder *json.Decoder) *yaml.Node {
+	token, _ := decoder.Token()
+	kind, opens := map[json.Token]yaml.Kind{json.Delim('['): yaml.SequenceNode, json.Delim('{'): yaml.MappingNode}[token]
+	switch _, closes := token.(json.Delim); {
+	case opens:
+		node := &yaml.Node{Kind: kind}
+		for member := fromJSON(decoder); member != nil; member = fromJSON(decoder) {
+			node.Content = append(node.Content, member)
+		}
+		return node
+	case closes:
+		return nil
+	case token == nil:
+		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
+	}
+	return &yaml.Node{Kind: yaml.ScalarNode, Value: fmt.Sprint(token)}
+}
+
+func (j *JobFile) set(key string, node *yaml.Node) error {
+	if key == "clauses" {
+		return j.setClauses(node)
+	}
+	text, err := textOf(node)
+	if err != nil {
+		return err
+	}
+	switch key {
+	case "format":
+		if text != jobFormat {
+			return fmt.Errorf("the file has format %.20q, and this satfolio reads format %s; upgrade satfolio", text, jobFormat)
+		}
+	case "file":
+		j.File, err = text, checkPath(text)
+	case "start-from":
+		j.Options[key], err = text, checkPath(text)
+	case "extends":
+		j.Extends, err = text, folder.CheckName(text)
+	case "priority":
+		if j.Priority, err = strconv.Atoi(text); err != nil || j.Priority > maxPriority || j.Priority < -maxPriority {
+			return fmt.Errorf("%.40q is not a whole number from -%d to %[2]d", text, maxPriority)
+		}
+	case "proof":
+		if j.Proof, err = config.ParseBool(text); err != nil {
+			return fmt.Errorf("%w; the daemon names the proof itself, in out/", err)
+		}
+	default:
+		j.Options[key] = text
+	}
+	return err
+}
+
+func checkPath(name string) error {
+	if !filepath.IsLocal(name) {
+		return fmt.Errorf("%.300q is not a path inside files/", name)
+	}
+	return nil
+}
+
+// textOf returns a value, or those of a list between commas.
+func textOf(node *yaml.Node) (string, error) {
+	items := []*yaml.Node{node}
+	if node.Kind == yaml.SequenceNode {
+		items = node.Content
+	}
+	var texts []string
+	for _, item := range items {
+		if item.Kind != yaml.ScalarNode || item.Tag == "!!null" {
+			return "", errors.New("it needs a plain value or a list of them, with no space after a colon inside one")
+		}
+		texts = append(texts, item.Value)
+	}
+	return strings.Join(texts, ","), nil
+}
+
+func (j *JobFile) setClauses(list *yaml.Node) error {
+	const shape = "write a list of lists of literals, such as [[1, -2], [2]]"
+	if list.Kind != yaml.SequenceNode {
+		return errors.New(shape)
+	}
+	j.Clauses = new(cnf.Formula)
+	for i, clause := range list.Content {
+		if clause.Kind != yaml.SequenceNode {
+			return fmt.Errorf("clause %d is not a list; "+shape, i+1)
+		}
+		var lits []int
+		for _, literal := range clause.Content {
+			n, err := strconv.Atoi(literal.Value)
+			if err != nil || literal.Kind != yaml.ScalarNode {
+				return fmt.Errorf("clause %d: %.40q is not a literal; "+shape, i+1, literal.Value)
+			}
+			lits = append(lits, n)
+		}
+		if err := j.Clauses.Add(lits...); err != nil {
+			return fmt.Errorf("clause %d: %w", i+1, err)
+		}
+	}
+	return nil
+}
+
+// Apply returns the settings of the job: the daemon's, with the job's options as far as they
+// keep within the daemon's limits. The warnings say where they do not.
+func (j JobFile) Apply(daemon config.Settings) (s config.Settings, warnings []string, err error) {
+	limits := daemon
+	if daemon.Solve.Threads = 0; j.Proof {
+		daemon.Proof = "in out/"
+	}
+	if s, err = daemon.With(j.Options, "format", "file", "clauses", "extends", "priority"); err != nil {
+		return s, nil, err
+	}
+	if j.File == "" && j.Clauses == nil && j.Extends == "" {
+		return s, nil, errors.New(`it has no formula; give "file", "clauses" or "extends"`)
+	}
+	if s.Solve.Threads > 0 {
+		warnings = limit(warnings, "threads", &s.Solve.Threads, limits.Solve.Threads)
+	}
+	warnings = limit(warnings, "timeout", &s.Timeout, limits.Timeout)
+	warnings = limit(warnings, "memory", &s.Memory, limits.Memory)
+	return s, limit(warnings, "max-input", &s.Read.MaxBytes, cmp.Or(limits.Read.MaxBytes, cnf.DefaultMaxBytes)), nil
+}
+
+// limit lowers a value to most. 0 is no limit in both.
+func limit[T ~int | ~int64](warnings []string, name string, value *T, most T) []string {
+	if most > 0 && *value > most {
+		warnings = append(warnings, fmt.Sprintf("%s is lowered to the daemon's limit of %v", name, most))
+	}
+	if most > 0 && (*value > most || *value == 0) {
+		*value = most
+	}
+	return warnings
+}

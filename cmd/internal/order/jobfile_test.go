@@ -1,0 +1,91 @@
+package order
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/internal/testkit"
+)
+
+func TestEverySpellingOfAJobMeansTheSame(t *testing.T) {
+	want := JobFile{Clauses: testkit.Formula(t, []int{1, -10}, []int{}), Extends: "1.10", Priority: -3, Proof: true,
+		Options: map[string]string{"timeout": "90", "engines": "cdcl,walksat:noise=0.4"}}
+	const yaml = "format: 1\nclauses:\n- [1, -010]\n- []\nextends: 1.10\nPriority: -3\nproof: yes\ntimeout: 90\nengines: [cdcl, walksat:noise=0.4]\n"
+	for _, text := range []string{
+		yaml, "---\n" + yaml + "---\n", "\ufeff" + strings.ReplaceAll(yaml, "\n", "\r\n"), "\xff\xfe" + strings.Join(strings.Split(yaml, ""), "\x00") + "\x00",
+		"{\n\t\"clauses\": [[1, -10], []], \"extends\": \"1\\u002e10\", \"priority\": -3, \"proof\": true, \"timeout\": 90, \"engines\": \"cdcl,walksat:noise=0.4\"}",
+	} {
+		if got, err := ReadJobFile(strings.NewReader(text)); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%q: %+v, %v", text, got, err)
+		}
+	}
+}
+
+func TestBadJobsAreExplained(t *testing.T) {
+	for text, cause := range map[string]string{
+		"":                                    "has keys and values",
+		"p cnf 1 1\n1 0\n":                    "must not end in .job",
+		"file: [":                             "not a YAML or JSON",
+		"priority: 1":                         "has no formula",
+		"fiel: a":                             `did you mean "file"`,
+		"file: a\ntimeuot: 1":                 `did you mean "timeout"`,
+		"file: a\nlisten: x":                  "not one that a job can set",
+		"file: a\nconfig: x":                  "not one that a job can set",
+		"file: ../a":                          "not a path inside files/",
+		"file: /a":                            "not a path inside files/",
+		"file: a\nstart-from: ../out/a.json":  "not a path inside files/",
+		"extends: ../a":                       "not a job's name",
+		"file: a\nproof: ../p":                "names the proof itself",
+		"file: a\nproof: true\nassume: [1]":   "DRAT proof refutes",
+		"file: a\nclauses: []":                "has both",
+		`{"file": "a", "file": "b"}`:          "twice",
+		"file: a\n---\nfile: b":               "holds one job",
+		"clauses: [1, 2]":                     "clause 1 is not a list",
+		"clauses: [[1], [1.5]]":               `clause 2: "1.5" is not a literal`,
+		"clauses: [[1, 0]]":                   "no closing 0",
+		"clauses: [[&1 2], [*1]]":             "not a literal",
+		"file:":                               "needs a plain value",
+		"format: 2":                           "upgrade satfolio",
+		strings.Repeat(" ", maxJobFileSize+1): "at most 8 MiB",
+	} {
+		j, err := ReadJobFile(strings.NewReader(text))
+		if err == nil {
+			_, _, err = j.Apply(config.Settings{})
+		}
+		if err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%.50q: got %v, want %q", text, err, cause)
+		}
+	}
+}
+
+func TestAJobStaysWithinTheDaemonsLimits(t *testing.T) {
+	daemon := config.Settings{Timeout: time.Minute, Memory: 1 << 30}
+	daemon.Solve.Threads = 2
+	s, warnings, err := JobFile{File: "a", Options: map[string]string{"threads": "8", "timeout": "0", "memory": "1MiB"}}.Apply(daemon)
+	if err != nil || s.Solve.Threads != 2 || s.Timeout != time.Minute || s.Memory != 1<<20 || len(warnings) != 1 {
+		t.Errorf("%+v, %v, %v", s, warnings, err)
+	}
+}
+
+// FuzzJobFile holds that what is accepted stays inside files/ and reaches another process intact.
+func FuzzJobFile(f *testing.F) {
+	f.Add("file: a/b.cnf\npriority: 3\nproof: true\npreset: sat")
+	f.Add(`{"clauses": [[1, -2], []], "extends": "a.cnf", "assume": [1, 2], "timeout": 1.5}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		j, err := ReadJobFile(strings.NewReader(text))
+		if err != nil {
+			return
+		}
+		if strings.HasPrefix(j.File, "/") || strings.HasPrefix(j.File, "../") || strings.Contains(j.Extends, "/") {
+			t.Errorf("%+v", j)
+		}
+		if s, _, err := j.Apply(config.Settings{}); err == nil {
+			if again, err := (config.Settings{}).With(s.JobOptions()); err != nil || !reflect.DeepEqual(again.JobOptions(), s.JobOptions()) {
+				t.Errorf("%v became %v, %v", s.JobOptions(), again.JobOptions(), err)
+			}
+		}
+	})
+}

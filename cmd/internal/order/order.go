@@ -1,0 +1,138 @@
+// Package order carries out a job that stands in a daemon's folder: it puts the formula
+// together, solves it, and leaves the result as a draft for the daemon to publish.
+package order
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/portfolio"
+)
+
+// An Order is all that a process needs to know of a job. Paths are within Dir.
+type Order struct {
+	Dir      string
+	Name     string            // in work/
+	Options  map[string]string // as Settings.JobOptions gives them
+	Warnings []string
+	Parent   string // a copy of the result of the job that it extends
+
+	// These belong to one attempt.
+	Draft   string
+	Threads int
+	CPUs    []int
+}
+
+// An Outcome is how a job ended.
+type Outcome struct {
+	job.Summary
+	Draft    string // holds the whole result; if empty, the summary is all that there is
+	HasProof bool   // at ProofDraft(Draft)
+}
+
+// Failure returns the outcome of a job that could not be carried out.
+func Failure(err error) Outcome { return Outcome{Summary: job.Failure(err).Summary()} }
+
+// Cancelled returns the outcome of a job that was cancelled while it did not run.
+func Cancelled() Outcome {
+	return Outcome{Summary: job.Summary{Status: job.Unknown, Reason: portfolio.Cancelled}}
+}
+
+// ProofDraft returns where the proof stands beside a result's draft.
+func ProofDraft(draft string) string { return draft + ".drat" }
+
+// Discard removes a draft and its proof.
+func Discard(f *folder.Folder, draft string) {
+	if draft != "" {
+		_, _ = f.Remove(draft), f.Remove(ProofDraft(draft)) // the next daemon removes what is left
+	}
+}
+
+// A Watcher hears how a job is doing, on any goroutine.
+type Watcher interface {
+	Progress([]portfolio.EngineStats)
+
+	// Stalled says that the job waits for room on the disk, or with nil that it goes on.
+	Stalled(error)
+}
+
+// Run carries out the order. It has its process to itself. Its error means that the job is
+// not at fault, and should be tried again later.
+func (o Order) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
+	f, err := folder.Open(o.Dir)
+	if err != nil {
+		return Outcome{}, err
+	}
+	defer f.Close()
+	draft := &patientFile{folder: f, name: o.Draft, stalled: watcher.Stalled}
+	proof := &patientFile{folder: f, name: ProofDraft(o.Draft), stalled: watcher.Stalled}
+	out := job.NewJSON(draft, true)
+	result := o.solve(ctx, f, job.Request{Stream: out, Proof: proof}, watcher)
+	result.Job = folder.Submitted(o.Name)
+	if err := errors.Join(out.End(result), draft.Close(), proof.Close()); err != nil {
+		Discard(f, o.Draft)
+		return Outcome{}, err
+	}
+	if result.Proof == "" && proof.file != nil {
+		_ = f.Remove(proof.name) // it refutes nothing
+	}
+	return Outcome{result.Summary(), o.Draft, result.Proof != ""}, nil
+}
+
+func (o Order) solve(ctx context.Context, f *folder.Folder, request job.Request, watcher Watcher) job.Result {
+	in, settings, err := o.Open(f)
+	defer in.Close()
+	var result job.Result
+	if err != nil {
+		result = job.Failure(err)
+	} else {
+		// The pool keeps the time, since it pauses jobs.
+		settings.Timeout, settings.Solve.Progress = 0, watcher.Progress
+		settings.Solve.Threads, settings.Solve.CPUs = o.Threads, o.CPUs
+		settings.Solve.NoPin = settings.Solve.NoPin || o.CPUs == nil
+		if settings.Proof == "" {
+			request.Proof = nil
+		}
+		request.Name, request.Settings, request.Read, request.Warnings = folder.Submitted(o.Name), settings, in.Read, o.Warnings
+		result = job.Run(ctx, request)
+	}
+	result.SHA256, result.Sources = in.SHA256, in.Sources
+	return result
+}
+
+// Open finds the job's files, and returns its settings with any start model read. Close the
+// input, even after an error.
+func (o Order) Open(f *folder.Folder) (*Input, config.Settings, error) {
+	in := &Input{folder: f}
+	settings, err := config.Settings{}.With(o.Options)
+	if err != nil {
+		return in, settings, err
+	}
+	if settings.Solve.Start, err = in.gather(o); err != nil {
+		return in, settings, fmt.Errorf("%s: %w", folder.Submitted(o.Name), err)
+	}
+	if settings.Proof != "" {
+		settings.Proof = folder.ProofOf(o.Name)
+	}
+	if name := settings.Ask.StartFrom; name != "" {
+		settings.Ask.StartFrom = ""
+		if settings.Solve.Start, err = readStart(f.OpenNamed(name)); err != nil {
+			return in, settings, fmt.Errorf("start-from: files/%s: %w", name, err)
+		}
+	}
+	return in, settings, nil
+}
+
+func readStart(file *os.File, err error) ([]int, error) {
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return check.ReadModel(file)
+}

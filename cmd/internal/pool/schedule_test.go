@@ -1,0 +1,118 @@
+package pool
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/testkit"
+)
+
+const (
+	beat    = 10 * time.Millisecond
+	endless = time.Duration(1 << 62)
+)
+
+// A simulation runs jobs that need a given time in one process.
+type simulation struct {
+	*testing.T
+	schedule
+	needed   map[*ticket]time.Duration
+	finished []*ticket
+	killed   int
+}
+
+func (*simulation) start(*ticket)  {}
+func (*simulation) pause(*ticket)  {}
+func (*simulation) resume(*ticket) {}
+func (s *simulation) kill(*ticket) { s.killed++ }
+
+func simulate(t *testing.T, cores int) *simulation {
+	s := &simulation{T: t, needed: map[*ticket]time.Duration{}}
+	s.processes = s
+	s.resize(cores)
+	return s
+}
+
+func (s *simulation) submit(priority int, needed time.Duration) *ticket {
+	t := &ticket{priority: priority}
+	s.needed[t] = needed
+	s.add(t)
+	return t
+}
+
+func (s *simulation) pass(d time.Duration) {
+	for ; d > 0; d -= beat {
+		s.plan()
+		for _, t := range s.running {
+			if len(t.cores) == 0 || slices.ContainsFunc(t.cores, func(core int) bool { return s.cores[core] != t }) {
+				s.Fatal("a job has no cores of its own")
+			}
+		}
+		s.advance(s.now.Add(beat))
+		for _, t := range slices.Clone(s.running) {
+			if t.ran >= s.needed[t] {
+				s.remove(t)
+				s.finished = append(s.finished, t)
+			}
+		}
+	}
+}
+
+func TestALoneJobGetsAllCoresAndAQueueOneEach(t *testing.T) {
+	s := simulate(t, 4)
+	long := s.submit(0, endless)
+	for range 20 {
+		s.submit(0, 5*beat)
+	}
+	if s.pass(beat); len(s.running) != 4 {
+		t.Errorf("%d jobs run", len(s.running))
+	}
+	if s.pass(2 * time.Second); len(s.finished) != 20 || len(long.cores) != 4 || s.killed != 1 {
+		t.Errorf("%d finished, %d killed, and the last has %v", len(s.finished), s.killed, long.cores)
+	}
+}
+
+func TestAnEndlessJobYieldsToAnEasyOneAndLosesNothing(t *testing.T) {
+	for priority, wait := range map[int]time.Duration{0: 10 * beat, 5: patience + 10*beat} {
+		s := simulate(t, 2)
+		long := s.submit(priority, endless)
+		s.pass(time.Minute)
+		s.submit(0, 5*beat)
+		if s.pass(wait); len(s.finished) != 1 || len(long.cores) != 2 || s.killed > 0 {
+			t.Errorf("priority %d: %d finished, %d killed", priority, len(s.finished), s.killed)
+		}
+	}
+}
+
+func TestHigherPrioritiesGoFirstAndStarveNobody(t *testing.T) {
+	s := simulate(t, 1)
+	low, middle, high := s.submit(-1, 5*time.Second), s.submit(0, beat), s.submit(1, beat)
+	for range 6000 {
+		s.submit(0, 2*beat)
+		s.pass(beat)
+	}
+	if s.finished[0] != high || s.finished[1] != middle || !slices.Contains(s.finished, low) {
+		t.Errorf("the low one has run %v", low.total)
+	}
+}
+
+func TestEveryFiniteJobFinishes(t *testing.T) {
+	testkit.Rounds(t, 30, func(rng *random.Source) {
+		s, finite := simulate(t, 1+rng.Below(6)), 30
+		s.submit(rng.Below(3), endless)
+		for range finite {
+			job := s.submit(rng.Below(3), beat<<rng.Below(10))
+			job.threads, job.alone = rng.Below(2)*rng.Below(len(s.cores)+1), rng.Below(10) == 0
+			if s.pass(beat << rng.Below(7)); rng.Below(20) == 0 {
+				s.resize(1 + rng.Below(6))
+			}
+		}
+		for minutes := 0; len(s.finished) < finite; minutes++ {
+			if s.pass(time.Minute); minutes == 120 || len(s.paused) > max(fewestPaused, 2*len(s.cores)) {
+				t.Fatalf("%d finished and %d are paused", len(s.finished), len(s.paused))
+			}
+		}
+	})
+}
