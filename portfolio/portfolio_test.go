@@ -164,7 +164,7 @@ func TestEnginesOnOneWorkerGetTheirShares(t *testing.T) {
 			return engines.Paused
 		})}})
 	testkit.Must(t, err)
-	if steps := result.Engines[0].Ticks; steps < 390 || steps > 410 || result.Reason != portfolio.Cancelled {
+	if steps := result.Engines[0].Ticks; steps < 380 || steps > 410 || result.Reason != portfolio.Cancelled {
 		t.Errorf("%d steps beside 100; reason %v", steps, result.Reason)
 	}
 }

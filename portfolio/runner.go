@@ -24,7 +24,8 @@ type runner struct {
 	verdict  string         // the schedule's latest reason to change its share
 	resident bool           // it is incremental, and outlives the race
 	hasStart bool           // it is resident, and has been given its Solver's latest model
-	served   float64        // steps so far, over the share
+	spent    int64          // the ticks that it has been given
+	served   float64        // full steps so far, over the share
 
 	report report // guarded by the race's mutex
 }
@@ -74,7 +75,8 @@ func (r *runner) step(race *race, cpu int, work func(engines.Engine, int64) engi
 		}
 		outcome = work(r.instance, ticks)
 		stats := r.instance.Stats()
-		r.served += 1 / (r.share * race.promiseOf(r, stats))
+		r.spent += ticks
+		r.served += float64(ticks) / stepTicks / (r.share * race.promiseOf(r, stats))
 		fits = race.account(r, stats, time.Since(began), cpu)
 		return r.submit(race, outcome)
 	})

@@ -347,7 +347,7 @@ func TestDeterministicRunsRepeatUnderLoad(t *testing.T) {
 		}
 		return fmt.Sprint(result.Status, result.Winner, result.Model, result.Engines)
 	}
-	formulas := []*cnf.Formula{generate.Multiplier(5), generate.Random(200, 860, 3, 1), generate.Queens(40), generate.Colouring(70, 310, 4, 1)}
+	formulas := []*cnf.Formula{generate.Multiplier(6), generate.Random(200, 860, 3, 1), generate.Queens(40), generate.Colouring(70, 310, 4, 1)}
 	var imported int64
 	for i, f := range formulas {
 		options := portfolio.Options{Threads: 2 + i, Seed: 7, Deterministic: true}
@@ -370,7 +370,11 @@ func TestDeterministicRunsRepeatUnderLoad(t *testing.T) {
 				t.Fatalf("formula %d:\n%s\n%s", i, got, want)
 			}
 		}
-		imported += results[0].Engines[len(results[0].Engines)-1].Imported
+		for _, e := range results[0].Engines {
+			if e.Worker == 1 {
+				imported += e.Imported
+			}
+		}
 	}
 	if imported == 0 {
 		t.Error("nothing was shared")

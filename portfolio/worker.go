@@ -10,7 +10,8 @@ import (
 
 // stepTicks is about a millisecond: short enough to cancel promptly, long enough
 // that taking turns costs nothing.
-const stepTicks = 100_000
+// An engine's first steps are shorter, so that an easy formula soon meets the right one.
+const stepTicks, firstStepTicks = 100_000, 5000
 
 // A worker is one thread that steps its engines in turn.
 type worker struct {
@@ -52,7 +53,7 @@ func (w *worker) run() error {
 // for its share.
 func (w *worker) step(cpu int) {
 	next := slices.MinFunc(w.runners, func(a, b *runner) int { return cmp.Compare(a.served, b.served) })
-	if !next.step(w.race, cpu, engines.Engine.Step, stepTicks) {
+	if !next.step(w.race, cpu, engines.Engine.Step, min(stepTicks, firstStepTicks+next.spent)) {
 		w.runners = slices.DeleteFunc(w.runners, func(r *runner) bool { return r == next })
 	}
 }

@@ -13,7 +13,10 @@ import (
 // A record is one word of glue<<16 | length, then the literals. Positions count
 // all words ever written; a position's slot is its remainder.
 type ring struct {
-	words []atomic.Uint32 // the length is a power of two
+	// words is made by the producer before its first record, since many never write one. A
+	// reader touches it only once head has moved.
+	words []atomic.Uint32
+	size  int // of words; a power of two
 
 	// claimed is the end of the record being written. Only the producer writes
 	// it, before the words, so a reader that saw any of them also sees it.
@@ -31,6 +34,9 @@ func (r *ring) slot(position uint64) *atomic.Uint32 {
 }
 
 func (r *ring) write(clause []cnf.Lit, glue int) {
+	if r.words == nil {
+		r.words = make([]atomic.Uint32, r.size)
+	}
 	start := r.head.Load()
 	end := start + 1 + uint64(len(clause))
 	r.claimed.Store(end)

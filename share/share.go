@@ -69,9 +69,6 @@ func Connect(n, vars int, volume float64) []*Port {
 // ConnectPart is Connect for part of a larger team, of which one port relays for the rest.
 // The size of the whole team sets how much each port exports.
 func ConnectPart(n, team, vars int, volume float64) []*Port {
-	if n == 1 {
-		return connect(1, 1, 0, 0, 0) // nothing will pass
-	}
 	return connect(n, team, vars, cmp.Or(volume, DefaultVolume), ringWords)
 }
 
@@ -90,7 +87,7 @@ func connect(n, team, vars int, volume float64, words int) []*Port {
 	target := int(volume * period / math.Pow(float64(max(1, team-1)), 0.75))
 	ports := make([]*Port, n)
 	for i := range ports {
-		h.rings[i].words = make([]atomic.Uint32, words)
+		h.rings[i].size = words
 		ports[i] = &Port{hub: h, self: i, cursors: make([]uint64, n), limit: exportLimit{glue: initialGlue, target: max(1, target)}}
 	}
 	return ports

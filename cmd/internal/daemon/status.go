@@ -35,9 +35,6 @@ type Status struct {
 	History  []Sample       `json:"history,omitempty"`
 }
 
-// Unfinished counts the jobs in in/ and work/.
-func (s Status) Unfinished() int { return s.Incoming + s.Queued + s.Running }
-
 // A Finished job is one that has its result.
 type Finished struct {
 	job.Summary
@@ -50,7 +47,7 @@ type Sample struct {
 	Waiting   int       `json:"waiting"`
 	BusyCores int       `json:"busy_cores"`
 	Finished  int       `json:"finished"`
-	Conflicts int64     `json:"conflicts"` // of the running jobs
+	Conflicts int64     `json:"conflicts"`
 }
 
 const (
@@ -170,9 +167,9 @@ func (d *Daemon) logProblems(problems []string) {
 
 // Sample returns the present load.
 func (s Status) Sample() Sample {
-	sample := Sample{At: time.Now(), Waiting: s.Incoming + s.Queued}
+	sample := Sample{At: time.Now(), Waiting: s.Incoming + s.Queued, Conflicts: s.Conflicts}
 	for _, core := range s.Cores {
-		if sample.Conflicts += core.Conflicts; core.Job != "" {
+		if core.Job != "" {
 			sample.BusyCores++
 		}
 	}

@@ -20,8 +20,8 @@ const (
 	// collection is nearly free, and outgrown arrays need not linger.
 	collectEarly = 25
 
-	// smallProcess is the size below which collecting early would only cost time.
-	smallProcess = 64 << 20
+	// smallProcess is the size below which collecting would only cost time.
+	smallProcess, collectLate = 64 << 20, 400
 
 	watchInterval = 10 * time.Millisecond
 )
@@ -36,6 +36,7 @@ func limitMemory(parent context.Context, limit int64) (ctx context.Context, room
 	}
 	room = max(1, (limit-runtimeBytes)/20*19)
 	debug.SetMemoryLimit(room + runtimeBytes/2)
+	debug.SetGCPercent(collectLate)
 	ctx, cancel := context.WithCancelCause(parent)
 	go func() {
 		if outgrows(ctx, min(limit, smallProcess)) {

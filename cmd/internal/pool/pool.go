@@ -50,19 +50,20 @@ type Pool struct {
 	folder *folder.Folder
 	log    *slog.Logger
 
-	mu       sync.Mutex
-	schedule schedule
-	memory   int64
-	pin      bool
-	claim    *affinity.Claim // held while there are children, if the cores could be had
-	spare    []*child
-	beat     *time.Timer
-	beating  bool
-	trouble  error // why nothing starts until retryAt
-	retryAt  time.Time
-	crashes  int
-	closed   bool
-	children sync.WaitGroup
+	mu        sync.Mutex
+	schedule  schedule
+	memory    int64
+	pin       bool
+	claim     *affinity.Claim // held while there are children, if the cores could be had
+	spare     []*child
+	beat      *time.Timer
+	beating   bool
+	trouble   error // why nothing starts until retryAt
+	retryAt   time.Time
+	crashes   int
+	conflicts int64
+	closed    bool
+	children  sync.WaitGroup
 }
 
 // A Budget is what the machine has for jobs. It is taken once, before they use any of it.
@@ -260,6 +261,7 @@ func (p *Pool) heard(c *child, r report) {
 		p.release(t, r.Reusable)
 		p.finish(t, *r.Outcome)
 	case r.Trouble == "":
+		p.conflicts += max(0, conflictsOf(r.Progress)-conflictsOf(t.progress))
 		t.progress = r.Progress
 	default:
 		p.holdOff(fmt.Errorf("the result of %q cannot be written: %s", t.Order.Name, r.Trouble))

@@ -4,16 +4,19 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/satfolio/satfolio/portfolio"
 )
 
 // A State is what a pool is doing.
 type State struct {
-	Queued   int      `json:"queued"` // the paused ones too
-	Running  int      `json:"running"`
-	Jobs     []Job    `json:"jobs"` // those that run, then the longest waiting
-	Cores    []Core   `json:"cores"`
-	Crashes  int      `json:"crashes"`
-	Problems []string `json:"problems,omitempty"`
+	Queued    int      `json:"queued"` // the paused ones too
+	Running   int      `json:"running"`
+	Jobs      []Job    `json:"jobs"` // those that run, then the longest waiting
+	Cores     []Core   `json:"cores"`
+	Crashes   int      `json:"crashes"`
+	Conflicts int64    `json:"conflicts"` // ever, in the jobs that ran long enough to report
+	Problems  []string `json:"problems,omitempty"`
 }
 
 // A Job is one that is not finished.
@@ -51,7 +54,7 @@ func (p *Pool) State() State {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	s := &p.schedule
-	state := State{Queued: len(s.waiting), Running: len(s.running), Jobs: []Job{}, Crashes: p.crashes}
+	state := State{Queued: len(s.waiting), Running: len(s.running), Jobs: []Job{}, Crashes: p.crashes, Conflicts: p.conflicts}
 	if p.trouble != nil {
 		state.Problems = append(state.Problems, p.trouble.Error())
 	}
@@ -98,4 +101,11 @@ func (t *ticket) describeCore(worker int) Core {
 	}
 	core.Engines = strings.Join(names, ", ")
 	return core
+}
+
+func conflictsOf(engines []portfolio.EngineStats) (sum int64) {
+	for _, e := range engines {
+		sum += e.Conflicts
+	}
+	return sum
 }
