@@ -30,10 +30,13 @@ func Memory() int64 {
 	return min(available, memoryRoom(os.DirFS("/")))
 }
 
+// Processor names the kind of processor.
+func Processor() string { return cmp.Or(cpuid.CPU.BrandName, runtime.GOARCH) }
+
 // Describe names the processor and what the process may use of it.
 func Describe() string {
 	cpu := cpuid.CPU
-	description := fmt.Sprintf("%s, %d usable cores", cmp.Or(cpu.BrandName, runtime.GOARCH), Cores())
+	description := fmt.Sprintf("%s, %d usable cores", Processor(), Cores())
 	if cpu.ThreadsPerCore > 1 {
 		description += fmt.Sprintf(", %d threads a physical core", cpu.ThreadsPerCore)
 	}

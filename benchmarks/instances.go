@@ -3,6 +3,7 @@
 package benchmarks
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	letters "unicode"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -25,19 +27,20 @@ const indexName = "index.tsv"
 type Instance struct {
 	Path   string
 	Answer string // SAT, UNSAT or empty
+	Family string // from the index, or guessed from the name
 }
 
 // Find lists the instances in files, folders and indexes. An index is a .tsv file
-// with the column "file", and optionally "set" and "answer". If sets is not empty,
+// with the column "file", and optionally "set", "family" and "answer". If sets is not empty,
 // only those are taken, and a folder stands for its index.tsv.
 func Find(paths, sets []string) (instances []Instance, err error) {
 	for _, path := range paths {
-		info, err := os.Stat(path)
-		if err != nil {
-			return nil, err
-		}
+		info, missing := os.Stat(path)
 		found := []Instance{{Path: path}}
 		switch {
+		case missing != nil && len(paths) == 1:
+			err = missing
+		case missing != nil: // it is named and skipped when it is read
 		case info.IsDir() && len(sets) > 0:
 			found, err = readIndex(filepath.Join(path, indexName), sets)
 		case info.IsDir():
@@ -53,7 +56,19 @@ func Find(paths, sets []string) (instances []Instance, err error) {
 	if len(instances) == 0 {
 		return nil, errors.New("no formulas found; in a folder, their names must end in .cnf or .dimacs, compressed or not")
 	}
+	for i, instance := range instances {
+		instances[i].Family = cmp.Or(instance.Family, guessFamily(instance.Path))
+	}
 	return instances, nil
+}
+
+// guessFamily takes the letters that a file's name starts with, or else its folder's name.
+func guessFamily(path string) string {
+	name := filepath.Base(path)
+	if end := strings.IndexFunc(name, func(char rune) bool { return !letters.IsLetter(char) }); end >= 0 {
+		name = name[:end]
+	}
+	return cmp.Or(name, filepath.Base(filepath.Dir(path)))
 }
 
 func walkFolder(dir string) (instances []Instance, err error) {
@@ -105,7 +120,7 @@ func readIndex(path string, sets []string) ([]Instance, error) {
 		if !filepath.IsAbs(name) {
 			name = filepath.Join(filepath.Dir(path), name)
 		}
-		instances = append(instances, Instance{name, answer})
+		instances = append(instances, Instance{name, answer, cell(row, "family")})
 	}
 	for _, set := range sets {
 		if !slices.Contains(present, set) {

@@ -25,10 +25,11 @@ type Plan struct {
 	Observe func(runs []Run)
 }
 
-// Results are the runs of a plan.
+// Results are runs of several solvers on the same instances.
 type Results struct {
-	plan    Plan
-	runs    []Run
+	Solvers []string // the first is the baseline
+	Timeout time.Duration
+	Runs    []Run
 	Skipped []error // instances that could not be read
 }
 
@@ -37,7 +38,10 @@ type Results struct {
 // all read the same plain DIMACS copy of it. If ctx ends, the results hold the
 // instances finished by then.
 func (p Plan) Run(ctx context.Context) (Results, error) {
-	results := Results{plan: p}
+	results := Results{Timeout: p.Timeout}
+	for _, s := range p.Solvers {
+		results.Solvers = append(results.Solvers, s.Name)
+	}
 	if err := p.validate(); err != nil {
 		return results, err
 	}
@@ -62,7 +66,7 @@ func (p Plan) Run(ctx context.Context) (Results, error) {
 		if ctx.Err() != nil {
 			break
 		}
-		results.runs = append(results.runs, runs...)
+		results.Runs = append(results.Runs, runs...)
 		if p.Observe != nil {
 			p.Observe(runs)
 		}
@@ -110,7 +114,7 @@ func (p Plan) runAll(ctx context.Context, instance Instance, f *cnf.Formula, pla
 	for _, seed := range p.Seeds {
 		for _, solver := range p.Solvers {
 			run := solver.attempt(ctx, f, plain, seed, p.Timeout)
-			run.Path = instance.Path
+			run.Path, run.Family = instance.Path, instance.Family
 			runs = append(runs, run)
 		}
 	}
@@ -121,14 +125,14 @@ func (p Plan) runAll(ctx context.Context, instance Instance, f *cnf.Formula, pla
 // crossCheck marks the answers that contradict a checked model, or failing that the
 // listed answer, or failing that each other.
 func crossCheck(runs []Run, listed string) {
-	modelled := slices.IndexFunc(runs, func(r Run) bool { return r.solved() && r.Answer == sat && !r.Unchecked })
+	modelled := slices.IndexFunc(runs, func(r Run) bool { return r.Solved() && r.Answer == sat && !r.Unchecked })
 	answers := map[string]bool{}
 	for _, r := range runs {
-		answers[r.Answer] = answers[r.Answer] || r.solved()
+		answers[r.Answer] = answers[r.Answer] || r.Solved()
 	}
 	for i := range runs {
 		switch r := &runs[i]; {
-		case !r.solved():
+		case !r.Solved():
 		case modelled >= 0 && r.Answer == unsat:
 			r.Wrong = "it says UNSAT, but " + runs[modelled].Solver + " found a model"
 		case modelled >= 0 && listed == unsat:

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os/exec"
@@ -32,16 +33,37 @@ type Solver struct {
 
 // A Run is one solver's attempt at one instance.
 type Run struct {
-	Solver, Path string
-	Seed         uint64
-	Answer       string // SAT, UNSAT, or empty if there was none in time
-	Time         time.Duration
-	Unchecked    bool   // it said SAT and printed no model
-	Wrong        string // why the answer is wrong
-	Failure      string // how the program failed
+	Solver, Path, Family string
+	Seed                 uint64
+	Answer               string // SAT, UNSAT, or empty if there was none in time
+	Time                 time.Duration
+	Unchecked            bool   // it said SAT and printed no model
+	Wrong                string // why the answer is wrong
+	Failure              string // how the program failed
+
+	// These are known if the solver printed satfolio's JSON.
+	Winner  string
+	Engines []Effort
 }
 
-func (r Run) solved() bool { return r.Answer != "" && r.Wrong == "" }
+// An Effort is what one engine did in a run.
+type Effort struct {
+	Name    string  `json:"name"`
+	Seconds float64 `json:"seconds"`
+	Ticks   int64   `json:"ticks"`
+	Flips   int64   `json:"flips,omitempty"`
+}
+
+// Solved reports whether there is an answer, and nothing is known against it.
+func (r Run) Solved() bool { return r.Answer != "" && r.Wrong == "" }
+
+// Charged returns the run's time in PAR-2, where an unsolved one counts twice the limit.
+func (r Run) Charged(limit time.Duration) time.Duration {
+	if r.Solved() {
+		return r.Time
+	}
+	return 2 * limit
+}
 
 func (s Solver) arguments(file string, seed uint64) []string {
 	arguments := slices.Clone(s.Command[1:])
@@ -68,6 +90,13 @@ func (s Solver) attempt(ctx context.Context, f *cnf.Formula, file string, seed u
 	run := Run{Solver: s.Name, Seed: seed, Time: time.Since(began)}
 	if limited.Err() != nil {
 		return run
+	}
+	var details struct {
+		Winner  string
+		Engines []Effort
+	}
+	if json.Unmarshal(stdout.Bytes(), &details) == nil {
+		run.Winner, run.Engines = details.Winner, details.Engines
 	}
 	solution, unreadable := check.ParseSolution(stdout.Bytes())
 	byExitCode := map[int]string{10: sat, 20: unsat}[command.ProcessState.ExitCode()]

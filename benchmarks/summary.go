@@ -12,61 +12,64 @@ import (
 // which take next to nothing do not dominate the geometric mean.
 const ratioShift = 100 * time.Millisecond
 
-type summary struct {
-	runs, solved, sat, unchecked int
-	penalised, logTime           float64 // sums over the runs
+// A Score sums up one solver's runs.
+type Score struct {
+	Runs, Solved, SAT, Unchecked int
+	PAR2                         float64 // in seconds
+	Typical                      float64 // the geometric mean of the same times, shifted
 }
 
-func (r Results) summarise(solver string) (s summary) {
-	for _, run := range r.runs {
-		if run.Solver != solver {
+// Score sums up the runs that are picked.
+func (r Results) Score(picked func(Run) bool) (s Score) {
+	for _, run := range r.Runs {
+		if !picked(run) {
 			continue
 		}
-		charged := 2 * r.plan.Timeout
-		if run.solved() {
-			charged = run.Time
-			s.solved++
+		if s.Runs++; run.Solved() {
+			s.Solved++
 			if run.Answer == sat {
-				s.sat++
+				s.SAT++
 			}
 			if run.Unchecked {
-				s.unchecked++
+				s.Unchecked++
 			}
 		}
-		s.runs++
-		s.penalised += charged.Seconds()
-		s.logTime += math.Log((charged + ratioShift).Seconds())
+		s.PAR2 += run.Charged(r.Timeout).Seconds()
+		s.Typical += math.Log((run.Charged(r.Timeout) + ratioShift).Seconds())
 	}
+	s.PAR2, s.Typical = s.PAR2/float64(s.Runs), math.Exp(s.Typical/float64(s.Runs))
 	return s
+}
+
+// ScoreOf sums up a solver's runs.
+func (r Results) ScoreOf(solver string) Score {
+	return r.Score(func(run Run) bool { return run.Solver == solver })
 }
 
 // WriteTable writes each solver's solved runs and PAR-2, and its ratios to the baseline.
 func (r Results) WriteTable(w io.Writer) error {
-	if len(r.runs) == 0 {
+	if len(r.Runs) == 0 {
 		return nil
 	}
-	baseline := r.plan.Solvers[0].Name
-	base := r.summarise(baseline)
+	base := r.ScoreOf(r.Solvers[0])
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "solver\tsolved\tSAT\tUNSAT\tPAR-2\tPAR-2 ratio\ttime ratio")
 	var remarks string
-	for _, solver := range r.plan.Solvers {
-		s := r.summarise(solver.Name)
-		runs := float64(s.runs)
-		fmt.Fprintf(table, "%s\t%d/%d\t%d\t%d\t%.2f\t%.2f\t%.2f\n", solver.Name, s.solved, s.runs, s.sat, s.solved-s.sat,
-			s.penalised/runs, s.penalised/base.penalised, math.Exp((s.logTime-base.logTime)/runs))
-		if s.unchecked > 0 {
-			remarks += fmt.Sprintf("%s printed no model in %d runs, so those are not checked.\n", solver.Name, s.unchecked)
+	for _, solver := range r.Solvers {
+		s := r.ScoreOf(solver)
+		fmt.Fprintf(table, "%s\t%d/%d\t%d\t%d\t%.2f\t%.2f\t%.2f\n", solver, s.Solved, s.Runs, s.SAT, s.Solved-s.SAT, s.PAR2, s.PAR2/base.PAR2, s.Typical/base.Typical)
+		if s.Unchecked > 0 {
+			remarks += fmt.Sprintf("%s printed no model in %d runs, so those are not checked.\n", solver, s.Unchecked)
 		}
 	}
-	fmt.Fprintf(table, "\nPAR-2 is the mean in seconds, with %v for an unsolved run. The time ratio is the\n", 2*r.plan.Timeout)
-	fmt.Fprintf(table, "geometric mean of those times plus %v. Ratios are to %s.\n%s", ratioShift, baseline, remarks)
+	fmt.Fprintf(table, "\nPAR-2 is the mean in seconds, with %v for an unsolved run. The time ratio is the\n", 2*r.Timeout)
+	fmt.Fprintf(table, "geometric mean of those times plus %v. Ratios are to %s.\n%s", ratioShift, r.Solvers[0], remarks)
 	return table.Flush()
 }
 
 // Faults describes each wrong answer and each program that failed.
 func (r Results) Faults() (faults []string) {
-	for _, run := range r.runs {
+	for _, run := range r.Runs {
 		place := fmt.Sprintf("%s on %s, seed %d", run.Solver, run.Path, run.Seed)
 		if run.Wrong != "" {
 			faults = append(faults, "WRONG ANSWER from "+place+": "+run.Wrong)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/spf13/pflag"
 
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/suggest"
@@ -72,6 +73,9 @@ func number(field *float64) value {
 		return x, nil
 	}, plain)
 }
+
+// Duration returns a flag that reads a duration as the options do.
+func Duration(field *time.Duration) pflag.Value { return duration(field) }
 
 func duration(field *time.Duration) value {
 	return bind(field, "D", func(text string) (time.Duration, error) {

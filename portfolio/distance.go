@@ -68,8 +68,11 @@ func (s *Solver) approach(assumptions []int, search func(*approach)) (Result, er
 	if !s.roster.complete() {
 		return Result{}, errIncomplete
 	}
-	a := &approach{solver: s, assumed: s.assuming(assumptions).Assumptions, origin: s.latest.lits}
+	a := &approach{solver: s, assumed: s.assuming(assumptions).Assumptions}
+	a.origin = s.latest.lits
+	before := s.latest
 	search(a)
+	s.setLatest(before) // the models on the way are not the caller's
 	final := answer{Result: a.result}
 	switch final.Reason = a.stopped; {
 	case a.best != nil:

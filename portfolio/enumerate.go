@@ -32,10 +32,18 @@ func (s *Solver) Enumerate(ctx context.Context, over []int, yield func(model []i
 	if !s.roster.complete() {
 		return Result{}, errIncomplete
 	}
+	const perVariable = 200
+	if limit := s.options.Memory; len(over) == 0 && limit > 0 && perVariable*int64(s.names.count) > limit {
+		return Result{Reason: OutOfMemory}, nil
+	}
 	assumed := s.assuming(assumptions).Assumptions
 	vars := s.names.lits(nil, &s.formula, over)
 	if len(over) == 0 {
-		s.names.declareAll(&s.formula, s.names.count)
+		for len(s.names.low) < s.names.count {
+			if s.names.declareAll(&s.formula, min(s.names.count, len(s.names.low)+1<<16)); ctx.Err() != nil {
+				return Result{Reason: reasonOf(ctx)}, nil
+			}
+		}
 		for _, v := range s.names.low {
 			vars = append(vars, v.Lit(true))
 		}

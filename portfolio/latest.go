@@ -14,6 +14,8 @@ type latestModel struct {
 
 	model     []int // of all variables, once one is found
 	satisfies int   // so many of the first clauses
+
+	created, covered int // the variables of the formula and of the caller, at that time
 }
 
 func (s *Solver) remember(model []int) {
@@ -23,7 +25,24 @@ func (s *Solver) remember(model []int) {
 			lits = append(lits, cnf.Var(v).Lit(model[v] > 0))
 		}
 	}
-	s.latest = latestModel{lits: lits, model: model, satisfies: s.formula.NumClauses()}
+	s.setLatest(latestModel{lits: lits, model: model, satisfies: s.formula.NumClauses(), created: len(s.names.callers), covered: s.names.count})
+}
+
+// coverNewVariables adds those that the latest model gave as false before they were created.
+func (s *Solver) coverNewVariables() {
+	l := &s.latest
+	if l.lits = slices.Clip(l.lits); l.covered == 0 {
+		return
+	}
+	for ; l.created < len(s.names.callers); l.created++ {
+		if name := s.names.callers[l.created]; name != unnamed && int(name) < l.covered {
+			l.lits = append(l.lits, cnf.Var(l.created).Lit(false))
+		}
+	}
+}
+
+func (s *Solver) setLatest(l latestModel) {
+	s.latest = l
 	for _, r := range s.roster.residents {
 		r.hasStart = false
 	}

@@ -131,7 +131,8 @@ func (s *Solver) Solve(ctx context.Context, assumptions ...int) (Result, error) 
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	earlier, q := s.latest.lits, question{Query: s.assuming(assumptions), steps: endless}
+	q := question{Query: s.assuming(assumptions), steps: endless}
+	earlier := s.latest.lits
 	if s.latest.given {
 		q.nearTo = earlier
 	}
@@ -140,7 +141,9 @@ func (s *Solver) Solve(ctx context.Context, assumptions ...int) (Result, error) 
 }
 
 func (s *Solver) assuming(assumptions []int) engines.Query {
-	return engines.Query{Assumptions: s.names.lits(make([]cnf.Lit, 0, len(assumptions)), &s.formula, assumptions)}
+	lits := s.names.lits(make([]cnf.Lit, 0, len(assumptions)), &s.formula, assumptions)
+	s.coverNewVariables()
+	return engines.Query{Assumptions: lits}
 }
 
 // report turns an answer into the caller's terms.

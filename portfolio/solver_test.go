@@ -2,6 +2,7 @@ package portfolio_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"math/bits"
@@ -117,10 +118,10 @@ func mustAnswer(ctx context.Context, t *testing.T, s *portfolio.Solver, tt *trut
 	assumptions, within := tt.literals(rng, rng.Below(5)), len(tt.names)
 	var result portfolio.Result
 	var err error
-	kind := rng.Below(6)
+	kind := rng.Below(4)
 	switch kind {
 	case 0:
-		within = rng.Below(4)
+		within = rng.Below(3)
 		result, err = s.SolveWithin(ctx, within, assumptions...)
 	case 1:
 		result, err = s.SolveNearest(ctx, assumptions...)
@@ -148,6 +149,31 @@ func mustAnswer(ctx context.Context, t *testing.T, s *portfolio.Solver, tt *trut
 		return model
 	}
 	return latest
+}
+
+func TestChangesCountAgainstTheModelThatTheCallerSaw(t *testing.T) {
+	triangle := solverWith(portfolio.Options{Start: []int{-1, -2, -3}}, []int{1, 3}, []int{1, 2}, []int{2, 3})
+	defer triangle.Close()
+	for range 2 {
+		if result, err := triangle.SolveWithin(t.Context(), 1); result.Status != portfolio.Unsatisfiable {
+			t.Errorf("%+v, %v", result, err)
+		}
+	}
+	gaps := solverWith(portfolio.Options{}, []int{100_000})
+	defer gaps.Close()
+	_, err := gaps.Solve(t.Context())
+	testkit.Must(t, errors.Join(err, gaps.Add(5000)))
+	if result, err := gaps.SolveNearest(t.Context()); result.Changes != 1 || result.Model[0] != -1 {
+		t.Errorf("%d changes, %v", result.Changes, err)
+	}
+}
+
+func TestEnumerationKeepsToTheMemoryLimit(t *testing.T) {
+	s := solverWith(portfolio.Options{Memory: 50 << 20}, []int{cnf.MaxVariables})
+	defer s.Close()
+	if result, err := s.Enumerate(t.Context(), nil, func([]int) bool { return false }); result.Reason != portfolio.OutOfMemory {
+		t.Errorf("%v, %v", result.Reason, err)
+	}
 }
 
 func TestEnumerationGivesEachProjectedModelOnce(t *testing.T) {

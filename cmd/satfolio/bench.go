@@ -17,6 +17,7 @@ import (
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/display"
+	"github.com/satfolio/satfolio/cmd/internal/report"
 	"github.com/satfolio/satfolio/config"
 )
 
@@ -25,6 +26,7 @@ const defaultBenchTimeout = 30 * time.Second
 type benchFlags struct {
 	presets, configs, variants, peers, sets []string
 	runs                                    uint
+	report                                  string
 }
 
 func newBenchCommand() *cobra.Command {
@@ -48,12 +50,16 @@ The exit code is 1 if an answer is wrong or a solver fails.`,
 	f.StringArrayVar(&flags.variants, "with", nil, "run satfolio with more flags, as `NAME=FLAGS` (repeatable)")
 	f.StringSliceVar(&flags.sets, "set", nil, "take only the sets in `LIST` from an index")
 	f.UintVar(&flags.runs, "runs", 1, "`N` runs on each formula, with the seeds from --seed on")
+	addReportFlag(command, &flags.report)
 	addOptions(command, config.Solving|config.Printing, "preset", "config", "json", "exit-zero")
 	return command
 }
 
 func bench(command *cobra.Command, paths []string, flags benchFlags) error {
 	settings, err := loadOptions(command)
+	if err == nil && flags.report != "" {
+		err = report.Check(flags.report)
+	}
 	if err != nil {
 		return err
 	}
@@ -77,8 +83,13 @@ func bench(command *cobra.Command, paths []string, flags benchFlags) error {
 	for _, skipped := range results.Skipped {
 		complain("warning", "skipped "+skipped.Error())
 	}
-	fmt.Printf("%s; limit %v\n\n", affinity.Describe(), plan.Timeout)
-	if err := results.WriteTable(os.Stdout); err != nil {
+	setting := fmt.Sprintf("%s; limit %v", affinity.Describe(), plan.Timeout)
+	fmt.Printf("%s\n\n", setting)
+	err = results.WriteTable(os.Stdout)
+	if flags.report != "" {
+		err = errors.Join(err, report.Report{Title: "satfolio bench", Notes: []string{setting + "; satfolio " + version()}, Results: results}.Save(flags.report))
+	}
+	if err != nil {
 		return err
 	}
 	faults := results.Faults()
@@ -123,7 +134,7 @@ func (f benchFlags) solvers(common []string) (solvers []benchmarks.Solver, err e
 		if err := config.CheckArguments(s.Command); err != nil {
 			return nil, fmt.Errorf("%s: %w", s.Name, err)
 		}
-		s.Command = slices.Concat([]string{self, "solve"}, common, []string{"--quiet", "--no-model=false", "--seed={seed}"}, s.Command)
+		s.Command = slices.Concat([]string{self, "solve"}, common, []string{"--quiet", "--no-model=false", "--json", "--seed={seed}"}, s.Command)
 		solvers = append(solvers, s)
 	}
 	return solvers, nil
@@ -137,6 +148,10 @@ func parseNamed(text string) (benchmarks.Solver, error) {
 		return benchmarks.Solver{}, fmt.Errorf("cannot read %q; write NAME=WORDS, with matching quotes and no pipes or redirections", text)
 	}
 	return benchmarks.Solver{Name: display.Printable(name), Command: words}, nil
+}
+
+func addReportFlag(command *cobra.Command, path *string) {
+	command.Flags().StringVar(path, "report", "", "write plots and tables to `R.html`, and the raw runs to R.jsonl and R.csv")
 }
 
 func printRuns(runs []benchmarks.Run) {

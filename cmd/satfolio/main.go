@@ -33,7 +33,7 @@ func run() (exitCode int) {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(newSolveCommand(&exitCode), newCheckCommand(), newServeCommand(), newChildCommand(),
-		newSubmitCommand(), newStatusCommand(), newCancelCommand(), newBenchCommand(), newGenCommand(),
+		newSubmitCommand(), newStatusCommand(), newCancelCommand(), newBenchCommand(), newTuneCommand(), newGenCommand(),
 		newEnginesCommand(), newConfigCommand(), newVersionCommand())
 	if err := root.ExecuteContext(interruptible()); err != nil {
 		complain("error", messagesOf(err)...)

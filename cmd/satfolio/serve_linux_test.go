@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/benchmarks/generate"
+	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/cnf"
@@ -244,6 +245,23 @@ func TestExtendsBuildsOnTheVerySameClausesAfterARestart(t *testing.T) {
 	s.wantResult("c.job", job.Unsatisfiable)
 	for name, cause := range map[string]string{"g": "files/f.cnf has changed", "self": "leads back", "x": "leads back", "y": "leads back", "orphan": "no such job"} {
 		s.wantError(name+".job", cause)
+	}
+}
+
+func TestAWaitingJobKeepsItsParentThroughANewNamesakeAndARestart(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	v := s.serve()
+	s.put("in/base.cnf", endless())
+	s.put("in/heir.job", "extends: base.cnf\nclauses: [[1]]\ntimeout: 0.1")
+	s.awaitState("heir.job", daemon.Blocked)
+	s.put("in/base.cnf", "p cnf 1 1\n-1 0\n")
+	s.wantResult("base.cnf", job.Satisfiable)
+	v.kill()
+	s.run(0, "cancel", s.dir, "base.cnf.~1~")
+	s.serve()
+	if heir, parent := s.wantResult("heir.job", job.Unknown), s.wantResult("base.cnf.~1~", job.Unknown); heir.Sources[0].SHA256 != parent.SHA256 {
+		t.Errorf("it built on %v", heir.Sources)
 	}
 }
 

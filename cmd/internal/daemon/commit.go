@@ -105,6 +105,10 @@ func publish(f *folder.Folder, e *entry) (err error) {
 		return nil
 	}
 	if o.Draft == "" {
+		if input, err := f.OpenInput(path.Join(folder.Work, e.name)); err == nil {
+			o.SHA256 = folder.HashOf(input)
+			input.Close()
+		}
 		if o.Draft, err = f.WriteDraft(o.Result().WriteJSON); err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -143,8 +144,12 @@ func (d *Daemon) reload(settings config.Settings) {
 
 func (d *Daemon) keepHouse() {
 	d.publishStatus()
-	if keep := d.settings.Serve.Keep; keep > 0 && time.Since(d.sweptAt) >= min(keep/10, time.Hour) {
-		d.sweptAt = time.Now()
+	keep := d.settings.Serve.Keep
+	if time.Since(d.sweptAt) < min(cmp.Or(keep/10, time.Hour), time.Hour) {
+		return
+	}
+	d.sweptAt = time.Now()
+	if d.folder.RemoveAbandoned(); keep > 0 {
 		if deleted := d.folder.Expire(d.sweptAt.Add(-keep)); deleted > 0 {
 			d.log.Info("deleted what is older than the option keep allows", "files", deleted)
 		}

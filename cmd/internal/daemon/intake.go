@@ -35,6 +35,9 @@ func (d *Daemon) recover() error {
 		}
 	}
 	slices.SortFunc(d.held, func(a, b *entry) int { return cmp.Compare(a.modified, b.modified) })
+	for _, e := range d.held {
+		d.findParent(e)
+	}
 	d.log.Info("serving", "dir", d.folder.Name(), "unfinished", len(names))
 	return nil
 }
@@ -92,14 +95,22 @@ func (d *Daemon) displace(name string) (done bool, err error) {
 	if e != nil && e.task != nil {
 		e.task, d.held = nil, append(d.held, e)
 	}
-	newName, err := d.folder.Displace(name)
+	var heirs []*entry
+	newName, err := d.folder.Displace(name, func() (names []string) {
+		for _, other := range d.jobs {
+			if other.extends == name && other != e && !other.finished {
+				heirs, names = append(heirs, other), append(names, other.name)
+			}
+		}
+		return names
+	})
 	if e != nil && newName != "" && d.folder.Has(path.Join(folder.Work, newName)) {
 		delete(d.jobs, name)
 		e.name, d.jobs[newName] = newName, e
 	}
-	for _, other := range d.held {
-		if other.extends == name && newName != "" && e != nil {
-			other.extends = newName
+	if err == nil || e != nil && e.name == newName {
+		for _, heir := range heirs {
+			heir.extends = newName
 		}
 	}
 	if newName != "" && err == nil {

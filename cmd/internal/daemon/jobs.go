@@ -62,9 +62,16 @@ func (d *Daemon) release() {
 	var tasks []*pool.Task
 	var stillHeld []*entry
 	var trouble error
-	for _, e := range d.held {
+	began := time.Now()
+	for i, e := range d.held {
 		if e.finished {
 			continue
+		}
+		// Large job files must not keep the daemon from its other work.
+		if time.Since(began) > time.Second {
+			stillHeld = append(stillHeld, d.held[i:]...)
+			signal(d.inbox.events.hints)
+			break
 		}
 		switch task, err := d.prepare(e); {
 		case folder.IsFull(err):
@@ -122,13 +129,23 @@ func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
 	return task, nil
 }
 
+// findParent is for a job that was accepted before a restart, ahead of any new job that takes
+// its parent's name. An error shows again when the job is prepared.
+func (d *Daemon) findParent(e *entry) {
+	if folder.IsJobFile(e.name) {
+		if j, err := d.readJobFile(e); err == nil && j.Extends != "" {
+			e.extends = d.folder.ParentOf(e.name, j.Extends)
+		}
+	}
+}
+
 func (d *Daemon) readJobFile(e *entry) (order.JobFile, error) {
 	file, err := d.folder.OpenInput(path.Join(folder.Work, e.name))
 	if err != nil {
 		return order.JobFile{}, err
 	}
 	defer file.Close()
-	return order.ReadJobFile(file)
+	return order.ReadJobFile(file, false)
 }
 
 // bind waits for the job that e extends, and then copies its result, whose name may be used again.

@@ -19,6 +19,8 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/job"
 )
 
+const uploadPrefix = ".submit-"
+
 // A Receipt names a submitted job.
 type Receipt struct {
 	Job    string `json:"job"`
@@ -34,7 +36,7 @@ func (f *Folder) Submit(name string, content io.Reader) (Receipt, error) {
 	if err := f.MkdirAll(In, folderMode); err != nil {
 		return Receipt{}, err
 	}
-	draft := path.Join(In, ".submit-"+rand.Text())
+	draft := path.Join(In, uploadPrefix+rand.Text())
 	file, err := f.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fileMode)
 	if err != nil {
 		return Receipt{}, err
@@ -88,8 +90,9 @@ func (f *Folder) Summary(name string) (summary job.Summary, err error) {
 func (f *Folder) Await(ctx context.Context, r Receipt) (string, job.Summary, error) {
 	for pause := time.Millisecond; ; pause = min(2*pause, 200*time.Millisecond) {
 		if !f.Pending(r.Job) {
-			if summary, err := f.Summary(r.Job); err == nil && (summary.SHA256 == r.SHA256 || summary.SHA256 == "") {
-				return r.Job, summary, nil
+			latest, err := f.Summary(r.Job)
+			if err == nil && latest.SHA256 == r.SHA256 {
+				return r.Job, latest, nil
 			}
 			unfinished := len(f.Namesakes(Work, r.Job)) > 1
 			for _, name := range f.Namesakes(Out, r.Job) {
@@ -97,7 +100,9 @@ func (f *Folder) Await(ctx context.Context, r Receipt) (string, job.Summary, err
 					return name, summary, nil
 				}
 			}
-			if !unfinished && !f.Pending(r.Job) {
+			if !unfinished && err == nil && latest.SHA256 == "" {
+				return r.Job, latest, nil // the daemon could not read the file
+			} else if again, _ := f.Summary(r.Job); !unfinished && !f.Pending(r.Job) && again == latest {
 				return "", job.Summary{}, fmt.Errorf("%s: the job has gone, and its result is not in out/", r.Job)
 			}
 		}

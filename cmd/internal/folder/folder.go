@@ -12,9 +12,13 @@ package folder
 import (
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path"
 	"path/filepath"
@@ -27,14 +31,15 @@ import (
 
 // The folders.
 const (
-	In     = "in"
-	Work   = "work"
-	Out    = "out"
-	Done   = "done"
-	Failed = "failed"
-	Files  = "files"
-	Cancel = "cancel"
-	drafts = ".drafts" // whatever is being written; a new daemon empties it
+	In      = "in"
+	Work    = "work"
+	Out     = "out"
+	Done    = "done"
+	Failed  = "failed"
+	Files   = "files"
+	Cancel  = "cancel"
+	parents = ".parents" // for a job that extends another: that one's name, if it has become a backup
+	drafts  = ".drafts"  // whatever is being written; a new daemon empties it
 )
 
 const (
@@ -106,7 +111,7 @@ func (f *Folder) prepare() error {
 
 // Mend creates any folder that is missing.
 func (f *Folder) Mend() (err error) {
-	for _, dir := range []string{In, Work, Out, Done, Failed, Cancel, drafts, Files} {
+	for _, dir := range []string{In, Work, Out, Done, Failed, Cancel, parents, drafts, Files} {
 		if info, missing := f.Stat(dir); missing != nil || !info.IsDir() {
 			err = errors.Join(err, f.Mkdir(dir, folderMode))
 		}
@@ -197,4 +202,13 @@ func openRegular(root *os.Root, name string) (*os.File, error) {
 		return nil, ErrIrregular
 	}
 	return file, nil
+}
+
+// HashOf returns a file's SHA-256, or nothing if it cannot be read. It does not move its offset.
+func HashOf(file *os.File) string {
+	hash := sha256.New()
+	if _, err := io.Copy(hash, io.NewSectionReader(file, 0, math.MaxInt64)); err != nil {
+		return ""
+	}
+	return hex.EncodeToString(hash.Sum(nil))
 }

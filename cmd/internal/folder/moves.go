@@ -11,12 +11,13 @@ import (
 
 // traces returns where a job may have files, in the order in which they are renamed.
 func traces(name string) []string {
-	return []string{path.Join(Work, name), path.Join(Done, name), path.Join(Failed, name), ProofOf(name), ResultOf(name)}
+	return []string{path.Join(Work, name), path.Join(parents, name), path.Join(Done, name), path.Join(Failed, name), ProofOf(name), ResultOf(name)}
 }
 
 // Displace renames all that an earlier job of this name has, finished or not. It returns that
-// job's new name, or nothing if there is no such job.
-func (f *Folder) Displace(name string) (newName string, err error) {
+// job's new name, or nothing if there is no such job. heirs is called only if there is, for the
+// unfinished jobs that extend it, which must go on doing so after a restart.
+func (f *Folder) Displace(name string, heirs func() []string) (newName string, err error) {
 	var present []int
 	for i, trace := range traces(name) {
 		if f.Has(trace) {
@@ -31,14 +32,28 @@ func (f *Folder) Displace(name string) (newName string, err error) {
 	newName = backup(name, firstFree(func(n int) bool {
 		targets := traces(backup(name, n))
 		for i, target := range targets {
-			if (unfinished || i == 0 || i == len(targets)-1 || slices.Contains(present, i)) && f.Has(target) {
+			if (unfinished || i == 0 || i == len(targets)-1 || slices.Contains(present, i)) && path.Dir(target) != parents && f.Has(target) {
 				return false
 			}
 		}
 		return true
 	}))
+	for _, heir := range heirs() {
+		if err := f.noteParent(heir, newName); err != nil {
+			return "", err
+		}
+	}
+	// A note is copied ahead of its job, so that the job never stands without it.
+	if note, err := f.ReadFile(path.Join(parents, name)); err == nil && unfinished {
+		if err := f.noteParent(newName, string(note)); err != nil {
+			return "", err
+		}
+	}
 	for _, i := range present {
 		from, to := traces(name)[i], traces(newName)[i]
+		if path.Dir(from) == parents && !unfinished {
+			to = NewDraft() // a crash left it behind
+		}
 		if err := f.Rename(from, to); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return newName, err
 		}
@@ -47,6 +62,24 @@ func (f *Folder) Displace(name string) (newName string, err error) {
 		}
 	}
 	return newName, nil
+}
+
+func (f *Folder) noteParent(name, parent string) error {
+	draft, err := f.WriteDraft(func(w io.Writer) error { _, err := io.WriteString(w, parent); return err })
+	if err != nil {
+		return err
+	}
+	return errors.Join(f.Sync(draft), f.Rename(draft, path.Join(parents, name)), f.Sync(parents))
+}
+
+// ParentOf returns the present name of the job that an unfinished one extends, given the name
+// in its file.
+func (f *Folder) ParentOf(name, extends string) string {
+	// The note comes before the renaming, which a crash may have cut short.
+	if note, err := f.ReadFile(path.Join(parents, name)); err == nil && (f.Pending(string(note)) || f.Has(ResultOf(string(note))) || !f.Pending(extends)) {
+		return string(note)
+	}
+	return extends
 }
 
 // firstFree returns a free number that is 1 or follows one that is not, in few looks.
@@ -67,7 +100,16 @@ func firstFree(free func(int) bool) int {
 
 // Accept moves a job from in/ to work/. Displace must come first.
 func (f *Folder) Accept(name string) error {
-	return f.Rename(path.Join(In, name), path.Join(Work, name))
+	from, to := path.Join(In, name), path.Join(Work, name)
+	err := f.Rename(from, to)
+	// Another user's folder cannot be moved out. It stays under an ignored name, and a link to it is the job.
+	if info, missing := f.Lstat(from); errors.Is(err, fs.ErrPermission) && missing == nil && info.IsDir() {
+		aside := path.Join(In, backup(name, firstFree(func(n int) bool { return !f.Has(path.Join(In, backup(name, n))) })))
+		if f.Rename(from, aside) == nil {
+			return f.Symlink(path.Join("..", aside), to)
+		}
+	}
+	return err
 }
 
 // Accepted lists the jobs in work/.
@@ -83,6 +125,9 @@ func (f *Folder) Archive(name string, failed bool) error {
 		to = Failed
 	}
 	_ = f.Remove(path.Join(Cancel, name)) // as a rule there is none
+	if IsJobFile(name) {
+		_ = f.Remove(path.Join(parents, name))
+	}
 	if err := f.Rename(path.Join(Work, name), path.Join(to, name)); err != nil && f.Has(path.Join(Work, name)) {
 		return err
 	}

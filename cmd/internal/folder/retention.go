@@ -2,6 +2,7 @@ package folder
 
 import (
 	"path"
+	"strings"
 	"time"
 )
 
@@ -18,4 +19,17 @@ func (f *Folder) Expire(before time.Time) (deleted int) {
 		}
 	}
 	return deleted
+}
+
+// RemoveAbandoned deletes what killed clients had half submitted.
+func (f *Folder) RemoveAbandoned() {
+	const abandonedAfter = 24 * time.Hour
+	names, _ := f.List(In) // the next sweep tries again
+	for _, name := range names {
+		if info, err := f.Lstat(path.Join(In, name)); strings.HasPrefix(name, uploadPrefix) && err == nil && time.Since(info.ModTime()) > abandonedAfter {
+			if open, _ := f.HasWriter(path.Join(In, name)); !open {
+				_ = f.Remove(path.Join(In, name))
+			}
+		}
+	}
 }

@@ -113,7 +113,7 @@ func (q *queries) catchUp(f *cnf.Formula) (err error) {
 	gained := f
 	if q.solver == nil {
 		options := q.options
-		if q.whole {
+		if q.whole || q.request.Settings.Ask.Models > 0 {
 			// The start may come from a formula that had more variables.
 			options.Start = slices.DeleteFunc(slices.Clone(options.Start), func(n int) bool { return max(n, -n) > f.NumVars() })
 		}

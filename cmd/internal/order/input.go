@@ -3,13 +3,9 @@ package order
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"math"
 	"os"
 	"path"
 	"slices"
@@ -50,12 +46,12 @@ func (in *Input) gather(o Order) (start []int, err error) {
 		return nil, err
 	}
 	name := folder.Submitted(o.Name)
-	if in.SHA256 = hashOf(own); !folder.IsJobFile(name) {
+	if in.SHA256 = folder.HashOf(own); !folder.IsJobFile(name) {
 		in.parts = []part{{name: name, file: own}}
 		return nil, nil
 	}
 	defer own.Close()
-	j, err := ReadJobFile(own)
+	j, err := ReadJobFile(own, true)
 	if err == nil && o.Parent != "" {
 		if start, err = in.inherit(o.Parent); err != nil {
 			err = fmt.Errorf("extends %s: %w", j.Extends, err)
@@ -73,18 +69,9 @@ func (in *Input) gather(o Order) (start []int, err error) {
 			return nil, fmt.Errorf("files/%s: %w", j.File, err)
 		}
 		in.parts = append(in.parts, part{name: path.Join(folder.Files, j.File), file: file})
-		in.Sources = append(in.Sources, job.Source{File: j.File, SHA256: hashOf(file)})
+		in.Sources = append(in.Sources, job.Source{File: j.File, SHA256: folder.HashOf(file)})
 	}
 	return start, nil
-}
-
-// hashOf returns nothing if the file cannot be read, and leaves it to the parser to say why.
-func hashOf(file *os.File) string {
-	hash := sha256.New()
-	if _, err := io.Copy(hash, io.NewSectionReader(file, 0, math.MaxInt64)); err != nil {
-		return ""
-	}
-	return hex.EncodeToString(hash.Sum(nil))
 }
 
 func (in *Input) inherit(resultPath string) (model []int, err error) {
@@ -102,8 +89,8 @@ func (in *Input) inherit(resultPath string) (model []int, err error) {
 		return nil, fmt.Errorf("its result cannot be read: %w", err)
 	case parent.Status == job.Error:
 		return nil, fmt.Errorf("that job failed: %s", parent.Error)
-	case parent.SHA256 == "":
-		return nil, errors.New("that job was cancelled before its formula was read")
+	case parent.SHA256 == "", parent.Sources == nil && folder.IsJobFile(parent.Job):
+		return nil, errors.New("that job ended before its formula was put together")
 	case parent.Sources == nil:
 		parent.Sources = []job.Source{{Job: parent.Job, SHA256: parent.SHA256}}
 	}
@@ -119,7 +106,7 @@ func (in *Input) inherit(resultPath string) (model []int, err error) {
 
 func (in *Input) find(source job.Source) (p part, err error) {
 	matches := func(file *os.File, err error) bool {
-		if p.file = file; err == nil && hashOf(file) == source.SHA256 {
+		if p.file = file; err == nil && folder.HashOf(file) == source.SHA256 {
 			return true
 		}
 		file.Close()
@@ -138,7 +125,7 @@ func (in *Input) find(source job.Source) (p part, err error) {
 	}
 	if folder.IsJobFile(source.Job) {
 		defer p.file.Close()
-		j, err := ReadJobFile(p.file)
+		j, err := ReadJobFile(p.file, true)
 		return part{name: p.name, clauses: cmp.Or(j.Clauses, new(cnf.Formula))}, err
 	}
 	return p, nil

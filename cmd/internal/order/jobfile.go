@@ -20,9 +20,10 @@ import (
 
 const (
 	// jobFormat is the version of job files. One without the key is version 1.
-	jobFormat      = "1"
-	maxJobFileSize = 8 << 20
-	maxPriority    = 1_000_000
+	jobFormat   = "1"
+	maxJSONSize = 64 << 20
+	maxYAMLSize = 2 << 20 // parsing takes a hundred times as much
+	maxPriority = 1_000_000
 )
 
 // A JobFile is what NAME.job says.
@@ -36,11 +37,12 @@ type JobFile struct {
 }
 
 // ReadJobFile reads YAML or JSON. It takes each value as it is spelled, so that 010 is ten and a
-// file may be called 1.10. It leaves the options unchecked.
-func ReadJobFile(r io.Reader) (JobFile, error) {
-	text, whole, err := config.ReadText(r, maxJobFileSize)
+// file may be called 1.10. It leaves the options unchecked. Without withClauses, Clauses only tells
+// whether there are any, which keeps a large file cheap.
+func ReadJobFile(r io.Reader, withClauses bool) (JobFile, error) {
+	text, whole, err := config.ReadText(r, maxJSONSize)
 	if !whole {
-		return JobFile{}, errors.New(`a job file holds at most 8 MiB; put the formula in files/ and name it with "file"`)
+		return JobFile{}, errors.New(`a job file holds at most 64 MiB; put the formula in files/ and name it with "file"`)
 	} else if err != nil {
 		return JobFile{}, err
 	}
@@ -55,7 +57,9 @@ func ReadJobFile(r io.Reader) (JobFile, error) {
 			return JobFile{}, fmt.Errorf("the key %.40q is there twice", key)
 		}
 		seen[key] = true
-		if err := j.set(key, top.Content[i+1]); err != nil {
+		if key == "clauses" && !withClauses {
+			j.Clauses = new(cnf.Formula)
+		} else if err := j.set(key, top.Content[i+1]); err != nil {
 			return JobFile{}, fmt.Errorf("%.40s: %w", key, err)
 		}
 	}
@@ -71,6 +75,8 @@ func parse(text []byte) (*yaml.Node, error) {
 		decoder := json.NewDecoder(bytes.NewReader(text))
 		decoder.UseNumber()
 		top = fromJSON(decoder)
+	} else if len(text) > maxYAMLSize {
+		return nil, errors.New(`over 2 MiB and not valid JSON; write it as JSON, or put the formula in files/ and name it with "file"`)
 	} else {
 		decoder := yaml.NewDecoder(bytes.NewReader(text))
 		if err := decoder.Decode(top); err != nil && !errors.Is(err, io.EOF) {
@@ -89,6 +95,9 @@ func parse(text []byte) (*yaml.Node, error) {
 	return top, nil
 }
 
+// unparsed tags a node that holds JSON text. It is no tag that YAML can spell.
+const unparsed = "raw json"
+
 // fromJSON is given valid JSON. It returns nil at the end of a list or an object.
 func fromJSON(decoder *json.Decoder) *yaml.Node {
 	token, _ := decoder.Token()
@@ -97,7 +106,11 @@ func fromJSON(decoder *json.Decoder) *yaml.Node {
 	case opens:
 		node := &yaml.Node{Kind: kind}
 		for member := fromJSON(decoder); member != nil; member = fromJSON(decoder) {
-			node.Content = append(node.Content, member)
+			if node.Content = append(node.Content, member); kind == yaml.MappingNode && len(node.Content)%2 == 1 && strings.EqualFold(member.Value, "clauses") {
+				var text json.RawMessage
+				_ = decoder.Decode(&text)
+				node.Content = append(node.Content, &yaml.Node{Tag: unparsed, Value: string(text)})
+			}
 		}
 		return node
 	case closes:
@@ -164,29 +177,46 @@ func textOf(node *yaml.Node) (string, error) {
 	return strings.Join(texts, ","), nil
 }
 
-func (j *JobFile) setClauses(list *yaml.Node) error {
-	const shape = "write a list of lists of literals, such as [[1, -2], [2]]"
-	if list.Kind != yaml.SequenceNode {
-		return errors.New(shape)
+const clausesShape = "write a list of lists of literals, such as [[1, -2], [2]]"
+
+func (j *JobFile) setClauses(list *yaml.Node) (err error) {
+	var clauses [][]int
+	if list.Tag != unparsed {
+		clauses, err = clausesOf(list)
+	} else if json.Unmarshal([]byte(list.Value), &clauses) != nil || clauses == nil {
+		err = errors.New(clausesShape)
 	}
 	j.Clauses = new(cnf.Formula)
+	for i := 0; i < len(clauses) && err == nil; i++ {
+		if clauses[i] == nil {
+			err = fmt.Errorf("clause %d is not a list; "+clausesShape, i+1)
+		} else if err = j.Clauses.Add(clauses[i]...); err != nil {
+			err = fmt.Errorf("clause %d: %w", i+1, err)
+		}
+	}
+	return err
+}
+
+// clausesOf leaves nil for a clause that is not a list.
+func clausesOf(list *yaml.Node) ([][]int, error) {
+	if list.Kind != yaml.SequenceNode {
+		return nil, errors.New(clausesShape)
+	}
+	clauses := make([][]int, len(list.Content))
 	for i, clause := range list.Content {
 		if clause.Kind != yaml.SequenceNode {
-			return fmt.Errorf("clause %d is not a list; "+shape, i+1)
+			continue
 		}
-		var lits []int
+		clauses[i] = []int{}
 		for _, literal := range clause.Content {
 			n, err := strconv.Atoi(literal.Value)
 			if err != nil || literal.Kind != yaml.ScalarNode {
-				return fmt.Errorf("clause %d: %.40q is not a literal; "+shape, i+1, literal.Value)
+				return nil, fmt.Errorf("clause %d: %.40q is not a literal; "+clausesShape, i+1, literal.Value)
 			}
-			lits = append(lits, n)
-		}
-		if err := j.Clauses.Add(lits...); err != nil {
-			return fmt.Errorf("clause %d: %w", i+1, err)
+			clauses[i] = append(clauses[i], n)
 		}
 	}
-	return nil
+	return clauses, nil
 }
 
 // Apply returns the settings of the job: the daemon's, with the job's options as far as they

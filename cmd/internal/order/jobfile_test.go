@@ -18,7 +18,7 @@ func TestEverySpellingOfAJobMeansTheSame(t *testing.T) {
 		yaml, "---\n" + yaml + "---\n", "\ufeff" + strings.ReplaceAll(yaml, "\n", "\r\n"), "\xff\xfe" + strings.Join(strings.Split(yaml, ""), "\x00") + "\x00",
 		"{\n\t\"clauses\": [[1, -10], []], \"extends\": \"1\\u002e10\", \"priority\": -3, \"proof\": true, \"timeout\": 90, \"engines\": \"cdcl,walksat:noise=0.4\"}",
 	} {
-		if got, err := ReadJobFile(strings.NewReader(text)); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := ReadJobFile(strings.NewReader(text), true); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%q: %+v, %v", text, got, err)
 		}
 	}
@@ -26,32 +26,35 @@ func TestEverySpellingOfAJobMeansTheSame(t *testing.T) {
 
 func TestBadJobsAreExplained(t *testing.T) {
 	for text, cause := range map[string]string{
-		"":                                    "has keys and values",
-		"p cnf 1 1\n1 0\n":                    "must not end in .job",
-		"file: [":                             "not a YAML or JSON",
-		"priority: 1":                         "has no formula",
-		"fiel: a":                             `did you mean "file"`,
-		"file: a\ntimeuot: 1":                 `did you mean "timeout"`,
-		"file: a\nlisten: x":                  "not one that a job can set",
-		"file: a\nconfig: x":                  "not one that a job can set",
-		"file: ../a":                          "not a path inside files/",
-		"file: /a":                            "not a path inside files/",
-		"file: a\nstart-from: ../out/a.json":  "not a path inside files/",
-		"extends: ../a":                       "not a job's name",
-		"file: a\nproof: ../p":                "names the proof itself",
-		"file: a\nproof: true\nassume: [1]":   "DRAT proof refutes",
-		"file: a\nclauses: []":                "has both",
-		`{"file": "a", "file": "b"}`:          "twice",
-		"file: a\n---\nfile: b":               "holds one job",
-		"clauses: [1, 2]":                     "clause 1 is not a list",
-		"clauses: [[1], [1.5]]":               `clause 2: "1.5" is not a literal`,
-		"clauses: [[1, 0]]":                   "no closing 0",
-		"clauses: [[&1 2], [*1]]":             "not a literal",
-		"file:":                               "needs a plain value",
-		"format: 2":                           "upgrade satfolio",
-		strings.Repeat(" ", maxJobFileSize+1): "at most 8 MiB",
+		"":                                   "has keys and values",
+		"p cnf 1 1\n1 0\n":                   "must not end in .job",
+		"file: [":                            "not a YAML or JSON",
+		"priority: 1":                        "has no formula",
+		"fiel: a":                            `did you mean "file"`,
+		"file: a\ntimeuot: 1":                `did you mean "timeout"`,
+		"file: a\nlisten: x":                 "not one that a job can set",
+		"file: a\nconfig: x":                 "not one that a job can set",
+		"file: ../a":                         "not a path inside files/",
+		"file: /a":                           "not a path inside files/",
+		"file: a\nstart-from: ../out/a.json": "not a path inside files/",
+		"extends: ../a":                      "not a job's name",
+		"file: a\nproof: ../p":               "names the proof itself",
+		"file: a\nproof: true\nassume: [1]":  "DRAT proof refutes",
+		"file: a\nclauses: []":               "has both",
+		`{"file": "a", "file": "b"}`:         "twice",
+		"file: a\n---\nfile: b":              "holds one job",
+		"clauses: [1, 2]":                    "clause 1 is not a list",
+		"clauses: [[1], [1.5]]":              `clause 2: "1.5" is not a literal`,
+		"clauses: [[1, 0]]":                  "no closing 0",
+		"clauses: [[&1 2], [*1]]":            "not a literal",
+		"file:":                              "needs a plain value",
+		"format: 2":                          "upgrade satfolio",
+		strings.Repeat(" ", maxYAMLSize+1):   "write it as JSON",
+		`{"clauses": [[1], [null]]}`:         "0 is not a literal",
+		`{"clauses": [[1], null]}`:           "clause 2 is not a list",
+		`{"clauses": [[1.5]]}`:               "write a list of lists",
 	} {
-		j, err := ReadJobFile(strings.NewReader(text))
+		j, err := ReadJobFile(strings.NewReader(text), true)
 		if err == nil {
 			_, _, err = j.Apply(config.Settings{})
 		}
@@ -75,7 +78,7 @@ func FuzzJobFile(f *testing.F) {
 	f.Add("file: a/b.cnf\npriority: 3\nproof: true\npreset: sat")
 	f.Add(`{"clauses": [[1, -2], []], "extends": "a.cnf", "assume": [1, 2], "timeout": 1.5}`)
 	f.Fuzz(func(t *testing.T, text string) {
-		j, err := ReadJobFile(strings.NewReader(text))
+		j, err := ReadJobFile(strings.NewReader(text), true)
 		if err != nil {
 			return
 		}

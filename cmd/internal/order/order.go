@@ -58,8 +58,9 @@ func Discard(f *folder.Folder, draft string) {
 type Watcher interface {
 	Progress([]portfolio.EngineStats)
 
-	// Stalled says that the job waits for room on the disk, or with nil that it goes on.
-	Stalled(error)
+	// Stalled says that the job waits for room on the disk, or with nil that it goes on. If it
+	// has no answer yet, its own drafts may be what fills the disk, so its time should run on.
+	Stalled(err error, answered bool)
 }
 
 // Run carries out the order. It has its process to itself. Its error means that the job is
@@ -74,7 +75,7 @@ func (o Order) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
 	proof := &patientFile{folder: f, name: ProofDraft(o.Draft), stalled: watcher.Stalled}
 	out := job.NewJSON(draft, true)
 	result := o.solve(ctx, f, job.Request{Stream: out, Proof: proof}, watcher)
-	result.Job = folder.Submitted(o.Name)
+	result.Job, draft.answered = folder.Submitted(o.Name), true
 	if err := errors.Join(out.End(result), draft.Close(), proof.Close()); err != nil {
 		Discard(f, o.Draft)
 		return Outcome{}, err

@@ -11,9 +11,10 @@ import (
 // A patientFile waits while the disk is full, so that no answer has to be found twice. It is
 // created by the first write.
 type patientFile struct {
-	folder  *folder.Folder
-	name    string
-	stalled func(error)
+	folder   *folder.Folder
+	name     string
+	stalled  func(err error, answered bool)
+	answered bool
 
 	file *os.File
 	err  error // the first that waiting cannot mend
@@ -32,12 +33,12 @@ func (p *patientFile) Write(data []byte) (written int, err error) {
 		}
 		if !folder.IsFull(err) {
 			if waited {
-				p.stalled(nil)
+				p.stalled(nil, false)
 			}
 			p.err = cmp.Or(p.err, err)
 			return written, err
 		}
-		p.stalled(err)
+		p.stalled(err, p.answered)
 		time.Sleep(pause)
 	}
 }

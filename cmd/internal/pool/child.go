@@ -31,6 +31,7 @@ type command struct {
 type report struct {
 	Progress []portfolio.EngineStats
 	Stalled  string // why it waits
+	Answered bool   // it waits only to write its result
 	GoesOn   bool   // after that
 
 	// The job's last report has one of these.

@@ -142,7 +142,7 @@ func (p *Pool) Submit(tasks ...*Task) {
 // Cancel ends a task with the reason "cancelled", unless it ends otherwise first.
 func (p *Pool) Cancel(t *Task) {
 	p.update(func() {
-		if t.ticket != nil && t.ticket.cores != nil && !t.ticket.stalled {
+		if t.ticket != nil && t.ticket.cores != nil && t.child != nil && t.child.stalledBy == "" {
 			p.stop(t, portfolio.Cancelled)
 		} else if t.ticket != nil {
 			p.finish(t, order.Cancelled())
@@ -209,7 +209,7 @@ func (p *Pool) watch() {
 		switch task := t.task; {
 		case task.child == nil:
 			p.schedule.restart(t) // it could not be started
-		case task.stopping != "" && t.total > task.stopAt+stopGrace:
+		case task.stopping != "" && (t.total > task.stopAt+stopGrace || task.child.stalledBy != "" && !t.stalled):
 			p.finish(task, task.stopped())
 		case t.timeout > 0 && t.total >= t.timeout:
 			p.stop(task, portfolio.Timeout)
@@ -255,7 +255,7 @@ func (p *Pool) heard(c *child, r report) {
 	switch {
 	case t == nil:
 	case r.Stalled != "" || r.GoesOn:
-		t.ticket.stalled, c.stalledBy = !r.GoesOn, r.Stalled
+		t.ticket.stalled, c.stalledBy = r.Answered, r.Stalled
 	case r.Outcome != nil:
 		p.trouble = nil
 		p.release(t, r.Reusable)

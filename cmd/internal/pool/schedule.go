@@ -33,7 +33,8 @@ type ticket struct {
 	stalled  bool          // its clocks stand still
 
 	slices                     int
-	inSlice, stint, ran, total time.Duration // running: in this slice, since it last waited, in this process, ever
+	inSlice, stint, ran, total time.Duration // running: in this slice, since it last waited, in this process, against its timeout
+	lost                       time.Duration // in processes that it had to give up
 
 	width int   // the threads of its process, or 0 if it has none
 	cores []int // nil unless it runs
@@ -118,6 +119,7 @@ func (s *schedule) suspend(t *ticket) {
 func (s *schedule) restart(t *ticket) {
 	s.remove(t)
 	s.kill(t)
+	t.total, t.lost = t.total-t.ran, t.lost+t.ran
 	t.width, t.ran, t.inSlice = 0, 0, 0
 	s.add(t)
 }
@@ -168,6 +170,9 @@ func (s *schedule) plan() {
 			next = oldest
 		}
 		if !s.makeRoom(next, favour) {
+			if !favour {
+				s.backfill(next)
+			}
 			break
 		}
 		if s.run(next); favour {
@@ -182,8 +187,9 @@ func (s *schedule) plan() {
 	}
 }
 
+// leastDone counts lost time double, so that the same job does not lose for ever.
 func leastDone(tickets []*ticket) *ticket {
-	return slices.MinFunc(tickets, func(a, b *ticket) int { return cmp.Compare(a.ran, b.ran) })
+	return slices.MinFunc(tickets, func(a, b *ticket) int { return cmp.Compare(a.ran+2*a.lost, b.ran+2*b.lost) })
 }
 
 func (s *schedule) needs(t *ticket) int {
@@ -211,6 +217,22 @@ func (s *schedule) makeRoom(next *ticket, favour bool) bool {
 		s.suspend(t)
 	}
 	return true
+}
+
+// backfill gives cores that are too few for the first in the queue to jobs that will yield to it.
+func (s *schedule) backfill(first *ticket) {
+	for idle := len(s.idle()); idle > 0; idle = len(s.idle()) {
+		best := -1
+		for i, t := range s.waiting {
+			if compare(first, t) < 0 && s.needs(t) <= idle && (best < 0 || s.waiting.Less(i, best)) {
+				best = i
+			}
+		}
+		if best < 0 {
+			return
+		}
+		s.run(s.waiting[best])
+	}
 }
 
 // run divides the idle cores among the jobs that have yet to start.
@@ -244,6 +266,8 @@ func (s *schedule) widen() {
 		return t.threads > 0 || t.stalled || t.width > idle || t.ran > 2*idleFor || t.timeout > 0 && t.timeout-t.total < 2*t.ran
 	})
 	if len(worthIt) > 0 {
-		s.restart(leastDone(worthIt))
+		t := leastDone(worthIt)
+		t.total += t.ran // this restart is for its own good, so the time counts
+		s.restart(t)
 	}
 }

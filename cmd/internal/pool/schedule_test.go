@@ -98,6 +98,30 @@ func TestHigherPrioritiesGoFirstAndStarveNobody(t *testing.T) {
 	}
 }
 
+func TestCoresThatTheNextJobCannotUseGoToLaterOnes(t *testing.T) {
+	s := simulate(t, 2)
+	s.submit(1, endless)
+	s.pass(beat)
+	s.submit(5, endless).threads = 1
+	for range 20 {
+		s.submit(0, beat)
+	}
+	if s.pass(30 * beat); len(s.finished) != 20 {
+		t.Errorf("%d finished", len(s.finished))
+	}
+}
+
+func TestWorkThatIsGivenUpDoesNotCountAgainstTheTimeout(t *testing.T) {
+	s := simulate(t, 2)
+	for range 30 {
+		s.submit(0, 17*time.Second).threads = 1
+	}
+	s.pass(20 * time.Minute)
+	if len(s.finished) != 30 || s.killed == 0 || slices.ContainsFunc(s.finished, func(t *ticket) bool { return t.total > 18*time.Second }) {
+		t.Errorf("%d finished, after %d restarts", len(s.finished), s.killed)
+	}
+}
+
 func TestEveryFiniteJobFinishes(t *testing.T) {
 	testkit.Rounds(t, 30, func(rng *random.Source) {
 		s, finite := simulate(t, 1+rng.Below(6)), 30

@@ -63,9 +63,9 @@ func (r *reporter) send(m report) {
 
 func (r *reporter) Progress(engines []portfolio.EngineStats) { r.send(report{Progress: engines}) }
 
-func (r *reporter) Stalled(err error) {
+func (r *reporter) Stalled(err error, answered bool) {
 	if err != nil {
-		r.send(report{Stalled: err.Error()})
+		r.send(report{Stalled: err.Error(), Answered: answered})
 	} else {
 		r.send(report{GoesOn: true})
 	}

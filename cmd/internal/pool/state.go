@@ -65,7 +65,7 @@ func (p *Pool) State() State {
 	for _, t := range listed {
 		state.Jobs = append(state.Jobs, t.describe())
 	}
-	if i := slices.IndexFunc(listed, func(t *ticket) bool { return t.stalled }); i >= 0 {
+	if i := slices.IndexFunc(listed, func(t *ticket) bool { return t.task.child != nil && t.task.child.stalledBy != "" }); i >= 0 {
 		state.Problems = append(state.Problems, fmt.Sprintf("the disk is full, and jobs wait for room (%s)", listed[i].task.child.stalledBy))
 	}
 	for i, t := range s.cores {

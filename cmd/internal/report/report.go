@@ -1,0 +1,85 @@
+// Package report turns runs into one self-contained HTML page, and into JSON Lines and CSV.
+package report
+
+import (
+	"bytes"
+	_ "embed" // the page
+	"errors"
+	"fmt"
+	"html/template"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/display"
+)
+
+//go:embed report.html
+var pageText string
+
+// A Report is what to show.
+type Report struct {
+	Title string
+	Notes []string
+	benchmarks.Results
+
+	// Alone are runs of single engines, each stopped at its own limit.
+	Alone []benchmarks.Run
+}
+
+// paths returns those of the page, the JSON Lines and the CSV.
+func paths(page string) [3]string {
+	stem := strings.TrimSuffix(page, filepath.Ext(page))
+	return [3]string{page, stem + ".jsonl", stem + ".csv"}
+}
+
+// Check finds out before a long run whether the report could be saved.
+func Check(path string) error {
+	if extension := strings.ToLower(filepath.Ext(path)); extension != ".html" && extension != ".htm" {
+		return fmt.Errorf("--report %s: the name must end in .html; the raw runs go beside it, in .jsonl and .csv", path)
+	}
+	probe, err := os.CreateTemp(filepath.Dir(path), ".satfolio-*")
+	if err != nil {
+		return fmt.Errorf("--report %s: %w", path, errors.Unwrap(err))
+	}
+	return errors.Join(probe.Close(), os.Remove(probe.Name()))
+}
+
+// Save writes the page to path, and the raw runs beside it.
+func (r Report) Save(path string) (failures error) {
+	for i, write := range []func(io.Writer) error{r.writePage, r.writeJSONLines, r.writeCSV} {
+		var content bytes.Buffer
+		err := write(&content)
+		if err == nil {
+			err = os.WriteFile(paths(path)[i], content.Bytes(), 0o666)
+		}
+		failures = errors.Join(failures, err)
+	}
+	return failures
+}
+
+func (r Report) writePage(w io.Writer) error {
+	page, err := template.New("report").Funcs(template.FuncMap{"text": display.Printable}).Parse(pageText)
+	if err != nil {
+		return err
+	}
+	var sections []section
+	if len(r.Runs) > 0 {
+		sections = []section{r.solvers(), r.cactus(), r.scatters(), r.families(), r.engines()}
+	}
+	sections = append(sections, r.enginesAlone(), r.distributions())
+	return page.Execute(w, struct {
+		Report
+		Sections []section
+	}{r, sections})
+}
+
+// A section is left out if it has neither rows nor plots.
+type section struct {
+	ID, Title, Text string
+	Head            []string
+	Rows            [][]string
+	Plots           []plot
+}

@@ -1,0 +1,59 @@
+package tune
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Verdict says in a few lines what was found, and what is written.
+func (o Outcome) Verdict() []string {
+	g := o.Gain
+	lines := []string{fmt.Sprintf("Tuned for %d threads in %d trials on %d formulas, from: %v", o.Threads, o.Trials, len(o.Training), o.Start)}
+	if o.Best.Equal(o.Start) {
+		return append(lines, "Nothing beat the start, so this is the start.")
+	}
+	lines = append(lines, fmt.Sprintf("The best on those: %v", o.Best))
+	if g.Runs > 0 {
+		lines = append(lines, fmt.Sprintf("On %d formulas kept aside (%d runs each way, limit %v), PAR-2 went from %.3g s to %.3g s.", g.Formulas, g.Runs, o.Timeout, g.Before, g.After))
+	}
+	if g.High > 0 {
+		lines = append(lines, fmt.Sprintf("That is %.3g times as fast; the 90%% confidence interval is %.3g to %.3g.", g.Before/g.After, g.Low, g.High))
+	}
+	switch {
+	case !o.Complete:
+		return append(lines, "The run was interrupted, so this is the best so far and is not confirmed. The same command resumes it.")
+	case g.High == 0:
+		return append(lines, "There was no time to confirm it, so this is the start. Give a larger --budget or a lower --timeout.")
+	case g.Low <= 1:
+		return append(lines, "Nothing beat the start beyond the noise, so this is the start.")
+	}
+	return lines
+}
+
+// Config returns the chosen mix as a config file.
+func (o Outcome) Config() string {
+	var text strings.Builder
+	for _, line := range o.Verdict() {
+		fmt.Fprintln(&text, "#", line)
+	}
+	m := o.Chosen()
+	fmt.Fprintf(&text, "format: 1\n\n# The workers that it was tuned for.\nthreads: %d\n", o.Threads)
+	if m.members == nil {
+		text.WriteString("\n# The engines are chosen for each formula.\npreset: default\n")
+	} else {
+		text.WriteString("\n# One to a worker; any more take turns, by their shares (see: satfolio engines).\nengines:\n")
+	}
+	for _, e := range m.members {
+		fmt.Fprintln(&text, "  -", strconv.Quote(e.String()))
+	}
+	for _, setting := range [][2]string{
+		{"no-simplify", "No simplification, before or during the search."}, {"without", "Techniques that are turned off."},
+		{"no-share", "The engines exchange no clauses."}, {"share-volume", "Literals that an engine receives for each clause that it learns."},
+	} {
+		if value, set := m.Options()[setting[0]]; set {
+			fmt.Fprintf(&text, "\n# %s\n%s: %s\n", setting[1], setting[0], value)
+		}
+	}
+	return text.String()
+}

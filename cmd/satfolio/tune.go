@@ -1,0 +1,114 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/display"
+	"github.com/satfolio/satfolio/cmd/internal/report"
+	"github.com/satfolio/satfolio/cmd/internal/tune"
+	"github.com/satfolio/satfolio/config"
+)
+
+type tuneFlags struct {
+	budget               time.Duration
+	out, journal, report string
+	sets                 []string
+	random               bool
+}
+
+func newTuneCommand() *cobra.Command {
+	flags := tuneFlags{budget: 10 * time.Minute}
+	command := &cobra.Command{
+		Use:   "tune FILES|DIR|INDEX.tsv",
+		Short: "Find the mix that is fastest on formulas like yours",
+		Long: `Search over the engines, their parameters and shares, simplification and sharing, for --threads
+workers. It starts from the default, or from --preset, --config or --engines. A third of the
+formulas is kept aside, and the result is written only if it beats the start on those.
+--timeout limits each trial (default: a sixtieth of the budget). Ctrl-C writes the best so
+far, and the same command resumes from the journal.`,
+		Example: "  satfolio tune formulas/ --budget 10m --out tuned.yaml --report tuned.html\n  satfolio --config tuned.yaml next.cnf",
+		Args:    arguments(1, math.MaxInt),
+		RunE:    func(command *cobra.Command, args []string) error { return runTuner(command, args, flags) },
+	}
+	f := command.Flags()
+	f.Var(config.Duration(&flags.budget), "budget", "wall-clock time for the whole run, resumed or not")
+	f.StringVar(&flags.out, "out", "tuned.yaml", "write the config file to `FILE`")
+	f.StringVar(&flags.journal, "journal", "", "record the trials in `FILE` (default: the config file's name and .journal)")
+	f.StringSliceVar(&flags.sets, "set", nil, "take only the sets in `LIST` from an index")
+	f.BoolVar(&flags.random, "random-search", false, "only sample mixes at random, as a yardstick for the search")
+	addReportFlag(command, &flags.report)
+	addOptions(command, config.Solving|config.Printing, "verify", "json", "exit-zero")
+	return command
+}
+
+func (f tuneFlags) check() error {
+	info, err := os.Stat(f.out)
+	switch extension := strings.ToLower(filepath.Ext(f.out)); {
+	case f.budget < time.Second:
+		return errors.New("--budget must be at least a second; a few minutes are usual")
+	case extension == ".json" || extension == ".toml" || f.out == "" || err == nil && info.IsDir():
+		return fmt.Errorf("--out %s: the config is written as YAML; name a file such as tuned.yaml", f.out)
+	case f.report != "":
+		return report.Check(f.report)
+	}
+	return nil
+}
+
+func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
+	began := time.Now()
+	settings, err := loadOptions(command)
+	if err := cmp.Or(err, flags.check()); err != nil {
+		return err
+	}
+	found, err := benchmarks.Find(paths, flags.sets)
+	if err != nil {
+		return err
+	}
+	lab := tune.NewLocalLab(settings)
+	defer lab.Close()
+	plan := tune.Plan{
+		Start: tune.MixOf(settings.Solve), Threads: cmp.Or(settings.Solve.Threads, lab.Cores()), Budget: flags.budget,
+		Timeout: settings.Timeout, Seed: settings.Solve.Seed, Random: flags.random, Lab: lab,
+		Progress: func(line string) {
+			if !settings.Quiet {
+				fmt.Fprintln(os.Stderr, line)
+			}
+		},
+	}
+	plan.Instances = lab.Load(command.Context(), found, func(reason string) { complain("warning", "skipped "+reason) })
+	if plan.Journal, err = tune.OpenJournal(cmp.Or(flags.journal, flags.out+".journal"), plan.Lab.Machine()); err != nil {
+		return err
+	}
+	defer plan.Journal.Close()
+	plan.Used = time.Since(began)
+	outcome, err := plan.Run(command.Context())
+	if err != nil {
+		return err
+	}
+	return saveOutcome(outcome, flags)
+}
+
+func saveOutcome(o tune.Outcome, flags tuneFlags) error {
+	fmt.Println(strings.Join(o.Verdict(), "\n"))
+	if err := os.WriteFile(flags.out, []byte(o.Config()), 0o666); err != nil {
+		return fmt.Errorf("%w; the same command with the same --journal and another --out writes it at once", err)
+	}
+	fmt.Println("Written to", display.Printable(flags.out))
+	if flags.report == "" {
+		return nil
+	}
+	return report.Report{
+		Title: "satfolio tune", Notes: append(o.Verdict(), o.Lab.Machine()+"; satfolio "+version()), Alone: o.Screening,
+		Results: benchmarks.Results{Solvers: []string{"start", "tuned"}, Timeout: o.Timeout, Runs: o.Validation},
+	}.Save(flags.report)
+}
