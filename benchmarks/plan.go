@@ -8,7 +8,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"sync"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/satfolio/satfolio/cnf"
 )
@@ -20,6 +23,10 @@ type Plan struct {
 	Seeds     []uint64
 	Timeout   time.Duration
 	Read      cnf.ReadOptions
+
+	// Elsewhere, if set, carries out each run in place of the solver's command, up to Places at once.
+	Elsewhere func(ctx context.Context, solver int, path string, seed uint64) Run
+	Places    int
 
 	// Observe, if set, is given the runs of each instance when they are done.
 	Observe func(runs []Run)
@@ -45,6 +52,10 @@ func (p Plan) Run(ctx context.Context) (Results, error) {
 	if err := p.validate(); err != nil {
 		return results, err
 	}
+	if p.Elsewhere != nil {
+		p.spread(ctx, &results)
+		return results, nil
+	}
 	scratch, err := os.MkdirTemp("", "satfolio-bench-")
 	if err != nil {
 		return results, err
@@ -62,16 +73,58 @@ func (p Plan) Run(ctx context.Context) (Results, error) {
 		if err := writeFile(plain, formula); err != nil {
 			return results, err
 		}
-		runs := p.runAll(ctx, instance, formula, plain)
-		if ctx.Err() != nil {
-			break
+		var runs []Run
+		for _, seed := range p.Seeds {
+			for _, solver := range p.Solvers {
+				runs = append(runs, solver.attempt(ctx, formula, plain, seed, p.Timeout))
+			}
 		}
-		results.Runs = append(results.Runs, runs...)
-		if p.Observe != nil {
-			p.Observe(runs)
-		}
+		p.record(ctx, &results, instance, runs)
 	}
 	return results, nil
+}
+
+// record takes an instance's runs, by seed and then by solver, unless they were interrupted.
+func (p Plan) record(ctx context.Context, results *Results, instance Instance, runs []Run) {
+	if ctx.Err() != nil {
+		return
+	}
+	for i := range runs {
+		runs[i].Solver, runs[i].Seed = p.Solvers[i%len(p.Solvers)].Name, p.Seeds[i/len(p.Solvers)]
+		runs[i].Path, runs[i].Family = instance.Path, instance.Family
+	}
+	crossCheck(runs, instance.Answer)
+	if results.Runs = append(results.Runs, runs...); p.Observe != nil {
+		p.Observe(runs)
+	}
+}
+
+func (p Plan) spread(ctx context.Context, results *Results) {
+	var running errgroup.Group
+	var recording sync.Mutex
+	running.SetLimit(max(1, p.Places))
+	for _, instance := range p.Instances {
+		if _, err := p.read(ctx, instance.Path); ctx.Err() != nil {
+			break
+		} else if err != nil {
+			results.Skipped = append(results.Skipped, err)
+			continue
+		}
+		runs := make([]Run, len(p.Seeds)*len(p.Solvers))
+		left := len(runs)
+		for i := range runs {
+			running.Go(func() error {
+				runs[i] = p.Elsewhere(ctx, i%len(p.Solvers), instance.Path, p.Seeds[i/len(p.Solvers)])
+				recording.Lock()
+				defer recording.Unlock()
+				if left--; left == 0 {
+					p.record(ctx, results, instance, runs)
+				}
+				return nil
+			})
+		}
+	}
+	_ = running.Wait()
 }
 
 func (p Plan) validate() error {
@@ -108,18 +161,6 @@ func writeFile(path string, f *cnf.Formula) error {
 		return err
 	}
 	return errors.Join(cnf.Write(file, f), file.Close())
-}
-
-func (p Plan) runAll(ctx context.Context, instance Instance, f *cnf.Formula, plain string) (runs []Run) {
-	for _, seed := range p.Seeds {
-		for _, solver := range p.Solvers {
-			run := solver.attempt(ctx, f, plain, seed, p.Timeout)
-			run.Path, run.Family = instance.Path, instance.Family
-			runs = append(runs, run)
-		}
-	}
-	crossCheck(runs, instance.Answer)
-	return runs
 }
 
 // crossCheck marks the answers that contradict a checked model, or failing that the

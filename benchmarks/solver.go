@@ -87,7 +87,7 @@ func (s Solver) attempt(ctx context.Context, f *cnf.Formula, file string, seed u
 	killWithChildren(command)
 	began := time.Now()
 	err := command.Run()
-	run := Run{Solver: s.Name, Seed: seed, Time: time.Since(began)}
+	run := Run{Time: time.Since(began)}
 	if limited.Err() != nil {
 		return run
 	}

@@ -33,6 +33,9 @@ type Settings struct {
 	Verify  bool
 	Ask     Question
 	Serve   Serve
+	Nodes   int // 0 is 1
+	Broker  Broker
+	Cluster Cluster
 
 	LogFormat string
 
@@ -52,11 +55,20 @@ type Serve struct {
 	Keep          time.Duration
 }
 
-// AddFlags defines a flag for each option of the scope but the given ones.
+// Broker says how to reach NATS. All but the URL are paths.
+type Broker struct{ URL, Credentials, NKey, CA, Certificate, Key string }
+
+// Cluster holds the options of a cluster. 0 stands for the default.
+type Cluster struct {
+	Replicas, Attempts int
+	Lease, Retention   time.Duration
+}
+
+// AddFlags defines a flag for the config file and each option of the scope, but for the given ones.
 func AddFlags(flags *pflag.FlagSet, scope Scope, except ...string) {
 	flags.SortFlags = false
 	for _, k := range keys(new(Settings)) {
-		if k.scope&scope != 0 && !slices.Contains(except, k.name) {
+		if (k.scope&scope != 0 || k.name == fileKey) && !slices.Contains(except, k.name) && flags.Lookup(k.name) == nil {
 			flag := flags.VarPF(k.value, k.name, k.short, k.help)
 			if k.value.Type() == "bool" {
 				flag.NoOptDefVal = "true"
@@ -126,13 +138,13 @@ func isOption(flag *pflag.Flag) bool {
 	return is
 }
 
-// Arguments returns the options among the parsed flags, to pass on to another satfolio.
+// Arguments returns the solving options among the parsed flags, to pass on to another satfolio.
 func Arguments(flags *pflag.FlagSet) (arguments []string) {
-	flags.Visit(func(flag *pflag.Flag) {
-		if isOption(flag) {
+	for _, k := range solvingKeys(new(Settings)) {
+		if flag := flags.Lookup(k.name); flag != nil && flag.Changed && isOption(flag) {
 			arguments = append(arguments, "--"+flag.Name+"="+flag.Value.String())
 		}
-	})
+	}
 	return arguments
 }
 
@@ -161,14 +173,13 @@ func (s *Settings) checkEnvironment(all []key) error {
 	return nil
 }
 
-// CheckArguments returns the error that another satfolio would give for these flags.
-func CheckArguments(arguments []string) error {
+// FromArguments returns the settings that another satfolio would have with these flags.
+func FromArguments(arguments []string) (Settings, error) {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.Usage = func() {}
 	AddFlags(flags, Solving|Asking|Printing)
 	if err := flags.Parse(arguments); err != nil {
-		return err
+		return Settings{}, err
 	}
-	_, err := Load(flags)
-	return err
+	return Load(flags)
 }

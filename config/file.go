@@ -86,7 +86,7 @@ func (s Settings) Write(w io.Writer) error {
 	var out bytes.Buffer
 	fmt.Fprintf(&out, "# satfolio options. 0 or \"\" stands for the default.\n%s: %d\n", formatKey, fileFormat)
 	for _, k := range keys(&s) {
-		if k.name == fileKey || k.value.Type() == secretType {
+		if k.name == fileKey || k.value.Type() == secretType || k.value.Type() == urlType {
 			continue
 		}
 		text := k.value.String()

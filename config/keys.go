@@ -29,11 +29,14 @@ const (
 	Printing                     // how the answer is shown
 	Serving                      // the daemon
 	Logging                      // the daemon and the cluster's workers
+	Joining                      // how a cluster is reached
+	Clustering                   // how it is set up
 	Everything = ^Scope(0)
 )
 
 func keys(s *Settings) []key {
-	return slices.Concat(in(Solving, solvingKeys(s)), in(Asking, askingKeys(s)), in(Printing, printingKeys(s)), in(Serving, servingKeys(s)), in(Logging, loggingKeys(s)))
+	return slices.Concat(in(Solving, solvingKeys(s)), in(Asking, askingKeys(s)), in(Printing, printingKeys(s)), in(Serving, servingKeys(s)), in(Logging, loggingKeys(s)),
+		in(Joining, joiningKeys(s)), in(Clustering, clusteringKeys(s)))
 }
 
 func in(scope Scope, group []key) []key {
@@ -82,6 +85,7 @@ func askingKeys(s *Settings) []key {
 		option("project", numbers(&s.Ask.Project, variablesType), `list the models over these variables only, such as "1 2 10-20"`),
 		option("proof", path(&s.Proof), "write a DRAT proof to this file"),
 		option("proof-format", choice(&s.proofFormat, "proof format", []string{"binary", "text"}), "binary or text (default: binary)"),
+		option("nodes", whole(&s.Nodes, maxNodes), "in a cluster, solve each formula on this many workers together (default: 1)"),
 		option("no-model n", toggle(&s.NoModel), "leave the model out"),
 		option("verbose v", toggle(&s.Verbose), "give more detail"),
 	}
@@ -107,6 +111,26 @@ func servingKeys(s *Settings) []key {
 
 func loggingKeys(s *Settings) []key {
 	return []key{option("log-format", choice(&s.LogFormat, "log format", []string{"text", "json"}), "text or json (default: text)")}
+}
+
+func joiningKeys(s *Settings) []key {
+	return []key{
+		option("nats", text(&s.Broker.URL, urlType), "use the cluster of this NATS broker; several URLs go between commas"),
+		option("nats-creds", path(&s.Broker.Credentials), "a NATS credentials file"),
+		option("nats-nkey", path(&s.Broker.NKey), "a file with an NKey seed"),
+		option("nats-ca", path(&s.Broker.CA), "the certificates that the broker's must come from"),
+		option("nats-cert", path(&s.Broker.Certificate), "a client certificate, for TLS"),
+		option("nats-key", path(&s.Broker.Key), "its private key"),
+	}
+}
+
+func clusteringKeys(s *Settings) []key {
+	return []key{
+		option("replicas", whole(&s.Cluster.Replicas, 5), "copies that the broker keeps of the queue and its files (default: as it is, or 1)"),
+		option("lease", duration(&s.Cluster.Lease), "a silent worker's job is taken over after this long (default: as it is, or 30s)"),
+		option("attempts", whole(&s.Cluster.Attempts, 1000), "a job is ERROR once this many workers have died on it (default: 5)"),
+		option("retention", duration(&s.Cluster.Retention), "the broker keeps a finished job for this long (default: 24h)"),
+	}
 }
 
 // load sets the key from what a flag, a variable or a file gave, which is nil if

@@ -6,12 +6,15 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/satfolio/satfolio/cnf"
 )
 
 // AllModels is the count of models that --models all stands for.
 const AllModels = math.MaxInt64
+
+const maxNodes = 64
 
 // A Question is what is asked about a formula, beyond whether it has a model.
 type Question struct {
@@ -39,6 +42,12 @@ func (s Settings) Validate() error {
 		return errors.New("--max-changes and --min-changes cannot go together: one takes any model within a bound, the other the nearest")
 	case near && q.Models > 0:
 		return errors.New("--models cannot go with --max-changes or --min-changes, which look for one model")
+	case s.Nodes > 1 && (s.Proof != "" || s.Verify):
+		return errors.New("nodes cannot go with a proof: each node would hold only a part of it")
+	case s.Nodes > 1 && (s.Solve.Deterministic || !q.Plain()):
+		return errors.New("nodes cannot go with --deterministic, --assume, --max-changes, --min-changes or --models, which run on one machine")
+	case s.Cluster.Lease > 0 && s.Cluster.Lease < time.Second:
+		return errors.New("--lease must be at least a second")
 	case q.Project != nil && q.Models == 0:
 		return errors.New("--project says which variables --models lists; add --models all")
 	}

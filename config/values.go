@@ -117,8 +117,8 @@ func formatSize(n int64) string {
 	return "0"
 }
 
-// secretType marks a value that Settings.Write leaves out.
-const secretType = "SECRET"
+// Settings.Write leaves out values of these types. A URL may hold a password.
+const secretType, urlType = "SECRET", "URL"
 
 func text(field *string, kind string) value {
 	return bind(field, kind, func(text string) (string, error) { return text, nil }, plain)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -55,10 +56,15 @@ func (r *race) runHeat(steps int64) {
 		w.steps, steps = steps, endless
 		group.Go(w.run)
 	}
+	var carrying sync.WaitGroup
+	if r.carry != nil {
+		carrying.Go(func() { r.carry(h.ctx) })
+	}
 	// Even if Progress panics, no worker outlives the call.
 	defer func() {
 		h.stop()
 		_ = group.Wait() // workers report through the race
+		carrying.Wait()
 		r.heat = nil
 	}()
 	if r.options.Progress == nil {

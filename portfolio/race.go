@@ -14,6 +14,7 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/share"
 )
@@ -25,6 +26,7 @@ type race struct {
 	stop    context.CancelFunc
 	options *Options
 	input   *cnf.Formula
+	link    *relay.Link   // nil unless it runs on several nodes
 	query   engines.Query // a Solver's conditions; empty otherwise
 
 	// Changed only while no worker runs.
@@ -34,9 +36,10 @@ type race struct {
 	adaptive   bool                // shares follow the engines' progress
 	techniques simplify.Techniques // of the first pass
 	runners    []*runner
-	pass       *runner       // the first simplification, while it may run
-	relays     []*share.Port // by worker, in a deterministic run
-	near       *stage        // if set, models are brought nearer to its start
+	pass       *runner               // the first simplification, while it may run
+	relays     []*share.Port         // by worker, in a deterministic run
+	near       *stage                // if set, models are brought nearer to its start
+	carry      func(context.Context) // if set, it runs beside the workers
 	heat       *heat
 
 	mu       sync.Mutex // guards the rest, and each runner's report
@@ -56,7 +59,7 @@ type stage struct {
 }
 
 func newRace(ctx context.Context, f *cnf.Formula, options *Options) *race {
-	r := &race{options: options, input: f, result: Result{Reason: GaveUp}}
+	r := &race{options: options, input: f, link: relay.LinkOf(ctx), result: Result{Reason: GaveUp}}
 	r.ctx, r.stop = context.WithCancel(ctx)
 	if options.Proof != nil {
 		r.proof = proof.NewFile(options.Proof, options.TextProof, r.stop)
@@ -106,10 +109,10 @@ func (r *race) conclude(ctx context.Context) (Result, error) {
 func (r *race) chooseMix(specs []spec, st *stage) []placement {
 	r.techniques = firstPassTechniques(r.options)
 	if len(specs) > 0 {
-		return deal(specs, r.options.Threads)
+		return deal(specs, r.allThreads())
 	}
 	ft := featuresOf(st.formula)
-	o := openingFor(ft, r.options.Threads, r.proof != nil)
+	o := openingFor(ft, r.allThreads(), r.proof != nil)
 	if last := &o.workers[len(o.workers)-1]; st.start != nil {
 		*last = append(*last, repairName)
 	}
@@ -123,12 +126,16 @@ func (r *race) chooseMix(specs []spec, st *stage) []placement {
 
 // enter makes a runner for each engine of the mix that fits in memory, and connects them.
 func (r *race) enter(mix []placement, st *stage) {
-	entries := r.admit(instantiate(mix, r.options), st.formula)
+	entries := r.admit(r.ownPart(instantiate(mix, r.options)), st.formula)
 	var runners []*runner
 	for _, e := range entries {
 		runners = append(runners, r.newRunner(e, st))
 	}
-	r.relays = connect(runners, st.formula.NumVars(), r.options)
+	if r.link != nil && !r.options.NoShare {
+		r.connectToNodes(runners, st)
+	} else {
+		r.relays = connect(runners, st.formula.NumVars(), r.options)
+	}
 	r.runners, r.failures = runners, 0
 	r.shareOutMemory()
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/cluster"
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/report"
 	"github.com/satfolio/satfolio/config"
@@ -24,10 +26,14 @@ import (
 const defaultBenchTimeout = 30 * time.Second
 
 type benchFlags struct {
-	presets, configs, variants, peers, sets []string
-	runs                                    uint
-	report                                  string
+	entrants []entrant // in the order of the command line
+	sets     []string
+	runs     uint
+	report   string
 }
+
+// An entrant is a flag that adds a solver, and its value.
+type entrant struct{ flag, text string }
 
 func newBenchCommand() *cobra.Command {
 	var flags benchFlags
@@ -44,14 +50,19 @@ The exit code is 1 if an answer is wrong or a solver fails.`,
 		RunE: func(command *cobra.Command, args []string) error { return bench(command, args, flags) },
 	}
 	f := command.Flags()
-	f.StringArrayVar(&flags.peers, "peer", nil, "another solver, as `NAME=COMMAND`; {seed} and {file} are filled in (repeatable)")
-	f.StringArrayVar(&flags.presets, "preset", nil, "run satfolio with the preset `NAME` (repeatable)")
-	f.StringArrayVar(&flags.configs, "config", nil, "run satfolio with the config `FILE` (repeatable)")
-	f.StringArrayVar(&flags.variants, "with", nil, "run satfolio with more flags, as `NAME=FLAGS` (repeatable)")
+	for _, flag := range [][2]string{
+		{"peer", "another solver, as `NAME=COMMAND`; {seed} and {file} are filled in"}, {"preset", "run satfolio with the preset `NAME`"},
+		{"config", "run satfolio with the config `FILE`"}, {"with", "run satfolio with more flags, as `NAME=FLAGS`"},
+	} {
+		f.Func(flag[0], flag[1]+" (repeatable)", func(text string) error {
+			flags.entrants = append(flags.entrants, entrant{flag[0], text})
+			return nil
+		})
+	}
 	f.StringSliceVar(&flags.sets, "set", nil, "take only the sets in `LIST` from an index")
 	f.UintVar(&flags.runs, "runs", 1, "`N` runs on each formula, with the seeds from --seed on")
 	addReportFlag(command, &flags.report)
-	addOptions(command, config.Solving|config.Printing, "preset", "config", "json", "exit-zero")
+	addOptions(command, config.Solving|config.Printing|config.Joining, "preset", "config", "json", "exit-zero")
 	return command
 }
 
@@ -67,8 +78,23 @@ func bench(command *cobra.Command, paths []string, flags benchFlags) error {
 	if plan.Instances, err = benchmarks.Find(paths, flags.sets); err != nil {
 		return err
 	}
-	if plan.Solvers, err = flags.solvers(config.Arguments(command.Flags())); err != nil {
+	var own []config.Settings
+	if plan.Solvers, own, err = flags.solvers(config.Arguments(command.Flags())); err != nil {
 		return err
+	}
+	machine := affinity.Describe()
+	if settings.Broker.URL != "" {
+		if command.Flag("peer").Changed {
+			return errors.New("--peer cannot go with --nats: workers run nothing but satfolio")
+		}
+		lab, err := dialLab(command.Context(), settings)
+		if err != nil {
+			return err
+		}
+		defer lab.Close()
+		if machine, err = lab.Machine()+", in a cluster", spread(&plan, lab, own); err != nil {
+			return err
+		}
 	}
 	for run := range flags.runs {
 		plan.Seeds = append(plan.Seeds, settings.Solve.Seed+uint64(run))
@@ -83,7 +109,7 @@ func bench(command *cobra.Command, paths []string, flags benchFlags) error {
 	for _, skipped := range results.Skipped {
 		complain("warning", "skipped "+skipped.Error())
 	}
-	setting := fmt.Sprintf("%s; limit %v", affinity.Describe(), plan.Timeout)
+	setting := fmt.Sprintf("%s; limit %v", machine, plan.Timeout)
 	fmt.Printf("%s\n\n", setting)
 	err = results.WriteTable(os.Stdout)
 	if flags.report != "" {
@@ -103,41 +129,51 @@ func bench(command *cobra.Command, paths []string, flags benchFlags) error {
 	return nil
 }
 
-// solvers lists the peers, then satfolio's configurations with the common flags.
-func (f benchFlags) solvers(common []string) (solvers []benchmarks.Solver, err error) {
+// spread has the plan's runs done by a cluster's workers.
+func spread(plan *benchmarks.Plan, lab *cluster.Lab, solvers []config.Settings) error {
+	for _, s := range solvers {
+		if s.Solve.Threads > lab.Cores() {
+			return fmt.Errorf("runs of %d threads would compete for the %d cores of a worker", s.Solve.Threads, lab.Cores())
+		}
+	}
+	plan.Places, plan.Elsewhere = lab.Places(1), func(ctx context.Context, solver int, path string, seed uint64) benchmarks.Run {
+		settings := solvers[solver]
+		settings.Solve.Seed, settings.Timeout = seed, plan.Timeout
+		run, err := lab.Attempt(ctx, path, settings)
+		if err != nil {
+			run.Failure = err.Error()
+		}
+		return run
+	}
+	return nil
+}
+
+// solvers gives satfolio's configurations the common flags, and also returns their settings.
+func (f benchFlags) solvers(common []string) (solvers []benchmarks.Solver, own []config.Settings, err error) {
 	self, err := os.Executable()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	var own []benchmarks.Solver
-	for _, name := range f.presets {
-		own = append(own, benchmarks.Solver{Name: name, Command: []string{"--preset=" + name}})
+	if !slices.ContainsFunc(f.entrants, func(e entrant) bool { return e.flag != "peer" }) {
+		f.entrants = append(f.entrants, entrant{"with", "satfolio="})
 	}
-	for _, path := range f.configs {
-		own = append(own, benchmarks.Solver{Name: path, Command: []string{"--config=" + path}})
-	}
-	for i, text := range slices.Concat(f.peers, f.variants) {
-		solver, err := parseNamed(text)
-		switch {
-		case err != nil:
-			return nil, err
-		case i < len(f.peers):
-			solvers = append(solvers, solver)
-		default:
-			own = append(own, solver)
+	for _, e := range f.entrants {
+		s := benchmarks.Solver{Name: display.Printable(e.text), Command: []string{"--" + e.flag + "=" + e.text}}
+		if e.flag == "peer" || e.flag == "with" {
+			if s, err = parseNamed(e.text); err != nil {
+				return nil, nil, err
+			}
 		}
-	}
-	if len(own) == 0 {
-		own = []benchmarks.Solver{{Name: "satfolio"}}
-	}
-	for _, s := range own {
-		if err := config.CheckArguments(s.Command); err != nil {
-			return nil, fmt.Errorf("%s: %w", s.Name, err)
+		if e.flag != "peer" {
+			settings, err := config.FromArguments(slices.Concat(common, s.Command))
+			if own = append(own, settings); err != nil {
+				return nil, nil, fmt.Errorf("%s: %w", s.Name, err)
+			}
+			s.Command = slices.Concat([]string{self, "solve"}, common, []string{"--quiet", "--no-model=false", "--json", "--seed={seed}"}, s.Command)
 		}
-		s.Command = slices.Concat([]string{self, "solve"}, common, []string{"--quiet", "--no-model=false", "--json", "--seed={seed}"}, s.Command)
 		solvers = append(solvers, s)
 	}
-	return solvers, nil
+	return solvers, own, nil
 }
 
 func parseNamed(text string) (benchmarks.Solver, error) {

@@ -32,7 +32,7 @@ func run() (exitCode int) {
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(newSolveCommand(&exitCode), newCheckCommand(), newServeCommand(), newChildCommand(),
+	root.AddCommand(newSolveCommand(&exitCode), newCheckCommand(), newServeCommand(), newWorkerCommand(), newChildCommand(),
 		newSubmitCommand(), newStatusCommand(), newCancelCommand(), newBenchCommand(), newTuneCommand(), newGenCommand(),
 		newEnginesCommand(), newConfigCommand(), newVersionCommand())
 	if err := root.ExecuteContext(interruptible()); err != nil {

@@ -21,7 +21,9 @@ import (
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"satfolio": main}) }
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"satfolio": main, "test-nats-server": runBroker})
+}
 
 // TestScripts runs the sessions in testdata. "exits N ARGS" runs satfolio and expects that code.
 func TestScripts(t *testing.T) {

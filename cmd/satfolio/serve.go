@@ -2,9 +2,11 @@ package main
 
 import (
 	"errors"
+	"log/slog"
 
 	"github.com/spf13/cobra"
 
+	"github.com/satfolio/satfolio/cmd/internal/cluster"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
@@ -20,7 +22,8 @@ func newServeCommand() *cobra.Command {
 		Long: `Watch DIR/in. Each formula or job file dropped there gets its result in DIR/out/NAME.json,
 and moves to DIR/done or DIR/failed. --threads and --memory are the budget of all jobs
 together. The other solving flags are defaults for each job, and --timeout is also its limit.
-SIGHUP reloads the configuration. SIGTERM leaves unfinished jobs for the next start.`,
+SIGHUP reloads the configuration. SIGTERM leaves unfinished jobs for the next start.
+With --nats, a cluster's workers run the jobs, each within its own budget.`,
 		Example: "  satfolio serve jobs --timeout 1h --listen 127.0.0.1:8080 &\n  cp plan.cnf jobs/in/",
 		Args:    arguments(1, 1),
 		RunE:    func(command *cobra.Command, args []string) error { return serve(command, args[0]) },
@@ -42,18 +45,24 @@ func serve(command *cobra.Command, dir string) error {
 		return err
 	}
 	defer f.Close()
-	budget := pool.NewBudget()
-	manager := service.New(command.Context(), settings)
-	listen := settings.Serve.Listen
+	var budget pool.Budget
+	if settings.Broker.URL == "" {
+		budget = pool.NewBudget()
+	}
+	manager, first := service.New(command.Context(), settings), settings
 	reloads := manager.Reloads(func() (config.Settings, error) {
 		next, err := loadOptions(command)
-		if err == nil && next.Serve.Listen != listen {
-			err = errors.New("listen cannot change without a restart")
+		if err == nil && (next.Serve.Listen != first.Serve.Listen || next.Broker != first.Broker || next.Cluster != first.Cluster) {
+			err = errors.New("listen and the options of the cluster cannot change without a restart")
 		}
 		return budget.Fill(next), errors.Join(err, daemon.Check(next), web.Check(next.Serve))
 	})
 	settings = budget.Fill(settings)
-	d := daemon.New(f, pool.New(f, settings, manager.Log), settings, manager.Log)
+	executor, err := newExecutor(f, settings, manager.Log)
+	if err != nil {
+		return err
+	}
+	d := daemon.New(f, executor, settings, manager.Log)
 	if settings.Serve.Listen != "" {
 		stop, err := web.Start(d, f, manager.Log)
 		if err != nil {
@@ -63,6 +72,17 @@ func serve(command *cobra.Command, dir string) error {
 	}
 	manager.Ready()
 	return d.Run(command.Context(), reloads, manager.Alive)
+}
+
+func newExecutor(f *folder.Folder, settings config.Settings, log *slog.Logger) (daemon.Executor, error) {
+	if settings.Broker.URL == "" {
+		return pool.New(f, settings, log), nil
+	}
+	c, err := cluster.Join(settings, log)
+	if err != nil {
+		return nil, err
+	}
+	return cluster.NewFeeder(c, f), nil
 }
 
 // newChildCommand is what a pool starts. It is not for people.

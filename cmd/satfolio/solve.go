@@ -53,7 +53,7 @@ The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 f
 			return out.End(result)
 		},
 	}
-	addOptions(command, config.Solving|config.Asking|config.Printing)
+	addOptions(command, config.Solving|config.Asking|config.Printing, "nodes")
 	return command
 }
 

@@ -47,7 +47,7 @@ far, and the same command resumes from the journal.`,
 	f.StringSliceVar(&flags.sets, "set", nil, "take only the sets in `LIST` from an index")
 	f.BoolVar(&flags.random, "random-search", false, "only sample mixes at random, as a yardstick for the search")
 	addReportFlag(command, &flags.report)
-	addOptions(command, config.Solving|config.Printing, "verify", "json", "exit-zero")
+	addOptions(command, config.Solving|config.Printing|config.Joining, "verify", "json", "exit-zero")
 	return command
 }
 
@@ -74,8 +74,18 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 	if err != nil {
 		return err
 	}
-	lab := tune.NewLocalLab(settings)
-	defer lab.Close()
+	var lab tune.Lab
+	local := tune.NewLocalLab(settings)
+	defer local.Close()
+	if lab = local; settings.Broker.URL != "" {
+		local.Close()
+		remote, err := dialLab(command.Context(), settings)
+		if err != nil {
+			return err
+		}
+		defer remote.Close()
+		lab = remote
+	}
 	plan := tune.Plan{
 		Start: tune.MixOf(settings.Solve), Threads: cmp.Or(settings.Solve.Threads, lab.Cores()), Budget: flags.budget,
 		Timeout: settings.Timeout, Seed: settings.Solve.Seed, Random: flags.random, Lab: lab,
@@ -85,7 +95,7 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 			}
 		},
 	}
-	plan.Instances = lab.Load(command.Context(), found, func(reason string) { complain("warning", "skipped "+reason) })
+	plan.Instances = local.Load(command.Context(), found, func(reason string) { complain("warning", "skipped "+reason) })
 	if plan.Journal, err = tune.OpenJournal(cmp.Or(flags.journal, flags.out+".journal"), plan.Lab.Machine()); err != nil {
 		return err
 	}

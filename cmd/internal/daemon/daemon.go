@@ -59,6 +59,9 @@ func Check(settings config.Settings) error {
 	if settings.Proof != "" || settings.Ask.StartFrom != "" {
 		return errors.New(`the options proof and start-from name one file, which would serve every job; put "proof: true" or "start-from" in a job file, or use verify`)
 	}
+	if settings.Nodes > 1 && settings.Broker.URL == "" {
+		return errors.New("nodes needs a cluster; add --nats URL")
+	}
 	return nil
 }
 

@@ -50,8 +50,10 @@ type Sample struct {
 	Conflicts int64     `json:"conflicts"`
 }
 
+// RecentResults is the length of Status.Recent.
+const RecentResults = 50
+
 const (
-	recentResults  = 50
 	sampleInterval = 2 * time.Second
 	samples        = 300
 	stuckAfter     = 2 * time.Minute
@@ -126,7 +128,7 @@ func (d *Daemon) record(e *entry) {
 		status := &d.board.status
 		status.Finished[s.Status]++
 		status.Seconds += s.Seconds
-		status.Recent = slices.Insert(status.Recent[:min(len(status.Recent), recentResults-1)], 0, Finished{s, time.Now()})
+		status.Recent = slices.Insert(status.Recent[:min(len(status.Recent), RecentResults-1)], 0, Finished{s, time.Now()})
 	})
 }
 

@@ -12,8 +12,6 @@ import (
 	"io/fs"
 	"os"
 	"path"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/satfolio/satfolio/cmd/internal/job"
@@ -25,6 +23,7 @@ const uploadPrefix = ".submit-"
 type Receipt struct {
 	Job    string `json:"job"`
 	SHA256 string `json:"sha256"`
+	ID     string `json:"id,omitempty"` // in a cluster
 }
 
 // Submit puts a job into in/, whole and on disk. If a job of that name is unfinished, this one
@@ -47,12 +46,11 @@ func (f *Folder) Submit(name string, content io.Reader) (Receipt, error) {
 	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
 		return Receipt{}, err
 	}
-	stem, extension, _ := strings.Cut(name, ".")
-	for n := 2; ; n++ {
+	for n, wanted := 2, name; ; n++ {
 		if err := f.place(draft, name); !errors.Is(err, fs.ErrExist) {
-			return Receipt{name, hex.EncodeToString(hash.Sum(nil))}, errors.Join(err, f.Sync(In))
+			return Receipt{Job: name, SHA256: hex.EncodeToString(hash.Sum(nil))}, errors.Join(err, f.Sync(In))
 		}
-		name = strings.TrimSuffix(stem+"-"+strconv.Itoa(n)+"."+extension, ".")
+		name = Numbered(wanted, n)
 	}
 }
 

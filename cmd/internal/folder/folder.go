@@ -91,12 +91,15 @@ func Own(dir string) (*Folder, error) {
 	return f, nil
 }
 
+// ErrServed is what Own's error wraps if the folder has an owner.
+var ErrServed = errors.New("another daemon is serving this folder; stop it, or choose another folder")
+
 func (f *Folder) prepare() error {
 	// A client that looks for a daemon holds the lock for an instant.
 	ctx, cancel := context.WithTimeout(context.Background(), 500*time.Millisecond)
 	defer cancel()
 	if locked, err := f.lock.TryLockContext(ctx, 10*time.Millisecond); ctx.Err() != nil && !locked {
-		return errors.New("another daemon is serving this folder; stop it, or choose another folder")
+		return ErrServed
 	} else if err != nil {
 		return err
 	}

@@ -34,6 +34,12 @@ func CheckNewName(name string) error {
 	return CheckName(name)
 }
 
+// Numbered puts a number before a name's extensions.
+func Numbered(name string, n int) string {
+	stem, extensions, _ := strings.Cut(name, ".")
+	return strings.TrimSuffix(stem+"-"+strconv.Itoa(n)+"."+extensions, ".")
+}
+
 // IsJobFile reports whether a name is that of a job file, and not of a formula.
 func IsJobFile(name string) bool { return strings.EqualFold(path.Ext(Submitted(name)), ".job") }
 

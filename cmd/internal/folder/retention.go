@@ -13,7 +13,7 @@ func (f *Folder) Expire(before time.Time) (deleted int) {
 		names, _ := f.List(dir) // the next sweep tries again
 		for _, name := range names {
 			name = path.Join(dir, name)
-			if info, err := f.Lstat(name); err == nil && movedAt(info).Before(before) && f.RemoveAll(name) == nil {
+			if info, err := f.Lstat(name); err == nil && MovedAt(info).Before(before) && f.RemoveAll(name) == nil {
 				deleted++
 			}
 		}

@@ -29,5 +29,5 @@ func (f *Folder) HasWriter(name string) (open, known bool) {
 	return false, true
 }
 
-// movedAt is the time of the last change to a file's inode, which a rename is.
-func movedAt(info fs.FileInfo) time.Time { return time.Unix(info.Sys().(*syscall.Stat_t).Ctim.Unix()) }
+// MovedAt is the time of the last change to a file's inode, which a rename is.
+func MovedAt(info fs.FileInfo) time.Time { return time.Unix(info.Sys().(*syscall.Stat_t).Ctim.Unix()) }

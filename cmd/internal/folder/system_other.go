@@ -10,4 +10,5 @@ import (
 // HasWriter cannot tell on this system.
 func (*Folder) HasWriter(string) (open, known bool) { return false, false }
 
-func movedAt(info fs.FileInfo) time.Time { return info.ModTime() }
+// MovedAt can only go by when the file was written, here.
+func MovedAt(info fs.FileInfo) time.Time { return info.ModTime() }

@@ -16,6 +16,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/config"
 	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -109,6 +110,9 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	settings := request.Settings
 	if err := errors.Join(settings.Validate(), checkProofPath(request)); err != nil {
 		return Result{}, err
+	}
+	if settings.Nodes > 1 && relay.LinkOf(ctx) == nil {
+		return Result{}, errors.New("nodes needs a cluster; give the job to `satfolio serve DIR --nats URL` or `satfolio submit --nats URL`")
 	}
 	options, err := solvingOptions(settings, room)
 	if err != nil {

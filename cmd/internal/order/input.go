@@ -19,8 +19,7 @@ import (
 // then its own. A result lists them with their hashes, so a later job builds on the very same
 // clauses, or on none, however names have been used since.
 type Input struct {
-	SHA256  string       // of the job's own file
-	Sources []job.Source // nil if that is the formula
+	Origin
 
 	folder *folder.Folder
 	parts  []part
@@ -45,7 +44,11 @@ func (in *Input) gather(o Order) (start []int, err error) {
 	if err != nil {
 		return nil, err
 	}
-	name := folder.Submitted(o.Name)
+	if o.Origin != nil {
+		in.Origin, in.parts = *o.Origin, []part{{name: o.Origin.Job, file: own}}
+		return nil, nil
+	}
+	name := in.Job
 	if in.SHA256 = folder.HashOf(own); !folder.IsJobFile(name) {
 		in.parts = []part{{name: name, file: own}}
 		return nil, nil
@@ -129,6 +132,14 @@ func (in *Input) find(source job.Source) (p part, err error) {
 		return part{name: p.name, clauses: cmp.Or(j.Clauses, new(cnf.Formula))}, err
 	}
 	return p, nil
+}
+
+// File returns the file that is the whole formula, if one is.
+func (in *Input) File() *os.File {
+	if len(in.parts) != 1 {
+		return nil
+	}
+	return in.parts[0].file
 }
 
 // Read returns the formula. Only one that is a single file may have "a" lines.

@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/satfolio/satfolio/cmd/internal/broker"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/config"
 	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -23,10 +25,30 @@ type Order struct {
 	Warnings []string
 	Parent   string // a copy of the result of the job that it extends
 
+	// These are set on a cluster's worker, where the file is only the job's formula.
+	Origin *Origin
+	Node   *broker.Node
+
 	// These belong to one attempt.
 	Draft   string
 	Threads int
 	CPUs    []int
+}
+
+// An Origin is what a result says about where its job came from.
+type Origin struct {
+	Job     string       `json:"job"`
+	SHA256  string       `json:"sha256"`
+	Sources []job.Source `json:"sources,omitempty"`
+	Proof   string       `json:"proof,omitempty"` // its path, if there will be one
+}
+
+// Title is what people call the job.
+func (o Order) Title() string {
+	if o.Origin != nil {
+		return o.Origin.Job
+	}
+	return o.Name
 }
 
 // An Outcome is how a job ended.
@@ -75,7 +97,7 @@ func (o Order) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
 	proof := &patientFile{folder: f, name: ProofDraft(o.Draft), stalled: watcher.Stalled}
 	out := job.NewJSON(draft, true)
 	result := o.solve(ctx, f, job.Request{Stream: out, Proof: proof}, watcher)
-	result.Job, draft.answered = folder.Submitted(o.Name), true
+	result.Job, draft.answered = folder.Submitted(o.Title()), true
 	if err := errors.Join(out.End(result), draft.Close(), proof.Close()); err != nil {
 		Discard(f, o.Draft)
 		return Outcome{}, err
@@ -89,6 +111,14 @@ func (o Order) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
 func (o Order) solve(ctx context.Context, f *folder.Folder, request job.Request, watcher Watcher) job.Result {
 	in, settings, err := o.Open(f)
 	defer in.Close()
+	if err == nil && o.Node != nil {
+		var link *relay.Link
+		var closeLink func()
+		if link, closeLink, err = o.Node.Link(); err == nil {
+			defer closeLink()
+			ctx = relay.WithLink(ctx, link)
+		}
+	}
 	var result job.Result
 	if err != nil {
 		result = job.Failure(err)
@@ -100,7 +130,7 @@ func (o Order) solve(ctx context.Context, f *folder.Folder, request job.Request,
 		if settings.Proof == "" {
 			request.Proof = nil
 		}
-		request.Name, request.Settings, request.Read, request.Warnings = folder.Submitted(o.Name), settings, in.Read, o.Warnings
+		request.Name, request.Settings, request.Read, request.Warnings = folder.Submitted(o.Title()), settings, in.Read, o.Warnings
 		result = job.Run(ctx, request)
 	}
 	result.SHA256, result.Sources = in.SHA256, in.Sources
@@ -110,16 +140,16 @@ func (o Order) solve(ctx context.Context, f *folder.Folder, request job.Request,
 // Open finds the job's files, and returns its settings with any start model read. Close the
 // input, even after an error.
 func (o Order) Open(f *folder.Folder) (*Input, config.Settings, error) {
-	in := &Input{folder: f}
+	in := &Input{folder: f, Origin: Origin{Job: folder.Submitted(o.Name), Proof: folder.ProofOf(o.Name)}}
 	settings, err := config.Settings{}.With(o.Options)
 	if err != nil {
 		return in, settings, err
 	}
 	if settings.Solve.Start, err = in.gather(o); err != nil {
-		return in, settings, fmt.Errorf("%s: %w", folder.Submitted(o.Name), err)
+		return in, settings, fmt.Errorf("%s: %w", folder.Submitted(o.Title()), err)
 	}
 	if settings.Proof != "" {
-		settings.Proof = folder.ProofOf(o.Name)
+		settings.Proof = in.Proof
 	}
 	if name := settings.Ask.StartFrom; name != "" {
 		settings.Ask.StartFrom = ""

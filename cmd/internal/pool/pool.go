@@ -31,6 +31,7 @@ type Task struct {
 	Order    order.Order
 	Priority int
 	Threads  int           // 0 leaves it to the pool
+	Narrow   bool          // if left to the pool, it starts on one core, since more jobs are coming
 	Timeout  time.Duration // of running, not of waiting; 0 is none
 
 	// Done is called once, unless the task is withdrawn or the pool closed. It must neither
@@ -133,7 +134,7 @@ func (p *Pool) Submit(tasks ...*Task) {
 			p.claimCPUs()
 		}
 		for _, t := range tasks {
-			t.ticket = &ticket{task: t, priority: t.Priority, threads: t.Threads, timeout: t.Timeout}
+			t.ticket = &ticket{task: t, priority: t.Priority, threads: t.Threads, narrow: t.Narrow, timeout: t.Timeout}
 			p.schedule.add(t.ticket)
 		}
 	})
@@ -245,7 +246,7 @@ func (p *Pool) keepWithinMemory() {
 	} else {
 		largest.alone = true
 	}
-	p.log.Warn("the jobs outgrew the memory budget; one will start again", "job", largest.task.Order.Name)
+	p.log.Warn("the jobs outgrew the memory budget; one will start again", "job", largest.task.Order.Title())
 	s.restart(largest)
 }
 
@@ -264,7 +265,7 @@ func (p *Pool) heard(c *child, r report) {
 		p.conflicts += max(0, conflictsOf(r.Progress)-conflictsOf(t.progress))
 		t.progress = r.Progress
 	default:
-		p.holdOff(fmt.Errorf("the result of %q cannot be written: %s", t.Order.Name, r.Trouble))
+		p.holdOff(fmt.Errorf("the result of %q cannot be written: %s", t.Order.Title(), r.Trouble))
 		p.schedule.restart(t.ticket)
 	}
 }
@@ -280,7 +281,7 @@ func (p *Pool) ended(c *child, cause string) {
 	}
 	t.crashes++
 	p.crashes++
-	p.log.Warn("a job's process ended", "job", t.Order.Name, "attempt", t.crashes, "cause", cause)
+	p.log.Warn("a job's process ended", "job", t.Order.Title(), "attempt", t.crashes, "cause", cause)
 	switch {
 	case t.stopping != "":
 		p.finish(t, t.stopped())

@@ -29,6 +29,7 @@ type ticket struct {
 	priority int
 	threads  int           // as it asks; 0 leaves it to the schedule
 	timeout  time.Duration // of running; 0 is none
+	narrow   bool          // at its first start
 	alone    bool          // it needs all the memory, so it gets all the cores
 	stalled  bool          // its clocks stand still
 
@@ -238,7 +239,7 @@ func (s *schedule) backfill(first *ticket) {
 // run divides the idle cores among the jobs that have yet to start.
 func (s *schedule) run(t *ticket) {
 	idle, count := s.idle(), s.needs(t)
-	if t.width == 0 && t.threads == 0 {
+	if t.width == 0 && t.threads == 0 && !t.narrow {
 		count = max(count, len(idle)/(len(s.waiting)-len(s.paused)))
 	}
 	s.remove(t)
@@ -249,7 +250,7 @@ func (s *schedule) run(t *ticket) {
 	if t.width > 0 {
 		s.resume(t)
 	} else {
-		t.width = cmp.Or(t.threads, count)
+		t.width, t.narrow = cmp.Or(t.threads, count), false
 		s.start(t)
 	}
 }

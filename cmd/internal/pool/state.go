@@ -49,6 +49,15 @@ type Core struct {
 // MostListed is the length of State.Jobs beyond those that run.
 const MostListed = 200
 
+// List counts a job, and lists it if it runs or there is room.
+func (s *State) List(j Job, runs bool) {
+	if runs {
+		s.Jobs, s.Running = slices.Insert(s.Jobs, s.Running, j), s.Running+1
+	} else if j.State, s.Queued = Queued, s.Queued+1; s.Queued <= MostListed {
+		s.Jobs = append(s.Jobs, j)
+	}
+}
+
 // State returns a snapshot.
 func (p *Pool) State() State {
 	p.mu.Lock()
@@ -82,7 +91,7 @@ func (p *Pool) State() State {
 }
 
 func (t *ticket) describe() Job {
-	j := Job{Name: t.task.Order.Name, State: Queued, Priority: t.priority, Seconds: float64(t.total.Milliseconds()) / 1000, Threads: t.width}
+	j := Job{Name: t.task.Order.Title(), State: Queued, Priority: t.priority, Seconds: float64(t.total.Milliseconds()) / 1000, Threads: t.width}
 	if c := t.task.child; c != nil {
 		if j.PID, j.State = c.process.Process.Pid, Running; t.cores == nil {
 			j.State = Paused
@@ -92,7 +101,7 @@ func (t *ticket) describe() Job {
 }
 
 func (t *ticket) describeCore(worker int) Core {
-	core := Core{Job: t.task.Order.Name}
+	core := Core{Job: t.task.Order.Title()}
 	var names []string
 	for _, e := range t.task.progress {
 		if e.Worker == worker {

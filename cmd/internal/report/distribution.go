@@ -21,7 +21,7 @@ type distribution struct {
 }
 
 const (
-	fewestRuns = 2
+	fewestRuns = 3
 	judgedFrom = 10 // runs
 	mostPlots  = 24
 )

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/satfolio/satfolio/benchmarks"
 )
@@ -47,13 +48,24 @@ func (r Report) withoutEngine(runs []benchmarks.Run, engine string) (wins, only 
 func (r Report) enginesAlone() section {
 	s := section{ID: "alone", Title: "Each engine alone", Head: []string{"Engine", "Solved", "Fastest on", "Marginal worth"},
 		Text: "On one thread and the training formulas. An engine was stopped once it was far behind the fastest, and dropped if it kept being so. " +
-			"Marginal worth is how much the PAR-2 of the virtual best engine would rise without it."}
+			"Marginal worth is how much the PAR-2 of the virtual best engine would rise without it, at least."}
 	results := benchmarks.Results{Timeout: r.Timeout, Runs: r.Alone}
 	engines := slices.Sorted(maps.Keys(grouped(r.Alone, func(run benchmarks.Run) string { return run.Solver })))
 	slices.SortStableFunc(engines, func(a, b string) int { return results.ScoreOf(b).Solved - results.ScoreOf(a).Solved })
+	// A run that was stopped counts as if it had been about to finish, unless it would then be the fastest.
+	hopeful, best := benchmarks.Results{Timeout: r.Timeout, Runs: slices.Clone(r.Alone)}, map[task]time.Duration{}
+	for _, run := range fastest(r.Alone, "") {
+		best[task{run.Path, run.Seed}] = run.Time
+	}
+	for i := range hopeful.Runs {
+		run := &hopeful.Runs[i]
+		if least := best[task{run.Path, run.Seed}]; !run.Solved() && least > 0 {
+			run.Answer, run.Time = "stopped", max(run.Time, least+1)
+		}
+	}
 	for _, engine := range engines {
 		score := results.ScoreOf(engine)
-		wins, marginal := worth(results, engine)
+		wins, marginal := worth(hopeful, engine)
 		s.Rows = append(s.Rows, []string{engine, fmt.Sprintf("%d/%d", score.Solved, score.Runs), wins, marginal})
 	}
 	return s

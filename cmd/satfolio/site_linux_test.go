@@ -2,13 +2,13 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -42,9 +42,6 @@ type site struct {
 }
 
 func newSite(t testing.TB) site {
-	if runtime.GOOS != "linux" {
-		t.Skip("needs signals, leases and /proc")
-	}
 	s := site{t, t.TempDir()}
 	testkit.Must(t, os.Mkdir(s.path("in"), 0o777))
 	return s
@@ -72,7 +69,7 @@ func (s site) list(dir string) (names []string) {
 
 func (s site) until(what string, holds func() bool) {
 	s.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(60 * time.Second); !holds(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			s.Fatalf("waited in vain for: %s", what)
 		}
@@ -146,7 +143,8 @@ func (s site) start(command *exec.Cmd) running {
 	log, err := os.CreateTemp(s.TempDir(), "log")
 	testkit.Must(s, err)
 	defer log.Close()
-	command.Stderr = log
+	command.Stderr, command.SysProcAttr = log, cmp.Or(command.SysProcAttr, new(syscall.SysProcAttr))
+	command.SysProcAttr.Pdeathsig = syscall.SIGKILL // should the test panic
 	testkit.Must(s, command.Start())
 	v := running{s, command, log.Name()}
 	s.Cleanup(func() {

@@ -1,0 +1,161 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/cmd/internal/order"
+	"github.com/satfolio/satfolio/cmd/internal/tune"
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/config"
+)
+
+// A Lab runs timed trials on the workers of one kind of machine, so that their times compare.
+type Lab struct {
+	cluster *Cluster
+	machine string
+	cores   []int // of each such worker
+
+	mu       sync.Mutex
+	formulas map[string]upload // by path
+}
+
+type upload struct {
+	*blob
+	at time.Time
+}
+
+// NewLab takes the kind of machine that has the most cores. Closing the lab closes the cluster.
+func NewLab(ctx context.Context, c *Cluster) (*Lab, error) {
+	workers, err := c.workers(ctx)
+	if err != nil || len(workers) == 0 {
+		c.Close()
+		return nil, cmp.Or(err, errors.New("the cluster has no workers; start some with `satfolio worker --nats URL`"))
+	}
+	cores, total := map[string][]int{}, map[string]int{}
+	for _, w := range workers {
+		cores[w.Machine], total[w.Machine] = append(cores[w.Machine], len(w.State.Cores)), total[w.Machine]+len(w.State.Cores)
+	}
+	machine := slices.MaxFunc(slices.Sorted(maps.Keys(total)), func(a, b string) int { return total[a] - total[b] })
+	if len(cores[machine]) < len(workers) {
+		c.log.Warn("only workers of one kind run the trials", "machine", machine, "workers", len(cores[machine]), "of", len(workers))
+	}
+	return &Lab{cluster: c, machine: machine, cores: cores[machine], formulas: map[string]upload{}}, nil
+}
+
+// Close takes the formulas off the broker.
+func (l *Lab) Close() {
+	ctx, cancel := context.WithTimeout(context.Background(), shortTimeout)
+	defer cancel()
+	for _, u := range l.formulas {
+		l.cluster.discard(ctx, u.blob)
+	}
+	l.cluster.Close()
+}
+
+// Machine names the processor.
+func (l *Lab) Machine() string { return l.machine }
+
+// Cores are those of the smallest worker, since any may get any trial.
+func (l *Lab) Cores() int { return slices.Min(l.cores) }
+
+// Places adds up the workers'.
+func (l *Lab) Places(threads int) (places int) {
+	for _, cores := range l.cores {
+		places += cores / threads
+	}
+	return places
+}
+
+// Run runs a tuner's trial.
+func (l *Lab) Run(ctx context.Context, t tune.Trial) (benchmarks.Run, error) {
+	own := l.cluster.settings
+	settings, err := config.Settings{Read: own.Read}.With(t.Mix.Options())
+	if err != nil {
+		return benchmarks.Run{}, err
+	}
+	settings.Solve.Threads, settings.Solve.Seed, settings.Solve.Deterministic, settings.Timeout = t.Threads, t.Seed, own.Solve.Deterministic, t.Limit
+	run, err := l.Attempt(ctx, t.Instance.Path, settings)
+	if run.Wrong != "" {
+		err = fmt.Errorf("WRONG ANSWER on %s with %v: %s", t.Instance.Path, t.Mix, run.Wrong)
+	}
+	return run, err
+}
+
+// Attempt solves a file on a worker. The time is the worker's, from the first byte read.
+func (l *Lab) Attempt(ctx context.Context, path string, settings config.Settings) (benchmarks.Run, error) {
+	settings.Solve.Threads, settings.NoModel = cmp.Or(settings.Solve.Threads, l.Cores()), false
+	r := &record{ID: strings.ToLower(rand.Text()), Origin: order.Origin{Job: filepath.Base(path)}, Options: settings.JobOptions(), Machine: l.machine, Nodes: make([]node, 1)}
+	var err error
+	if r.Formula, err = l.provide(ctx, path); err != nil {
+		return benchmarks.Run{}, err
+	}
+	defer func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), shortTimeout)
+		defer cancel()
+		_ = l.cluster.remove(ctx, r) // or the sweep will
+	}()
+	if err := l.cluster.enqueue(ctx, r); err != nil {
+		return benchmarks.Run{}, err
+	}
+	finished, err := l.cluster.await(ctx, r.ID)
+	if err != nil {
+		return benchmarks.Run{}, err
+	}
+	r = finished
+	result, err := l.cluster.collect(ctx, r, func(ctx context.Context, options cnf.ReadOptions) (*cnf.Formula, error) {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		return cnf.Read(ctx, file, options)
+	})
+	run := runOf(r.End.Summary, result, settings.Timeout)
+	if err != nil && ctx.Err() == nil {
+		run.Wrong = err.Error()
+	}
+	return run, ctx.Err()
+}
+
+func runOf(s job.Summary, result []byte, limit time.Duration) benchmarks.Run {
+	var details struct{ Engines []benchmarks.Effort }
+	_ = json.Unmarshal(result, &details) // collect has read it already
+	run := benchmarks.Run{Time: time.Duration(s.Seconds * float64(time.Second)), Failure: s.Error, Engines: details.Engines}
+	if run.Time <= limit && (s.Status == job.Satisfiable || s.Status == job.Unsatisfiable) {
+		run.Answer, run.Winner = s.Status, s.Winner
+	}
+	return run
+}
+
+// provide uploads a formula once, and again before the sweep could take it for an orphan.
+func (l *Lab) provide(ctx context.Context, path string) (*blob, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if u, known := l.formulas[path]; known && time.Since(u.at) < orphanAge/2 {
+		return u.blob, nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	b, err := l.cluster.upload(ctx, blobName("trial-"+rand.Text()), file)
+	if err == nil {
+		l.formulas[path] = upload{b, time.Now()}
+	}
+	return b, err
+}

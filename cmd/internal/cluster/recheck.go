@@ -1,0 +1,92 @@
+package cluster
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/internal/check"
+)
+
+// claims are the models in a result.
+type claims struct {
+	Status  string
+	Model   []int
+	Models  [][]int
+	Answers []claims
+}
+
+// recheck holds a worker's result to the formula, which read gives. Models that are left out or
+// projected cannot be checked.
+func recheck(ctx context.Context, r *record, result io.Reader, read func(context.Context, cnf.ReadOptions) (*cnf.Formula, error)) error {
+	var all claims
+	settings, err := config.Settings{}.With(r.Options)
+	if err == nil {
+		err = json.NewDecoder(result).Decode(&all)
+	}
+	if err == nil && all.Status != r.End.Status {
+		err = errors.New("it differs from its record")
+	}
+	if err == nil && all.hasModels() && !settings.NoModel && settings.Ask.Project == nil {
+		err = all.checkOn(ctx, settings, read)
+	}
+	if err != nil && ctx.Err() == nil {
+		return fmt.Errorf("a worker's result failed its check and is withheld: %w", err)
+	}
+	return ctx.Err()
+}
+
+func (c claims) hasModels() bool {
+	return c.Status == job.Satisfiable || slices.ContainsFunc(c.Answers, claims.hasModels)
+}
+
+// errAllChecked ends the reading at the last answer, as a limit or an error ended the worker's.
+var errAllChecked = errors.New("all answers are checked")
+
+func (c claims) checkOn(ctx context.Context, settings config.Settings, read func(context.Context, cnf.ReadOptions) (*cnf.Formula, error)) error {
+	options, answers := reading(settings.Read), c.Answers
+	if options.Strict, options.Lenient = false, true; len(answers) > 0 {
+		options.Query = func(f *cnf.Formula, assumptions []int) error {
+			err := answers[0].check(ctx, f, slices.Concat(settings.Ask.Assume, assumptions))
+			if answers = answers[1:]; err == nil && len(answers) == 0 {
+				return errAllChecked
+			}
+			return err
+		}
+	}
+	f, err := read(ctx, options)
+	switch {
+	case errors.Is(err, errAllChecked):
+		return nil
+	case err != nil:
+		return err
+	case len(c.Answers) > 0:
+		return errors.New("it has more answers than there are queries")
+	}
+	return c.check(ctx, f, settings.Ask.Assume)
+}
+
+func (c claims) check(ctx context.Context, f *cnf.Formula, assumptions []int) error {
+	if c.Status != job.Satisfiable {
+		return nil
+	}
+	models := c.Models
+	if models == nil {
+		models = [][]int{c.Model}
+	}
+	for _, model := range models {
+		// An assumption may name a variable beyond the formula's.
+		wider := *f
+		wider.Declare(len(model))
+		if err := check.Model(ctx, &wider, slices.Concat(model, assumptions)); err != nil {
+			return err
+		}
+	}
+	return nil
+}

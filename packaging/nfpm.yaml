@@ -1,0 +1,25 @@
+# The Debian package. main.go sets the variables.
+name: satfolio
+arch: ${ARCH}
+version: ${VERSION}
+section: science
+maintainer: The satfolio project
+description: |-
+  parallel portfolio SAT solver
+  It runs CDCL, local search, lookahead and algebra on one formula, once or as a daemon.
+depends: [passwd]
+umask: 0o022
+contents:
+  - {src: "${STAGE}/satfolio", dst: /usr/bin/satfolio, expand: true, file_info: {mode: 0755}}
+  - {src: "${STAGE}/satfolio.1", dst: /usr/share/man/man1/satfolio.1, expand: true}
+  - {src: "${STAGE}/completions/satfolio.bash", dst: /usr/share/bash-completion/completions/satfolio, expand: true}
+  - {src: "${STAGE}/completions/satfolio.zsh", dst: /usr/share/zsh/vendor-completions/_satfolio, expand: true}
+  - {src: "${STAGE}/completions/satfolio.fish", dst: /usr/share/fish/vendor_completions.d/satfolio.fish, expand: true}
+  - {src: README.md, dst: /usr/share/doc/satfolio/README.md}
+  - {src: docs/, dst: /usr/share/doc/satfolio/docs/}
+  - {src: examples/, dst: /usr/share/doc/satfolio/examples/}
+  - {src: packaging/satfolio.service, dst: /lib/systemd/system/satfolio.service}
+  - {src: packaging/satfolio.yaml, dst: /etc/satfolio/satfolio.yaml, type: config}
+scripts:
+  postinstall: packaging/postinst
+  preremove: packaging/prerm
