@@ -16,6 +16,9 @@ linters:
         - (*os.File).Close
         - (io.Closer).Close
         - (*io.PipeWriter).Close
+        - (*io.PipeReader).Close
+        - (*os.Root).Close
+        - (net.Listener).Close
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

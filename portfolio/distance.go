@@ -102,12 +102,14 @@ func (a *approach) narrow(ctx context.Context) {
 		if !hasResidents && !counterFits {
 			a.stopped = OutOfMemory
 		}
-		for hasResidents && a.open() && a.raiseFloor(ctx, steps) {
+		for decided := hasResidents; decided && a.open(); {
+			decided = a.raiseFloor(ctx, steps)
 		}
 		if !hasResidents {
 			steps = endless / 2
 		}
-		for counterFits && a.open() && a.lowerCeiling(ctx, steps) {
+		for decided := counterFits; decided && a.open(); {
+			decided = a.lowerCeiling(ctx, steps)
 		}
 	}
 }

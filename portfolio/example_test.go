@@ -15,7 +15,7 @@ func ExampleSolve() {
 	var formula cnf.Formula
 	for _, clause := range [][]int{{1, 2}, {-1, 2}, {-2, -3}, {3, -1}} {
 		if err := formula.Add(clause...); err != nil {
-			log.Fatal(err)
+			log.Panic(err)
 		}
 	}
 	result, err := portfolio.Solve(context.Background(), &formula, portfolio.Options{Threads: 2})
@@ -32,7 +32,7 @@ func solverWith(options portfolio.Options, clauses ...[]int) *portfolio.Solver {
 		}
 	}
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	return solver
 }
@@ -43,19 +43,19 @@ func ExampleSolver() {
 	ctx := context.Background()
 	solver, err := portfolio.NewSolver(portfolio.Options{})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	defer solver.Close()
 	for _, clause := range [][]int{{-app, libNew}, {-tool, libOld}, {-libOld, -libNew}} {
 		if err := solver.Add(clause...); err != nil {
-			log.Fatal(err)
+			log.Panic(err)
 		}
 	}
 	result, err := solver.Solve(ctx, app, docs, tool)
 	fmt.Println(result.Status, result.Failed, err)
 
 	if err := solver.Add(-app, docs); err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	result, err = solver.Solve(ctx, app)
 	fmt.Println(result.Status, result.Model, err)

@@ -135,7 +135,7 @@ func (w *waves) wave(mix []placement, steps int64) {
 		}
 	}
 	connect(guests, largest.formula.NumVars(), w.options) // in a deterministic run, guests share within a worker only
-	w.runners, w.posed = append(runners, guests...), len(residents)
+	w.runners, w.posed = slices.Concat(runners, guests), len(residents)
 	for _, r := range w.runners {
 		r.served = 0
 	}

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 

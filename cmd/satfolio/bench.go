@@ -15,12 +15,12 @@ import (
 	"github.com/mattn/go-shellwords"
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/affinity"
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/report"
-	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/internal/affinity"
 )
 
 const defaultBenchTimeout = 30 * time.Second
@@ -47,7 +47,7 @@ The exit code is 1 if an answer is wrong or a solver fails.`,
 		Example: `  satfolio bench formulas/ --peer 'cadical=cadical -q --seed={seed}' --runs 3
   satfolio bench corpus/index.tsv --set core --with 'one=--threads 1' --with 'two=--threads 2'`,
 		Args: arguments(1, math.MaxInt),
-		RunE: func(command *cobra.Command, args []string) error { return bench(command, args, flags) },
+		RunE: func(command *cobra.Command, args []string) error { return compare(command, args, flags) },
 	}
 	f := command.Flags()
 	for _, flag := range [][2]string{
@@ -66,7 +66,7 @@ The exit code is 1 if an answer is wrong or a solver fails.`,
 	return command
 }
 
-func bench(command *cobra.Command, paths []string, flags benchFlags) error {
+func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 	settings, err := loadOptions(command)
 	if err == nil && flags.report != "" {
 		err = report.Check(flags.report)
@@ -74,8 +74,8 @@ func bench(command *cobra.Command, paths []string, flags benchFlags) error {
 	if err != nil {
 		return err
 	}
-	plan := benchmarks.Plan{Timeout: cmp.Or(settings.Timeout, defaultBenchTimeout), Read: settings.Read}
-	if plan.Instances, err = benchmarks.Find(paths, flags.sets); err != nil {
+	plan := bench.Plan{Timeout: cmp.Or(settings.Timeout, defaultBenchTimeout), Read: settings.Read}
+	if plan.Instances, err = bench.Find(paths, flags.sets); err != nil {
 		return err
 	}
 	var own []config.Settings
@@ -130,13 +130,13 @@ func bench(command *cobra.Command, paths []string, flags benchFlags) error {
 }
 
 // spread has the plan's runs done by a cluster's workers.
-func spread(plan *benchmarks.Plan, lab *cluster.Lab, solvers []config.Settings) error {
+func spread(plan *bench.Plan, lab *cluster.Lab, solvers []config.Settings) error {
 	for _, s := range solvers {
 		if s.Solve.Threads > lab.Cores() {
 			return fmt.Errorf("runs of %d threads would compete for the %d cores of a worker", s.Solve.Threads, lab.Cores())
 		}
 	}
-	plan.Places, plan.Elsewhere = lab.Places(1), func(ctx context.Context, solver int, path string, seed uint64) benchmarks.Run {
+	plan.Places, plan.Elsewhere = lab.Places(1), func(ctx context.Context, solver int, path string, seed uint64) bench.Run {
 		settings := solvers[solver]
 		settings.Solve.Seed, settings.Timeout = seed, plan.Timeout
 		run, err := lab.Attempt(ctx, path, settings)
@@ -149,7 +149,7 @@ func spread(plan *benchmarks.Plan, lab *cluster.Lab, solvers []config.Settings) 
 }
 
 // solvers gives satfolio's configurations the common flags, and also returns their settings.
-func (f benchFlags) solvers(common []string) (solvers []benchmarks.Solver, own []config.Settings, err error) {
+func (f benchFlags) solvers(common []string) (solvers []bench.Solver, own []config.Settings, err error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, nil, err
@@ -158,7 +158,7 @@ func (f benchFlags) solvers(common []string) (solvers []benchmarks.Solver, own [
 		f.entrants = append(f.entrants, entrant{"with", "satfolio="})
 	}
 	for _, e := range f.entrants {
-		s := benchmarks.Solver{Name: display.Printable(e.text), Command: []string{"--" + e.flag + "=" + e.text}}
+		s := bench.Solver{Name: display.Printable(e.text), Command: []string{"--" + e.flag + "=" + e.text}}
 		if e.flag == "peer" || e.flag == "with" {
 			if s, err = parseNamed(e.text); err != nil {
 				return nil, nil, err
@@ -176,21 +176,21 @@ func (f benchFlags) solvers(common []string) (solvers []benchmarks.Solver, own [
 	return solvers, own, nil
 }
 
-func parseNamed(text string) (benchmarks.Solver, error) {
+func parseNamed(text string) (bench.Solver, error) {
 	name, command, named := strings.Cut(text, "=")
 	parser := shellwords.NewParser()
 	words, err := parser.Parse(command)
 	if !named || name == "" || strings.ContainsAny(name, " \t") || err != nil || parser.Position >= 0 {
-		return benchmarks.Solver{}, fmt.Errorf("cannot read %q; write NAME=WORDS, with matching quotes and no pipes or redirections", text)
+		return bench.Solver{}, fmt.Errorf("cannot read %q; write NAME=WORDS, with matching quotes and no pipes or redirections", text)
 	}
-	return benchmarks.Solver{Name: display.Printable(name), Command: words}, nil
+	return bench.Solver{Name: display.Printable(name), Command: words}, nil
 }
 
 func addReportFlag(command *cobra.Command, path *string) {
 	command.Flags().StringVar(path, "report", "", "write plots and tables to `R.html`, and the raw runs to R.jsonl and R.csv")
 }
 
-func printRuns(runs []benchmarks.Run) {
+func printRuns(runs []bench.Run) {
 	line := filepath.Base(runs[0].Path) + ":"
 	for _, run := range runs {
 		line += fmt.Sprintf("  %s %s %.2f", run.Solver, cmp.Or(run.Answer, "-"), run.Time.Seconds())

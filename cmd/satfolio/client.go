@@ -13,8 +13,8 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/client"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
-	"github.com/satfolio/satfolio/config"
 )
 
 func newSubmitCommand() *cobra.Command {

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
@@ -24,8 +24,8 @@ func BenchmarkWorkers(b *testing.B) {
 		s := newSite(b)
 		url := s.newBroker("").url()
 		submit := []string{"submit", "--wait", "--nats", url}
-		for i := range 60 {
-			s.put(fmt.Sprint(i), dimacs(generate.Shuffle(generate.Multiplier(7), uint64(i))))
+		for i := range 36 {
+			s.put(fmt.Sprint(i), dimacs(generate.Shuffle(generate.Multiplier(8), uint64(i))))
 			submit = append(submit, s.path(fmt.Sprint(i)))
 		}
 		var seconds []float64

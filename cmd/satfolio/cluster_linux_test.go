@@ -22,10 +22,10 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
@@ -127,6 +127,7 @@ func TestAThreeNodeBrokerLosesANodeAndNoJob(t *testing.T) {
 	if testing.Short() {
 		t.Skip("elections take seconds")
 	}
+	t.Parallel()
 	s := newSite(t)
 	brokers, urls := s.newBrokers()
 	s.serve("--nats", urls, "--replicas", "3")
@@ -201,7 +202,7 @@ func TestSubmitStatusCancelAndRetentionOverNATS(t *testing.T) {
 	refused := s.worker("nats://u:hunter22@" + b.address)
 	refused.awaitLog("(?i)authorization")
 	said := first.log() + refused.log() + s.run(1, "status", "--nats", "nats://u:hunter22@"+b.address) + s.run(1, "status", "--nats", "nats://u:1/hunter2@"+b.address) +
-		s.run(1, "status", "--nats", "nats://u:hunter2%@"+b.address) + s.run(0, "config", "--nats", url)
+		s.run(1, "status", "--nats", "nats://u:hunter2%@"+b.address) + s.run(1, "status", "--nats", "="+url) + s.run(0, "config", "--nats", url)
 	if strings.Contains(said, "hunter2") {
 		t.Error(said)
 	}
@@ -306,6 +307,37 @@ func TestNodesShareClausesAndOutliveOneAnother(t *testing.T) {
 	workers[0].awaitLog("job=bereft")
 	workers[0].kill()
 	s.wantResult("bereft.job", job.Unsatisfiable)
+}
+
+func TestANodeThatStopsEarlyLeavesTheJobToTheOthers(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	b := s.newBroker("")
+	brief, patient := s.worker(b.url(), "--timeout", "2", "--verify"), s.worker(b.url())
+	s.put("endless.cnf", endless())
+	s.run(0, "submit", "--nats", b.url(), "--nodes", "2", s.path("endless.cnf"))
+	patient.awaitLog("started")
+	brief.awaitLog("finished.*UNKNOWN")
+	time.Sleep(200 * time.Millisecond)
+	s.run(0, "cancel", "--nats", b.url(), "endless.cnf")
+}
+
+func TestAFeederSubmitsAgainWhatTheBrokerHasLost(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	b := s.newBroker("")
+	s.serve("--nats", b.url())
+	s.put("in/a.cnf", satisfiable)
+	js := s.jetStream(b.url())
+	s.until("the ticket", func() bool {
+		queue, err := js.Stream(t.Context(), "SATFOLIO_QUEUE")
+		return err == nil && queue.CachedInfo().State.Msgs > 0
+	})
+	files, err := js.Stream(t.Context(), "OBJ_satfolio-files")
+	testkit.Must(t, err)
+	testkit.Must(t, files.Purge(t.Context()))
+	s.worker(b.url())
+	s.wantResult("a.cnf", job.Satisfiable)
 }
 
 func TestBenchAndTuneSpreadTheirTrials(t *testing.T) {

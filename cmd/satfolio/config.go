@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 )
 
 func newConfigCommand() *cobra.Command {

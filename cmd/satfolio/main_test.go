@@ -16,8 +16,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"os"
 
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/config"
 )
 
 // A printer sends a job's outcome to standard output and its warnings to standard error, and

@@ -7,12 +7,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/cmd/internal/service"
 	"github.com/satfolio/satfolio/cmd/internal/web"
-	"github.com/satfolio/satfolio/config"
 )
 
 func newServeCommand() *cobra.Command {

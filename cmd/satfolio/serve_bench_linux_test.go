@@ -10,7 +10,7 @@ import (
 
 	"github.com/shirou/gopsutil/v4/process"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 

@@ -14,12 +14,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
@@ -270,7 +270,7 @@ func TestReloadKeepsAGoodConfigurationAndSystemdHearsOfIt(t *testing.T) {
 	s := newSite(t)
 	notices, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: filepath.Join(t.TempDir(), "n")})
 	testkit.Must(t, err)
-	defer notices.Close()
+	t.Cleanup(func() { _ = notices.Close() })
 	s.put("options.yaml", "engines: dpll\nno-simplify: true\nlog-format: json")
 	command := exec.Command("satfolio", "serve", s.dir, "--config", s.path("options.yaml"))
 	command.Env = append(os.Environ(), "NOTIFY_SOCKET="+notices.LocalAddr().String())

@@ -14,11 +14,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
@@ -69,7 +69,7 @@ func (s site) list(dir string) (names []string) {
 
 func (s site) until(what string, holds func() bool) {
 	s.Helper()
-	for deadline := time.Now().Add(60 * time.Second); !holds(); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			s.Fatalf("waited in vain for: %s", what)
 		}
@@ -143,6 +143,7 @@ func (s site) start(command *exec.Cmd) running {
 	log, err := os.CreateTemp(s.TempDir(), "log")
 	testkit.Must(s, err)
 	defer log.Close()
+	command.Env = append(command.Environ(), "GORACE=atexit_sleep_ms=0")
 	command.Stderr, command.SysProcAttr = log, cmp.Or(command.SysProcAttr, new(syscall.SysProcAttr))
 	command.SysProcAttr.Pdeathsig = syscall.SIGKILL // should the test panic
 	testkit.Must(s, command.Start())

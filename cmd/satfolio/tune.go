@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/report"
 	"github.com/satfolio/satfolio/cmd/internal/tune"
-	"github.com/satfolio/satfolio/config"
 )
 
 type tuneFlags struct {
@@ -70,7 +70,7 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 	if err := cmp.Or(err, flags.check()); err != nil {
 		return err
 	}
-	found, err := benchmarks.Find(paths, flags.sets)
+	found, err := bench.Find(paths, flags.sets)
 	if err != nil {
 		return err
 	}
@@ -96,11 +96,13 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 		},
 	}
 	plan.Instances = local.Load(command.Context(), found, func(reason string) { complain("warning", "skipped "+reason) })
-	if plan.Journal, err = tune.OpenJournal(cmp.Or(flags.journal, flags.out+".journal"), plan.Lab.Machine()); err != nil {
+	if plan.Journal, err = tune.OpenJournal(cmp.Or(flags.journal, flags.out+".journal"), plan.Lab.Machine(), time.Since(began)); err != nil {
 		return err
 	}
 	defer plan.Journal.Close()
-	plan.Used = time.Since(began)
+	if plan.Budget -= plan.Journal.Loading; plan.Budget < flags.budget/10 {
+		return fmt.Errorf("reading the formulas took %v, which leaves no time for trials; give a larger --budget", plan.Journal.Loading.Round(time.Second))
+	}
 	outcome, err := plan.Run(command.Context())
 	if err != nil {
 		return err
@@ -119,6 +121,6 @@ func saveOutcome(o tune.Outcome, flags tuneFlags) error {
 	}
 	return report.Report{
 		Title: "satfolio tune", Notes: append(o.Verdict(), o.Lab.Machine()+"; satfolio "+version()), Alone: o.Screening,
-		Results: benchmarks.Results{Solvers: []string{"start", "tuned"}, Timeout: o.Timeout, Runs: o.Validation},
+		Results: bench.Results{Solvers: []string{"start", "tuned"}, Timeout: o.Timeout, Runs: o.Validation},
 	}.Save(flags.report)
 }

@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/cmd/internal/service"
-	"github.com/satfolio/satfolio/config"
 )
 
 func newWorkerCommand() *cobra.Command {

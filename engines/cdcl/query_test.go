@@ -4,9 +4,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/testkit"
@@ -63,9 +63,10 @@ func TestQueriesOnAGrowingFormula(t *testing.T) {
 				s = solvers[rng.Below(len(solvers))]
 				outcome = s.Step(int64(1 + rng.Below(2000)))
 			}
-			if outcome == engines.Satisfiable {
+			switch outcome {
+			case engines.Satisfiable:
 				testkit.MustSatisfy(t, withConditions(f, q.Assumptions, q.Constraint), s.Model())
-			} else if outcome == engines.Unsatisfiable {
+			case engines.Unsatisfiable:
 				stranger := func(l cnf.Lit) bool { return !slices.Contains(q.Assumptions, l) }
 				if slices.ContainsFunc(s.Failed(), stranger) || certified(t, withConditions(f, s.Failed(), q.Constraint), rng) {
 					t.Fatalf("%v of %v are said to fail", s.Failed(), q.Assumptions)

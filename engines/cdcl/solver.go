@@ -55,14 +55,8 @@ type solver struct {
 }
 
 func newSolver(setup engines.Setup) *solver {
-	s := configure(setup)
-	s.meter.Begin(func() { s.run(setup) })
-	return s
-}
-
-func configure(setup engines.Setup) *solver {
 	p := setup.Params
-	return &solver{
+	s := &solver{
 		rng:         random.New(setup.Seed, 0),
 		queries:     queries{leaveAt: never},
 		learning:    newLearning(p),
@@ -79,6 +73,8 @@ func configure(setup engines.Setup) *solver {
 		walking:     walking{on: p.On("walk")},
 		proof:       setup.Proof,
 	}
+	s.meter.Begin(func() { s.run(setup) })
+	return s
 }
 
 func (s *solver) run(setup engines.Setup) {

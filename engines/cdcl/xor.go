@@ -18,18 +18,16 @@ type xors struct {
 	scratch []cnf.Lit
 }
 
-// WithXORs returns the engine with a matrix of XORs that the formula implies. It keeps
-// their variables, so it does not simplify, and it cannot write a proof. The matrix must
-// count its work on the meter that setUp is given.
-func WithXORs(setup engines.Setup, setUp func(*ticks.Meter) (*parity.Matrix, engines.Outcome)) engines.Engine {
-	s := configure(setup)
+// Carry is for the engine gauss, and must come before the first step. setUp makes the matrix, and
+// returns Paused if the search should go on. That keeps the matrix's variables, so it does not
+// simplify, and it cannot write a proof.
+func (s *solver) Carry(setup engines.Setup, setUp func(*ticks.Meter) (*parity.Matrix, engines.Outcome)) {
 	s.simplifying.at = never
 	s.meter.Begin(func() {
 		if s.xors.matrix, s.outcome = setUp(&s.meter); s.outcome == engines.Paused {
 			s.run(setup)
 		}
 	})
-	return s
 }
 
 func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.settled }

@@ -3,8 +3,8 @@ package cls
 import (
 	"testing"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/share"
 )
 

@@ -14,6 +14,12 @@ import (
 	"github.com/satfolio/satfolio/internal/ticks"
 )
 
+// A carrier is cdcl's engine, which can take a matrix through its search.
+type carrier interface {
+	engines.Engine
+	Carry(engines.Setup, func(*ticks.Meter) (*parity.Matrix, engines.Outcome))
+}
+
 // Describe returns the engine's description.
 func Describe() engines.Description {
 	search := cdcl.Describe()
@@ -29,7 +35,9 @@ func Describe() engines.Description {
 		New: func(setup engines.Setup) engines.Engine {
 			own := setup.Params
 			setup.Params = search.Values(own.Int("style"))
-			return cdcl.WithXORs(setup, func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) { return eliminate(setup, own, meter) })
+			e := search.New(setup).(carrier)
+			e.Carry(setup, func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) { return eliminate(setup, own, meter) })
+			return e
 		},
 	}
 }

@@ -4,10 +4,10 @@ import (
 	"math/bits"
 	"testing"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/share"

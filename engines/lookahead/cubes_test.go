@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"testing"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/satfolio/satfolio/benchmarks/generate"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"

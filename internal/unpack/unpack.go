@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
@@ -39,6 +40,11 @@ var packings = []packing{
 	{"rar", "Rar!", nil},
 	{"lz4", "\x04\x22\x4d\x18", nil},
 	{"compress (.Z)", "\x1f\x9d", nil},
+}
+
+// NamesFormula reports whether a file's name is that of a formula, compressed or not.
+func NamesFormula(name string) bool {
+	return regexp.MustCompile(`(?i)\.(cnf|dimacs)(\.(gz|xz|lzma|bz2|zst))?$`).MatchString(name)
 }
 
 // Reader takes off every layer of compression.

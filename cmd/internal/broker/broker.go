@@ -2,7 +2,6 @@
 package broker
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/url"
@@ -11,7 +10,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 )
 
 // Connect returns a connection that outlasts any outage. Nothing is buffered during one, so an
@@ -37,8 +36,10 @@ func Connect(b config.Broker, more ...nats.Option) (*nats.Conn, error) {
 	}
 	for address := range strings.SplitSeq(b.URL, ",") {
 		// With a stray / or # in a password, the rest of it would pass for the host.
-		_, rest, _ := strings.Cut(strings.TrimSpace(address), "://")
-		if parsed, err := url.Parse("nats://" + cmp.Or(rest, strings.TrimSpace(address))); err != nil || parsed.Host == "" || strings.Contains(parsed.Path+parsed.RawQuery+parsed.Fragment, "@") {
+		if address = strings.TrimSpace(address); !strings.Contains(address, "://") {
+			address = "nats://" + address
+		}
+		if parsed, err := url.Parse(address); err != nil || parsed.Host == "" || strings.Contains(parsed.Path+parsed.RawQuery+parsed.Fragment, "@") {
 			return nil, errors.New("--nats is not a URL such as nats://127.0.0.1:4222; in a password, write special characters as %XX")
 		}
 	}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/config"
 	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/share"
 )

@@ -21,7 +21,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/satfolio/satfolio/cmd/internal/broker"
-	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 )
 
 const shortTimeout = 5 * time.Second

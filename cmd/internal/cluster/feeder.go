@@ -14,10 +14,10 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/order"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
-	"github.com/satfolio/satfolio/config"
 )
 
 // A Feeder is a daemon's executor that has the cluster run the tasks. The folder stays the truth:
@@ -201,6 +201,9 @@ func (fd *Feeder) send(ctx context.Context, e *errand) error {
 }
 
 func (fd *Feeder) receive(ctx context.Context, e *errand, r *record) (outcome order.Outcome, err error) {
+	if r.End.Lost {
+		return outcome, errGone
+	}
 	if outcome.Summary = r.End.Summary; r.End.Result == nil {
 		return outcome, nil
 	}
@@ -214,14 +217,16 @@ func (fd *Feeder) receive(ctx context.Context, e *errand, r *record) (outcome or
 	if err := fd.cluster.downloadTo(ctx, r.End.Result, fd.folder, outcome.Draft); err != nil {
 		return outcome, err
 	}
-	in, _, err := e.task.Order.Open(fd.folder)
-	defer in.Close()
-	result, failure := fd.folder.Open(outcome.Draft)
-	defer result.Close()
-	if err := cmp.Or(err, failure); err != nil {
+	result, err := fd.folder.Open(outcome.Draft)
+	if err != nil {
 		return outcome, err
 	}
-	return outcome, recheck(ctx, r, result, in.Read)
+	defer result.Close()
+	read := fd.cluster.readerOf(r.Formula) // the files that a job file names may have changed since
+	if name := e.task.Order.Name; !folder.IsJobFile(name) {
+		read = fileReader(func() (*os.File, error) { return fd.folder.OpenInput(path.Join(folder.Work, name)) })
+	}
+	return outcome, recheck(ctx, r, result, read)
 }
 
 func (c *Cluster) downloadTo(ctx context.Context, b *blob, f *folder.Folder, name string) error {

@@ -14,11 +14,11 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/satfolio/satfolio/cmd/internal/broker"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/order"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
-	"github.com/satfolio/satfolio/config"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -33,6 +33,10 @@ type holding struct {
 	cores   int           // 0 once it is solved
 	started time.Time
 }
+
+// A job that needs more cores than are free is left to another worker. So that it does not starve
+// when all are busy, one delivery in waitOneIn waits for the cores, for up to a lease.
+const waitOneIn = 5
 
 // Why a holding ends early.
 var (
@@ -50,12 +54,16 @@ func (w *worker) hold(ctx context.Context, message jetstream.Msg, lease time.Dur
 	if h.cores = min(w.cores, max(1, h.Threads)); h.Threads == 0 && h.Shared {
 		h.cores = w.cores
 	}
-	if meta, err := message.Metadata(); err == nil && meta.NumPending > 0 {
-		h.narrow = true
+	meta, err := message.Metadata()
+	if err != nil {
+		return
 	}
+	h.narrow = h.narrow || meta.NumPending > 0
 	w.heldMu.Lock()
 	defer w.heldMu.Unlock()
 	switch other := w.held[h.ID]; {
+	case other == nil && w.used()+h.cores > w.cores && meta.NumDelivered%waitOneIn != 0:
+		_ = message.NakWithDelay(pollInterval)
 	case other == nil:
 		w.held[h.ID] = h
 		w.group.Go(func() { w.see(ctx, h) })
@@ -97,7 +105,7 @@ func (w *worker) see(life context.Context, h *holding) {
 		case life.Err() != nil:
 			_ = h.message.Nak()
 		default:
-			_ = h.message.NakWithDelay(h.lease)
+			_ = h.message.NakWithDelay(min(h.lease, shortTimeout))
 		}
 	})
 	nudge(w.freed)
@@ -135,10 +143,11 @@ func (w *worker) claim(ctx context.Context, h *holding) (*record, error) {
 	switch {
 	case n.Holder != "" && n.Holder != w.id && w.stillHolds(ctx, n.Holder, h.ticket):
 		return nil, errHeldAlive
-	case n.Started >= r.Attempts && h.Node > 0:
-		return nil, errEnded
 	case n.Started >= r.Attempts:
-		_, err := w.end(ctx, h.ID, ending{Summary: job.Failure(fmt.Errorf("%d workers died or were lost while they had this job", n.Started)).Summary()})
+		last, err := w.endNode(ctx, h.ID, h.Node)
+		if last {
+			_, err = w.end(ctx, h.ID, ending{Summary: job.Failure(fmt.Errorf("%d workers died or were lost while they had this job", n.Started)).Summary()})
+		}
 		return nil, cmp.Or(err, errEnded)
 	}
 	return w.change(ctx, h.ID, func(r *record) bool {
@@ -168,6 +177,10 @@ func (w *worker) carryOut(ctx context.Context, h *holding) error {
 		return err
 	}
 	task, err := w.prepare(ctx, h, r)
+	if errors.Is(err, errGone) {
+		_, err = w.end(ctx, h.ID, ending{Summary: job.Failure(err).Summary(), Lost: true})
+		return err
+	}
 	outcome := order.Outcome{}
 	if errors.As(err, new(final)) {
 		outcome, err = order.Failure(err), nil
@@ -179,8 +192,12 @@ func (w *worker) carryOut(ctx context.Context, h *holding) error {
 		return err
 	}
 	w.log.Info("finished", "job", r.Job, "id", h.ID, "status", outcome.Status, "seconds", outcome.Seconds)
-	if answered := outcome.Status == job.Satisfiable || outcome.Status == job.Unsatisfiable; h.Node > 0 && !answered && outcome.Reason != portfolio.Timeout {
-		return nil // the other nodes go on
+	// The other nodes go on, unless there is an answer or the job's own time is up.
+	timeIsUp := outcome.Reason == portfolio.Timeout && task.Order.Options["timeout"] == r.Options["timeout"]
+	if h.Shared && !timeIsUp && outcome.Status != job.Satisfiable && outcome.Status != job.Unsatisfiable {
+		if last, err := w.endNode(ctx, h.ID, h.Node); !last {
+			return err
+		}
 	}
 	return w.deliver(ctx, h.ID, outcome)
 }
@@ -202,6 +219,10 @@ func (w *worker) prepare(ctx context.Context, h *holding, r *record) (*pool.Task
 	}
 	settings, warnings, err := order.JobFile{File: h.ID, Options: options}.Apply(limits)
 	if err != nil {
+		limits.Verify, limits.Solve.Deterministic = false, false // defaults that cannot go with every job
+		settings, warnings, err = order.JobFile{File: h.ID, Options: options}.Apply(limits)
+	}
+	if err != nil {
 		return nil, final{err}
 	}
 	task := &pool.Task{Threads: settings.Solve.Threads, Narrow: h.narrow, Timeout: settings.Timeout, Priority: r.Priority, Order: order.Order{
@@ -216,8 +237,10 @@ func (w *worker) prepare(ctx context.Context, h *holding, r *record) (*pool.Task
 
 func (w *worker) solve(ctx context.Context, h *holding, task *pool.Task) (order.Outcome, error) {
 	cores := int64(h.cores)
-	if err := w.free.Acquire(ctx, cores); err != nil {
-		return order.Outcome{}, err
+	waiting, stopWaiting := context.WithTimeout(ctx, h.lease)
+	defer stopWaiting()
+	if err := w.free.Acquire(waiting, cores); err != nil {
+		return order.Outcome{}, errors.New("its cores did not come free")
 	}
 	defer func() {
 		w.free.Release(cores)

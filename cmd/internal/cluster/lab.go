@@ -15,12 +15,11 @@ import (
 	"sync"
 	"time"
 
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/order"
 	"github.com/satfolio/satfolio/cmd/internal/tune"
-	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/config"
 )
 
 // A Lab runs timed trials on the workers of one kind of machine, so that their times compare.
@@ -81,27 +80,29 @@ func (l *Lab) Places(threads int) (places int) {
 }
 
 // Run runs a tuner's trial.
-func (l *Lab) Run(ctx context.Context, t tune.Trial) (benchmarks.Run, error) {
+func (l *Lab) Run(ctx context.Context, t tune.Trial) (bench.Run, error) {
 	own := l.cluster.settings
 	settings, err := config.Settings{Read: own.Read}.With(t.Mix.Options())
 	if err != nil {
-		return benchmarks.Run{}, err
+		return bench.Run{}, err
 	}
 	settings.Solve.Threads, settings.Solve.Seed, settings.Solve.Deterministic, settings.Timeout = t.Threads, t.Seed, own.Solve.Deterministic, t.Limit
 	run, err := l.Attempt(ctx, t.Instance.Path, settings)
 	if run.Wrong != "" {
 		err = fmt.Errorf("WRONG ANSWER on %s with %v: %s", t.Instance.Path, t.Mix, run.Wrong)
+	} else if run.Failure != "" {
+		err = fmt.Errorf("a trial on %s failed: %s; the same command resumes the run", t.Instance.Path, run.Failure)
 	}
 	return run, err
 }
 
 // Attempt solves a file on a worker. The time is the worker's, from the first byte read.
-func (l *Lab) Attempt(ctx context.Context, path string, settings config.Settings) (benchmarks.Run, error) {
+func (l *Lab) Attempt(ctx context.Context, path string, settings config.Settings) (bench.Run, error) {
 	settings.Solve.Threads, settings.NoModel = cmp.Or(settings.Solve.Threads, l.Cores()), false
 	r := &record{ID: strings.ToLower(rand.Text()), Origin: order.Origin{Job: filepath.Base(path)}, Options: settings.JobOptions(), Machine: l.machine, Nodes: make([]node, 1)}
 	var err error
 	if r.Formula, err = l.provide(ctx, path); err != nil {
-		return benchmarks.Run{}, err
+		return bench.Run{}, err
 	}
 	defer func() {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), shortTimeout)
@@ -109,32 +110,25 @@ func (l *Lab) Attempt(ctx context.Context, path string, settings config.Settings
 		_ = l.cluster.remove(ctx, r) // or the sweep will
 	}()
 	if err := l.cluster.enqueue(ctx, r); err != nil {
-		return benchmarks.Run{}, err
+		return bench.Run{}, err
 	}
 	finished, err := l.cluster.await(ctx, r.ID)
 	if err != nil {
-		return benchmarks.Run{}, err
+		return bench.Run{}, err
 	}
 	r = finished
-	result, err := l.cluster.collect(ctx, r, func(ctx context.Context, options cnf.ReadOptions) (*cnf.Formula, error) {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		return cnf.Read(ctx, file, options)
-	})
+	result, err := l.cluster.collect(ctx, r, fileReader(func() (*os.File, error) { return os.Open(path) }))
 	run := runOf(r.End.Summary, result, settings.Timeout)
-	if err != nil && ctx.Err() == nil {
-		run.Wrong = err.Error()
+	if errors.Is(err, errWrongModel) {
+		run.Wrong, err = err.Error(), nil
 	}
-	return run, ctx.Err()
+	return run, err
 }
 
-func runOf(s job.Summary, result []byte, limit time.Duration) benchmarks.Run {
-	var details struct{ Engines []benchmarks.Effort }
+func runOf(s job.Summary, result []byte, limit time.Duration) bench.Run {
+	var details struct{ Engines []bench.Effort }
 	_ = json.Unmarshal(result, &details) // collect has read it already
-	run := benchmarks.Run{Time: time.Duration(s.Seconds * float64(time.Second)), Failure: s.Error, Engines: details.Engines}
+	run := bench.Run{Time: time.Duration(s.Seconds * float64(time.Second)), Failure: s.Error, Engines: details.Engines}
 	if run.Time <= limit && (s.Status == job.Satisfiable || s.Status == job.Unsatisfiable) {
 		run.Answer, run.Winner = s.Status, s.Winner
 	}

@@ -8,20 +8,20 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/order"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/affinity"
 )
 
 // pack uploads a job that stands in a folder, as one formula and any start model, and returns
 // its record. An error that is not ctx's is the job's own fault.
 func (c *Cluster) pack(ctx context.Context, f *folder.Folder, o order.Order, id string, priority int) (*record, error) {
 	in, settings, err := o.Open(f)
-	defer in.Close()
 	if err != nil {
 		return nil, err
 	}
+	defer in.Close()
 	r := &record{ID: id, Origin: in.Origin, Options: settings.JobOptions(), Warnings: o.Warnings, Priority: priority, Nodes: make([]node, max(1, settings.Nodes))}
 	var content io.Reader = in.File()
 	if in.File() == nil {

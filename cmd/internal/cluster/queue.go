@@ -24,7 +24,6 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/order"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
-	"github.com/satfolio/satfolio/cnf"
 )
 
 // A Queue is the cluster as the commands submit, status and cancel use it.
@@ -164,12 +163,7 @@ func (q *Queue) Await(ctx context.Context, receipt folder.Receipt, whole io.Writ
 	}
 	var result []byte
 	if err == nil {
-		result, err = q.collect(ctx, r, func(ctx context.Context, options cnf.ReadOptions) (*cnf.Formula, error) {
-			text, writer := io.Pipe()
-			defer text.Close()
-			go func() { writer.CloseWithError(q.download(ctx, r.Formula, writer)) }()
-			return cnf.Read(ctx, text, options)
-		})
+		result, err = q.collect(ctx, r, q.readerOf(r.Formula))
 	}
 	if err == nil && r.End.Proof != nil {
 		err = q.saveProof(ctx, r)
@@ -184,7 +178,7 @@ func (q *Queue) Await(ctx context.Context, receipt folder.Receipt, whole io.Writ
 }
 
 // collect returns a finished job's result, checked.
-func (c *Cluster) collect(ctx context.Context, r *record, read func(context.Context, cnf.ReadOptions) (*cnf.Formula, error)) ([]byte, error) {
+func (c *Cluster) collect(ctx context.Context, r *record, read reader) ([]byte, error) {
 	var result bytes.Buffer
 	if r.End.Result == nil {
 		err := r.End.Summary.Result().WriteJSON(&result)

@@ -6,11 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/config"
 	"github.com/satfolio/satfolio/internal/check"
 )
 
@@ -22,9 +23,34 @@ type claims struct {
 	Answers []claims
 }
 
+// A reader gives a job's formula.
+type reader func(context.Context, cnf.ReadOptions) (*cnf.Formula, error)
+
+func (c *Cluster) readerOf(b *blob) reader {
+	return func(ctx context.Context, options cnf.ReadOptions) (*cnf.Formula, error) {
+		text, writer := io.Pipe()
+		defer text.Close()
+		go func() { writer.CloseWithError(c.download(ctx, b, writer)) }()
+		return cnf.Read(ctx, text, options)
+	}
+}
+
+func fileReader(open func() (*os.File, error)) reader {
+	return func(ctx context.Context, options cnf.ReadOptions) (*cnf.Formula, error) {
+		file, err := open()
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		return cnf.Read(ctx, file, options)
+	}
+}
+
+var errWrongModel = errors.New("a model is wrong")
+
 // recheck holds a worker's result to the formula, which read gives. Models that are left out or
 // projected cannot be checked.
-func recheck(ctx context.Context, r *record, result io.Reader, read func(context.Context, cnf.ReadOptions) (*cnf.Formula, error)) error {
+func recheck(ctx context.Context, r *record, result io.Reader, read reader) error {
 	var all claims
 	settings, err := config.Settings{}.With(r.Options)
 	if err == nil {
@@ -49,7 +75,7 @@ func (c claims) hasModels() bool {
 // errAllChecked ends the reading at the last answer, as a limit or an error ended the worker's.
 var errAllChecked = errors.New("all answers are checked")
 
-func (c claims) checkOn(ctx context.Context, settings config.Settings, read func(context.Context, cnf.ReadOptions) (*cnf.Formula, error)) error {
+func (c claims) checkOn(ctx context.Context, settings config.Settings, read reader) error {
 	options, answers := reading(settings.Read), c.Answers
 	if options.Strict, options.Lenient = false, true; len(answers) > 0 {
 		options.Query = func(f *cnf.Formula, assumptions []int) error {
@@ -85,7 +111,7 @@ func (c claims) check(ctx context.Context, f *cnf.Formula, assumptions []int) er
 		wider := *f
 		wider.Declare(len(model))
 		if err := check.Model(ctx, &wider, slices.Concat(model, assumptions)); err != nil {
-			return err
+			return fmt.Errorf("%w: %w", errWrongModel, err)
 		}
 	}
 	return nil

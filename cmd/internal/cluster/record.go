@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -45,6 +46,7 @@ type record struct {
 type node struct {
 	Holder  string `json:"holder,omitempty"`
 	Started int    `json:"started,omitempty"` // times, less those that a worker gave it back
+	Ended   bool   `json:"ended,omitempty"`   // without an answer
 }
 
 type ending struct {
@@ -52,6 +54,7 @@ type ending struct {
 	At     time.Time `json:"at"`
 	Result *blob     `json:"result,omitempty"` // nil if the summary is all that there is
 	Proof  *blob     `json:"proof,omitempty"`
+	Lost   bool      `json:"lost,omitempty"` // the broker no longer had the job's files
 }
 
 // A ticket is a message in the queue.
@@ -133,42 +136,53 @@ func (c *Cluster) enqueue(ctx context.Context, r *record) error {
 		}
 		return nil
 	})
-	if err != nil {
-		return err
+	for n := 0; n < len(r.Nodes) && err == nil; n++ {
+		err = c.queueTicket(ctx, r, n)
 	}
-	return c.queueTickets(ctx, r)
+	return err
 }
 
-func (c *Cluster) queueTickets(ctx context.Context, r *record) error {
+func (c *Cluster) queueTicket(ctx context.Context, r *record, node int) error {
 	threads, _ := strconv.Atoi(r.Options["threads"])
-	for n := range r.Nodes {
-		once := rand.Text()
-		text, _ := json.Marshal(ticket{ID: r.ID, Node: n, Threads: threads, Shared: len(r.Nodes) > 1, Trial: r.Machine != ""})
-		if err := c.retry(ctx, func(ctx context.Context, _ *stores) error {
-			_, err := c.js.Publish(ctx, r.ticketSubject(n), text, jetstream.WithMsgID(once))
-			return err
-		}); err != nil {
+	text, _ := json.Marshal(ticket{ID: r.ID, Node: node, Threads: threads, Shared: len(r.Nodes) > 1, Trial: r.Machine != ""})
+	once := jetstream.WithMsgID(rand.Text())
+	return c.retry(ctx, func(ctx context.Context, _ *stores) error {
+		if _, err := c.js.Publish(ctx, r.ticketSubject(node), text, once); err != nil {
 			return err
 		}
-	}
-	_ = c.conn.Publish(wakeSubject, nil) // workers poll too
-	return nil
+		_ = c.conn.Publish(wakeSubject, nil) // workers poll too
+		return nil
+	})
 }
 
 // mendTickets queues an unfinished job again if it has no ticket, because its submitter was
 // killed or the broker has lost the last moments before a power cut.
-func (c *Cluster) mendTickets(ctx context.Context, r *record) error {
-	var missing bool
-	if err := c.retry(ctx, func(ctx context.Context, s *stores) error {
-		_, err := s.queue.GetLastMsgForSubject(ctx, r.ticketSubject(0))
-		if missing = errors.Is(err, jetstream.ErrMsgNotFound); missing {
-			return nil
+func (c *Cluster) mendTickets(ctx context.Context, r *record) (err error) {
+	for n := 0; n < len(r.Nodes) && err == nil; n++ {
+		var missing bool
+		if err = c.retry(ctx, func(ctx context.Context, s *stores) error {
+			_, err := s.queue.GetLastMsgForSubject(ctx, r.ticketSubject(n))
+			if missing = errors.Is(err, jetstream.ErrMsgNotFound); missing {
+				return nil
+			}
+			return err
+		}); err == nil && missing && !r.Nodes[n].Ended {
+			err = c.queueTicket(ctx, r, n)
 		}
-		return err
-	}); err != nil || !missing {
-		return err
 	}
-	return c.queueTickets(ctx, r)
+	return err
+}
+
+// endNode notes that a node has no answer, and reports whether no other is at work.
+func (c *Cluster) endNode(ctx context.Context, id string, n int) (last bool, err error) {
+	r, err := c.change(ctx, id, func(r *record) bool {
+		r.Nodes[n].Ended = true
+		return len(r.Nodes) > 1
+	})
+	if err != nil || slices.ContainsFunc(r.Nodes, func(other node) bool { return other.Holder != "" && !other.Ended }) {
+		return false, err
+	}
+	return true, nil
 }
 
 // end gives the job its result, unless it has one. It reports whether this is the one.

@@ -115,7 +115,7 @@ func checkFormat(ctx context.Context, jobs jetstream.KeyValue) error {
 	if errors.Is(err, jetstream.ErrKeyNotFound) {
 		_, err = jobs.Create(ctx, formatKey, []byte(format))
 	} else if err == nil && string(entry.Value()) != format {
-		return final{fmt.Errorf("the cluster's state has format %.20q, and this satfolio reads format %s; upgrade satfolio", entry.Value(), format)}
+		return fmt.Errorf("the cluster's state has format %.20q, and this satfolio reads format %s; upgrade satfolio", entry.Value(), format)
 	}
 	return err
 }
@@ -133,11 +133,12 @@ func each[T any](ctx context.Context, bucket jetstream.KeyValue, pattern string)
 			return nil, ctx.Err()
 		case entry, open := <-watcher.Updates():
 			var value T
-			if !open {
+			switch {
+			case !open:
 				return nil, errors.New("a listing was cut short")
-			} else if entry == nil {
+			case entry == nil:
 				return values, nil
-			} else if json.Unmarshal(entry.Value(), &value) == nil {
+			case json.Unmarshal(entry.Value(), &value) == nil:
 				values = append(values, value)
 			}
 		}

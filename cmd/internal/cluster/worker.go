@@ -18,9 +18,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/semaphore"
 
-	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/internal/affinity"
 )
 
 const (
@@ -66,18 +66,13 @@ func (c *Cluster) Work(ctx context.Context, alive func()) error {
 	if _, err := c.conn.Subscribe(holderSubject+w.id, w.confirmHolding); err != nil {
 		return err
 	}
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
 	w.group.Go(func() { c.sweepNowAndThen(ctx) })
-	w.group.Go(func() { stop(w.showPresence(ctx)) })
+	w.group.Go(func() { w.showPresence(ctx) })
 	c.log.Info("working", "name", w.name, "cores", cores)
 	w.takeTickets(ctx, alive)
 	w.group.Wait()
 	w.pool.Close()
 	c.log.Info("stopped")
-	if cause := context.Cause(ctx); errors.As(cause, new(final)) {
-		return cause
-	}
 	return nil
 }
 
@@ -121,13 +116,21 @@ func (w *worker) takeTickets(ctx context.Context, alive func()) {
 	}
 }
 
+// used needs heldMu.
+func (w *worker) used() (cores int) {
+	for _, h := range w.held {
+		cores += h.cores
+	}
+	return cores
+}
+
 // wantedLines keeps trials and other jobs apart, since only fixed numbers of threads never compete.
 func (w *worker) wantedLines() (wanted []string, busy bool) {
 	w.heldMu.Lock()
 	defer w.heldMu.Unlock()
-	used, trials := 0, false
+	used, trials := w.used(), false
 	for _, h := range w.held {
-		used, trials = used+h.cores, trials || h.Trial && h.cores > 0
+		trials = trials || h.Trial && h.cores > 0
 	}
 	switch own := lineOfMachine(affinity.Processor()); {
 	case used >= w.cores:
@@ -199,19 +202,15 @@ func (w *worker) confirmHolding(question *nats.Msg) {
 	_ = question.Respond([]byte(strconv.FormatBool(h != nil && h.Node == t.Node))) // silence is taken as no
 }
 
-// showPresence returns a final error, or nil when ctx ends.
-func (w *worker) showPresence(ctx context.Context) error {
+func (w *worker) showPresence(ctx context.Context) {
 	for alive := true; alive; alive = pause(ctx, presenceInterval) {
-		if err := w.retry(ctx, func(ctx context.Context, s *stores) error {
+		_ = w.retry(ctx, func(ctx context.Context, s *stores) error { // it fails only with ctx
 			text, _ := json.Marshal(w.presence())
 			_, err := s.workers.Put(ctx, w.id, text)
 			return err
-		}); errors.As(err, new(final)) {
-			return err
-		}
+		})
 	}
 	_ = w.attempt(context.WithoutCancel(ctx), time.Second, func(ctx context.Context, s *stores) error { return s.workers.Delete(ctx, w.id) })
-	return nil
 }
 
 func (w *worker) presence() presence {

@@ -12,9 +12,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
-	"github.com/satfolio/satfolio/config"
 )
 
 // rescanInterval covers what events miss: a replaced folder, an overflowed queue, a file system

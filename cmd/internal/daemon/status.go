@@ -9,9 +9,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
-	"github.com/satfolio/satfolio/config"
 )
 
 // StatusFile holds the Status of the daemon that is serving a folder, less its history.
@@ -144,7 +144,9 @@ func (d *Daemon) publishStatus() {
 	s := d.Status()
 	d.logProblems(s.Problems)
 	if len(s.History) == 0 || time.Since(s.History[len(s.History)-1].At) >= sampleInterval {
-		b.update(func() { b.status.History = append(s.History[max(0, len(s.History)-samples+1):], s.Sample()) })
+		b.update(func() {
+			b.status.History = slices.Concat(s.History[max(0, len(s.History)-samples+1):], []Sample{s.Sample()})
+		})
 	}
 	s.History = nil
 	if text, err := json.Marshal(s); err == nil && !bytes.Equal(text, b.written) {

@@ -53,11 +53,12 @@ func statistics(w io.Writer, r job.Result, verbose bool) {
 	if r.ModelCount != nil {
 		Comment(w, "%d models%s", *r.ModelCount, choose(r.AllModels, "; there are no others", "; there may be more"))
 	}
-	if r.Status != job.Unknown && r.Reason != "" {
-		Comment(w, "stopped after %.2f seconds: %s", r.Seconds, r.Reason)
-	} else if r.Status == job.Unknown {
+	switch {
+	case r.Status == job.Unknown:
 		Comment(w, "no answer after %.2f seconds: %s", r.Seconds, r.Reason)
-	} else {
+	case r.Reason != "":
+		Comment(w, "stopped after %.2f seconds: %s", r.Seconds, r.Reason)
+	default:
 		Comment(w, "answered by %s in %.2f seconds", r.Winner, r.Seconds)
 	}
 }

@@ -13,9 +13,9 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/config"
 )
 
 const (
@@ -71,13 +71,14 @@ func ReadJobFile(r io.Reader, withClauses bool) (JobFile, error) {
 
 func parse(text []byte) (*yaml.Node, error) {
 	top := new(yaml.Node)
-	if json.Valid(text) {
+	switch {
+	case json.Valid(text):
 		decoder := json.NewDecoder(bytes.NewReader(text))
 		decoder.UseNumber()
 		top = fromJSON(decoder)
-	} else if len(text) > maxYAMLSize {
+	case len(text) > maxYAMLSize:
 		return nil, errors.New(`over 2 MiB and not valid JSON; write it as JSON, or put the formula in files/ and name it with "file"`)
-	} else {
+	default:
 		decoder := yaml.NewDecoder(bytes.NewReader(text))
 		if err := decoder.Decode(top); err != nil && !errors.Is(err, io.EOF) {
 			return nil, fmt.Errorf("not a YAML or JSON job file: %w", err)

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 

@@ -9,9 +9,9 @@ import (
 	"os"
 
 	"github.com/satfolio/satfolio/cmd/internal/broker"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/config"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/portfolio"
@@ -110,39 +110,44 @@ func (o Order) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
 
 func (o Order) solve(ctx context.Context, f *folder.Folder, request job.Request, watcher Watcher) job.Result {
 	in, settings, err := o.Open(f)
-	defer in.Close()
-	if err == nil && o.Node != nil {
-		var link *relay.Link
-		var closeLink func()
-		if link, closeLink, err = o.Node.Link(); err == nil {
-			defer closeLink()
-			ctx = relay.WithLink(ctx, link)
-		}
-	}
-	var result job.Result
 	if err != nil {
-		result = job.Failure(err)
-	} else {
-		// The pool keeps the time, since it pauses jobs.
-		settings.Timeout, settings.Solve.Progress = 0, watcher.Progress
-		settings.Solve.Threads, settings.Solve.CPUs = o.Threads, o.CPUs
-		settings.Solve.NoPin = settings.Solve.NoPin || o.CPUs == nil
-		if settings.Proof == "" {
-			request.Proof = nil
-		}
-		request.Name, request.Settings, request.Read, request.Warnings = folder.Submitted(o.Title()), settings, in.Read, o.Warnings
-		result = job.Run(ctx, request)
+		return in.sign(job.Failure(err))
 	}
-	result.SHA256, result.Sources = in.SHA256, in.Sources
-	return result
+	defer in.Close()
+	if o.Node != nil {
+		link, closeLink, err := o.Node.Link()
+		if err != nil {
+			return in.sign(job.Failure(err))
+		}
+		defer closeLink()
+		ctx = relay.WithLink(ctx, link)
+	}
+	// The pool keeps the time, since it pauses jobs.
+	settings.Timeout, settings.Solve.Progress = 0, watcher.Progress
+	settings.Solve.Threads, settings.Solve.CPUs = o.Threads, o.CPUs
+	settings.Solve.NoPin = settings.Solve.NoPin || o.CPUs == nil
+	if settings.Proof == "" {
+		request.Proof = nil
+	}
+	request.Name, request.Settings, request.Read, request.Warnings = folder.Submitted(o.Title()), settings, in.Read, o.Warnings
+	return in.sign(job.Run(ctx, request))
 }
 
-// Open finds the job's files, and returns its settings with any start model read. Close the
-// input, even after an error.
-func (o Order) Open(f *folder.Folder) (*Input, config.Settings, error) {
-	in := &Input{folder: f, Origin: Origin{Job: folder.Submitted(o.Name), Proof: folder.ProofOf(o.Name)}}
-	settings, err := config.Settings{}.With(o.Options)
-	if err != nil {
+func (in *Input) sign(r job.Result) job.Result {
+	r.SHA256, r.Sources = in.SHA256, in.Sources
+	return r
+}
+
+// Open finds the job's files, and returns its settings with any start model read. After an
+// error the input is closed, and has as much of its origin as was found.
+func (o Order) Open(f *folder.Folder) (in *Input, settings config.Settings, err error) {
+	defer func() {
+		if err != nil {
+			in.Close()
+		}
+	}()
+	in = &Input{folder: f, Origin: Origin{Job: folder.Submitted(o.Name), Proof: folder.ProofOf(o.Name)}}
+	if settings, err = settings.With(o.Options); err != nil {
 		return in, settings, err
 	}
 	if settings.Solve.Start, err = in.gather(o); err != nil {

@@ -11,10 +11,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/order"
-	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/internal/affinity"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -239,12 +239,13 @@ func (p *Pool) keepWithinMemory() {
 	if total <= p.memory {
 		return
 	}
-	if largest.alone && len(s.paused) > 0 {
-		largest = leastDone(s.paused)
-	} else if largest.alone {
-		return
-	} else {
+	switch {
+	case !largest.alone:
 		largest.alone = true
+	case len(s.paused) > 0:
+		largest = leastDone(s.paused)
+	default:
+		return
 	}
 	p.log.Warn("the jobs outgrew the memory budget; one will start again", "job", largest.task.Order.Title())
 	s.restart(largest)

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
 )
 
 // A run-length distribution is the chance that a run has succeeded by a given length (Hoos and
@@ -27,13 +27,13 @@ const (
 )
 
 // distributionOf counts flips for local search alone, ticks for other engines, and otherwise seconds.
-func (r Report) distributionOf(runs []benchmarks.Run) distribution {
+func (r Report) distributionOf(runs []bench.Run) distribution {
 	d := distribution{unit: "flips", runs: len(runs)}
-	solved := slices.DeleteFunc(slices.Clone(runs), func(run benchmarks.Run) bool { return !run.Solved() })
+	solved := slices.DeleteFunc(slices.Clone(runs), func(run bench.Run) bool { return !run.Solved() })
 	for _, run := range solved {
 		if len(run.Engines) == 0 {
 			d.unit = "seconds"
-		} else if d.unit == "flips" && slices.ContainsFunc(run.Engines, func(e benchmarks.Effort) bool { return e.Flips == 0 && e.Ticks > 0 }) {
+		} else if d.unit == "flips" && slices.ContainsFunc(run.Engines, func(e bench.Effort) bool { return e.Flips == 0 && e.Ticks > 0 }) {
 			d.unit = "ticks"
 		}
 	}
@@ -113,7 +113,7 @@ func (r Report) distributions() section {
 	formulas, thresholds := grouped(r.Runs, pathOf), map[int]float64{}
 	for _, path := range slices.Sorted(maps.Keys(formulas)) {
 		byUnit := map[string][]int{}
-		solvers := grouped(formulas[path], func(run benchmarks.Run) string { return run.Solver })
+		solvers := grouped(formulas[path], func(run bench.Run) string { return run.Solver })
 		distributions := make([]distribution, len(r.Solvers))
 		for i, solver := range r.Solvers {
 			d := r.distributionOf(solvers[solver])

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
 )
 
 // engines looks inside the runs of each portfolio.
@@ -30,9 +30,9 @@ func (r Report) engines() section {
 	return s
 }
 
-func (r Report) withoutEngine(runs []benchmarks.Run, engine string) (wins, only int, par2 float64) {
+func (r Report) withoutEngine(runs []bench.Run, engine string) (wins, only int, par2 float64) {
 	for _, onFormula := range grouped(runs, pathOf) {
-		others := benchmarks.Results{Timeout: r.Timeout, Runs: onFormula}.Score(func(run benchmarks.Run) bool { return run.Winner != engine })
+		others := bench.Results{Timeout: r.Timeout, Runs: onFormula}.Score(func(run bench.Run) bool { return run.Winner != engine })
 		if wins += len(onFormula) - others.Runs; others.Solved == 0 && others.Runs < len(onFormula) {
 			only++
 		}
@@ -49,11 +49,11 @@ func (r Report) enginesAlone() section {
 	s := section{ID: "alone", Title: "Each engine alone", Head: []string{"Engine", "Solved", "Fastest on", "Marginal worth"},
 		Text: "On one thread and the training formulas. An engine was stopped once it was far behind the fastest, and dropped if it kept being so. " +
 			"Marginal worth is how much the PAR-2 of the virtual best engine would rise without it, at least."}
-	results := benchmarks.Results{Timeout: r.Timeout, Runs: r.Alone}
-	engines := slices.Sorted(maps.Keys(grouped(r.Alone, func(run benchmarks.Run) string { return run.Solver })))
+	results := bench.Results{Timeout: r.Timeout, Runs: r.Alone}
+	engines := slices.Sorted(maps.Keys(grouped(r.Alone, func(run bench.Run) string { return run.Solver })))
 	slices.SortStableFunc(engines, func(a, b string) int { return results.ScoreOf(b).Solved - results.ScoreOf(a).Solved })
 	// A run that was stopped counts as if it had been about to finish, unless it would then be the fastest.
-	hopeful, best := benchmarks.Results{Timeout: r.Timeout, Runs: slices.Clone(r.Alone)}, map[task]time.Duration{}
+	hopeful, best := bench.Results{Timeout: r.Timeout, Runs: slices.Clone(r.Alone)}, map[task]time.Duration{}
 	for _, run := range fastest(r.Alone, "") {
 		best[task{run.Path, run.Seed}] = run.Time
 	}

@@ -11,22 +11,22 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
 	"github.com/satfolio/satfolio/cmd/internal/display"
 )
 
 // A record is one run in format 1 of the raw files.
 type record struct {
-	Format  int                 `json:"format"`
-	Solver  string              `json:"solver"`
-	File    string              `json:"file"`
-	Family  string              `json:"family"`
-	Seed    uint64              `json:"seed"`
-	Status  string              `json:"status"`
-	Seconds float64             `json:"seconds"`
-	Winner  string              `json:"winner,omitempty"`
-	Fault   string              `json:"fault,omitempty"`
-	Engines []benchmarks.Effort `json:"engines,omitempty"`
+	Format  int            `json:"format"`
+	Solver  string         `json:"solver"`
+	File    string         `json:"file"`
+	Family  string         `json:"family"`
+	Seed    uint64         `json:"seed"`
+	Status  string         `json:"status"`
+	Seconds float64        `json:"seconds"`
+	Winner  string         `json:"winner,omitempty"`
+	Fault   string         `json:"fault,omitempty"`
+	Engines []bench.Effort `json:"engines,omitempty"`
 }
 
 func (r Report) records() (records []record) {

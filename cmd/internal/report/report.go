@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
 	"github.com/satfolio/satfolio/cmd/internal/display"
 )
 
@@ -23,10 +23,10 @@ var pageText string
 type Report struct {
 	Title string
 	Notes []string
-	benchmarks.Results
+	bench.Results
 
 	// Alone are runs of single engines, each stopped at its own limit.
-	Alone []benchmarks.Run
+	Alone []bench.Run
 }
 
 // paths returns those of the page, the JSON Lines and the CSV.

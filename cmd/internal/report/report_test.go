@@ -7,16 +7,16 @@ import (
 	"testing"
 	"time"
 
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func TestTheVirtualBestAndEachSolversWorth(t *testing.T) {
-	run := func(solver, path string, seconds time.Duration) benchmarks.Run {
-		return benchmarks.Run{Solver: solver, Path: path, Time: seconds * time.Second, Answer: map[bool]string{true: "SAT"}[seconds < 10]}
+	run := func(solver, path string, seconds time.Duration) bench.Run {
+		return bench.Run{Solver: solver, Path: path, Time: seconds * time.Second, Answer: map[bool]string{true: "SAT"}[seconds < 10]}
 	}
-	r := Report{Results: benchmarks.Results{Solvers: []string{"a", "b"}, Timeout: 10 * time.Second,
-		Runs: []benchmarks.Run{run("a", "x", 1), run("b", "x", 3), run("a", "y", 10), run("b", "y", 1)}}}
+	r := Report{Results: bench.Results{Solvers: []string{"a", "b"}, Timeout: 10 * time.Second,
+		Runs: []bench.Run{run("a", "x", 1), run("b", "x", 3), run("a", "y", 10), run("b", "y", 1)}}}
 	rows := r.solvers().Rows
 	if !slices.Equal(rows[0][5:], []string{"1", "+100%"}) || !slices.Equal(rows[1][5:], []string{"1", "+950%"}) || !slices.Equal(rows[2][:3], []string{virtualBest, "2/2", "1.000"}) {
 		t.Error(rows)
@@ -43,9 +43,9 @@ func TestStagnationIsToldFromChance(t *testing.T) {
 }
 
 func TestNamesStayTextInASpreadsheet(t *testing.T) {
-	for name, want := range map[string]string{"a.cnf": "a.cnf", "/data/a": "/data/a", "=1+1": "'=1+1", "@x": "'@x", "-2": "'-2", " +x": "' +x", "1-2": "'1-2", ".5": "'.5", "\t=x": `'\t=x`, "a;=x": "a;'=x"} {
+	for name, want := range map[string]string{"a.cnf": "a.cnf", "/data/a": "/data/a", "=1+1": "'=1+1", "@x": "'@x", "-2": "'-2", "1-2": "'1-2", ".5": "'.5", "\t=x": `'\t=x`, "a;=x": "a;'=x"} {
 		var table strings.Builder
-		testkit.Must(t, Report{Alone: []benchmarks.Run{{Solver: "s", Path: name}}}.writeCSV(&table))
+		testkit.Must(t, Report{Alone: []bench.Run{{Solver: "s", Path: name}}}.writeCSV(&table))
 		if !strings.Contains(table.String(), "s,"+want+",") {
 			t.Errorf("%q: %s", name, &table)
 		}

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
 )
 
 const virtualBest = "virtual best"
@@ -17,12 +17,12 @@ type task struct {
 }
 
 // fastest returns the best run on each task among all solvers but one, as the virtual best's.
-func fastest(runs []benchmarks.Run, except string) (best []benchmarks.Run) {
+func fastest(runs []bench.Run, except string) (best []bench.Run) {
 	places := map[task]int{}
 	for _, run := range runs {
 		t := task{run.Path, run.Seed}
 		if _, seen := places[t]; !seen {
-			places[t], best = len(best), append(best, benchmarks.Run{Path: run.Path})
+			places[t], best = len(best), append(best, bench.Run{Path: run.Path})
 		}
 		if so := &best[places[t]]; run.Solver != except && run.Solved() && (!so.Solved() || run.Time < so.Time) {
 			*so = run
@@ -31,11 +31,11 @@ func fastest(runs []benchmarks.Run, except string) (best []benchmarks.Run) {
 	return best
 }
 
-func all(benchmarks.Run) bool { return true }
+func all(bench.Run) bool { return true }
 
 // worth returns the tasks on which a solver is the fastest, and how much higher the virtual
 // best's PAR-2 would be without it (Xu, Hutter, Hoos and Leyton-Brown, 2012).
-func worth(results benchmarks.Results, solver string) (wins, marginal string) {
+func worth(results bench.Results, solver string) (wins, marginal string) {
 	runs := results.Runs
 	results.Runs = fastest(runs, "")
 	with, won := results.Score(all), results.ScoreOf(solver).Runs
@@ -48,7 +48,7 @@ func (r Report) solvers() section {
 		Text: fmt.Sprintf("PAR-2 is the mean time, with %v for an unsolved run. The time ratio is a geometric mean. Ratios are to %s. The virtual best "+
 			"takes the fastest solver on each formula and seed, and a solver's marginal worth is how much its PAR-2 would rise without that one.", 2*r.Timeout, r.Solvers[0])}
 	base := r.ScoreOf(r.Solvers[0])
-	row := func(name string, score benchmarks.Score, wins, marginal string) {
+	row := func(name string, score bench.Score, wins, marginal string) {
 		s.Rows = append(s.Rows, []string{name, fmt.Sprintf("%d/%d", score.Solved, score.Runs), fmt.Sprintf("%.3f", score.PAR2),
 			fmt.Sprintf("%.2f", score.PAR2/base.PAR2), fmt.Sprintf("%.2f", score.Typical/base.Typical), wins, marginal})
 	}
@@ -56,15 +56,15 @@ func (r Report) solvers() section {
 		wins, marginal := worth(r.Results, solver)
 		row(solver, r.ScoreOf(solver), wins, marginal)
 	}
-	row(virtualBest, benchmarks.Results{Timeout: r.Timeout, Runs: fastest(r.Runs, "")}.Score(all), "", "")
+	row(virtualBest, bench.Results{Timeout: r.Timeout, Runs: fastest(r.Runs, "")}.Score(all), "", "")
 	return s
 }
 
-func (r Report) runsOf(solver string) []benchmarks.Run {
-	return slices.DeleteFunc(slices.Clone(r.Runs), func(run benchmarks.Run) bool { return run.Solver != solver })
+func (r Report) runsOf(solver string) []bench.Run {
+	return slices.DeleteFunc(slices.Clone(r.Runs), func(run bench.Run) bool { return run.Solver != solver })
 }
 
-func solvedSeconds(runs []benchmarks.Run) (seconds []float64) {
+func solvedSeconds(runs []bench.Run) (seconds []float64) {
 	for _, run := range runs {
 		if run.Solved() {
 			seconds = append(seconds, run.Time.Seconds())
@@ -93,8 +93,8 @@ func (r Report) cactus() section {
 func (r Report) scatters() section {
 	s := section{ID: "scatter", Title: "Against the baseline", Text: "One dot for each formula, at its PAR-2; point at it for the name. Below the diagonal is faster than the baseline."}
 	top, base := 2*r.Timeout.Seconds(), grouped(r.runsOf(r.Solvers[0]), pathOf)
-	par2 := func(runs []benchmarks.Run) float64 {
-		return benchmarks.Results{Timeout: r.Timeout, Runs: runs}.Score(all).PAR2
+	par2 := func(runs []bench.Run) float64 {
+		return bench.Results{Timeout: r.Timeout, Runs: runs}.Score(all).PAR2
 	}
 	for _, solver := range r.Solvers[1:] {
 		p := newPlot(solver+" against "+r.Solvers[0], r.timeAxis(shortened(r.Solvers[0], 50)+", seconds", top), r.timeAxis(shortened(solver, 35)+", seconds", top))
@@ -102,7 +102,7 @@ func (r Report) scatters() section {
 		own, byAnswer := grouped(r.runsOf(solver), pathOf), map[string][]point{}
 		for _, path := range slices.Sorted(maps.Keys(own)) {
 			answer := "unsolved"
-			if i := slices.IndexFunc(r.Runs, func(run benchmarks.Run) bool { return run.Path == path && run.Solved() }); i >= 0 {
+			if i := slices.IndexFunc(r.Runs, func(run bench.Run) bool { return run.Path == path && run.Solved() }); i >= 0 {
 				answer = r.Runs[i].Answer
 			}
 			byAnswer[answer] = append(byAnswer[answer], point{par2(base[path]), par2(own[path]), path})
@@ -117,10 +117,10 @@ func (r Report) scatters() section {
 	return s
 }
 
-func pathOf(run benchmarks.Run) string { return run.Path }
+func pathOf(run bench.Run) string { return run.Path }
 
-func grouped(runs []benchmarks.Run, by func(benchmarks.Run) string) map[string][]benchmarks.Run {
-	groups := map[string][]benchmarks.Run{}
+func grouped(runs []bench.Run, by func(bench.Run) string) map[string][]bench.Run {
+	groups := map[string][]bench.Run{}
 	for _, run := range runs {
 		groups[by(run)] = append(groups[by(run)], run)
 	}
@@ -129,11 +129,11 @@ func grouped(runs []benchmarks.Run, by func(benchmarks.Run) string) map[string][
 
 func (r Report) families() section {
 	s := section{ID: "families", Title: "By family", Text: "PAR-2 in seconds, and the runs solved.", Head: append([]string{"Family", "Formulas"}, r.Solvers...)}
-	families := grouped(r.Runs, func(run benchmarks.Run) string { return run.Family })
+	families := grouped(r.Runs, func(run bench.Run) string { return run.Family })
 	for _, family := range slices.Sorted(maps.Keys(families)) {
 		row := []string{family, fmt.Sprint(len(grouped(families[family], pathOf)))}
 		for _, solver := range r.Solvers {
-			score := benchmarks.Results{Timeout: r.Timeout, Runs: families[family]}.ScoreOf(solver)
+			score := bench.Results{Timeout: r.Timeout, Runs: families[family]}.ScoreOf(solver)
 			row = append(row, fmt.Sprintf("%.3f (%d/%d)", score.PAR2, score.Solved, score.Runs))
 		}
 		s.Rows = append(s.Rows, row)

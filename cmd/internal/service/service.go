@@ -11,7 +11,7 @@ import (
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 
-	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 )
 
 // A Manager stands for whatever runs the service.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
 )
 
 // journalFormat is the version of the journal: JSON Lines, a header and then one entry a trial.
@@ -22,6 +22,10 @@ type header struct {
 	Journal string `json:"journal"`
 	Format  int    `json:"format"`
 	Machine string `json:"machine"`
+
+	// Loading is what it took to read the formulas in the first run. That comes off the budget, by
+	// the same amount in a replay.
+	Loading time.Duration `json:"loading_ns"`
 }
 
 // A key is what makes two trials the same, but for their limits.
@@ -34,19 +38,20 @@ type key struct {
 
 type entry struct {
 	key
-	File    string              `json:"file"`
-	Limit   time.Duration       `json:"limit_ns"`
-	Answer  string              `json:"answer,omitempty"`
-	Time    time.Duration       `json:"time_ns"`
-	Spent   time.Duration       `json:"spent_ns"` // of the budget
-	Winner  string              `json:"winner,omitempty"`
-	Engines []benchmarks.Effort `json:"engines,omitempty"`
+	File    string         `json:"file"`
+	Limit   time.Duration  `json:"limit_ns"`
+	Answer  string         `json:"answer,omitempty"`
+	Time    time.Duration  `json:"time_ns"`
+	Spent   time.Duration  `json:"spent_ns"` // of the budget
+	Winner  string         `json:"winner,omitempty"`
+	Engines []bench.Effort `json:"engines,omitempty"`
 
 	charged bool // in this run
 }
 
 // A Journal is the record of all trials, which a later run resumes from.
 type Journal struct {
+	header
 	file    *os.File
 	lock    *flock.Flock
 	entries map[key][]*entry
@@ -54,8 +59,8 @@ type Journal struct {
 }
 
 // OpenJournal creates the file, or reads what an earlier run on this kind of machine left in it.
-func OpenJournal(path, machine string) (*Journal, error) {
-	j := &Journal{entries: map[key][]*entry{}, lock: flock.New(path + ".lock")}
+func OpenJournal(path, machine string, loading time.Duration) (*Journal, error) {
+	j := &Journal{header: header{"satfolio tune", journalFormat, machine, loading}, entries: map[key][]*entry{}, lock: flock.New(path + ".lock")}
 	if locked, err := j.lock.TryLock(); err != nil || !locked {
 		return nil, fmt.Errorf("%s: %w", path, cmp.Or(err, errors.New("another run is tuning with this journal")))
 	}
@@ -76,7 +81,7 @@ func (j *Journal) resume(machine string) error {
 		return err
 	}
 	if len(text) == 0 {
-		return json.NewEncoder(j.file).Encode(header{"satfolio tune", journalFormat, machine})
+		return json.NewEncoder(j.file).Encode(j.header)
 	}
 	whole, err := j.parse(text, machine)
 	if err != nil {
@@ -99,6 +104,7 @@ func (j *Journal) parse(text []byte, machine string) (whole int64, err error) {
 	case h.Machine != machine:
 		return 0, fmt.Errorf("its times are from another kind of machine (%s); name another journal with --journal", h.Machine)
 	}
+	j.header = h
 	for line := range bytes.Lines(rest) {
 		e := new(entry)
 		if err := json.Unmarshal(line, e); err != nil || e.Time < 0 || e.Spent < 0 {

@@ -12,10 +12,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/satfolio/satfolio/affinity"
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/internal/affinity"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -38,7 +38,7 @@ type Lab interface {
 	Places(threads int) int
 
 	// Run returns an error only if the lab itself fails. An engine's failure is a Run without an answer.
-	Run(ctx context.Context, t Trial) (benchmarks.Run, error)
+	Run(ctx context.Context, t Trial) (bench.Run, error)
 }
 
 // A LocalLab runs trials in this process, since starting one would take longer than many trials.
@@ -86,7 +86,7 @@ func (l *LocalLab) Cores() int { return len(l.busy) }
 func (l *LocalLab) Places(threads int) int { return len(l.busy) / threads }
 
 // Load reads the formulas. It names and skips those that cannot be read, and copies of another.
-func (l *LocalLab) Load(ctx context.Context, found []benchmarks.Instance, skip func(reason string)) (instances []Instance) {
+func (l *LocalLab) Load(ctx context.Context, found []bench.Instance, skip func(reason string)) (instances []Instance) {
 	first := map[string]string{}
 	for _, instance := range found {
 		hash := sha256.New()
@@ -126,14 +126,14 @@ func (l *LocalLab) read(ctx context.Context, path string, copyTo io.Writer) (*cn
 }
 
 // Run must not be called more often at once than there are places.
-func (l *LocalLab) Run(ctx context.Context, t Trial) (benchmarks.Run, error) {
+func (l *LocalLab) Run(ctx context.Context, t Trial) (bench.Run, error) {
 	settings, err := config.Settings{}.With(t.Mix.Options())
 	known := l.formulas[t.Instance.SHA256]
 	if err == nil && known.formula == nil {
 		known.formula, _, err = l.read(ctx, t.Instance.Path, io.Discard)
 	}
 	if err != nil {
-		return benchmarks.Run{}, err
+		return bench.Run{}, err
 	}
 	options := settings.Solve
 	options.Threads, options.Seed, options.SparseModel, options.Deterministic = t.Threads, t.Seed, true, l.settings.Solve.Deterministic
@@ -143,12 +143,12 @@ func (l *LocalLab) Run(ctx context.Context, t Trial) (benchmarks.Run, error) {
 	defer cancel()
 	began := time.Now()
 	result, _ := portfolio.Solve(limited, known.formula, options)
-	run := benchmarks.Run{Time: known.took + time.Since(began), Winner: result.Winner}
+	run := bench.Run{Time: known.took + time.Since(began), Winner: result.Winner}
 	if result.Status != portfolio.Unknown {
 		run.Answer = result.Status.String()
 	}
 	for _, e := range result.Engines {
-		run.Engines = append(run.Engines, benchmarks.Effort{Name: e.Name, Seconds: e.Time.Seconds(), Ticks: e.Ticks, Flips: e.Flips})
+		run.Engines = append(run.Engines, bench.Effort{Name: e.Name, Seconds: e.Time.Seconds(), Ticks: e.Ticks, Flips: e.Flips})
 	}
 	return run, nil
 }

@@ -20,8 +20,12 @@ func (o Outcome) Verdict() []string {
 	if g.High > 0 {
 		lines = append(lines, fmt.Sprintf("That is %.3g times as fast; the 90%% confidence interval is %.3g to %.3g.", g.Before/g.After, g.Low, g.High))
 	}
+	const fewFormulas = 4
+	if g.High > 0 && g.Formulas < fewFormulas {
+		lines = append(lines, "So few formulas show how seeds differ, but hardly how formulas do. Tune on a dozen or more before you rely on it.")
+	}
 	switch {
-	case !o.Complete:
+	case !o.Complete && o.Chosen().Equal(o.Best):
 		return append(lines, "The run was interrupted, so this is the best so far and is not confirmed. The same command resumes it.")
 	case g.High == 0:
 		return append(lines, "There was no time to confirm it, so this is the start. Give a larger --budget or a lower --timeout.")

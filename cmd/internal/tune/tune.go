@@ -15,7 +15,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
 )
 
 // A Plan is a tuning run.
@@ -23,8 +23,7 @@ type Plan struct {
 	Instances []Instance
 	Start     Mix
 	Threads   int
-	Budget    time.Duration
-	Used      time.Duration // of that, to read the formulas
+	Budget    time.Duration // for the trials
 	Timeout   time.Duration // of one trial; 0 is a sixtieth of the budget
 	Seed      uint64
 	Random    bool // search by plain random sampling, as a yardstick
@@ -36,7 +35,7 @@ type Plan struct {
 
 // An Instance is a formula that can be read.
 type Instance struct {
-	benchmarks.Instance
+	bench.Instance
 	SHA256 string
 }
 
@@ -49,14 +48,14 @@ type Outcome struct {
 	Gain     Gain // of Best over the start, on the others
 
 	Training, HeldOut []Instance
-	Validation        []benchmarks.Run // of the solvers "start" and "tuned"
-	Screening         []benchmarks.Run // of single engines
+	Validation        []bench.Run // of the solvers "start" and "tuned"
+	Screening         []bench.Run // of single engines
 }
 
 // Chosen is the best mix if it has held up, or could not be checked in an interrupted run, and
 // otherwise the start.
 func (o Outcome) Chosen() Mix {
-	if o.Gain.Low > 1 || !o.Complete {
+	if o.Gain.Low > 1 || !o.Complete && (o.Gain.High == 0 || o.Gain.After < o.Gain.Before) {
 		return o.Best
 	}
 	return o.Start

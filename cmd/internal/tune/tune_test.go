@@ -12,12 +12,13 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
 
-	"github.com/satfolio/satfolio/benchmarks"
-	"github.com/satfolio/satfolio/config"
+	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
@@ -27,6 +28,7 @@ type world struct {
 	seconds func(formula int, e member) float64
 	liar    string // an engine that says UNSAT
 	runs    atomic.Int64
+	valid   sync.Map // mixes
 	onRun   func(n int64)
 }
 
@@ -34,19 +36,21 @@ func (*world) Machine() string        { return "imagined" }
 func (*world) Cores() int             { return 4 }
 func (*world) Places(threads int) int { return 4 / threads }
 
-func (w *world) Run(_ context.Context, t Trial) (benchmarks.Run, error) {
+func (w *world) Run(_ context.Context, t Trial) (bench.Run, error) {
 	if n := w.runs.Add(1); w.onRun != nil {
 		w.onRun(n)
 	}
-	if _, err := (config.Settings{}).With(t.Mix.Options()); err != nil {
-		return benchmarks.Run{}, err
+	if _, seen := w.valid.LoadOrStore(t.Mix.String(), true); !seen {
+		if _, err := (config.Settings{}).With(t.Mix.Options()); err != nil {
+			return bench.Run{}, err
+		}
 	}
 	hash := fnv.New64()
 	fmt.Fprint(hash, t.Mix, t.Seed, t.Instance.Path)
-	run := benchmarks.Run{Time: t.Limit}
+	run := bench.Run{Time: t.Limit}
 	seconds, winner := w.mean(t.Mix, len(t.Instance.Path), t.Threads)
 	if seconds *= math.Exp(0.4 * rand.New(rand.NewPCG(hash.Sum64(), 0)).NormFloat64()); seconds < t.Limit.Seconds() {
-		run = benchmarks.Run{Time: time.Duration(seconds * float64(time.Second)), Winner: winner, Answer: map[bool]string{false: "SAT", true: "UNSAT"}[winner == w.liar]}
+		run = bench.Run{Time: time.Duration(seconds * float64(time.Second)), Winner: winner, Answer: map[bool]string{false: "SAT", true: "UNSAT"}[winner == w.liar]}
 	}
 	return run, nil
 }
@@ -85,12 +89,12 @@ func specialists() *world {
 
 func tuneIn(ctx context.Context, t *testing.T, w *world, journalPath string, change func(*Plan)) (Outcome, error) {
 	t.Helper()
-	journal, err := OpenJournal(cmp.Or(journalPath, filepath.Join(t.TempDir(), "journal")), w.Machine())
+	journal, err := OpenJournal(cmp.Or(journalPath, filepath.Join(t.TempDir(), "journal")), w.Machine(), 0)
 	testkit.Must(t, err)
 	defer journal.Close()
 	p := Plan{Threads: 2, Budget: 10 * time.Minute, Lab: w, Journal: journal, Progress: func(string) {}}
 	for i := range 30 {
-		p.Instances = append(p.Instances, Instance{benchmarks.Instance{Path: strings.Repeat("x", i+1)}, fmt.Sprint(i)})
+		p.Instances = append(p.Instances, Instance{bench.Instance{Path: strings.Repeat("x", i+1)}, fmt.Sprint(i)})
 	}
 	if change != nil {
 		change(&p)
@@ -105,6 +109,9 @@ func (w *world) par2(m Mix) float64 {
 }
 
 func TestItFindsEnginesThatComplementEachOtherAndBeatsRandomSearch(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs many runs")
+	}
 	var raced, sampled float64
 	for seed := range uint64(5) {
 		w := specialists()
@@ -124,6 +131,9 @@ func TestItFindsEnginesThatComplementEachOtherAndBeatsRandomSearch(t *testing.T)
 }
 
 func TestLuckIsRarelyCalledAGain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs many runs")
+	}
 	claims := 0
 	for seed := range uint64(10) {
 		w := &world{seconds: func(_ int, e member) float64 { return map[bool]float64{true: 1, false: 500}[e.name == "cdcl"] }}
@@ -160,7 +170,7 @@ func TestAnInterruptedRunResumesToTheSameEnd(t *testing.T) {
 	if err != nil || got.Config() != want.Config() || broken.runs.Load() > unbroken.runs.Load()+10 {
 		t.Errorf("%v after %d runs, not %d:\n%s\n%s", err, broken.runs.Load(), unbroken.runs.Load(), got.Config(), want.Config())
 	}
-	if _, err := OpenJournal(path, "another"); err == nil || !strings.Contains(err.Error(), "another kind of machine") {
+	if _, err := OpenJournal(path, "another", 0); err == nil || !strings.Contains(err.Error(), "another kind of machine") {
 		t.Error(err)
 	}
 }

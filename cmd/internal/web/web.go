@@ -14,9 +14,9 @@ import (
 
 	"golang.org/x/net/netutil"
 
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/config"
 )
 
 // A Source is the daemon, as far as this package needs it.

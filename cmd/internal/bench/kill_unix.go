@@ -1,6 +1,6 @@
 //go:build unix
 
-package benchmarks
+package bench
 
 import (
 	"os/exec"

@@ -1,6 +1,6 @@
-// Package benchmarks runs solvers side by side on the same formulas, checks their
+// Package bench runs solvers side by side on the same formulas, checks their
 // answers and compares their times.
-package benchmarks
+package bench
 
 import (
 	"cmp"
@@ -10,7 +10,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	letters "unicode"
@@ -19,6 +18,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/satfolio/satfolio/internal/suggest"
+	"github.com/satfolio/satfolio/internal/unpack"
 )
 
 const indexName = "index.tsv"
@@ -72,9 +72,8 @@ func guessFamily(path string) string {
 }
 
 func walkFolder(dir string) (instances []Instance, err error) {
-	formulaName := regexp.MustCompile(`(?i)^[^.].*\.(cnf|dimacs)(\.(gz|xz|lzma|bz2|zst))?$`)
 	err = fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && formulaName.MatchString(entry.Name()) {
+		if err == nil && !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") && unpack.NamesFormula(entry.Name()) {
 			instances = append(instances, Instance{Path: filepath.Join(dir, name)})
 		}
 		return err
