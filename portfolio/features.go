@@ -58,10 +58,6 @@ func (ft features) looksRandom() bool {
 	return ft.commonLength >= 3 && ft.uniformity >= 0.95 && ft.repetition < 0.1
 }
 
-// looksLikeParity reports whether XORs may make up most of it. Three in four of a ternary
-// XOR's clauses repeat the variables of another.
-func (ft features) looksLikeParity() bool { return ft.repetition >= 0.45 }
-
 func (ft features) String() string {
 	return fmt.Sprintf("%d variables, %d clauses; %.0f%% have %d literals, and %.0f%% repeat another's variables",
 		ft.vars, ft.clauses, 100*ft.uniformity, ft.commonLength, 100*ft.repetition)

@@ -158,7 +158,7 @@ func (r *race) promiseOf(runner *runner, stats engines.Stats) float64 {
 	if !r.adaptive {
 		return 1
 	}
-	factor, reason := promise(stats)
+	factor, reason := promise(stats, runner.share)
 	const mostRemarks = 40
 	if reason != "" && reason != runner.verdict {
 		r.mu.Lock()

@@ -17,11 +17,17 @@ const (
 	mostVarsToLookAhead = 5000
 	mostLiteralsToCount = 1_000_000
 
+	// Three in four of a ternary XOR's clauses repeat the variables of another.
+	mostlyParity, partlyParity = 0.45, 0.35
+
 	// headStart is the steps that a specialist gets before the first pass, which may blur the
 	// structure that it looks for.
 	headStart = 20
 
 	workersPerWalker = 12
+
+	// cdcl has probSAT of its own. On colourings and small crafted formulas this is far faster than either.
+	novelty = "novelty+:adaptive=on"
 )
 
 // An opening is the engines of the default mix, by worker, and why they were chosen.
@@ -56,15 +62,15 @@ func openingFor(ft features, threads int, proving bool) opening {
 				o.workers[w] = append(o.workers[w], "cdcl:share=0.15")
 			}
 		}
-		*last = append(*last, "ddfw:share=0.2")
+		*last = append(*last, "ddfw:share=0.15", novelty+":share=0.3")
 		return o
 	}
 	o.reason += ", and a little local search"
 	for w := workersPerWalker - 1; w < threads; w += workersPerWalker {
-		o.workers[w] = []string{"probsat", "ddfw"}
+		o.workers[w] = []string{novelty, "ddfw"}
 	}
 	if threads < workersPerWalker {
-		*last = append(*last, "probsat:share=0.02", "ddfw:share=0.02")
+		*last = append(*last, novelty+":share=0.02", "ddfw:share=0.02")
 	}
 	if proving {
 		return o // the specialists cannot justify their steps
@@ -74,9 +80,12 @@ func openingFor(ft features, threads int, proving bool) opening {
 	if ft.literals <= mostLiteralsToCount {
 		*first = append(*first, "count")
 	}
-	if ft.looksLikeParity() {
+	switch {
+	case ft.repetition >= mostlyParity:
 		*first = append(*first, "gauss")
-	} else if ft.repetition > 0.01 {
+	case ft.repetition >= partlyParity:
+		*first = append(*first, "gauss:share=0.3")
+	case ft.repetition > 0.01:
 		*first = append(*first, "gauss:search-from=2")
 	}
 	return o
@@ -97,12 +106,17 @@ const leastPromise = 0.03
 
 // promise is a factor on an engine's share, from its own account of how it is doing, and
 // the reason if it is not 1. It depends on counts alone, never on a clock.
-func promise(stats engines.Stats) (factor float64, reason string) {
+func promise(stats engines.Stats, share float64) (factor float64, reason string) {
 	const (
 		fairTrial = 3_000_000 // ticks
 		nearModel = 3         // violated clauses
+		inSight   = 30        // likewise
+		minor     = 0.1       // a share
 	)
 	switch {
+	case stats.Ticks < fairTrial && stats.Flips > 0 && stats.Violated <= inSight && share < minor:
+		// Local search tends to succeed soon or never, so it has its trial early.
+		return 20, "a model is in sight"
 	case stats.Ticks < fairTrial:
 	case stats.Covered > 0:
 		// A tree search knows roughly how much is left. Its first estimates are far too

@@ -13,8 +13,9 @@ import (
 
 func TestDefaultMixLetsTheRightEngineWin(t *testing.T) {
 	for winner, f := range map[string]*cnf.Formula{
-		"probsat":   generate.Random(3000, 12_000, 3, 1),
+		"probsat":   generate.Random(8000, 32_000, 3, 1),
 		"lookahead": generate.Random(230, 1060, 3, 1),
+		"novelty+":  generate.Colouring(300, 1850, 5, 1),
 		"gauss":     generate.Parity(200, 1),
 		"count":     generate.Pigeonhole(20),
 		"cdcl":      generate.Multiplier(6),
@@ -41,7 +42,7 @@ func TestEveryOpeningFillsEveryWorkerAndHasACompleteEngine(t *testing.T) {
 func TestTimeMovesToEnginesThatAreGettingSomewhere(t *testing.T) {
 	factor := func(stats engines.Stats) float64 {
 		stats.Ticks = 1e8
-		f, _ := promise(stats)
+		f, _ := promise(stats, 1)
 		return f
 	}
 	if near, far := factor(engines.Stats{Flips: 1, Violated: 1}), factor(engines.Stats{Flips: 1, Violated: 50}); near != 1 || far > 0.1 || far == 0 {

@@ -374,6 +374,9 @@ func TestDeterministicRunsRepeatUnderLoad(t *testing.T) {
 		return fmt.Sprint(result.Status, result.Winner, result.Model, result.Engines)
 	}
 	formulas := []*cnf.Formula{generate.Multiplier(6), generate.Random(200, 860, 3, 1), generate.Queens(40), generate.Colouring(70, 310, 4, 1)}
+	if testing.Short() {
+		formulas = formulas[:1]
+	}
 	var imported int64
 	for i, f := range formulas {
 		options := portfolio.Options{Threads: 2 + i, Seed: 7, Deterministic: true}

@@ -5,6 +5,8 @@
 package walk
 
 import (
+	"math"
+
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/flip"
 )
@@ -29,7 +31,7 @@ func Describe() []engines.Description {
 			restart(0),
 		}
 	)
-	return []engines.Description{
+	all := []engines.Description{
 		describe("probsat", "probSAT (Balint and Schöning): the best on uniform random formulas", newProbSAT,
 			engines.Number("greed", 1, 0.5, 2, "factor on cb"),
 			engines.OneOf("function", "how a variable's chance falls with the clauses it breaks; auto is polynomial up to 3-SAT", "auto", "polynomial", "exponential"),
@@ -57,6 +59,12 @@ func Describe() []engines.Description {
 			chance("stranger", 0.1, "chance that the donor is any satisfied clause"),
 			chance("sideways", 0.15, "chance of a flip that changes nothing, in a local minimum"), restart(0)),
 	}
+	// probSAT is several times slower with a fifth more or less greed, so its instances stay close.
+	spread := all[0].Variant
+	all[0].Variant = func(n int) engines.Values {
+		return engines.Values{"greed": math.Round(1e6-(spread(n)["greed"]-1)*3e5) / 1e6}
+	}
+	return all
 }
 
 // describe adds what all the searches have in common. Instances in a portfolio differ
