@@ -22,6 +22,7 @@ func BenchmarkWorkload(b *testing.B) {
 		{"colouring", "cdcl", generate.Colouring(400, 2900, 5, 1)},
 		{"pigeonhole", "cdcl", generate.Pigeonhole(12)},
 		{"3-sat", "probsat", generate.Random(2000, 9000, 3, 1)},
+		{"flat", "novelty+:adaptive=on", generate.Colouring(400, 2900, 5, 1)},
 		{"5-sat", "walksat", generate.Random(500, 11_000, 5, 1)},
 	} {
 		b.Run(w.name, func(b *testing.B) {

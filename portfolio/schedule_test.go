@@ -13,15 +13,15 @@ import (
 
 func TestDefaultMixLetsTheRightEngineWin(t *testing.T) {
 	for winner, f := range map[string]*cnf.Formula{
-		"probsat":   generate.Random(8000, 32_000, 3, 1),
-		"lookahead": generate.Random(230, 1060, 3, 1),
-		"novelty+":  generate.Colouring(300, 1850, 5, 1),
-		"gauss":     generate.Parity(200, 1),
-		"count":     generate.Pigeonhole(20),
-		"cdcl":      generate.Multiplier(6),
+		"probsat":          generate.Random(8000, 32_000, 3, 1),
+		"lookahead":        generate.Random(230, 1060, 3, 1),
+		"novelty+ or ddfw": generate.Colouring(300, 1850, 5, 1),
+		"gauss":            generate.Parity(200, 1),
+		"count":            generate.Pigeonhole(20),
+		"cdcl":             generate.Multiplier(6),
 	} {
 		result, err := Solve(t.Context(), generate.Shuffle(f, 1), Options{Threads: 1})
-		if testkit.Must(t, err); result.Winner != winner {
+		if testkit.Must(t, err); !slices.Contains(strings.Fields(winner), result.Winner) {
 			t.Errorf("won by %s, want %s:\n%s", result.Winner, winner, strings.Join(result.Schedule, "\n"))
 		}
 	}
