@@ -108,19 +108,24 @@ func TestEveryJobGetsOneRightResultThroughKillsAndABrokerRestart(t *testing.T) {
 	}
 }
 
-func TestAJobWhoseTicketIsLostIsQueuedAgain(t *testing.T) {
+func TestAJobIsSolvedThoughTheBrokerLosesItsTicketOrItsFiles(t *testing.T) {
 	t.Parallel()
-	s := newSite(t)
-	b := s.newBroker("")
-	s.serve("--nats", b.url())
-	s.put("in/a.cnf", satisfiable)
-	js := s.jetStream(b.url())
-	s.until("the ticket", func() bool {
-		queue, err := js.Stream(t.Context(), "SATFOLIO_QUEUE")
-		return err == nil && queue.CachedInfo().State.Msgs > 0 && queue.Purge(t.Context()) == nil
-	})
-	s.worker(b.url())
-	s.wantResult("a.cnf", job.Satisfiable)
+	for _, lost := range []string{"SATFOLIO_QUEUE", "OBJ_satfolio-files"} {
+		s := newSite(t)
+		b := s.newBroker("")
+		s.serve("--nats", b.url())
+		s.put("in/a.cnf", satisfiable)
+		js := s.jetStream(b.url())
+		s.until("the ticket", func() bool {
+			queue, err := js.Stream(t.Context(), "SATFOLIO_QUEUE")
+			return err == nil && queue.CachedInfo().State.Msgs > 0
+		})
+		stream, err := js.Stream(t.Context(), lost)
+		testkit.Must(t, err)
+		testkit.Must(t, stream.Purge(t.Context()))
+		s.worker(b.url())
+		s.wantResult("a.cnf", job.Satisfiable)
+	}
 }
 
 func TestAThreeNodeBrokerLosesANodeAndNoJob(t *testing.T) {
@@ -320,24 +325,6 @@ func TestANodeThatStopsEarlyLeavesTheJobToTheOthers(t *testing.T) {
 	brief.awaitLog("finished.*UNKNOWN")
 	time.Sleep(200 * time.Millisecond)
 	s.run(0, "cancel", "--nats", b.url(), "endless.cnf")
-}
-
-func TestAFeederSubmitsAgainWhatTheBrokerHasLost(t *testing.T) {
-	t.Parallel()
-	s := newSite(t)
-	b := s.newBroker("")
-	s.serve("--nats", b.url())
-	s.put("in/a.cnf", satisfiable)
-	js := s.jetStream(b.url())
-	s.until("the ticket", func() bool {
-		queue, err := js.Stream(t.Context(), "SATFOLIO_QUEUE")
-		return err == nil && queue.CachedInfo().State.Msgs > 0
-	})
-	files, err := js.Stream(t.Context(), "OBJ_satfolio-files")
-	testkit.Must(t, err)
-	testkit.Must(t, files.Purge(t.Context()))
-	s.worker(b.url())
-	s.wantResult("a.cnf", job.Satisfiable)
 }
 
 func TestBenchAndTuneSpreadTheirTrials(t *testing.T) {

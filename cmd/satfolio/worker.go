@@ -24,7 +24,7 @@ func newWorkerCommand() *cobra.Command {
 all jobs together. The other solving flags are defaults for each job, and --timeout is also
 its limit. On SIGTERM the worker gives its jobs back. It keeps their files in the user's
 cache folder (XDG_CACHE_HOME).`,
-		Example: "  nats-server -js -sd store &\n  satfolio worker --nats nats://127.0.0.1:4222",
+		Example: "  nats-server -js -sd store -a 127.0.0.1 &\n  satfolio worker --nats nats://127.0.0.1:4222",
 		Args:    arguments(0, 0),
 		RunE:    func(command *cobra.Command, _ []string) error { return work(command) },
 	}
