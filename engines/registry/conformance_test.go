@@ -120,7 +120,7 @@ func small(rng *random.Source) *cnf.Formula {
 func TestAnswersProofsAndExportsAreRight(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, d engines.Description) {
 		answers := 0
-		testkit.Rounds(t, 100, func(rng *random.Source) {
+		testkit.Rounds(t, 200, func(rng *random.Source) {
 			if mustBeSound(t, d, rng.Below(slots), small(rng), rng) {
 				answers++
 			}
