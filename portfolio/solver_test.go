@@ -374,13 +374,14 @@ func TestDeterministicRunsRepeatUnderLoad(t *testing.T) {
 		return fmt.Sprint(result.Status, result.Winner, result.Model, result.Engines)
 	}
 	formulas := []*cnf.Formula{generate.Multiplier(6), generate.Random(200, 860, 3, 1), generate.Queens(40), generate.Colouring(70, 310, 4, 1)}
+	repeats := 6
 	if testing.Short() {
-		formulas = formulas[:1]
+		formulas, repeats = formulas[:1], 4
 	}
 	var imported int64
 	for i, f := range formulas {
 		options := portfolio.Options{Threads: 2 + i, Seed: 7, Deterministic: true}
-		results := make([]portfolio.Result, 6)
+		results := make([]portfolio.Result, repeats)
 		var runs sync.WaitGroup
 		for run := range results {
 			runs.Go(func() {
