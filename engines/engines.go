@@ -49,6 +49,7 @@ type Stats struct {
 	Variables    int     // neither fixed nor eliminated yet
 	Violated     int     // the fewest clauses that an assignment has violated
 	Covered      float64 // the part of its search tree that is finished, from 0 to 1
+	Remaining    float64 // the ticks that it still needs at most, if it can tell that fairly well
 	Bytes        int64   // memory held, and needed for the next growth
 }
 
@@ -114,6 +115,10 @@ type Description struct {
 	Complete    bool // given time and memory, it decides every formula
 	Justifies   bool // it can log its steps in a proof
 	Incremental bool // New returns an Incremental
+
+	// Unsimplified keeps it on the formula as that was encoded when the other engines move on to
+	// the simplified one, unless it writes a proof. It then keeps its team, and shares no clauses.
+	Unsimplified bool
 
 	Parameters []Parameter
 

@@ -58,6 +58,12 @@ func (ft features) looksRandom() bool {
 	return ft.commonLength >= 3 && ft.uniformity >= 0.95 && ft.repetition < 0.1
 }
 
+// looksLikeRamsey reports whether the clauses have one length and come in pairs on the same
+// variables, as when no set of some family may have just one colour.
+func (ft features) looksLikeRamsey() bool {
+	return ft.commonLength >= 3 && ft.uniformity >= 0.95 && ft.repetition >= 0.1 && ft.repetition < 0.55
+}
+
 func (ft features) String() string {
 	return fmt.Sprintf("%d variables, %d clauses; %.0f%% have %d literals, and %.0f%% repeat another's variables",
 		ft.vars, ft.clauses, 100*ft.uniformity, ft.commonLength, 100*ft.repetition)

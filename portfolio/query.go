@@ -89,7 +89,7 @@ func (w *waves) run(q question) {
 		if w.wave(mix, residentSteps+residentTicksEach*literals/stepTicks); w.over() {
 			return
 		}
-		mix = withOpening(mix, q.Formula, threads)
+		mix = withOpening(mix, q.Formula, threads, len(w.home.start) > 0)
 	}
 	if w.wave(mix, q.steps); w.result.Status == Unknown && q.steps != endless && slices.ContainsFunc(w.runners, func(r *runner) bool { return r.instance != nil }) {
 		w.result.Reason = outOfSteps

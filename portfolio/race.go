@@ -112,7 +112,10 @@ func (r *race) chooseMix(specs []spec, st *stage) []placement {
 		return deal(specs, r.allThreads())
 	}
 	ft := featuresOf(st.formula)
-	o := openingFor(ft, r.allThreads(), r.proof != nil)
+	o := openingFor(ft, circumstances{
+		threads: r.allThreads(), proving: r.proof != nil, repairing: st.start != nil,
+		apart: r.options.Deterministic || r.options.NoShare,
+	})
 	if last := &o.workers[len(o.workers)-1]; st.start != nil {
 		*last = append(*last, repairName)
 	}
@@ -131,10 +134,11 @@ func (r *race) enter(mix []placement, st *stage) {
 	for _, e := range entries {
 		runners = append(runners, r.newRunner(e, st))
 	}
+	onStage := slices.DeleteFunc(slices.Clone(runners), func(runner *runner) bool { return runner.stage != st })
 	if r.link != nil && !r.options.NoShare {
-		r.connectToNodes(runners, st)
+		r.connectToNodes(onStage, st)
 	} else {
-		r.relays = connect(runners, st.formula.NumVars(), r.options)
+		r.relays = connect(onStage, st.formula.NumVars(), r.options)
 	}
 	r.runners, r.failures = runners, 0
 	r.shareOutMemory()

@@ -62,13 +62,13 @@ func (ro *roster) withRepair(threads int) []placement {
 
 // withOpening adds the guests that Solve would choose for the formula. The residents get the
 // shares that CDCL has there.
-func withOpening(mix []placement, f *cnf.Formula, threads int) []placement {
+func withOpening(mix []placement, f *cnf.Formula, threads int, repairing bool) []placement {
 	const benched = 0.1
 	mix = slices.Clone(mix)
 	for worker := range threads {
 		mix[worker].share = benched
 	}
-	for _, p := range openingFor(featuresOf(f), threads, false).placements() {
+	for _, p := range openingFor(featuresOf(f), circumstances{threads: threads, repairing: repairing, apart: true}).placements() {
 		if p.engine.Incremental {
 			mix[p.worker].share = p.share
 		} else {

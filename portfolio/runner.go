@@ -10,6 +10,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/share"
 )
 
 // A runner stands between an engine and the race. It trusts the engine with nothing
@@ -39,6 +40,15 @@ type report struct {
 }
 
 func (r *race) newRunner(e entry, st *stage) *runner {
+	var before *runner // in its place in the mix
+	if i := slices.IndexFunc(r.runners, func(other *runner) bool { return other.number == e.number }); i >= 0 {
+		before = r.runners[i]
+	}
+	proving := r.proof != nil && e.engine.Justifies
+	stays := before != nil && e.engine.Unsimplified && !proving
+	if stays {
+		st = before.stage
+	}
 	runner := &runner{
 		entry: e,
 		stage: st,
@@ -48,17 +58,18 @@ func (r *race) newRunner(e entry, st *stage) *runner {
 			bytes: e.memory(st.formula),
 		},
 	}
-	if r.adaptive && e.engine.Refutes && !e.engine.Complete && e.number >= 0 {
+	if r.adaptive && e.engine.Refutes && !e.engine.Complete && !e.engine.Unsimplified && e.number >= 0 {
 		runner.served = -headStart
 	}
-	if r.proof != nil && e.engine.Justifies {
+	if proving {
 		runner.log = r.proof.NewLog(st.proofName)
 		runner.setup.Proof = runner.log
 	}
-	for _, before := range r.runners {
-		if before.number == e.number {
-			runner.report.earlier, runner.report.stats = before.report.stats, before.report.stats
-		}
+	if before != nil {
+		runner.report.earlier, runner.report.stats = before.report.stats, before.report.stats
+	}
+	if stays {
+		runner.setup.Port, runner.setup.Team = share.Connect(1, 0, 0)[0], before.setup.Team
 	}
 	return runner
 }

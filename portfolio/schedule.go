@@ -15,7 +15,10 @@ import (
 const (
 	mostLiteralsToMix   = 5_000_000 // each engine on a worker holds its own copy
 	mostVarsToLookAhead = 5000
-	mostLiteralsToCount = 1_000_000
+	mostLiteralsToCount = 1_000_000 // or to simulate
+
+	// Without gates, half the variables or more are inputs.
+	mostRandomVarsToSimulate = 100
 
 	// Three in four of a ternary XOR's clauses repeat the variables of another.
 	mostlyParity, partlyParity = 0.45, 0.35
@@ -28,6 +31,8 @@ const (
 
 	// cdcl has probSAT of its own. On colourings and small crafted formulas this is far faster than either.
 	novelty = "novelty+:adaptive=on"
+
+	gauss = "gauss:least-use=0.04"
 )
 
 // An opening is the engines of the default mix, by worker, and why they were chosen.
@@ -36,7 +41,16 @@ type opening struct {
 	reason  string
 }
 
-func openingFor(ft features, threads int, proving bool) opening {
+// circumstances are what an opening depends on besides the formula.
+type circumstances struct {
+	threads   int
+	proving   bool
+	repairing bool // a model should be near an earlier one
+	apart     bool // engines on different workers cannot form a team
+}
+
+func openingFor(ft features, c circumstances) opening {
+	threads := c.threads
 	o := opening{workers: make([][]string, threads), reason: "CDCL on every worker"}
 	for w := range o.workers {
 		o.workers[w] = []string{"cdcl"}
@@ -63,32 +77,47 @@ func openingFor(ft features, threads int, proving bool) opening {
 			}
 		}
 		*last = append(*last, "ddfw:share=0.15", novelty+":share=0.3")
+		if ft.vars <= mostRandomVarsToSimulate {
+			o.addSimulation(c)
+		}
 		return o
 	}
 	o.reason += ", and a little local search"
 	for w := workersPerWalker - 1; w < threads; w += workersPerWalker {
 		o.workers[w] = []string{novelty, "ddfw"}
 	}
-	if threads < workersPerWalker {
+	if ft.looksLikeRamsey() {
+		*last = append(*last, novelty+":share=0.1", "ddfw:share=0.5")
+	} else if threads < workersPerWalker {
 		*last = append(*last, novelty+":share=0.02", "ddfw:share=0.02")
 	}
-	if proving {
+	if c.proving {
 		return o // the specialists cannot justify their steps
 	}
-	o.reason += "; specialists leave if they find no parity or counting"
+	o.reason += "; specialists leave if they find no parity, counting or small circuit"
 	first := &o.workers[0]
 	if ft.literals <= mostLiteralsToCount {
 		*first = append(*first, "count")
+		o.addSimulation(c)
 	}
 	switch {
 	case ft.repetition >= mostlyParity:
-		*first = append(*first, "gauss")
+		*first = append(*first, gauss)
 	case ft.repetition >= partlyParity:
-		*first = append(*first, "gauss:share=0.3")
+		*first = append(*first, gauss+":share=0.3")
 	case ft.repetition > 0.01:
 		*first = append(*first, "gauss:search-from=2")
 	}
 	return o
+}
+
+// addSimulation puts a team on all the workers, which takes next to no time unless its end is in sight.
+func (o opening) addSimulation(c circumstances) {
+	for w := range o.workers {
+		if !c.proving && !c.repairing && (!c.apart || w == c.threads-1) {
+			o.workers[w] = append(o.workers[w], "simulate")
+		}
+	}
 }
 
 func (o opening) String() string {
@@ -114,6 +143,14 @@ func promise(stats engines.Stats, share float64) (factor float64, reason string)
 		minor     = 0.1       // a share
 	)
 	switch {
+	case stats.Remaining > 0:
+		// It is sure to finish, and the others may at any time. So it gets time in inverse
+		// proportion to what it needs, and more as the others turn out to need long too.
+		const even, commitment, least, most = 1e8, 5, 0.003, 20
+		if factor = min(most, even/stats.Remaining+commitment*stats.Covered); factor >= 1 {
+			return factor, "it will soon have tried everything"
+		}
+		return max(least, factor), "it needs long to try everything"
 	case stats.Ticks < fairTrial && stats.Flips > 0 && stats.Violated <= inSight && share < minor:
 		// Local search tends to succeed soon or never, so it has its trial early.
 		return 20, "a model is in sight"

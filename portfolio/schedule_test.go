@@ -7,6 +7,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/walk"
 	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
@@ -18,7 +19,8 @@ func TestDefaultMixLetsTheRightEngineWin(t *testing.T) {
 		"novelty+ or ddfw": generate.Colouring(300, 1850, 5, 1),
 		"gauss":            generate.Parity(200, 1),
 		"count":            generate.Pigeonhole(20),
-		"cdcl":             generate.Multiplier(6),
+		"simulate":         generate.Multiplier(10),
+		"cdcl":             generate.Hide(generate.Multiplier(6), generate.Planted(2000, 4000, 4, 1)),
 	} {
 		result, err := Solve(t.Context(), generate.Shuffle(f, 1), Options{Threads: 1})
 		if testkit.Must(t, err); !slices.Contains(strings.Fields(winner), result.Winner) {
@@ -30,7 +32,7 @@ func TestDefaultMixLetsTheRightEngineWin(t *testing.T) {
 func TestEveryOpeningFillsEveryWorkerAndHasACompleteEngine(t *testing.T) {
 	for _, ft := range []features{{}, {commonLength: 3, uniformity: 1}, {repetition: 0.8}, {literals: 1e8}} {
 		for threads := 1; threads <= 64; threads++ {
-			o := openingFor(ft, threads, threads%2 == 0)
+			o := openingFor(ft, circumstances{threads: threads, proving: threads%2 == 0})
 			if slices.ContainsFunc(o.workers, func(names []string) bool { return len(names) == 0 }) ||
 				!slices.ContainsFunc(o.placements(), func(p placement) bool { return p.engine.Complete }) {
 				t.Errorf("%v on %d threads: %v", ft, threads, o)
@@ -50,5 +52,34 @@ func TestTimeMovesToEnginesThatAreGettingSomewhere(t *testing.T) {
 	}
 	if soon, never := factor(engines.Stats{Covered: 0.5}), factor(engines.Stats{Covered: 1e-20}); soon <= 1 || never > 0.1 || never == 0 {
 		t.Errorf("tree search: %v when half done, %v when hopeless", soon, never)
+	}
+}
+
+func TestAnExhaustiveEngineGetsTimeByWhatItStillNeeds(t *testing.T) {
+	factor := func(remaining, covered float64) float64 {
+		f, _ := promise(engines.Stats{Remaining: remaining, Covered: covered}, 1)
+		return f
+	}
+	if soon, late, hopeless := factor(1e6, 0), factor(1e9, 0), factor(1e18, 0); soon < 10 || late >= 1 || hopeless > 0.01 || hopeless == 0 {
+		t.Errorf("%v near its end, %v far from it, %v without hope", soon, late, hopeless)
+	}
+	if fresh, halfway := factor(1e9, 0), factor(1e9, 0.5); halfway <= fresh {
+		t.Errorf("%v at the start, %v halfway", fresh, halfway)
+	}
+}
+
+func TestAnUnsimplifiedEngineKeepsItsFormulaAndTeamAndSharesNothing(t *testing.T) {
+	f := generate.Hide(generate.Multiplier(6), generate.Planted(200, 400, 4, 1))
+	var setups []engines.Setup
+	stayer := engines.Description{Name: "stayer", Unsimplified: true, New: func(setup engines.Setup) engines.Engine {
+		setups = append(setups, setup)
+		return walk.Describe()[0].New(engines.Setup{Formula: setup.Formula, Params: walk.Describe()[0].Values(0), Port: setup.Port})
+	}}
+	result, err := Solve(t.Context(), f, Options{Threads: 2, Deterministic: true, Engines: []string{"cdcl", "stayer"}, Custom: []engines.Description{stayer}})
+	if testkit.Must(t, err); result.Status != Unsatisfiable || len(setups) != 2 || result.Simplified.Variables >= f.NumVars() {
+		t.Fatalf("built %d times for %+v", len(setups), result)
+	}
+	if first, second := setups[0], setups[1]; second.Formula != first.Formula || second.Team != first.Team || !second.Port.Alone() {
+		t.Errorf("first %+v, then %+v", first, second)
 	}
 }

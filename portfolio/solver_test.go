@@ -373,7 +373,10 @@ func TestDeterministicRunsRepeatUnderLoad(t *testing.T) {
 		}
 		return fmt.Sprint(result.Status, result.Winner, result.Model, result.Engines)
 	}
-	formulas := []*cnf.Formula{generate.Multiplier(6), generate.Random(200, 860, 3, 1), generate.Queens(40), generate.Colouring(70, 310, 4, 1)}
+	formulas := []*cnf.Formula{
+		generate.Hide(generate.Multiplier(6), generate.Planted(200, 400, 4, 1)), // too many inputs to simulate
+		generate.Random(200, 860, 3, 1), generate.Queens(40), generate.Colouring(70, 310, 4, 1), generate.Multiplier(10),
+	}
 	repeats := 6
 	if testing.Short() {
 		formulas, repeats = formulas[:1], 4

@@ -24,6 +24,8 @@ func (s *solver) search() engines.Outcome {
 			return engines.Satisfiable
 		case s.hasNewUnits():
 			s.publishUnits()
+		case s.xorsDue() && s.xorsIdle():
+			return engines.GaveUp
 		case s.xorsDue():
 			s.propagateXORs()
 		case s.reductions.due(s.conflicts):

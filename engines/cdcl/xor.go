@@ -16,18 +16,32 @@ type xors struct {
 	matrix  *parity.Matrix // nil if there is none
 	settled bool           // it has seen the current trail
 	scratch []cnf.Lit
+
+	conflicts int64   // that the matrix found
+	leastUse  float64 // the part of all conflicts that those must be
+	trialEnds int64   // ticks
 }
 
 // Carry is for the engine gauss, and must come before the first step. setUp makes the matrix, and
 // returns Paused if the search should go on. That keeps the matrix's variables, so it does not
-// simplify, and it cannot write a proof.
-func (s *solver) Carry(setup engines.Setup, setUp func(*ticks.Meter) (*parity.Matrix, engines.Outcome)) {
+// simplify, and it cannot write a proof. It gives up if the matrix finds less than the given part
+// of the conflicts.
+func (s *solver) Carry(setup engines.Setup, leastUse float64, setUp func(*ticks.Meter) (*parity.Matrix, engines.Outcome)) {
+	const trial = 4_000_000
 	s.simplifying.at = never
 	s.meter.Begin(func() {
 		if s.xors.matrix, s.outcome = setUp(&s.meter); s.outcome == engines.Paused {
+			s.xors.leastUse, s.xors.trialEnds = leastUse, s.meter.Spent+trial
 			s.run(setup)
 		}
 	})
+}
+
+// xorsIdle reports whether the matrix only slows the search. So it is with the XORs of adders, which
+// the clauses propagate nearly as well.
+func (s *solver) xorsIdle() bool {
+	const doubt = 50 // conflicts, so that a search that has hardly any must show some use too
+	return s.meter.Spent > s.xors.trialEnds && float64(s.xors.conflicts) < s.xors.leastUse*float64(s.conflicts+doubt)
 }
 
 func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.settled }
@@ -54,6 +68,7 @@ func (s *solver) propagateXORs() {
 }
 
 func (s *solver) learnFromXOR(falsified []cnf.Lit) {
+	s.xors.conflicts++
 	s.bringWatchesForward(falsified)
 	s.learnFrom(s.attach(falsified, learnedInfo(len(falsified))|garbage))
 }

@@ -11,32 +11,41 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
 	"github.com/satfolio/satfolio/internal/parity"
+	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A carrier is cdcl's engine, which can take a matrix through its search.
 type carrier interface {
 	engines.Engine
-	Carry(engines.Setup, func(*ticks.Meter) (*parity.Matrix, engines.Outcome))
+	Carry(engines.Setup, float64, func(*ticks.Meter) (*parity.Matrix, engines.Outcome))
 }
 
 // Describe returns the engine's description.
 func Describe() engines.Description {
 	search := cdcl.Describe()
+	// Of cdcl's techniques, the search has all but the simplifier's.
+	switches := slices.DeleteFunc(slices.Clone(search.Parameters), func(p engines.Parameter) bool {
+		return p.Kind != engines.Switch || slices.ContainsFunc(simplify.Describe(), func(d simplify.Description) bool { return d.Name == p.Name })
+	})
 	size := engines.Whole("matrix", 16<<20, 1, 1<<32, "the most bytes of a matrix; with a larger one it gives up")
 	return engines.Description{
 		Name: "gauss", Summary: "Gaussian elimination on recovered XOR constraints, then CDCL that carries the matrix",
 		FindsModels: true, Refutes: true,
-		Parameters: []engines.Parameter{size,
+		Parameters: append([]engines.Parameter{size,
 			engines.Number("search-from", 0.2, 0, 2, "the part of the clauses that must belong to XORs for it to search; above 1 it never does"),
-			engines.Whole("style", 0, 0, 1e6, "which of cdcl's variants searches")},
+			engines.Number("least-use", 0, 0, 1, "the part of the conflicts that the matrix must find for the search to go on"),
+			engines.Whole("style", 0, 0, 1e6, "which of cdcl's variants searches")}, switches...),
 		Variant: func(n int) engines.Values { return engines.Values{"style": float64(n)} },
 		Memory:  func(f *cnf.Formula) int64 { return 20 * int64(f.NumClauses()) },
 		New: func(setup engines.Setup) engines.Engine {
 			own := setup.Params
 			setup.Params = search.Values(own.Int("style"))
+			for _, p := range switches {
+				setup.Params[p.Name] *= own[p.Name]
+			}
 			e := search.New(setup).(carrier)
-			e.Carry(setup, func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) { return eliminate(setup, own, meter) })
+			e.Carry(setup, own.Real("least-use"), func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) { return eliminate(setup, own, meter) })
 			return e
 		},
 	}

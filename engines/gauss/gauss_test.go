@@ -63,3 +63,23 @@ func TestPureParityTakesNoConflict(t *testing.T) {
 		}
 	}
 }
+
+func TestItLeavesOnlyWhereTheMatrixFindsFewConflicts(t *testing.T) {
+	impatient, rng := Describe(), random.New(1, 0)
+	impatient.Variant = func(int) engines.Values { return engines.Values{"least-use": 0.04, "search-from": 0} }
+	if outcome, _ := solve(t, impatient, generate.Multiplier(10), 0); outcome != engines.GaveUp {
+		t.Errorf("on a multiplier the outcome is %d", outcome)
+	}
+	if outcome, stats := solve(t, impatient, withXORs(generate.Random(300, 200, 3, 1), 275, true, &rng), 0); outcome == engines.GaveUp {
+		t.Errorf("it gave up on random XORs after %d conflicts", stats.Conflicts)
+	}
+}
+
+func TestItsSwitchesReachTheSearch(t *testing.T) {
+	plain := Describe()
+	plain.Variant = func(int) engines.Values { return engines.Values{"minimize": 0, "shrink": 0} }
+	_, with := solve(t, Describe(), generate.Multiplier(5), 0)
+	if _, without := solve(t, plain, generate.Multiplier(5), 0); with.Conflicts == 0 || with == without {
+		t.Errorf("with minimization %+v, without %+v", with, without)
+	}
+}

@@ -13,6 +13,7 @@ import (
 	"github.com/satfolio/satfolio/engines/metaproof"
 	"github.com/satfolio/satfolio/engines/ranger"
 	"github.com/satfolio/satfolio/engines/repair"
+	"github.com/satfolio/satfolio/engines/simulate"
 	"github.com/satfolio/satfolio/engines/walk"
 )
 
@@ -23,6 +24,7 @@ func All() []engines.Description {
 		lookahead.Describe(),
 		gauss.Describe(),
 		count.Describe(),
+		simulate.Describe(),
 		dpll.Describe(),
 		dp.Describe(),
 		cls.Describe(),

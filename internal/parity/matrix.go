@@ -26,10 +26,11 @@ type row []uint64
 func (r row) has(column int) bool { return r[column>>6]>>(column&63)&1 != 0 }
 func (r row) flip(column int)     { r[column>>6] ^= 1 << (column & 63) }
 
-// first returns the first column, other than skip, that r and mask both have, or -1.
-func (r row) first(mask row, skip int) int {
+// firstUnassigned returns the first such column of r, other than skip, or -1.
+func (m *Matrix) firstUnassigned(r row, skip int) int {
+	m.meter.Spent += int64(len(r) / 16)
 	for i, word := range r {
-		if word &= mask[i]; i == skip>>6 {
+		if word &= m.unassigned[i]; i == skip>>6 {
 			word &^= 1 << (skip & 63)
 		}
 		if word != 0 {
@@ -62,13 +63,13 @@ func Eliminate(xors []XOR, meter *ticks.Meter) *Matrix {
 		if x.Odd {
 			r.flip(len(m.Vars))
 		}
-		meter.Spend(1 + len(m.basic)/8)
+		meter.Spend(1 + len(m.basic)/16)
 		for i, column := range m.basic {
 			if r.has(column) {
 				m.add(r, m.rows[i])
 			}
 		}
-		if column := r.first(m.unassigned, -1); column >= 0 {
+		if column := m.firstUnassigned(r, -1); column >= 0 {
 			m.rows, m.basic, m.watch = append(m.rows, r), append(m.basic, 0), append(m.watch, column)
 			m.pivot(len(m.rows)-1, column)
 		} else if r.has(len(m.Vars)) {
@@ -96,7 +97,12 @@ func (m *Matrix) pivot(i, column int) {
 			m.add(r, m.rows[i])
 		}
 	}
-	m.meter.Spend(1 + len(m.rows)/8)
+	m.spendOnRows()
+}
+
+// spendOnRows pays for a look at each row. Short rows share cache lines, and all fit the cache.
+func (m *Matrix) spendOnRows() {
+	m.meter.Spend(1 + len(m.rows)*min(4+len(m.isTrue), 32)/64)
 }
 
 // Consequences yields the units and, as binary clauses, the equivalences that rows of one
@@ -151,7 +157,7 @@ func (m *Matrix) Implied(values []int8, scratch *[]cnf.Lit) iter.Seq[[]cnf.Lit] 
 		m.load(values)
 		for i, r := range m.rows {
 			if !m.unassigned.has(m.basic[i]) {
-				if column := r.first(m.unassigned, -1); column >= 0 {
+				if column := m.firstUnassigned(r, -1); column >= 0 {
 					m.pivot(i, column)
 				}
 			}
@@ -161,7 +167,7 @@ func (m *Matrix) Implied(values []int8, scratch *[]cnf.Lit) iter.Seq[[]cnf.Lit] 
 			if watch := m.watch[i]; watch != basic && m.unassigned.has(watch) && r.has(watch) {
 				continue
 			}
-			if column := r.first(m.unassigned, basic); column >= 0 {
+			if column := m.firstUnassigned(r, basic); column >= 0 {
 				m.watch[i] = column
 				continue
 			}
@@ -184,7 +190,7 @@ func (m *Matrix) Implied(values []int8, scratch *[]cnf.Lit) iter.Seq[[]cnf.Lit] 
 				return
 			}
 		}
-		m.meter.Spend(1 + len(m.rows)/4)
+		m.spendOnRows()
 	}
 }
 

@@ -29,11 +29,12 @@ type abandoned struct{}
 func (m *Meter) Spend(n int) {
 	m.Spent += int64(n)
 	if m.Spent >= m.limit {
-		m.wait()
+		m.Pause()
 	}
 }
 
-func (m *Meter) wait() {
+// Pause, inside a task, gives up the rest of the step.
+func (m *Meter) Pause() {
 	if m.pause != nil && !m.pause(struct{}{}) {
 		panic(abandoned{})
 	}

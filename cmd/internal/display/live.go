@@ -51,6 +51,9 @@ func (l *Live) Update(engines []portfolio.EngineStats) {
 			work, progress = count(e.Flips)+" flips", fmt.Sprintf("best: %d violated", e.Violated)
 		} else if e.Conflicts == 0 {
 			work, progress = count(e.Ticks)+" ticks", ""
+			if e.Remaining > 0 {
+				progress = fmt.Sprintf("%.1f%% tried", 100*e.Covered)
+			}
 		}
 		lines = append(lines, fmt.Sprintf(layout, e.Name, cpu, work, count(e.Exported), count(e.Imported), progress))
 	}

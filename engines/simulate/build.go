@@ -1,0 +1,142 @@
+package simulate
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// A builder turns the deriver's steps into a circuit. Each clause belongs to the step of its last
+// variable, where it either helps to compute that variable, or holds whatever is computed, or
+// becomes a check.
+type builder struct {
+	*circuit
+	clauses *flip.Clauses
+	built   []bool // by variable
+	marks   []bool // by literal; all false between uses
+}
+
+func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter) *circuit {
+	b := builder{newCircuit(clauses.Vars(), meter), clauses, make([]bool, clauses.Vars()), make([]bool, 2*clauses.Vars())}
+	for _, s := range steps {
+		v := s.lit.Var()
+		b.built[v] = true
+		forcing, others := b.finished(s.lit), b.finished(s.lit.Not())
+		switch {
+		case fixed[s.lit] != 0:
+			b.set(s.lit, signal(max(0, fixed[s.lit])))
+		case s.input:
+			b.set(s.lit, b.input())
+			others = append(others, forcing...)
+		default:
+			b.set(s.lit, never)
+			b.set(s.lit, b.conjunction(forcing).not())
+			others = slices.DeleteFunc(others, func(c uint32) bool { return b.clashesWithAll(c, forcing, v) })
+		}
+		b.check(others)
+	}
+	b.index, b.circuit.meter = nil, nil // teammates read the circuit from here on
+	return b.circuit
+}
+
+func (b *builder) set(l cnf.Lit, s signal) { b.values[l.Var()] = s ^ signal(l&1) }
+func (b *builder) of(l cnf.Lit) signal     { return b.values[l.Var()] ^ signal(l&1) }
+
+// finished returns the clauses of l whose variables are all built.
+func (b *builder) finished(l cnf.Lit) (clauses []uint32) {
+	for _, c := range b.clauses.Containing(l) {
+		if !slices.ContainsFunc(b.clauses.Clause(c), func(other cnf.Lit) bool { return !b.built[other.Var()] }) {
+			clauses = append(clauses, c)
+		}
+		b.meter.Spend(1)
+	}
+	return clauses
+}
+
+// clashesWithAll reports whether c has, besides v, the opposite of a literal in each of the
+// forcing clauses. It is then satisfied whenever one of those forces v.
+func (b *builder) clashesWithAll(c uint32, forcing []uint32, v cnf.Var) bool {
+	for _, l := range b.clauses.Clause(c) {
+		b.marks[l.Not()] = l.Var() != v
+	}
+	clashes := !slices.ContainsFunc(forcing, func(other uint32) bool {
+		b.meter.Spend(1 + len(b.clauses.Clause(other))/8)
+		return !slices.ContainsFunc(b.clauses.Clause(other), func(l cnf.Lit) bool { return b.marks[l] })
+	})
+	for _, l := range b.clauses.Clause(c) {
+		b.marks[l.Not()] = false
+	}
+	return clashes
+}
+
+// check makes one check of clauses that fit a table, and otherwise one of each, so that the first
+// to fail saves the rest.
+func (b *builder) check(clauses []uint32) {
+	if t, arguments, fits := b.tabulate(clauses); fits {
+		b.checks = append(b.checks, b.function(t, arguments))
+		return
+	}
+	for _, c := range clauses {
+		b.checks = append(b.checks, b.disjunction(c))
+	}
+}
+
+// conjunction returns the signal that all the clauses are satisfied.
+func (b *builder) conjunction(clauses []uint32) signal {
+	if t, arguments, fits := b.tabulate(clauses); fits {
+		return b.function(t, arguments)
+	}
+	all := always
+	for _, c := range clauses {
+		all = b.and(all, b.disjunction(c))
+	}
+	return all
+}
+
+func (b *builder) disjunction(c uint32) signal {
+	var signals []signal
+	for _, l := range b.clauses.Clause(c) {
+		signals = append(signals, b.of(l))
+	}
+	slices.Sort(signals) // clauses that begin alike share gates
+	some := never
+	for _, s := range signals {
+		some = b.or(some, s)
+	}
+	return some
+}
+
+// tabulate returns the conjunction of the clauses as a table, if that promises fewer gates.
+func (b *builder) tabulate(clauses []uint32) (t table, arguments []signal, fits bool) {
+	literals := 0
+	for _, c := range clauses {
+		for _, l := range b.clauses.Clause(c) {
+			if s := b.of(l) &^ 1; s != never && !slices.Contains(arguments, s) {
+				if arguments = append(arguments, s); len(arguments) > tableArguments {
+					return 0, nil, false
+				}
+			}
+			literals++
+		}
+	}
+	if len(arguments) > 3 && literals < 1<<len(arguments) {
+		return 0, nil, false
+	}
+	slices.Sort(arguments)
+	t = ^t
+	for _, c := range clauses {
+		var clause table
+		for _, l := range b.clauses.Clause(c) {
+			var value table
+			if i := slices.Index(arguments, b.of(l)&^1); i >= 0 {
+				value = argumentTables[i]
+			}
+			clause |= value ^ -table(b.of(l)&1)
+		}
+		t &= clause
+	}
+	b.meter.Spend(literals / 2)
+	return t, arguments, true
+}

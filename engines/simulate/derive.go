@@ -1,0 +1,156 @@
+package simulate
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// A deriver works out which variables can be computed from which. It looks for no particular
+// gate. A clause is ready for its last unknown literal, and a variable becomes known when
+//
+//   - its ready clauses force it one way or the other, whatever the known variables are, or
+//   - all the clauses of one of its literals are ready. That literal can then be false unless
+//     one of them forces it, which covers gates that are encoded in one direction only
+//     (Plaisted and Greenbaum, 1986).
+type deriver struct {
+	clauses *flip.Clauses
+	meter   *ticks.Meter
+
+	steps   []step
+	known   []bool   // by variable
+	unknown []uint32 // by clause: how many of its variables are not known
+	ready   []uint32 // by literal: how many clauses are ready for it
+
+	waiting []cnf.Var // their ready clauses have changed
+	queued  []bool    // by variable: it is waiting
+	local   localSolver
+	scratch []uint32
+}
+
+// A step makes a variable known. It is an input, or lit is true just when a clause that was
+// ready for lit forces it.
+type step struct {
+	lit   cnf.Lit
+	input bool
+}
+
+// newDeriver starts with all that is known without any input.
+func newDeriver(clauses *flip.Clauses, meter *ticks.Meter) *deriver {
+	vars := clauses.Vars()
+	d := &deriver{
+		clauses: clauses, meter: meter,
+		known: make([]bool, vars), queued: make([]bool, vars), ready: make([]uint32, 2*vars), unknown: make([]uint32, clauses.Len()),
+		local: localSolver{clauses: clauses, meter: meter, values: make([]int8, 2*vars)},
+	}
+	for c := range uint32(clauses.Len()) {
+		if d.unknown[c] = uint32(len(clauses.Clause(c))); d.unknown[c] == 1 {
+			d.ready[clauses.Clause(c)[0]]++
+		}
+		meter.Spend(1)
+	}
+	for v := range cnf.Var(vars) {
+		d.wake(v)
+	}
+	d.follow()
+	return d
+}
+
+func (d *deriver) complete() bool { return len(d.steps) == len(d.known) }
+
+// give makes v an input unless it is known already, which it reports.
+func (d *deriver) give(v cnf.Var) (needed bool) {
+	if d.known[v] {
+		return false
+	}
+	d.take(step{lit: v.Lit(true), input: true})
+	d.follow()
+	return true
+}
+
+func (d *deriver) wake(v cnf.Var) {
+	if !d.queued[v] {
+		d.queued[v], d.waiting = true, append(d.waiting, v)
+	}
+}
+
+func (d *deriver) follow() {
+	for next := 0; next < len(d.waiting); next++ {
+		v := d.waiting[next]
+		if d.queued[v] = false; !d.known[v] {
+			if l, found := d.definition(v); found {
+				d.take(step{lit: l})
+			}
+		}
+		d.meter.Spend(1)
+	}
+	d.waiting = d.waiting[:0]
+}
+
+// definition returns the literal of v whose ready clauses compute it, if there is one.
+func (d *deriver) definition(v cnf.Var) (l cnf.Lit, found bool) {
+	if l = v.Lit(true); d.ready[l.Not()] < d.ready[l] {
+		l = l.Not()
+	}
+	for _, side := range []cnf.Lit{l, l.Not()} {
+		if int(d.ready[side]) == len(d.clauses.Containing(side)) {
+			return side, true
+		}
+	}
+	const mostReady = 1000
+	if d.ready[l] == 0 || d.ready[l.Not()] > mostReady {
+		return l, false
+	}
+	d.scratch = d.appendReady(d.appendReady(d.scratch[:0], l), l.Not())
+	return l, d.local.forces(d.scratch, v)
+}
+
+// appendReady appends the clauses that are ready for l, which is not known.
+func (d *deriver) appendReady(to []uint32, l cnf.Lit) []uint32 {
+	for _, c := range d.clauses.Containing(l) {
+		if d.unknown[c] == 1 {
+			to = append(to, c)
+		}
+	}
+	d.meter.Spend(1 + len(d.clauses.Containing(l))/8)
+	return to
+}
+
+func (d *deriver) take(s step) {
+	d.steps, d.known[s.lit.Var()] = append(d.steps, s), true
+	for _, l := range []cnf.Lit{s.lit, s.lit.Not()} {
+		for _, c := range d.clauses.Containing(l) {
+			if d.unknown[c]--; d.unknown[c] == 1 {
+				last := d.lastUnknown(c)
+				d.ready[last]++
+				d.wake(last.Var())
+			}
+		}
+		d.meter.Spend(1 + len(d.clauses.Containing(l))/4)
+	}
+}
+
+// undo keeps only the first so many steps.
+func (d *deriver) undo(steps int) {
+	for ; len(d.steps) > steps; d.steps = d.steps[:len(d.steps)-1] {
+		s := d.steps[len(d.steps)-1]
+		for _, l := range []cnf.Lit{s.lit, s.lit.Not()} {
+			for _, c := range d.clauses.Containing(l) {
+				if d.unknown[c]++; d.unknown[c] == 2 {
+					d.ready[d.lastUnknown(c)]--
+				}
+			}
+			d.meter.Spend(1 + len(d.clauses.Containing(l))/4)
+		}
+		d.known[s.lit.Var()] = false
+	}
+}
+
+func (d *deriver) lastUnknown(c uint32) (last cnf.Lit) {
+	for _, last = range d.clauses.Clause(c) {
+		if !d.known[last.Var()] {
+			break
+		}
+	}
+	return last
+}

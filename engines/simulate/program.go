@@ -1,0 +1,157 @@
+package simulate
+
+import (
+	"math"
+
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// A program is a circuit as straight-line code on numbered blocks, a stretch for each level.
+// Block 0 is the constant false, and input i is block i+1.
+type program struct {
+	inputs []signal
+	levels [][]instruction
+	blocks int
+}
+
+// A compiler emits each check right after the gates that it needs, so that a level is left as
+// soon as no lane passes. Gates that only deeper levels need come last.
+type compiler struct {
+	*circuit
+	layering
+	meter *ticks.Meter
+
+	emitted []bool // by gate
+	flipped []bool // by gate: its block holds the negation
+	code    []instruction
+}
+
+func compile(c *circuit, l layering, meter *ticks.Meter) *program {
+	k := compiler{circuit: c, layering: l, meter: meter, emitted: make([]bool, len(c.gates)), flipped: make([]bool, len(c.gates))}
+	p := &program{inputs: l.inputs, levels: make([][]instruction, 1+max(0, len(l.inputs)-laneInputs))}
+	checks, gates := make([][]signal, len(p.levels)), make([][]int, len(p.levels))
+	for _, s := range c.checks {
+		if s != always {
+			checks[l.level[s.gate()]] = append(checks[l.level[s.gate()]], s)
+		}
+	}
+	for i := range c.gates {
+		if l.needed[i] {
+			gates[l.level[i]] = append(gates[l.level[i]], i)
+		}
+	}
+	for level := range p.levels {
+		for _, s := range checks[level] {
+			k.emitCheck(s)
+		}
+		for _, i := range gates[level] {
+			k.emit(i)
+		}
+		p.levels[level], k.code = k.code, nil
+	}
+	p.assignBlocks(l.level, meter)
+	return p
+}
+
+// stored returns the block of a signal, which for now is its gate, and whether the signal is
+// that block's negation.
+func (k *compiler) stored(s signal) (block uint32, negated bool) {
+	return uint32(s.gate()), s.negated() != k.flipped[s.gate()]
+}
+
+func (k *compiler) emitCheck(s signal) {
+	k.emit(s.gate())
+	block, negated := k.stored(s)
+	check := instruction{op: require, a: block, b: block}
+	if negated {
+		check.op = forbid
+	}
+	k.code = append(k.code, check)
+}
+
+// emit emits a gate after its operands. A chain of gates can be too long for recursion.
+func (k *compiler) emit(root int) {
+	for stack := []int{root}; len(stack) > 0; k.meter.Spend(1) {
+		i := stack[len(stack)-1]
+		switch g := k.gates[i]; {
+		case k.emitted[i] || g.kind == source:
+			k.emitted[i], stack = true, stack[:len(stack)-1]
+		case !k.emitted[g.a.gate()]:
+			stack = append(stack, g.a.gate())
+		case !k.emitted[g.b.gate()]:
+			stack = append(stack, g.b.gate())
+		default:
+			k.emitted[i], k.code = true, append(k.code, k.translate(i))
+		}
+	}
+}
+
+// translate picks the operation for a gate. No negation is ever computed: De Morgan's laws move
+// it to the output, and on to whoever reads that.
+func (k *compiler) translate(i int) instruction {
+	a, notA := k.stored(k.gates[i].a)
+	b, notB := k.stored(k.gates[i].b)
+	switch out := uint32(i); {
+	case k.gates[i].kind == xorGate:
+		k.flipped[i] = notA != notB
+		return instruction{xor, out, a, b}
+	case notA && notB:
+		k.flipped[i] = true
+		return instruction{or, out, a, b}
+	case notA:
+		return instruction{andNot, out, b, a}
+	case notB:
+		return instruction{andNot, out, a, b}
+	default:
+		return instruction{and, out, a, b}
+	}
+}
+
+// assignBlocks replaces gates by blocks. A block is used again after its last reading, which keeps
+// the work in the cache, unless a deeper level reads it: that runs many times.
+func (p *program) assignBlocks(levelOf []uint8, meter *ticks.Meter) {
+	const lasting = math.MaxInt32
+	readings, blockOf := make([]int32, len(levelOf)), make([]uint32, len(levelOf))
+	for level, code := range p.levels {
+		for _, in := range code {
+			for _, operand := range []uint32{in.a, in.b} {
+				if int(levelOf[operand]) < level {
+					readings[operand] = lasting
+				} else if readings[operand] != lasting {
+					readings[operand]++
+				}
+			}
+			meter.Spend(1)
+		}
+	}
+	readings[never.gate()] = lasting
+	for i, s := range p.inputs {
+		readings[s.gate()], blockOf[s.gate()] = lasting, uint32(i+1)
+	}
+	p.blocks = 1 + len(p.inputs)
+	// A level may overwrite what the levels above it are done with: they compute it again
+	// before they read it.
+	var free []uint32
+	read := func(operand uint32) uint32 {
+		if readings[operand] != lasting {
+			if readings[operand]--; readings[operand] == 0 {
+				free = append(free, blockOf[operand])
+			}
+		}
+		return blockOf[operand]
+	}
+	for _, code := range p.levels {
+		for i := range code {
+			in := &code[i]
+			in.a, in.b = read(in.a), read(in.b)
+			if meter.Spend(1); in.op == require || in.op == forbid {
+				continue
+			}
+			if len(free) == 0 {
+				free, p.blocks = append(free, uint32(p.blocks)), p.blocks+1
+			}
+			blockOf[in.out], free = free[len(free)-1], free[:len(free)-1]
+			in.out = blockOf[in.out]
+		}
+	}
+}

@@ -1,0 +1,122 @@
+package simulate
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+const (
+	instructionsPerTick = 4
+	longestRun          = 10_000 // instructions between two looks at the budget
+)
+
+// A search goes through the inputs' values depth first, all lanes at once.
+type search struct {
+	*plan
+	meter  *ticks.Meter
+	blocks []block
+	alive  []block // by level: the lanes that pass all checks so far
+
+	cube    uint32
+	path    uint64 // bit i is the value of the input of level i+1
+	pending int    // instructions that are not yet paid for
+
+	began   int64   // ticks
+	covered float64 // by this instance
+}
+
+func newSearch(p *plan, meter *ticks.Meter) *search {
+	s := &search{plan: p, meter: meter, began: meter.Spent, blocks: raw.Zeros[block](p.program.blocks), alive: make([]block, len(p.program.levels))}
+	for i := range min(len(p.program.inputs), laneInputs) {
+		s.blocks[1+i] = laneBlock(i)
+	}
+	return s
+}
+
+var constants = [2]block{1: func() (b block) {
+	for i := range b {
+		b[i] = ^uint64(0)
+	}
+	return b
+}()}
+
+func (s *search) run() engines.Outcome {
+	if s.alive[0] = constants[1]; !s.passes(0) {
+		return engines.Unsatisfiable
+	}
+	for {
+		var found bool
+		if s.cube, found = s.cubes.take(); !found {
+			return engines.Unsatisfiable
+		} else if s.descend(1, 1/float64(len(s.cubes.closed))) {
+			return engines.Satisfiable
+		}
+		s.cubes.close(s.cube)
+	}
+}
+
+// descend reports whether the cube has a model below the present path, which is the given part
+// of the whole search.
+func (s *search) descend(level int, part float64) bool {
+	if level == len(s.alive) {
+		return true
+	}
+	first, last := uint64(0), uint64(1)
+	if level <= s.cubes.levels {
+		first = uint64(s.cube >> (level - 1) & 1)
+		last = first
+	} else {
+		part /= 2
+	}
+	for value := first; value <= last && !s.cubes.closed[s.cube].Load(); value++ {
+		s.path = s.path&^(1<<(level-1)) | value<<(level-1)
+		s.blocks[laneInputs+level], s.alive[level] = constants[value], s.alive[level-1]
+		if !s.passes(level) {
+			s.covered += part
+		} else if s.descend(level+1, part) {
+			return true
+		}
+	}
+	return false
+}
+
+// passes runs a level, and reports whether any lane is still alive.
+func (s *search) passes(level int) bool {
+	const overhead = 4 // instructions
+	for code := s.program.levels[level]; ; code = code[longestRun:] {
+		run := code[:min(len(code), longestRun)]
+		executed := execute(run, s.blocks, &s.alive[level])
+		s.pending += executed + overhead
+		s.meter.Spend(s.pending / instructionsPerTick)
+		if s.pending %= instructionsPerTick; executed < len(run) || len(run) == len(code) {
+			return executed == len(run)
+		}
+	}
+}
+
+// model returns the values in the first lane that is alive at the end of the path.
+func (s *search) model() []bool {
+	var lane uint64
+	for i, word := range slices.Backward(s.alive[len(s.alive)-1][:]) {
+		if word != 0 {
+			lane = uint64(64*i + bits.TrailingZeros64(word))
+		}
+	}
+	assignment, byGate := s.path<<laneInputs|lane, make([]bool, len(s.circuit.gates))
+	for i, input := range s.program.inputs {
+		byGate[input.gate()] = assignment>>i&1 != 0
+	}
+	return s.circuit.evaluate(byGate)
+}
+
+// remaining estimates the ticks that the search still needs, from the pace so far, or is 0.
+func (s *search) remaining() float64 {
+	if s.covered == 0 {
+		return 0
+	}
+	return float64(s.meter.Spent-s.began) / s.covered * (1 - s.cubes.covered())
+}

@@ -1,0 +1,120 @@
+// Package simulate tries every input of a formula that is a circuit with few inputs, such as a
+// miter of two multipliers or a cipher with a short unknown key. Those are among the hardest
+// for resolution, but a processor evaluates a gate on 2,048 inputs in a few nanoseconds.
+//
+// The inputs are a strong backdoor (Williams, Gomes and Selman, 2003): once they have values,
+// the rest follows. The steps from clauses to an answer each have a file:
+//
+//	derive.go, inputs.go    find the inputs, and an order in which to compute the rest
+//	build.go, circuit.go    turn the clauses into gates and checks
+//	levels.go, program.go   order the inputs, and compile the gates
+//	search.go, kernel.go    run that program on all values of the inputs
+package simulate
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/internal/task"
+	"github.com/satfolio/satfolio/internal/flip"
+)
+
+// Describe returns the engine's description.
+func Describe() engines.Description {
+	effort := engines.Number("effort", 8, 0.1, 1e6, "ticks for each literal of the formula that it may spend on choosing inputs")
+	return engines.Description{
+		Name: "simulate", Summary: "Bit-parallel simulation of every input of a recovered circuit: arithmetic and ciphers with few inputs",
+		FindsModels: true, Refutes: true, Unsimplified: true,
+		Parameters: []engines.Parameter{effort, engines.Whole("inputs", 50, 0, mostInputs, "the most inputs; with more it gives up")},
+		Variant:    engines.Spread(effort),
+		Memory:     func(f *cnf.Formula) int64 { return 2 * flip.Memory(f) },
+		New: func(setup engines.Setup) engines.Engine {
+			s := &simulator{team: joinTeam(setup.Team)}
+			s.Begin(setup, s.run)
+			return s
+		},
+	}
+}
+
+type simulator struct {
+	task.Task
+	team   *team
+	search *search // once there is a plan
+	bytes  int64
+}
+
+func (s *simulator) run() engines.Outcome {
+	s.team.members.Add(1)
+	defer s.team.members.Add(-1)
+	p := s.awaitPlan()
+	if p.outcome != engines.Paused {
+		return p.outcome
+	}
+	const perGate = 60
+	s.bytes = int64(p.program.blocks)*blockBytes + perGate*int64(len(p.circuit.gates))
+	if s.Memory > 0 && s.bytes > s.Memory {
+		s.bytes = 0
+		return engines.GaveUp
+	}
+	s.search = newSearch(p, &s.Meter)
+	return s.search.run()
+}
+
+// awaitPlan makes the team's plan, unless another instance does.
+func (s *simulator) awaitPlan() *plan {
+	for !s.team.planning.CompareAndSwap(false, true) {
+		if p := s.team.plan.Load(); p != nil {
+			return p
+		}
+		s.Meter.Pause()
+	}
+	defer s.team.planning.Store(false) // also if this instance is closed halfway
+	if s.team.plan.Load() == nil {
+		s.team.plan.Store(s.makePlan())
+	}
+	return s.team.plan.Load()
+}
+
+func (s *simulator) makePlan() *plan {
+	const (
+		baseEffort = 500_000
+		// More are tried than can be simulated, since some will turn out to be spare, or to
+		// bear on no check.
+		mostTried = 2 * mostInputs
+	)
+	fixed, clauses := propagateUnits(s.Formula, &s.Meter)
+	if clauses == nil {
+		return &plan{outcome: engines.Unsatisfiable}
+	}
+	d := newDeriver(clauses, &s.Meter)
+	inputs, found := d.chooseInputs(mostTried, s.Meter.Spent+baseEffort+int64(s.Params.Real("effort")*float64(s.Formula.NumLits())))
+	for _, v := range inputs {
+		d.give(v)
+	}
+	// A variable with more ready clauses can be harder to tell as forced, so inputs that sufficed
+	// in one order need not in another.
+	for v := cnf.Var(0); found && !d.complete(); v++ {
+		d.give(v)
+	}
+	if !found {
+		return &plan{outcome: engines.GaveUp}
+	}
+	c := build(clauses, d.steps, fixed, &s.Meter)
+	layers, fits := layer(c, s.Params.Int("inputs"), &s.Meter)
+	if !fits {
+		return &plan{outcome: engines.GaveUp}
+	}
+	p := &plan{circuit: c, program: compile(c, layers, &s.Meter)}
+	p.cubes.divide(len(p.program.levels)-1, uint32(s.Rand.Uint64()))
+	return p
+}
+
+func (s *simulator) Model() []bool { return s.search.model() }
+
+func (s *simulator) Stats() engines.Stats {
+	stats := engines.Stats{Ticks: s.Meter.Spent, Bytes: s.bytes}
+	if s.search != nil {
+		stats.Covered = s.search.cubes.covered()
+		stats.Remaining = s.search.remaining() / float64(max(1, s.team.members.Load()))
+	}
+	return stats
+}

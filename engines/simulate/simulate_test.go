@@ -1,0 +1,209 @@
+package simulate
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/cdcl"
+	"github.com/satfolio/satfolio/internal/generate"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/share"
+)
+
+func start(t *testing.T, d engines.Description, f *cnf.Formula, seed uint64, team *engines.Team) engines.Engine {
+	e := d.New(engines.Setup{Formula: f, Seed: seed, Params: d.Values(0), Port: share.Connect(1, 0, 0)[0], Team: team})
+	t.Cleanup(e.Close)
+	return e
+}
+
+func solve(t *testing.T, d engines.Description, f *cnf.Formula, seed uint64, budget int64) (engines.Outcome, []bool) {
+	e := start(t, d, f, seed, nil)
+	outcome := e.Step(budget)
+	if outcome != engines.Satisfiable {
+		return outcome, nil
+	}
+	testkit.MustSatisfy(t, f, e.Model())
+	return outcome, e.Model()
+}
+
+// damaged returns f without a few clauses and with a few more, so that some gates are encoded in
+// one direction only and some clauses belong to no gate.
+func damaged(f *cnf.Formula, rng *random.Source) *cnf.Formula {
+	result := new(cnf.Formula)
+	result.Declare(f.NumVars())
+	for clause := range f.Clauses() {
+		if rng.Below(f.NumClauses()) >= 3 {
+			result.AddLits(clause)
+		}
+	}
+	for range rng.Below(10) {
+		result.AddLits(testkit.Literals(rng, 1+rng.Below(5), f.NumVars()))
+	}
+	return result
+}
+
+func anyCircuit(rng *random.Source) *cnf.Formula {
+	var f *cnf.Formula
+	switch rng.Below(5) {
+	case 0:
+		f = generate.Multiplier(2 + rng.Below(3))
+	case 1:
+		f = testkit.Mixed(rng, 10+rng.Below(30))
+	case 2:
+		vars, length := 12+rng.Below(10), 2+rng.Below(4)
+		f = generate.Random(vars, vars<<length/2, length, rng.Uint64())
+	default:
+		f = generate.Miter(8+rng.Below(12), 20+rng.Below(60), rng.Below(2), rng.Uint64())
+	}
+	if rng.Bool() {
+		f = damaged(f, rng)
+	}
+	if rng.Bool() {
+		f = generate.Shuffle(f, rng.Uint64())
+	}
+	return f
+}
+
+// A wrong refutation is a model missed, which shows best when there are few. So each model that
+// is found is cut off by a short clause, until none is left.
+func TestItAgreesWithCDCLDownToTheLastModel(t *testing.T) {
+	answers := map[engines.Outcome]int{}
+	testkit.Rounds(t, 300, func(rng *random.Source) {
+		for f := anyCircuit(rng); ; {
+			got, model := solve(t, Describe(), f, rng.Uint64(), 1e6)
+			if answers[got]++; got == engines.Unsatisfiable {
+				if want, _ := solve(t, cdcl.Describe(), f, 0, 1e9); got != want {
+					t.Errorf("it refuted a formula on which cdcl's outcome is %d", want)
+				}
+			}
+			if got != engines.Satisfiable {
+				return
+			}
+			clause := testkit.Literals(rng, 1+rng.Below(3), f.NumVars())
+			for i, l := range clause {
+				clause[i] = l.Var().Lit(!model[l.Var()])
+			}
+			f = f.Clone()
+			f.AddLits(clause)
+		}
+	})
+	if undecided := answers[engines.Paused] + answers[engines.GaveUp]; answers[engines.Unsatisfiable] < 4*undecided {
+		t.Errorf("too few answers: %v", answers)
+	}
+}
+
+func TestItFindsTheInputsOfAShuffledCircuit(t *testing.T) {
+	for _, f := range []*cnf.Formula{generate.Multiplier(11), generate.Shuffle(generate.Multiplier(11), 1)} {
+		if outcome, _ := solve(t, Describe(), f, 0, 1e7); outcome != engines.Unsatisfiable {
+			t.Errorf("outcome %d", outcome)
+		}
+	}
+	if outcome, _ := solve(t, Describe(), generate.Multiplier(40), 0, 1e8); outcome != engines.GaveUp {
+		t.Errorf("with 80 inputs the outcome is %d", outcome)
+	}
+}
+
+func TestATeamDividesTheWorkAndSurvivesItsMembers(t *testing.T) {
+	f := generate.Multiplier(13)
+	alone := start(t, Describe(), f, 0, nil)
+	alone.Step(1e9)
+	whole := alone.Stats().Ticks
+
+	for _, leavesAfter := range []int64{1000, whole / 2} { // while it plans, and while it holds a cube
+		team := new(engines.Team)
+		leaver, stayer := start(t, Describe(), f, 1, team), start(t, Describe(), f, 2, team)
+		leaver.Step(leavesAfter)
+		stayer.Step(1)
+		leaver.Close()
+		if outcome := stayer.Step(1e9); outcome != engines.Unsatisfiable || stayer.Stats().Ticks > (whole-leavesAfter)*5/4 {
+			t.Errorf("after %d of %d ticks by a teammate: outcome %d in %d", leavesAfter, whole, outcome, stayer.Stats().Ticks)
+		}
+	}
+}
+
+func TestTheCubeOfAnInstanceThatLeftIsSearchedAgain(t *testing.T) {
+	var c cubes
+	c.divide(8, 5)
+	abandoned, _ := c.take()
+	var searched []uint32
+	for cube, found := c.take(); found; cube, found = c.take() {
+		searched = append(searched, cube)
+		c.close(cube)
+	}
+	if len(searched) != 16 || searched[15] != abandoned {
+		t.Errorf("left %d, then searched %v", abandoned, searched)
+	}
+}
+
+func TestItKnowsEarlyHowLongItNeeds(t *testing.T) {
+	e := start(t, Describe(), generate.Multiplier(14), 0, nil)
+	for e.Stats().Covered < 0.02 {
+		e.Step(1000)
+	}
+	early := e.Stats()
+	e.Step(1e9)
+	if ratio := early.Remaining / float64(e.Stats().Ticks-early.Ticks); ratio < 0.7 || ratio > 1.4 {
+		t.Errorf("its estimate was %.2f times the truth", ratio)
+	}
+}
+
+func TestGatesComputeTheirTable(t *testing.T) {
+	testkit.Rounds(t, 300, func(rng *random.Source) {
+		c, want := newCircuit(1, new(ticks.Meter)), table(rng.Uint64())
+		for i := range tableArguments {
+			if c.input(); rng.Bool() {
+				want, _ = want.cofactors(i)
+			}
+		}
+		c.values[0] = c.function(want, c.inputs)
+		for row := range 1 << tableArguments {
+			byGate := make([]bool, len(c.gates))
+			for i, s := range c.inputs {
+				byGate[s.gate()] = row>>i&1 != 0
+			}
+			if c.evaluate(byGate)[0] != (want>>row&1 != 0) {
+				t.Fatalf("table %x is wrong in row %d", want, row)
+			}
+		}
+	})
+}
+
+func randomCode(rng *random.Source, length int, operations operation) ([]instruction, []block) {
+	code, blocks := make([]instruction, length), make([]block, 100)
+	for i := range blocks {
+		for word := range blocks[i] {
+			blocks[i][word] = rng.Uint64()
+		}
+	}
+	pick := func() uint32 { return uint32(rng.Below(len(blocks))) }
+	for i := range code {
+		code[i] = instruction{operation(rng.Below(int(operations))), pick(), pick(), pick()}
+	}
+	return code, blocks
+}
+
+func TestTheKernelAgreesWithItsPortableTwin(t *testing.T) {
+	testkit.Rounds(t, 300, func(rng *random.Source) {
+		code, blocks := randomCode(rng, rng.Below(60), forbid+1)
+		twins, alive, twinAlive := slices.Clone(blocks), constants[1], constants[1]
+		if got, want := execute(code, blocks, &alive), executePortably(code, twins, &twinAlive); got != want || alive != twinAlive || !slices.Equal(blocks, twins) {
+			t.Errorf("they differ; one stopped at %d and the other at %d of %v", got, want, code)
+		}
+	})
+}
+
+func BenchmarkKernel(b *testing.B) {
+	rng := random.New(1, 0)
+	code, blocks := randomCode(&rng, 1000, require)
+	for name, kernel := range map[string]func([]instruction, []block, *block) int{"chosen": execute, "portable": executePortably} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				kernel(code, blocks, new(block))
+			}
+		})
+	}
+}

@@ -1,0 +1,63 @@
+package simulate
+
+import (
+	"sync/atomic"
+
+	"github.com/satfolio/satfolio/engines"
+)
+
+// A team is the instances on one formula. One of them makes the plan while the others wait.
+type team struct {
+	planning atomic.Bool          // held by the instance that is making the plan
+	plan     atomic.Pointer[plan] // set once, by that instance
+	members  atomic.Int32         // that are running
+}
+
+func joinTeam(t *engines.Team) *team { return t.Join(func() any { return new(team) }).(*team) }
+
+// A plan is what to simulate, or else the outcome, if planning has settled that.
+type plan struct {
+	outcome engines.Outcome
+	circuit *circuit // read only
+	program *program // likewise
+	cubes   cubes
+}
+
+// cubes hands out the assignments to the inputs of the top levels.
+type cubes struct {
+	levels int
+	first  uint32
+
+	// Any instance writes these.
+	dealt  atomic.Uint32
+	closed []atomic.Bool // by cube: it has no model
+	count  atomic.Int32  // of the closed ones
+}
+
+// divide leaves each cube enough levels that reaching it costs little beside searching it.
+func (c *cubes) divide(levels int, first uint32) {
+	const mostLevels = 14
+	c.levels, c.first = min(levels/2, mostLevels), first
+	c.closed = make([]atomic.Bool, 1<<c.levels)
+}
+
+// take returns a cube that is not closed, if there is one. They come scattered, so that the first
+// few tell how long all will take. After the last it deals them again, since an instance may be
+// slow or gone.
+func (c *cubes) take() (cube uint32, found bool) {
+	for int(c.count.Load()) < len(c.closed) {
+		const odd = 0x9e3779b1
+		if cube = (c.dealt.Add(1)*odd + c.first) % uint32(len(c.closed)); !c.closed[cube].Load() {
+			return cube, true
+		}
+	}
+	return 0, false
+}
+
+func (c *cubes) close(cube uint32) {
+	if !c.closed[cube].Swap(true) {
+		c.count.Add(1)
+	}
+}
+
+func (c *cubes) covered() float64 { return float64(c.count.Load()) / float64(len(c.closed)) }
