@@ -7,6 +7,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/satfolio/satfolio/internal/literal"
 	"github.com/satfolio/satfolio/internal/raw"
 )
 
@@ -30,11 +31,11 @@ func (f *Formula) Add(clause ...int) error {
 	if len(f.lits) > maxLiterals-len(clause) || len(f.ends) == maxLiterals {
 		return fmt.Errorf("a formula holds at most %d clauses and as many literals", maxLiterals)
 	}
+	if err := literal.Check(clause, MaxVariables); err != nil {
+		return err
+	}
 	lits := make([]Lit, 0, 16)
 	for _, n := range clause {
-		if n == 0 || n > MaxVariables || n < -MaxVariables {
-			return fmt.Errorf("%d is not a literal; use 1 to %d or their negatives, and no closing 0", n, MaxVariables)
-		}
 		lits = append(lits, FromInt(n))
 	}
 	f.AddLits(lits)

@@ -20,6 +20,9 @@ const (
 	// Without gates, half the variables or more are inputs.
 	mostRandomVarsToSimulate = 100
 
+	// Small cardinality constraints, spelled out, look random too.
+	mostRandomLiteralsToCount = 10_000
+
 	// Three in four of a ternary XOR's clauses repeat the variables of another.
 	mostlyParity, partlyParity = 0.45, 0.35
 
@@ -79,6 +82,9 @@ func openingFor(ft features, c circumstances) opening {
 		*last = append(*last, "ddfw:share=0.15", novelty+":share=0.3")
 		if ft.vars <= mostRandomVarsToSimulate {
 			o.addSimulation(c)
+		}
+		if !c.proving && ft.literals <= mostRandomLiteralsToCount {
+			o.workers[0] = append(o.workers[0], "count")
 		}
 		return o
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/literal"
 	"github.com/satfolio/satfolio/internal/raw"
 	"github.com/satfolio/satfolio/internal/ticks"
 )
@@ -13,14 +14,7 @@ import (
 // repairName is the engine that joins the default mix when there is a model to start from.
 const repairName = "repair"
 
-func checkLiterals(lits []int) error {
-	for _, n := range lits {
-		if n == 0 || n > cnf.MaxVariables || n < -cnf.MaxVariables {
-			return fmt.Errorf("%d is not a literal; use 1 to %d or their negatives, and no closing 0", n, cnf.MaxVariables)
-		}
-	}
-	return nil
-}
+func checkLiterals(lits []int) error { return literal.Check(lits, cnf.MaxVariables) }
 
 func byVariable(a, b int) int { return max(a, -a) - max(b, -b) }
 

@@ -4,11 +4,9 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
-	"github.com/satfolio/satfolio/share"
 )
 
 // seating lets each pigeon sit in each hole but for one in skip. At most one to a hole is said
@@ -46,11 +44,8 @@ func seating(t *testing.T, pigeons, holes, skip int, ladder bool, rng *random.So
 func TestRefutesExactlyWhenThereArePigeonsToSpare(t *testing.T) {
 	testkit.Rounds(t, 100, func(rng *random.Source) {
 		holes, spare, ladder := 10+rng.Below(15), rng.Below(2), rng.Bool()
-		d := Describe()
-		e := d.New(engines.Setup{Formula: seating(t, holes+spare, holes, 3+rng.Below(20), ladder, rng), Params: d.Values(0), Port: share.Connect(1, 0, 0)[0]})
-		defer e.Close()
-		if outcome := e.Step(1e9); (outcome == engines.Unsatisfiable) != (spare == 1) {
-			t.Errorf("outcome %d for %d pigeons in %d holes; ladder: %v", outcome, holes+spare, holes, ladder)
+		if got := refutes(seating(t, holes+spare, holes, 3+rng.Below(20), ladder, rng)); got != (spare == 1) {
+			t.Errorf("refuted: %v, for %d pigeons in %d holes; ladder: %v", got, holes+spare, holes, ladder)
 		}
 	})
 }

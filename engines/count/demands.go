@@ -1,0 +1,66 @@
+package count
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// Take constraints that share no literal. Each variable then serves one of at most two: that of its
+// true literal. Whether all can get their due is a matching problem, which settles the formulas of
+// Spence (2010) and of Mikša and Nordström (2014), and pigeons in holes that take several.
+
+type market struct {
+	*counter
+	constraints []constraint
+	owners      []int32 // by literal: its constraint's index plus 1, or 0
+	serving     []bool  // by literal: it is true for its constraint
+	visited     []int   // by constraint: the latest round to reach it
+	round       int
+}
+
+// demandsExceedSupply says no if it runs out of budget.
+func (c *counter) demandsExceedSupply(constraints []constraint) bool {
+	lits := 2 * c.clauses.Vars()
+	m := market{counter: c, owners: make([]int32, lits), serving: make([]bool, lits)}
+	slices.SortStableFunc(constraints, func(a, b constraint) int { return b.least - a.least })
+	for _, k := range constraints {
+		if c.Meter.Spend(4); !slices.ContainsFunc(k.lits, func(l cnf.Lit) bool { return m.owners[l] != 0 }) {
+			m.constraints = append(m.constraints, k)
+			for _, l := range k.lits {
+				m.owners[l] = int32(len(m.constraints))
+			}
+		}
+	}
+	m.visited = make([]int, len(m.constraints))
+	for i, k := range m.constraints {
+		for range k.least {
+			if m.round++; c.spent() {
+				return false
+			} else if !m.serve(i) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// serve finds one more true literal for a constraint: a variable that is free, or one whose
+// present constraint can find another.
+func (m *market) serve(i int) bool {
+	m.visited[i] = m.round
+	lits := m.constraints[i].lits
+	m.Meter.Spend(len(lits))
+	for _, taking := range []bool{false, true} {
+		for _, l := range lits {
+			if m.serving[l] || m.serving[l.Not()] != taking {
+				continue
+			}
+			if rival := int(m.owners[l.Not()]) - 1; !taking || m.visited[rival] != m.round && m.serve(rival) {
+				m.serving[l], m.serving[l.Not()] = true, false
+				return true
+			}
+		}
+	}
+	return false
+}

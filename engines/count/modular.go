@@ -1,0 +1,83 @@
+package count
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// Equations over the integers also hold modulo a prime, where Gaussian elimination decides them. That
+// shows that an odd number of things cannot be paired off, or 14 put in threes.
+
+func (c *counter) contradictModuloAPrime(equations []constraint) bool {
+	const mostCells = 4 << 20
+	columns := map[cnf.Var]int{}
+	for _, e := range equations {
+		for _, l := range e.lits {
+			if _, known := columns[l.Var()]; !known {
+				columns[l.Var()] = len(columns)
+			}
+		}
+		c.Meter.Spend(len(e.lits))
+	}
+	if len(columns) > mostCells/max(1, len(equations)) {
+		return false
+	}
+	return slices.ContainsFunc([]uint8{2, 3, 5, 7}, func(p uint8) bool { return c.contradictModulo(p, equations, columns) })
+}
+
+// contradictModulo says no if it runs out of budget.
+func (c *counter) contradictModulo(p uint8, equations []constraint, columns map[cnf.Var]int) bool {
+	type pivot struct {
+		column int     // the first that is not 0; it is 0 in all later rows
+		row    []uint8 // the coefficients, then the right-hand side
+	}
+	var pivots []pivot
+	for _, e := range equations {
+		row := rowOf(e, p, columns)
+		c.Meter.Spend(len(e.lits) + len(row)/32 + len(pivots)/8)
+		for _, earlier := range pivots {
+			if row[earlier.column] != 0 {
+				cancel(row[earlier.column:], earlier.row[earlier.column:], p)
+				c.Meter.Spend(4 + len(row[earlier.column:])/32)
+			}
+			if c.spent() {
+				return false
+			}
+		}
+		switch column := slices.IndexFunc(row, func(x uint8) bool { return x != 0 }); {
+		case column == len(columns):
+			return true // nothing equals something
+		case column >= 0:
+			pivots = append(pivots, pivot{column, row})
+		}
+	}
+	return false
+}
+
+// rowOf writes a negated variable as 1 minus the variable.
+func rowOf(e constraint, p uint8, columns map[cnf.Var]int) []uint8 {
+	row, sum := make([]uint8, len(columns)+1), e.least
+	for _, l := range e.lits {
+		if row[columns[l.Var()]] = 1; !l.Positive() {
+			row[columns[l.Var()]], sum = p-1, sum+int(p)-1
+		}
+	}
+	row[len(columns)] = uint8(sum % int(p))
+	return row
+}
+
+// cancel adds the multiple of other to row that makes its first cell 0.
+func cancel(row, other []uint8, p uint8) {
+	factor := uint8(1)
+	for (row[0]+factor*other[0])%p != 0 {
+		factor++
+	}
+	var sums [64]uint8 // by the cell of row and that of other; p is below 8
+	for i := range uint8(len(sums)) {
+		sums[i] = (i>>3 + factor*(i&7)) % p
+	}
+	for i, x := range other {
+		row[i] = sums[(row[i]<<3|x)&63]
+	}
+}
