@@ -27,8 +27,8 @@ func engineNames() (names []string) {
 
 func loadOptions(command *cobra.Command) (config.Settings, error) {
 	settings, err := config.Load(command.Flags())
-	if err == nil && settings.Read.Strict && len(settings.Warnings) > 0 {
-		return settings, fmt.Errorf("%s (an error because of --strict)", settings.Warnings[0])
+	if refusal := settings.Strictly(settings.Warnings); err == nil && refusal != nil {
+		return settings, refusal
 	}
 	complain("warning", settings.Warnings...)
 	return settings, err

@@ -22,6 +22,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/broker"
 	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/daemon"
 )
 
 const shortTimeout = 5 * time.Second
@@ -183,13 +184,6 @@ func pause(ctx context.Context, d time.Duration) bool {
 // listen signals on the channel for each message on the subject, which is only ever a hint.
 func (c *Cluster) listen(subject string) (hints chan struct{}, stop func()) {
 	hints = make(chan struct{}, 1)
-	subscription, _ := c.conn.Subscribe(subject, func(*nats.Msg) { nudge(hints) }) // the listener polls too
+	subscription, _ := c.conn.Subscribe(subject, func(*nats.Msg) { daemon.Nudge(hints) }) // the listener polls too
 	return hints, func() { _ = subscription.Unsubscribe() }
-}
-
-func nudge(c chan struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
-	}
 }

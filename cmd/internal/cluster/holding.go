@@ -15,6 +15,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/broker"
 	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/order"
@@ -108,7 +109,7 @@ func (w *worker) see(life context.Context, h *holding) {
 			_ = h.message.NakWithDelay(min(h.lease, shortTimeout))
 		}
 	})
-	nudge(w.freed)
+	daemon.Nudge(w.freed)
 }
 
 func (w *worker) renew(ctx context.Context, h *holding) {
@@ -245,7 +246,7 @@ func (w *worker) solve(ctx context.Context, h *holding, task *pool.Task) (order.
 	defer func() {
 		w.free.Release(cores)
 		w.with(h, func(h *holding) { h.cores = 0 })
-		nudge(w.freed)
+		daemon.Nudge(w.freed)
 	}()
 	w.log.Info("started", "job", task.Order.Title(), "id", h.ID, "node", h.Node)
 	w.with(h, func(h *holding) { h.started = time.Now() })

@@ -64,6 +64,14 @@ type Cluster struct {
 	Lease, Retention   time.Duration
 }
 
+// Strictly returns the first warning as an error, if the settings are strict.
+func (s Settings) Strictly(warnings []string) error {
+	if s.Read.Strict && len(warnings) > 0 {
+		return fmt.Errorf("%s (an error because of --strict)", warnings[0])
+	}
+	return nil
+}
+
 // AddFlags defines a flag for the config file and each option of the scope, but for the given ones.
 func AddFlags(flags *pflag.FlagSet, scope Scope, except ...string) {
 	flags.SortFlags = false

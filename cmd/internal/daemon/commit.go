@@ -106,7 +106,7 @@ func publish(f *folder.Folder, e *entry) (err error) {
 	}
 	if o.Draft == "" {
 		if input, err := f.OpenInput(path.Join(folder.Work, e.name)); err == nil {
-			o.SHA256 = folder.HashOf(input)
+			o.SHA256 = job.HashOf(input)
 			input.Close()
 		}
 		if o.Draft, err = f.WriteDraft(o.Result().WriteJSON); err != nil {
@@ -142,7 +142,7 @@ func (d *Daemon) endCommit(b batch) bool {
 		delete(d.jobs, e.name)
 		d.record(e)
 		if d.inbox.seen[e.name] != nil {
-			signal(d.inbox.events.hints) // its successor has been waiting
+			Nudge(d.inbox.events.hints) // its successor has been waiting
 		}
 	}
 	for _, e := range b.lost {

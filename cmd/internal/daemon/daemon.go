@@ -158,3 +158,11 @@ func (d *Daemon) keepHouse() {
 		}
 	}
 }
+
+// Nudge notes on a channel of capacity 1 that there is something to do.
+func Nudge(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}

@@ -26,7 +26,7 @@ func watch(dir string, log *slog.Logger) *events {
 	}
 	e.renew()
 	go func() {
-		for open := true; open; signal(e.hints) {
+		for open := true; open; Nudge(e.hints) {
 			select {
 			case _, open = <-watcher.Events:
 			case _, open = <-watcher.Errors:

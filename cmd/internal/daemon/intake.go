@@ -13,14 +13,6 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/order"
 )
 
-// signal notes on a channel of capacity 1 that there is something to do.
-func signal(c chan struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
-	}
-}
-
 // recover takes up what an earlier daemon left in work/.
 func (d *Daemon) recover() error {
 	names, err := d.folder.Accepted()

@@ -70,7 +70,7 @@ func (d *Daemon) release() {
 		// Large job files must not keep the daemon from its other work.
 		if time.Since(began) > time.Second {
 			stillHeld = append(stillHeld, d.held[i:]...)
-			signal(d.inbox.events.hints)
+			Nudge(d.inbox.events.hints)
 			break
 		}
 		switch task, err := d.prepare(e); {
@@ -124,7 +124,7 @@ func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
 		d.mailMu.Lock()
 		defer d.mailMu.Unlock()
 		e.outcome, d.mail = outcome, append(d.mail, e)
-		signal(d.hasMail)
+		Nudge(d.hasMail)
 	}
 	return task, nil
 }

@@ -12,13 +12,9 @@ package folder
 import (
 	"context"
 	"crypto/rand"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"math"
 	"os"
 	"path"
 	"path/filepath"
@@ -205,13 +201,4 @@ func openRegular(root *os.Root, name string) (*os.File, error) {
 		return nil, ErrIrregular
 	}
 	return file, nil
-}
-
-// HashOf returns a file's SHA-256, or nothing if it cannot be read. It does not move its offset.
-func HashOf(file *os.File) string {
-	hash := sha256.New()
-	if _, err := io.Copy(hash, io.NewSectionReader(file, 0, math.MaxInt64)); err != nil {
-		return ""
-	}
-	return hex.EncodeToString(hash.Sum(nil))
 }

@@ -1,11 +1,18 @@
 package job
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"sync"
+
+	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/portfolio"
 )
 
 // Open opens an input file, or standard input for "-". name is what to call it.
@@ -49,4 +56,28 @@ func (p *namedPipe) Close() error {
 	}
 	defer p.mu.Unlock()
 	return p.file.Close()
+}
+
+// HashOf returns a file's SHA-256, or nothing if it cannot be read. It does not move its offset.
+func HashOf(file *os.File) string {
+	hash := sha256.New()
+	if _, err := io.Copy(hash, io.NewSectionReader(file, 0, math.MaxInt64)); err != nil {
+		return ""
+	}
+	return hex.EncodeToString(hash.Sum(nil))
+}
+
+// ReadStart reads the model that a repair starts from. Its error leaves the name to the caller.
+func ReadStart(open func(string) (*os.File, error), name string) (model []int, err error) {
+	file, err := open(name)
+	if err == nil {
+		defer file.Close()
+		model, err = check.ReadModel(file)
+	}
+	if pathError := new(fs.PathError); errors.As(err, &pathError) {
+		return nil, pathError.Err
+	} else if err != nil {
+		return nil, err
+	}
+	return model, portfolio.Options{Start: model}.Validate()
 }

@@ -15,7 +15,6 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/affinity"
-	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/portfolio"
 )
@@ -81,6 +80,9 @@ func settle(ctx context.Context, request Request, result Result, err error, bega
 	} else if result.Reason != "" && errors.Is(cause, context.DeadlineExceeded) {
 		result.Reason = portfolio.Timeout
 	}
+	if err == nil {
+		err = request.Settings.Strictly(result.Warnings)
+	}
 	switch {
 	case errors.Is(err, cnf.ErrMemory):
 		result.Status, result.Reason = Unknown, portfolio.OutOfMemory
@@ -90,8 +92,6 @@ func settle(ctx context.Context, request Request, result Result, err error, bega
 		result.Status, result.Reason = Unknown, portfolio.Cancelled
 	case err != nil:
 		result = Failure(err)
-	case request.Settings.Read.Strict && len(result.Warnings) > 0:
-		result = Failure(fmt.Errorf("%s (an error because of --strict)", result.Warnings[0]))
 	}
 	if result.Status != Satisfiable && result.Status != Unsatisfiable {
 		result.Winner = ""
@@ -164,7 +164,7 @@ func solvingOptions(settings config.Settings, room int64) (options portfolio.Opt
 		runtime.GOMAXPROCS(spare)
 	}
 	if path := settings.Ask.StartFrom; path != "" {
-		if options.Start, err = readStart(path); err != nil {
+		if options.Start, err = ReadStart(os.Open, path); err != nil {
 			return options, fmt.Errorf("--start-from %s: %w", path, err)
 		}
 	}
@@ -172,17 +172,4 @@ func solvingOptions(settings config.Settings, room int64) (options portfolio.Opt
 		return options, errors.New("--max-changes and --min-changes count changes to an earlier model; name one with --start-from")
 	}
 	return options, nil
-}
-
-func readStart(path string) ([]int, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, errors.Unwrap(err)
-	}
-	defer file.Close()
-	model, err := check.ReadModel(file)
-	if err != nil {
-		return nil, err
-	}
-	return model, portfolio.Options{Start: model}.Validate()
 }

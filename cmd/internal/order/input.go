@@ -49,7 +49,7 @@ func (in *Input) gather(o Order) (start []int, err error) {
 		return nil, nil
 	}
 	name := in.Job
-	if in.SHA256 = folder.HashOf(own); !folder.IsJobFile(name) {
+	if in.SHA256 = job.HashOf(own); !folder.IsJobFile(name) {
 		in.parts = []part{{name: name, file: own}}
 		return nil, nil
 	}
@@ -72,7 +72,7 @@ func (in *Input) gather(o Order) (start []int, err error) {
 			return nil, fmt.Errorf("files/%s: %w", j.File, err)
 		}
 		in.parts = append(in.parts, part{name: path.Join(folder.Files, j.File), file: file})
-		in.Sources = append(in.Sources, job.Source{File: j.File, SHA256: folder.HashOf(file)})
+		in.Sources = append(in.Sources, job.Source{File: j.File, SHA256: job.HashOf(file)})
 	}
 	return start, nil
 }
@@ -109,7 +109,7 @@ func (in *Input) inherit(resultPath string) (model []int, err error) {
 
 func (in *Input) find(source job.Source) (p part, err error) {
 	matches := func(file *os.File, err error) bool {
-		if p.file = file; err == nil && folder.HashOf(file) == source.SHA256 {
+		if p.file = file; err == nil && job.HashOf(file) == source.SHA256 {
 			return true
 		}
 		file.Close()

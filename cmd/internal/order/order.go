@@ -6,13 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 
 	"github.com/satfolio/satfolio/cmd/internal/broker"
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/portfolio"
 )
@@ -158,17 +156,9 @@ func (o Order) Open(f *folder.Folder) (in *Input, settings config.Settings, err 
 	}
 	if name := settings.Ask.StartFrom; name != "" {
 		settings.Ask.StartFrom = ""
-		if settings.Solve.Start, err = readStart(f.OpenNamed(name)); err != nil {
+		if settings.Solve.Start, err = job.ReadStart(f.OpenNamed, name); err != nil {
 			return in, settings, fmt.Errorf("start-from: files/%s: %w", name, err)
 		}
 	}
 	return in, settings, nil
-}
-
-func readStart(file *os.File, err error) ([]int, error) {
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return check.ReadModel(file)
 }

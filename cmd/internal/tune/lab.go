@@ -3,10 +3,7 @@ package tune
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"io"
-	"math"
+	"fmt"
 	"os"
 	"runtime"
 	"sync"
@@ -14,6 +11,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/bench"
 	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/affinity"
 	"github.com/satfolio/satfolio/portfolio"
@@ -89,9 +87,7 @@ func (l *LocalLab) Places(threads int) int { return len(l.busy) / threads }
 func (l *LocalLab) Load(ctx context.Context, found []bench.Instance, skip func(reason string)) (instances []Instance) {
 	first := map[string]string{}
 	for _, instance := range found {
-		hash := sha256.New()
-		f, took, err := l.read(ctx, instance.Path, hash)
-		sum := hex.EncodeToString(hash.Sum(nil))
+		known, sum, err := l.read(ctx, instance.Path)
 		switch {
 		case ctx.Err() != nil:
 			return instances
@@ -100,29 +96,31 @@ func (l *LocalLab) Load(ctx context.Context, found []bench.Instance, skip func(r
 		case first[sum] != "":
 			skip(instance.Path + ": a copy of " + first[sum])
 		default:
-			if l.room -= f.Bytes(); l.room < 0 {
-				f = nil
+			if l.room -= known.formula.Bytes(); l.room < 0 {
+				known.formula = nil
 			}
-			first[sum], l.formulas[sum], instances = instance.Path, loaded{f, took}, append(instances, Instance{instance, sum})
+			first[sum], l.formulas[sum], instances = instance.Path, known, append(instances, Instance{instance, sum})
 		}
 	}
 	return instances
 }
 
-func (l *LocalLab) read(ctx context.Context, path string, copyTo io.Writer) (*cnf.Formula, time.Duration, error) {
+func (l *LocalLab) read(ctx context.Context, path string) (known loaded, sha256 string, err error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, 0, err
+		return loaded{}, "", err
 	}
 	defer file.Close()
 	options, began := l.settings.Read, time.Now()
 	options.Name, options.Memory = path, l.settings.Memory/2
-	f, err := cnf.Read(ctx, file, options)
-	took := time.Since(began)
-	if err == nil {
-		_, err = io.Copy(copyTo, io.NewSectionReader(file, 0, math.MaxInt64))
+	if known.formula, err = cnf.Read(ctx, file, options); err != nil {
+		return loaded{}, "", err
 	}
-	return f, took, err
+	known.took = time.Since(began)
+	if sha256 = job.HashOf(file); sha256 == "" {
+		return loaded{}, "", fmt.Errorf("%s: it cannot be read a second time; name a regular file", path)
+	}
+	return known, sha256, nil
 }
 
 // Run must not be called more often at once than there are places.
@@ -130,7 +128,9 @@ func (l *LocalLab) Run(ctx context.Context, t Trial) (bench.Run, error) {
 	settings, err := config.Settings{}.With(t.Mix.Options())
 	known := l.formulas[t.Instance.SHA256]
 	if err == nil && known.formula == nil {
-		known.formula, _, err = l.read(ctx, t.Instance.Path, io.Discard)
+		var again loaded
+		again, _, err = l.read(ctx, t.Instance.Path)
+		known.formula = again.formula
 	}
 	if err != nil {
 		return bench.Run{}, err
