@@ -67,24 +67,47 @@ func TestEveryFileFormatMeansTheSame(t *testing.T) {
 	}
 }
 
+func TestYAMLValuesAreTakenAsSpelled(t *testing.T) {
+	s, err := load(file(t, "a.yaml", "seed: 010\nassume: [1, -010]\ntoken: 1e5\nstart-from: 2026-01-02\nthreads: 2.0\nmemory:\ntimeout: '1.5E+01'"))
+	if err != nil || s.Solve.Seed != 10 || !slices.Equal(s.Ask.Assume, []int{1, -10}) || s.Serve.Token != "1e5" ||
+		s.Ask.StartFrom != "2026-01-02" || s.Solve.Threads != 2 || s.Timeout != 15*time.Second {
+		t.Errorf("%+v, %v", s, err)
+	}
+	for _, empty := range []string{"", "# nothing\n", "---\n"} {
+		_, err := load(file(t, "a.yaml", empty))
+		testkit.Must(t, err)
+	}
+}
+
 func TestMistakesAreNamed(t *testing.T) {
 	for content, want := range map[string]string{
-		"timeuot: 3":       `a.yaml: unknown key "timeuot"; did you mean "timeout"?`,
-		"no_share: true":   `did you mean "no-share"?`,
-		"threads: 1.5":     `a.yaml: threads: "1.5" is not a whole number`,
-		"threads: [1, 2]":  "not a list",
-		"timeout: -1":      "not a duration",
-		"memory: 512":      "give a unit",
-		"memory: 1,5G":     "not a size",
-		"preset: unsta":    `did you mean "unsat"?`,
-		"engines: probast": `did you mean "probsat"?`,
-		"format: 2":        "upgrade satfolio",
-		"config: b.yaml":   "cannot name another",
-		"seed: 1\nseed: 2": "already defined",
-		"- a":              "not a YAML file",
+		"timeuot: 3":            `a.yaml: unknown key "timeuot"; did you mean "timeout"?`,
+		"no_share: true":        `did you mean "no-share"?`,
+		"threads: 1.5":          `a.yaml: threads: "1.5" is not a whole number`,
+		"threads: [1, 2]":       "not a list",
+		"timeout: -1":           "not a duration",
+		"memory: 512":           "give a unit",
+		"memory: 1,5G":          "not a size",
+		"preset: unsta":         `did you mean "unsat"?`,
+		"engines: probast":      `did you mean "probsat"?`,
+		"format: 2":             "upgrade satfolio",
+		"config: b.yaml":        "cannot name another",
+		"seed: 1\nseed: 2":      "already defined",
+		"seed: 1\nSeed: 2":      "already defined",
+		"seed: 1\n---\nseed: 2": "more after the first YAML document",
+		"proof: true":           "a file's name",
+		"timeout: 30d":          "the units ms, s, m and h",
+		"timeout: NaN":          "not a duration",
+		"threads: {}":           "not keys of its own",
+		"- a":                   "not a YAML file",
 	} {
 		if _, err := load(file(t, "a.yaml", content)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", content, err, want)
+		}
+	}
+	for name, content := range map[string]string{"a.json": "{\n\"seed\": 1,}", "a.toml": "seed = 1\ntimeout: 2"} {
+		if _, err := load(file(t, name, content)); err == nil || !strings.Contains(err.Error(), "line 2: ") {
+			t.Errorf("%s: %v", name, err)
 		}
 	}
 	t.Setenv("SATFOLIO_TIMEOUT", "soon")

@@ -3,6 +3,7 @@ package config
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -38,9 +39,8 @@ func readFile(layers *viper.Viper, path string, all []key) error {
 	if kind != "json" && kind != "toml" {
 		kind = "yaml"
 	}
-	layers.SetConfigType(kind)
-	if err := layers.ReadConfig(bytes.NewReader(text)); err != nil {
-		return fmt.Errorf("not a %s file of options: %w", strings.ToUpper(kind), cmp.Or(errors.Unwrap(err), err))
+	if err := decode(layers, kind, text, all); err != nil {
+		return fmt.Errorf("not a %s file of options: %w", strings.ToUpper(kind), err)
 	}
 	if format := layers.Get(formatKey); format != nil && fmt.Sprint(format) != strconv.Itoa(fileFormat) {
 		return fmt.Errorf("the file has format %v, and this satfolio reads format %d; upgrade satfolio", format, fileFormat)
@@ -58,6 +58,26 @@ func readFile(layers *viper.Viper, path string, all []key) error {
 		}
 	}
 	return nil
+}
+
+// decode puts a file's options into layers. Its error has the line, where the parser knows it.
+func decode(layers *viper.Viper, kind string, text []byte, all []key) error {
+	if kind == "yaml" {
+		options, err := decodeYAML(text, all)
+		return cmp.Or(err, layers.MergeConfigMap(options))
+	}
+	layers.SetConfigType(kind)
+	err := layers.ReadConfig(bytes.NewReader(text))
+	var inJSON *json.SyntaxError
+	var inTOML interface{ Position() (line, column int) }
+	switch err = cmp.Or(errors.Unwrap(err), err); {
+	case errors.As(err, &inJSON):
+		return fmt.Errorf("line %d: %w", 1+bytes.Count(text[:max(0, inJSON.Offset-1)], []byte("\n")), err)
+	case errors.As(err, &inTOML):
+		line, _ := inTOML.Position()
+		return fmt.Errorf("line %d: %w", line, err)
+	}
+	return err
 }
 
 func readText(path string) ([]byte, error) {
@@ -90,7 +110,7 @@ func (s Settings) Write(w io.Writer) error {
 			continue
 		}
 		text := k.value.String()
-		if k.value.isList() || k.value.Type() == "FILE" || k.value.Type() == "ADDRESS" {
+		if k.value.isList() || k.value.isText() {
 			text = strconv.Quote(text)
 		}
 		fmt.Fprintf(&out, "\n# %s\n%s: %s\n", k.help, k.name, text)

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -101,7 +102,7 @@ func printingKeys(s *Settings) []key {
 
 func servingKeys(s *Settings) []key {
 	return []key{
-		option("listen", text(&s.Serve.Listen, "ADDRESS"), "serve health, metrics, the API and the page on this address, such as 127.0.0.1:8080"),
+		option("listen", text(&s.Serve.Listen, addressType), "serve health, metrics, the API and the page on this address, such as 127.0.0.1:8080"),
 		option("token", text(&s.Serve.Token, secretType), "what HTTP clients must present; needed on any address but loopback (better set as SATFOLIO_TOKEN)"),
 		option("max-body", size(&s.Serve.MaxBody), "limit on a job submitted over HTTP (default: 256MiB)"),
 		option("max-queue", whole(&s.Serve.MaxQueue, math.MaxInt32), "refuse jobs over HTTP while this many are unfinished (default: 10000)"),
@@ -118,9 +119,9 @@ func joiningKeys(s *Settings) []key {
 		option("nats", text(&s.Broker.URL, urlType), "use the cluster of this NATS broker; several URLs go between commas"),
 		option("nats-creds", path(&s.Broker.Credentials), "a NATS credentials file"),
 		option("nats-nkey", path(&s.Broker.NKey), "a file with an NKey seed"),
-		option("nats-ca", path(&s.Broker.CA), "the certificates that the broker's must come from"),
+		option("nats-ca", path(&s.Broker.CA), "the certificate authorities to trust, for TLS"),
 		option("nats-cert", path(&s.Broker.Certificate), "a client certificate, for TLS"),
-		option("nats-key", path(&s.Broker.Key), "its private key"),
+		option("nats-key", path(&s.Broker.Key), "the client certificate's private key"),
 	}
 }
 
@@ -144,9 +145,11 @@ func (k key) load(given any) error {
 			return fmt.Errorf("%v is too large to be read exactly; put it in quotes", given)
 		}
 		return k.value.Set(strconv.FormatFloat(given, 'f', -1, 64))
+	case map[string]any:
+		return errors.New("takes a plain value or a list, not keys of its own")
 	case []any:
 		if !k.value.isList() {
-			return fmt.Errorf("takes one value, not a list")
+			return errors.New("takes one value, not a list")
 		}
 		var items []string
 		for _, item := range given {

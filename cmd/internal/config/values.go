@@ -33,6 +33,10 @@ func (v value) isList() bool {
 	return v.kind == listType || v.kind == literalsType || v.kind == variablesType
 }
 
+func (v value) isText() bool {
+	return v.kind == fileType || v.kind == addressType || v.kind == secretType || v.kind == urlType
+}
+
 func bind[T any](field *T, kind string, parse func(string) (T, error), format func(T) string) value {
 	return value{
 		kind:  kind,
@@ -80,12 +84,12 @@ func Duration(field *time.Duration) pflag.Value { return duration(field) }
 func duration(field *time.Duration) value {
 	return bind(field, "D", func(text string) (time.Duration, error) {
 		spelled := strings.ReplaceAll(text, " ", "")
-		if strings.Trim(text, "0123456789.") == "" {
-			spelled += "s"
+		if seconds, err := strconv.ParseFloat(text, 64); err == nil {
+			spelled = strconv.FormatFloat(seconds, 'f', -1, 64) + "s"
 		}
 		d, err := time.ParseDuration(spelled)
 		if err != nil || d < 0 {
-			return 0, fmt.Errorf("%q is not a duration; write seconds as a plain number, or use a unit, as in 500ms, 10m or 1h30m", text)
+			return 0, fmt.Errorf("%q is not a duration; write seconds as a plain number, or use the units ms, s, m and h, as in 500ms, 10m or 1h30m", text)
 		}
 		return d, nil
 	}, plain)
@@ -124,7 +128,17 @@ func text(field *string, kind string) value {
 	return bind(field, kind, func(text string) (string, error) { return text, nil }, plain)
 }
 
-func path(field *string) value { return text(field, "FILE") }
+const fileType, addressType = "FILE", "ADDRESS"
+
+// path refuses true and false, since "proof: true" is right in a job file and would name a file here.
+func path(field *string) value {
+	return bind(field, fileType, func(text string) (string, error) {
+		if text == "true" || text == "false" {
+			return "", fmt.Errorf("it takes a file's name, not %s; a file that is called so is ./%[1]s", text)
+		}
+		return text, nil
+	}, plain)
+}
 
 // choice takes one of the names, the first of which is the default.
 func choice(field *string, kind string, names []string) value {

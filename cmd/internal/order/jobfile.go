@@ -69,8 +69,7 @@ func ReadJobFile(r io.Reader, withClauses bool) (JobFile, error) {
 	return j, nil
 }
 
-func parse(text []byte) (*yaml.Node, error) {
-	top := new(yaml.Node)
+func parse(text []byte) (top *yaml.Node, err error) {
 	switch {
 	case json.Valid(text):
 		decoder := json.NewDecoder(bytes.NewReader(text))
@@ -79,15 +78,10 @@ func parse(text []byte) (*yaml.Node, error) {
 	case len(text) > maxYAMLSize:
 		return nil, errors.New(`over 2 MiB and not valid JSON; write it as JSON, or put the formula in files/ and name it with "file"`)
 	default:
-		decoder := yaml.NewDecoder(bytes.NewReader(text))
-		if err := decoder.Decode(top); err != nil && !errors.Is(err, io.EOF) {
+		if top, err = config.ParseYAML(text); errors.Is(err, config.ErrSecondDocument) {
+			return nil, fmt.Errorf("%w; a file holds one job", err)
+		} else if err != nil {
 			return nil, fmt.Errorf("not a YAML or JSON job file: %w", err)
-		}
-		if second := new(yaml.Node); !errors.Is(decoder.Decode(second), io.EOF) && (len(second.Content) != 1 || second.Content[0].Tag != "!!null") {
-			return nil, errors.New("there is more after the first YAML document; a file holds one job")
-		}
-		if len(top.Content) == 1 {
-			top = top.Content[0]
 		}
 	}
 	if top.Kind != yaml.MappingNode {
@@ -234,17 +228,17 @@ func (j JobFile) Apply(daemon config.Settings) (s config.Settings, warnings []st
 		return s, nil, errors.New(`it has no formula; give "file", "clauses" or "extends"`)
 	}
 	if s.Solve.Threads > 0 {
-		warnings = limit(warnings, "threads", &s.Solve.Threads, limits.Solve.Threads)
+		warnings = limit(warnings, "threads", "", &s.Solve.Threads, limits.Solve.Threads)
 	}
-	warnings = limit(warnings, "timeout", &s.Timeout, limits.Timeout)
-	warnings = limit(warnings, "memory", &s.Memory, limits.Memory)
-	return s, limit(warnings, "max-input", &s.Read.MaxBytes, cmp.Or(limits.Read.MaxBytes, cnf.DefaultMaxBytes)), nil
+	warnings = limit(warnings, "timeout", "", &s.Timeout, limits.Timeout)
+	warnings = limit(warnings, "memory", " bytes", &s.Memory, limits.Memory)
+	return s, limit(warnings, "max-input", " bytes", &s.Read.MaxBytes, cmp.Or(limits.Read.MaxBytes, cnf.DefaultMaxBytes)), nil
 }
 
 // limit lowers a value to most. 0 is no limit in both.
-func limit[T ~int | ~int64](warnings []string, name string, value *T, most T) []string {
+func limit[T ~int | ~int64](warnings []string, name, unit string, value *T, most T) []string {
 	if most > 0 && *value > most {
-		warnings = append(warnings, fmt.Sprintf("%s is lowered to the daemon's limit of %v", name, most))
+		warnings = append(warnings, fmt.Sprintf("%s is lowered to the daemon's limit of %v%s", name, most, unit))
 	}
 	if most > 0 && (*value > most || *value == 0) {
 		*value = most
