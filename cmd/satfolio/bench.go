@@ -66,12 +66,19 @@ The exit code is 1 if an answer is wrong or a solver fails.`,
 	return command
 }
 
+func (f benchFlags) check() error {
+	switch {
+	case f.runs == 0:
+		return errors.New("--runs must be at least 1")
+	case f.report != "":
+		return report.Check(f.report)
+	}
+	return nil
+}
+
 func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 	settings, err := loadOptions(command)
-	if err == nil && flags.report != "" {
-		err = report.Check(flags.report)
-	}
-	if err != nil {
+	if err := cmp.Or(err, flags.check()); err != nil {
 		return err
 	}
 	plan := bench.Plan{Timeout: cmp.Or(settings.Timeout, defaultBenchTimeout), Read: settings.Read}
@@ -166,8 +173,10 @@ func (f benchFlags) solvers(common []string) (solvers []bench.Solver, own []conf
 		}
 		if e.flag != "peer" {
 			settings, err := config.FromArguments(slices.Concat(common, s.Command))
-			if own = append(own, settings); err != nil {
-				return nil, nil, fmt.Errorf("%s: %w", s.Name, err)
+			if own = append(own, settings); err != nil && strings.Contains(err.Error(), e.text) {
+				return nil, nil, err // it names the preset or the file
+			} else if err != nil {
+				return nil, nil, fmt.Errorf("--%s %s: %w", e.flag, s.Name, err)
 			}
 			s.Command = slices.Concat([]string{self, "solve"}, common, []string{"--quiet", "--no-model=false", "--json", "--seed={seed}"}, s.Command)
 		}
@@ -181,7 +190,7 @@ func parseNamed(text string) (bench.Solver, error) {
 	parser := shellwords.NewParser()
 	words, err := parser.Parse(command)
 	if !named || name == "" || strings.ContainsAny(name, " \t") || err != nil || parser.Position >= 0 {
-		return bench.Solver{}, fmt.Errorf("cannot read %q; write NAME=WORDS, with matching quotes and no pipes or redirections", text)
+		return bench.Solver{}, fmt.Errorf("cannot read %q; write NAME=WORDS, such as 'cadical=cadical -q', with matching quotes and no pipes or redirections", text)
 	}
 	return bench.Solver{Name: display.Printable(name), Command: words}, nil
 }

@@ -83,6 +83,9 @@ func openQueue(command *cobra.Command, settings config.Settings, args []string, 
 		c, err := dial(command.Context(), settings)
 		return &cluster.Queue{Cluster: c}, args, err
 	}
+	if command.Flag("nats").Changed && len(args) > 0 && settings.Broker.URL != "" {
+		return nil, nil, fmt.Errorf("%s is a folder, and --nats names a cluster; give only one queue, and name formulas as files", args[0])
+	}
 	if err := arguments(least+1, math.MaxInt)(command, args); err != nil {
 		return nil, nil, err
 	}

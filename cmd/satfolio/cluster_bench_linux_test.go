@@ -23,7 +23,7 @@ func BenchmarkWorkers(b *testing.B) {
 	for b.Loop() {
 		s := newSite(b)
 		url := s.newBroker("").url()
-		submit := []string{"submit", "--wait", "--nats", url}
+		submit := []string{"submit", "--wait", "--nats", url, "--engines", "cdcl"}
 		for i := range 36 {
 			s.put(fmt.Sprint(i), dimacs(generate.Shuffle(generate.Multiplier(8), uint64(i))))
 			submit = append(submit, s.path(fmt.Sprint(i)))

@@ -191,7 +191,7 @@ func TestSubmitStatusCancelAndRetentionOverNATS(t *testing.T) {
 	s.put("endless.cnf", endless())
 	s.put("named.job", "file: a.cnf")
 	s.put("both.job", "clauses: []\nnodes: 2\nproof: true")
-	s.wantText(s.run(0, "submit", "--nats", url, s.path("endless.cnf"), s.path("endless.cnf"), "--retention", "1"), "endless.cnf\nendless-2.cnf")
+	s.wantText(s.run(0, "submit", "--nats", url, s.path("endless.cnf"), s.path("endless.cnf"), "--retention", "1"), "endless.cnf\nendless-2.cnf", "no workers")
 	s.wantText(s.run(0, "status", "--nats", url), "2 queued", "nothing is serving")
 	first := s.worker(url, "--retention", "1")
 	first.awaitLog("started")
@@ -308,7 +308,7 @@ func TestNodesShareClausesAndOutliveOneAnother(t *testing.T) {
 	if r := s.wantResult("shared.job", job.Unknown); len(r.Engines) == 0 || r.Engines[len(r.Engines)-1].Imported == 0 {
 		t.Errorf("%+v", r.Engines)
 	}
-	s.put("in/bereft.job", "file: easier.cnf\nnodes: 2")
+	s.put("in/bereft.job", "file: easier.cnf\nnodes: 2\nengines: cdcl")
 	workers[0].awaitLog("job=bereft")
 	workers[0].kill()
 	s.wantResult("bereft.job", job.Unsatisfiable)

@@ -63,7 +63,6 @@ func families() []family {
 
 func newGenCommand() *cobra.Command {
 	var seed uint64
-	var names []string
 	command := &cobra.Command{
 		Use:     "gen FAMILY ...",
 		Short:   "Generate a formula",
@@ -72,20 +71,18 @@ func newGenCommand() *cobra.Command {
 			if len(args) == 0 {
 				return command.Help()
 			}
-			return suggest.Unknown("family", args[0], names)
+			return suggest.Unknown("family", args[0], commandNames(command))
 		},
 	}
 	command.PersistentFlags().Uint64Var(&seed, "seed", 0, "seed of the random choices")
 	for _, f := range families() {
-		names = append(names, strings.Fields(f.usage)[0])
 		command.AddCommand(&cobra.Command{
 			Use:   f.usage,
-			Short: f.summary,
+			Short: withArguments(f.usage, f.summary),
 			Args:  arguments(len(f.least), len(f.least)),
 			RunE:  func(_ *cobra.Command, args []string) error { return f.print(args, seed) },
 		})
 	}
-	names = append(names, "hide", "shuffle")
 	command.AddCommand(
 		newDisguiseCommand("hide HIDDEN HOST", "One file's clauses after another's, with variables of their own",
 			func(f []*cnf.Formula) *cnf.Formula { return generate.Hide(f[0], f[1]) }),
@@ -94,10 +91,18 @@ func newGenCommand() *cobra.Command {
 	return command
 }
 
+// withArguments lets the list of families show what each takes.
+func withArguments(usage, summary string) string {
+	if _, takes, takesAny := strings.Cut(usage, " "); takesAny {
+		return takes + ": " + summary
+	}
+	return summary
+}
+
 // newDisguiseCommand makes a formula from the files that the usage line names.
 func newDisguiseCommand(usage, summary string, disguise func([]*cnf.Formula) *cnf.Formula) *cobra.Command {
 	files := len(strings.Fields(usage)) - 1
-	return &cobra.Command{Use: usage, Short: summary, Args: arguments(files, files), RunE: func(command *cobra.Command, paths []string) error {
+	return &cobra.Command{Use: usage, Short: withArguments(usage, summary), Args: arguments(files, files), RunE: func(command *cobra.Command, paths []string) error {
 		var formulas []*cnf.Formula
 		vars := 0
 		for _, path := range paths {

@@ -9,11 +9,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
-
 	"github.com/satfolio/satfolio/cmd/internal/display"
-	"github.com/satfolio/satfolio/internal/suggest"
 )
 
 const (
@@ -72,15 +68,4 @@ func messagesOf(err error) (messages []string) {
 		return messages
 	}
 	return []string{err.Error()}
-}
-
-func explainFlagError(command *cobra.Command, err error) error {
-	if name, unknown := strings.CutPrefix(err.Error(), "unknown flag: "); unknown {
-		var known []string
-		command.Flags().VisitAll(func(flag *pflag.Flag) { known = append(known, "--"+flag.Name) })
-		if nearest, _ := suggest.Nearest(name, known); nearest != "" {
-			err = fmt.Errorf("unknown flag %s; did you mean %s?", name, nearest)
-		}
-	}
-	return fmt.Errorf("%w (see: %s --help)", err, command.CommandPath())
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/cmd/internal/config"
@@ -32,14 +30,4 @@ func loadOptions(command *cobra.Command) (config.Settings, error) {
 	}
 	complain("warning", settings.Warnings...)
 	return settings, err
-}
-
-// arguments accepts from least to most arguments, and otherwise shows the usage line.
-func arguments(least, most int) cobra.PositionalArgs {
-	return func(command *cobra.Command, args []string) error {
-		if len(args) < least || len(args) > most {
-			return fmt.Errorf("wrong number of arguments; usage: %s", command.UseLine())
-		}
-		return nil
-	}
 }

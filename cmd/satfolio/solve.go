@@ -1,9 +1,8 @@
 package main
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
-	"io/fs"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -14,7 +13,6 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/affinity"
-	"github.com/satfolio/satfolio/internal/suggest"
 )
 
 func newSolveCommand(exitCode *int) *cobra.Command {
@@ -22,9 +20,10 @@ func newSolveCommand(exitCode *int) *cobra.Command {
 		Use:   "solve [FILE | -] [PROOF]",
 		Short: "Solve a formula",
 		Long: `Solve a DIMACS formula from a file or standard input, plain or compressed.
+PROOF is a file to write a DRAT proof to.
 Each "a" line of a "p inccnf" input is answered as soon as it has been read.
 The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 for an error.`,
-		Example:           "  satfolio examples/queens.cnf\n  satfolio --threads 4 --timeout 10m --json plan.cnf.xz",
+		Example:           "  satfolio gen queens 8 | satfolio\n  satfolio --threads 4 --timeout 10m --json plan.cnf.xz\n  satfolio miter.cnf miter.drat",
 		Args:              arguments(0, 2),
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -60,7 +59,7 @@ The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 f
 func solve(command *cobra.Command, path string, settings config.Settings, out *printer) job.Result {
 	input, name, err := job.Open(path)
 	if err != nil {
-		return job.Failure(explainMissing(command, path, err))
+		return job.Failure(cmp.Or(misspeltCommand(command, []string{path}), err))
 	}
 	defer input.Close()
 	request := job.Request{Name: name, Input: input, Stream: out}
@@ -78,16 +77,4 @@ func solve(command *cobra.Command, path string, settings config.Settings, out *p
 	}
 	request.Settings = settings
 	return job.Run(command.Context(), request)
-}
-
-// explainMissing allows for a misspelt command, which looks like a file.
-func explainMissing(command *cobra.Command, path string, err error) error {
-	var commands []string
-	for _, sub := range command.Commands() {
-		commands = append(commands, sub.Name())
-	}
-	if nearest, slip := suggest.Nearest(path, commands); slip && errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%w; did you mean the command %q?", err, nearest)
-	}
-	return err
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/report"
 	"github.com/satfolio/satfolio/cmd/internal/tune"
+	"github.com/satfolio/satfolio/internal/unpack"
 )
 
 type tuneFlags struct {
@@ -33,7 +34,7 @@ func newTuneCommand() *cobra.Command {
 		Short: "Find the mix that is fastest on formulas like yours",
 		Long: `Search over the engines, their parameters and shares, simplification and sharing, for --threads
 workers. It starts from the default, or from --preset, --config or --engines. A third of the
-formulas is kept aside, and the result is written only if it beats the start on those.
+formulas is kept aside. Unless the best mix beats the start on those, it writes the start.
 --timeout limits each trial (default: a sixtieth of the budget). Ctrl-C writes the best so
 far, and the same command resumes from the journal.`,
 		Example: "  satfolio tune formulas/ --budget 10m --out tuned.yaml --report tuned.html\n  satfolio --config tuned.yaml next.cnf",
@@ -53,11 +54,16 @@ far, and the same command resumes from the journal.`,
 
 func (f tuneFlags) check() error {
 	info, err := os.Stat(f.out)
+	_, noFolder := os.Stat(filepath.Dir(f.out))
 	switch extension := strings.ToLower(filepath.Ext(f.out)); {
 	case f.budget < time.Second:
 		return errors.New("--budget must be at least a second; a few minutes are usual")
 	case extension == ".json" || extension == ".toml" || f.out == "" || err == nil && info.IsDir():
 		return fmt.Errorf("--out %s: the config is written as YAML; name a file such as tuned.yaml", f.out)
+	case unpack.NamesFormula(f.out) || extension == ".tsv":
+		return fmt.Errorf("--out %s: the config would be written over a formula or an index; name a file such as tuned.yaml", f.out)
+	case noFolder != nil:
+		return fmt.Errorf("--out %s: %w; create the folder first", f.out, errors.Unwrap(noFolder))
 	case f.report != "":
 		return report.Check(f.report)
 	}
@@ -96,6 +102,9 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 		},
 	}
 	plan.Instances = local.Load(command.Context(), found, func(reason string) { complain("warning", "skipped "+reason) })
+	if err := plan.Check(); err != nil {
+		return err
+	}
 	if plan.Journal, err = tune.OpenJournal(cmp.Or(flags.journal, flags.out+".journal"), plan.Lab.Machine(), time.Since(began)); err != nil {
 		return err
 	}

@@ -39,10 +39,12 @@ func Find(paths, sets []string) (instances []Instance, err error) {
 		found := []Instance{{Path: path}}
 		switch {
 		case missing != nil && len(paths) == 1:
-			err = missing
+			err = fmt.Errorf("%s: %w", path, errors.Unwrap(missing))
 		case missing != nil: // it is named and skipped when it is read
 		case info.IsDir() && len(sets) > 0:
-			found, err = readIndex(filepath.Join(path, indexName), sets)
+			if found, err = readIndex(filepath.Join(path, indexName), sets); errors.Is(err, fs.ErrNotExist) {
+				err = fmt.Errorf("%s: --set chooses from an index, and this folder has no %s", path, indexName)
+			}
 		case info.IsDir():
 			found, err = walkFolder(path)
 		case strings.EqualFold(filepath.Ext(path), ".tsv"):

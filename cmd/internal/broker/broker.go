@@ -45,7 +45,7 @@ func Connect(b config.Broker, more ...nats.Option) (*nats.Conn, error) {
 	}
 	conn, err := nats.Connect(b.URL, append(options, more...)...)
 	if err != nil {
-		return nil, fmt.Errorf("the broker cannot be reached: %w", err)
+		return nil, fmt.Errorf("the broker cannot be reached: %w; check --nats, and that nats-server -js runs there", err)
 	}
 	return conn, nil
 }

@@ -18,7 +18,7 @@ type local struct {
 	warnUnserved func()
 }
 
-// OpenFolder returns a daemon's folder as a queue. warn is told if a wait may be in vain.
+// OpenFolder returns a daemon's folder as a queue. warn is told if jobs wait for a daemon.
 func OpenFolder(dir string, warn func(string)) (Queue, error) {
 	f, err := folder.Open(dir)
 	if err != nil {
@@ -26,19 +26,20 @@ func OpenFolder(dir string, warn func(string)) (Queue, error) {
 	}
 	return local{f, sync.OnceFunc(func() {
 		if !f.Served() {
-			warn("no daemon is serving " + dir + " now; waiting for one (satfolio serve)")
+			warn("no daemon is serving " + dir + " now; its jobs wait for one (satfolio serve " + dir + ")")
 		}
 	})}, nil
 }
 
 func (l local) Submit(_ context.Context, name string, content io.Reader) (folder.Receipt, error) {
-	return l.Folder.Submit(name, content)
+	receipt, err := l.Folder.Submit(name, content)
+	if err == nil {
+		l.warnUnserved()
+	}
+	return receipt, err
 }
 
 func (l local) Await(ctx context.Context, r folder.Receipt, whole io.Writer) (job.Summary, error) {
-	if l.Pending(r.Job) {
-		l.warnUnserved()
-	}
 	name, summary, err := l.Folder.Await(ctx, r)
 	if err != nil || whole == nil {
 		return summary, err

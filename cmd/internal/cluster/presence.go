@@ -35,7 +35,7 @@ func presences(ctx context.Context, s *stores) ([]presence, error) {
 
 // stateOf adds up the workers' cores, and returns the jobs that they hold by id.
 func stateOf(workers []presence) (state pool.State, running map[string]pool.Job) {
-	state.Jobs, running = []pool.Job{}, map[string]pool.Job{}
+	state.Jobs, state.Cores, running = []pool.Job{}, []pool.Core{}, map[string]pool.Job{}
 	for _, w := range workers {
 		for _, core := range w.State.Cores {
 			core.Worker = w.Name

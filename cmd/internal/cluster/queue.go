@@ -16,6 +16,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -30,6 +32,7 @@ import (
 type Queue struct {
 	*Cluster
 	scratch *folder.Folder // where a job is put together; nil until one is
+	warning sync.Once
 }
 
 // An alias leads from a name to the latest job that was submitted under it.
@@ -65,9 +68,20 @@ func (q *Queue) Submit(ctx context.Context, name string, content io.Reader) (fol
 	if err != nil {
 		return folder.Receipt{}, fmt.Errorf("%s: %w", name, err)
 	}
+	q.warning.Do(func() { q.warnUnserved(ctx) })
 	text, _ := json.Marshal(alias{name, r.ID})
 	return folder.Receipt{Job: name, SHA256: r.SHA256, ID: r.ID}, q.retry(ctx, func(ctx context.Context, s *stores) error {
 		_, err := s.jobs.Put(ctx, nameKey(hashed(name)), text)
+		return err
+	})
+}
+
+func (q *Queue) warnUnserved(ctx context.Context) {
+	_ = q.attempt(ctx, time.Second, func(ctx context.Context, s *stores) error { // it is only a warning
+		workers, err := presences(ctx, s)
+		if err == nil && len(workers) == 0 {
+			q.log.Warn("the cluster has no workers now; its jobs wait for one (satfolio worker --nats URL)")
+		}
 		return err
 	})
 }
@@ -224,7 +238,8 @@ func (q *Queue) Status(ctx context.Context) (daemon.Status, error) {
 	workers, err := q.workers(ctx)
 	records, failure := q.records(ctx)
 	state, running := stateOf(workers)
-	s := daemon.Status{Format: 1, Served: len(workers) > 0, State: state, Finished: map[string]int{}}
+	s := daemon.NewStatus()
+	s.Served, s.State = len(workers) > 0, state
 	for _, r := range records {
 		if j, runs := running[r.ID]; r.End == nil {
 			j.Name, j.Priority = r.Job, r.Priority

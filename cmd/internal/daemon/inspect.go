@@ -13,16 +13,18 @@ import (
 // Inspect returns a folder's status for a client, with every unfinished job. The jobs come from
 // the folders, and the rest from the daemon's status file, if there is a daemon.
 func Inspect(f *folder.Folder) (Status, error) {
-	s := Status{Format: 1}
+	s := NewStatus()
 	if text, err := f.ReadFile(StatusFile); err == nil && f.Served() {
 		if err := json.Unmarshal(text, &s); err != nil {
-			return s, err
+			return s, fmt.Errorf("%s: %w", StatusFile, err)
+		} else if s.Format != statusFormat {
+			return s, fmt.Errorf("%s has format %d, and this satfolio reads format %d; upgrade satfolio", StatusFile, s.Format, statusFormat)
 		}
 	}
 	s.Served = s.Served || f.Served()
 	incoming, err := f.List(folder.In)
 	if err != nil {
-		return s, fmt.Errorf("%s is not a daemon's folder: %w", f.Name(), err)
+		return s, fmt.Errorf("%s is not a daemon's folder (%w); satfolio serve makes one", f.Name(), err)
 	}
 	incoming = slices.DeleteFunc(incoming, folder.Temporary)
 	accepted, _ := f.Accepted() // there is no work/ before the first daemon

@@ -35,6 +35,17 @@ type Status struct {
 	History  []Sample       `json:"history,omitempty"`
 }
 
+// statusFormat is the version of a Status. Keys may be added within a version.
+const statusFormat = 1
+
+// NewStatus returns that of an empty queue that nothing serves. No list in it is null in JSON.
+func NewStatus() Status {
+	return Status{
+		Format: statusFormat, State: pool.State{Jobs: []pool.Job{}, Cores: []pool.Core{}}, Recent: []Finished{},
+		Finished: map[string]int{job.Satisfiable: 0, job.Unsatisfiable: 0, job.Unknown: 0, job.Error: 0},
+	}
+}
+
 // A Finished job is one that has its result.
 type Finished struct {
 	job.Summary
@@ -74,8 +85,8 @@ type board struct {
 }
 
 func (b *board) init() {
-	b.status = Status{Format: 1, Served: true, Recent: []Finished{}, Finished: map[string]int{job.Satisfiable: 0, job.Unsatisfiable: 0, job.Unknown: 0, job.Error: 0}}
-	b.problems, b.aliveAt = map[string]string{}, time.Now()
+	b.status = NewStatus()
+	b.status.Served, b.problems, b.aliveAt = true, map[string]string{}, time.Now()
 }
 
 func (b *board) update(change func()) {

@@ -74,7 +74,7 @@ func Open(dir string) (*Folder, error) {
 // Own opens a directory for the one daemon that it can have, and creates what is missing.
 func Own(dir string) (*Folder, error) {
 	if err := os.MkdirAll(dir, folderMode); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w; name a folder that the daemon can create or write to", err)
 	}
 	f, err := Open(dir)
 	if err != nil {

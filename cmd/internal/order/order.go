@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path"
+	"slices"
 
 	"github.com/satfolio/satfolio/cmd/internal/broker"
 	"github.com/satfolio/satfolio/cmd/internal/config"
@@ -128,7 +130,11 @@ func (o Order) solve(ctx context.Context, f *folder.Folder, request job.Request,
 		request.Proof = nil
 	}
 	request.Name, request.Settings, request.Read, request.Warnings = folder.Submitted(o.Title()), settings, in.Read, o.Warnings
-	return in.sign(job.Run(ctx, request))
+	result := job.Run(ctx, request)
+	if result.Status == job.Error && slices.Contains([]string{".yaml", ".yml", ".json"}, path.Ext(request.Name)) {
+		result.Error += "; if this is a job file, its name must end in .job"
+	}
+	return in.sign(result)
 }
 
 func (in *Input) sign(r job.Result) job.Result {

@@ -15,7 +15,10 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/display"
 )
 
-// A record is one run in format 1 of the raw files.
+// rawFormat is the version of both raw files.
+const rawFormat = 1
+
+// A record is one run.
 type record struct {
 	Format  int            `json:"format"`
 	Solver  string         `json:"solver"`
@@ -31,7 +34,7 @@ type record struct {
 
 func (r Report) records() (records []record) {
 	for _, run := range slices.Concat(r.Runs, r.Alone) {
-		records = append(records, record{1, run.Solver, run.Path, run.Family, run.Seed, cmp.Or(run.Answer, "UNKNOWN"), run.Time.Seconds(), run.Winner, cmp.Or(run.Wrong, run.Failure), run.Engines})
+		records = append(records, record{rawFormat, run.Solver, run.Path, run.Family, run.Seed, cmp.Or(run.Answer, "UNKNOWN"), run.Time.Seconds(), run.Winner, cmp.Or(run.Wrong, run.Failure), run.Engines})
 	}
 	return records
 }
@@ -46,9 +49,9 @@ func (r Report) writeJSONLines(w io.Writer) error {
 }
 
 func (r Report) writeCSV(w io.Writer) error {
-	rows := [][]string{{"solver", "file", "family", "seed", "status", "seconds", "winner", "fault"}}
+	rows := [][]string{{"format", "solver", "file", "family", "seed", "status", "seconds", "winner", "fault"}}
 	for _, run := range r.records() {
-		rows = append(rows, []string{asText(run.Solver), asText(run.File), asText(run.Family), fmt.Sprint(run.Seed), run.Status,
+		rows = append(rows, []string{fmt.Sprint(run.Format), asText(run.Solver), asText(run.File), asText(run.Family), fmt.Sprint(run.Seed), run.Status,
 			fmt.Sprintf("%.6f", run.Seconds), asText(run.Winner), asText(run.Fault)})
 	}
 	return csv.NewWriter(w).WriteAll(rows)

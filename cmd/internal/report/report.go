@@ -40,6 +40,9 @@ func Check(path string) error {
 	if extension := strings.ToLower(filepath.Ext(path)); extension != ".html" && extension != ".htm" {
 		return fmt.Errorf("--report %s: the name must end in .html; the raw runs go beside it, in .jsonl and .csv", path)
 	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return fmt.Errorf("--report %s: this is a folder; name a file", path)
+	}
 	probe, err := os.CreateTemp(filepath.Dir(path), ".satfolio-*")
 	if err != nil {
 		return fmt.Errorf("--report %s: %w", path, errors.Unwrap(err))

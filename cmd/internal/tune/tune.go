@@ -83,13 +83,21 @@ type search struct {
 	promising   []member           // by the screening
 }
 
-// Run carries out the plan. If ctx ends, the outcome has the best mix so far.
-func (p Plan) Run(ctx context.Context) (Outcome, error) {
+// Check refuses a plan that cannot be carried out. It needs no journal yet.
+func (p Plan) Check() error {
 	if len(p.Instances) < 2 {
-		return Outcome{}, errors.New("tuning needs at least two different formulas, since some are kept aside; a dozen or more give a useful answer")
+		return errors.New("tuning needs at least two different formulas, since some are kept aside; a dozen or more give a useful answer")
 	}
 	if p.Threads > p.Lab.Cores() {
-		return Outcome{}, fmt.Errorf("trials of %d threads would compete for %d cores; tune for fewer threads, or on a larger machine", p.Threads, p.Lab.Cores())
+		return fmt.Errorf("trials of %d threads would compete for %d cores; tune for fewer threads, or on a larger machine", p.Threads, p.Lab.Cores())
+	}
+	return nil
+}
+
+// Run carries out the plan. If ctx ends, the outcome has the best mix so far.
+func (p Plan) Run(ctx context.Context) (Outcome, error) {
+	if err := p.Check(); err != nil {
+		return Outcome{}, err
 	}
 	if p.Timeout == 0 {
 		p.Timeout = max(p.Budget/60, 100*time.Millisecond).Round(time.Millisecond)

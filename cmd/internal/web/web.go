@@ -57,7 +57,7 @@ func isLoopback(host string) bool {
 func Start(source Source, f *folder.Folder, log *slog.Logger) (stop func(), err error) {
 	listener, err := net.Listen("tcp", source.Limits().Listen)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w; give another address with --listen", err)
 	}
 	s := &server{Source: source, folder: f, loopback: listener.Addr().(*net.TCPAddr).IP.IsLoopback()}
 	web := &http.Server{
