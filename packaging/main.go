@@ -98,9 +98,9 @@ func gather(binary, version, dir string) error {
 	}
 	page, err := manPage(binary, version)
 	files := map[string]string{"README.md": string(readme), "satfolio.1": page}
-	for _, shell := range []string{"bash", "zsh", "fish", "powershell"} {
+	for shell, extension := range map[string]string{"bash": "bash", "zsh": "zsh", "fish": "fish", "powershell": "ps1"} {
 		script, failure := output(nil, binary, "completion", shell)
-		files["completions/satfolio."+shell], err = script, errors.Join(err, failure)
+		files["completions/satfolio."+extension], err = script, errors.Join(err, failure)
 	}
 	err = errors.Join(err, os.MkdirAll(filepath.Join(dir, "completions"), 0o755))
 	for name, content := range files {
