@@ -2,6 +2,7 @@ package portfolio
 
 import (
 	"fmt"
+	"math/bits"
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/parity"
@@ -19,6 +20,10 @@ type features struct {
 	// repetition is the part of the clauses whose variables are those of another. It is near
 	// 1 where XORs are spelled out, and near 0 in a random formula.
 	repetition float64
+
+	// dispersion is the variance of the literals' occurrences over their mean, which chance
+	// alone makes 1. It is measured only where the clauses have one length.
+	dispersion float64
 }
 
 const (
@@ -50,18 +55,43 @@ func featuresOf(f *cnf.Formula) features {
 		}
 	}
 	ft.uniformity, ft.repetition = float64(lengths[ft.commonLength])/float64(max(1, seen)), float64(repeated)/float64(max(1, sampled))
+	if ft.hasOneLength() {
+		ft.dispersion = dispersion(f, seen)
+	}
 	return ft
 }
 
-// looksRandom reports whether the formula is like uniform random k-SAT.
-func (ft features) looksRandom() bool {
-	return ft.commonLength >= 3 && ft.uniformity >= 0.95 && ft.repetition < 0.1
+// dispersion looks at the first so many clauses, and at a sample of the variables.
+func dispersion(f *cnf.Formula, clauses int) float64 {
+	skipped := bits.Len(uint(f.NumVars() / tableSlots)) // low bits, which must be 0
+	counts := make([]int32, 2*(f.NumVars()>>skipped+1))
+	for i := range clauses {
+		for _, l := range f.Clause(i) {
+			if v := l.Var(); v&(1<<skipped-1) == 0 {
+				counts[(v>>skipped).Lit(l.Positive())]++
+			}
+		}
+	}
+	var sum, squares, lits float64
+	for l := 0; l < len(counts); l += 2 {
+		if a, b := float64(counts[l]), float64(counts[l+1]); a+b > 0 {
+			sum, squares, lits = sum+a+b, squares+a*a+b*b, lits+2
+		}
+	}
+	return squares/max(1, sum) - sum/max(1, lits)
 }
 
-// looksLikeRamsey reports whether the clauses have one length and come in pairs on the same
-// variables, as when no set of some family may have just one colour.
-func (ft features) looksLikeRamsey() bool {
-	return ft.commonLength >= 3 && ft.uniformity >= 0.95 && ft.repetition >= 0.1 && ft.repetition < 0.55
+func (ft features) hasOneLength() bool { return ft.commonLength >= 3 && ft.uniformity >= 0.95 }
+
+// looksRandom reports whether the formula is like uniform random k-SAT.
+func (ft features) looksRandom() bool {
+	return ft.hasOneLength() && ft.repetition < 0.1 && ft.dispersion < 4
+}
+
+// looksCombinatorial reports whether the clauses have one length, and are neither random nor XORs. So
+// it is with Ramsey numbers and their kin.
+func (ft features) looksCombinatorial() bool {
+	return ft.hasOneLength() && !ft.looksRandom() && ft.repetition < 0.55
 }
 
 func (ft features) String() string {

@@ -58,14 +58,20 @@ func (r *race) shareOutMemory() {
 func (r *race) admit(entries []entry, f *cnf.Formula) []entry {
 	r.room = r.roomFor(f)
 	wanted := len(entries)
-	entries = slices.DeleteFunc(entries, func(e entry) bool { return e.memory(f) > r.room })
+	need := func(e entry) int64 {
+		if before, stays := r.predecessor(e); stays {
+			return e.memory(before.stage.formula)
+		}
+		return e.memory(f)
+	}
+	entries = slices.DeleteFunc(entries, func(e entry) bool { return need(e) > r.room })
 	var total int64
 	for _, e := range entries {
-		total += e.memory(f)
+		total += need(e)
 	}
 	for len(entries) > 0 && total > r.room {
 		i := leastNeeded(entries, func(e entry) bool { return e.engine.Refutes })
-		total -= entries[i].memory(f)
+		total -= need(entries[i])
 		entries = slices.Delete(entries, i, i+1)
 	}
 	if len(entries) < wanted {

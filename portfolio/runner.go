@@ -39,13 +39,18 @@ type report struct {
 	retired bool        // it has stopped, or must stop after its step
 }
 
-func (r *race) newRunner(e entry, st *stage) *runner {
-	var before *runner // in its place in the mix
-	if i := slices.IndexFunc(r.runners, func(other *runner) bool { return other.number == e.number }); i >= 0 {
-		before = r.runners[i]
+// predecessor returns the runner that has had an entry's place in the mix, if any, and whether the
+// new one stays on its stage.
+func (r *race) predecessor(e entry) (before *runner, stays bool) {
+	i := slices.IndexFunc(r.runners, func(other *runner) bool { return other.number == e.number })
+	if i < 0 {
+		return nil, false
 	}
-	proving := r.proof != nil && e.engine.Justifies
-	stays := before != nil && e.engine.Unsimplified && !proving
+	return r.runners[i], e.engine.Unsimplified && r.runners[i].log == nil
+}
+
+func (r *race) newRunner(e entry, st *stage) *runner {
+	before, stays := r.predecessor(e)
 	if stays {
 		st = before.stage
 	}
@@ -61,7 +66,7 @@ func (r *race) newRunner(e entry, st *stage) *runner {
 	if r.adaptive && e.engine.Refutes && !e.engine.Complete && !e.engine.Unsimplified && e.number >= 0 {
 		runner.served = -headStart
 	}
-	if proving {
+	if r.proof != nil && e.engine.Justifies {
 		runner.log = r.proof.NewLog(st.proofName)
 		runner.setup.Proof = runner.log
 	}

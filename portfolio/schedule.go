@@ -24,7 +24,7 @@ const (
 	mostRandomLiteralsToCount = 10_000
 
 	// Three in four of a ternary XOR's clauses repeat the variables of another.
-	mostlyParity, partlyParity = 0.45, 0.35
+	allParity, mostlyParity, partlyParity = 0.7, 0.45, 0.35
 
 	// headStart is the steps that a specialist gets before the first pass, which may blur the
 	// structure that it looks for.
@@ -92,8 +92,9 @@ func openingFor(ft features, c circumstances) opening {
 	for w := workersPerWalker - 1; w < threads; w += workersPerWalker {
 		o.workers[w] = []string{novelty, "ddfw"}
 	}
-	if ft.looksLikeRamsey() {
-		*last = append(*last, novelty+":share=0.1", "ddfw:share=0.5")
+	if ft.looksCombinatorial() {
+		o.reason = "its clauses have one length but are not random, which suits CDCL and local search"
+		*last = append(*last, "ddfw:share=0.5", "probsat:share=0.2", novelty+":share=0.1")
 	} else if threads < workersPerWalker {
 		*last = append(*last, novelty+":share=0.02", "ddfw:share=0.02")
 	}
@@ -107,6 +108,8 @@ func openingFor(ft features, c circumstances) opening {
 		o.addSimulation(c)
 	}
 	switch {
+	case ft.repetition >= allParity:
+		*first = append(*first, "gauss")
 	case ft.repetition >= mostlyParity:
 		*first = append(*first, gauss)
 	case ft.repetition >= partlyParity:
@@ -153,7 +156,8 @@ func promise(stats engines.Stats, share float64) (factor float64, reason string)
 		// It is sure to finish, and the others may at any time. So it gets time in inverse
 		// proportion to what it needs, and more as the others turn out to need long too.
 		const even, commitment, least, most = 1e8, 5, 0.003, 20
-		if factor = min(most, even/stats.Remaining+commitment*stats.Covered); factor >= 1 {
+		done := float64(stats.Ticks) / (float64(stats.Ticks) + stats.Remaining)
+		if factor = min(most, even/stats.Remaining+commitment*done); factor >= 1 {
 			return factor, "it will soon have tried everything"
 		}
 		return max(least, factor), "it needs long to try everything"

@@ -56,14 +56,14 @@ func TestTimeMovesToEnginesThatAreGettingSomewhere(t *testing.T) {
 }
 
 func TestAnExhaustiveEngineGetsTimeByWhatItStillNeeds(t *testing.T) {
-	factor := func(remaining, covered float64) float64 {
-		f, _ := promise(engines.Stats{Remaining: remaining, Covered: covered}, 1)
+	factor := func(remaining float64, ticks int64) float64 {
+		f, _ := promise(engines.Stats{Remaining: remaining, Ticks: ticks}, 1)
 		return f
 	}
 	if soon, late, hopeless := factor(1e6, 0), factor(1e9, 0), factor(1e18, 0); soon < 10 || late >= 1 || hopeless > 0.01 || hopeless == 0 {
 		t.Errorf("%v near its end, %v far from it, %v without hope", soon, late, hopeless)
 	}
-	if fresh, halfway := factor(1e9, 0), factor(1e9, 0.5); halfway <= fresh {
+	if fresh, halfway := factor(1e9, 0), factor(1e9, 1e9); halfway <= fresh {
 		t.Errorf("%v at the start, %v halfway", fresh, halfway)
 	}
 }
@@ -81,5 +81,20 @@ func TestAnUnsimplifiedEngineKeepsItsFormulaAndTeamAndSharesNothing(t *testing.T
 	}
 	if first, second := setups[0], setups[1]; second.Formula != first.Formula || second.Team != first.Team || !second.Port.Alone() {
 		t.Errorf("first %+v, then %+v", first, second)
+	}
+}
+
+func TestClausesOfOneLengthLookRandomOnlyIfTheirLiteralsAreSpreadByChance(t *testing.T) {
+	for _, f := range []*cnf.Formula{generate.Random(60, 5300, 7, 1), generate.Planted(300, 1300, 3, 1), generate.Random(200_000, 300_000, 3, 1)} {
+		if ft := featuresOf(f); !ft.looksRandom() {
+			t.Errorf("%+v does not look random", ft)
+		}
+	}
+	skewed := generate.Random(1000, 3000, 3, 1)
+	for clause := range generate.Random(100, 3000, 3, 2).Clauses() {
+		skewed.AddLits(clause)
+	}
+	if ft := featuresOf(skewed); ft.looksRandom() || !ft.looksCombinatorial() {
+		t.Errorf("%+v", ft)
 	}
 }

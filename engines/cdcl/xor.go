@@ -40,8 +40,8 @@ func (s *solver) Carry(setup engines.Setup, leastUse float64, setUp func(*ticks.
 // xorsIdle reports whether the matrix only slows the search. So it is with the XORs of adders, which
 // the clauses propagate nearly as well.
 func (s *solver) xorsIdle() bool {
-	const doubt = 50 // conflicts, so that a search that has hardly any must show some use too
-	return s.meter.Spent > s.xors.trialEnds && float64(s.xors.conflicts) < s.xors.leastUse*float64(s.conflicts+doubt)
+	const fewest = 20 // a system of XORs alone is solved with no conflict at all
+	return s.meter.Spent > s.xors.trialEnds && s.conflicts >= fewest && float64(s.xors.conflicts) < s.xors.leastUse*float64(s.conflicts)
 }
 
 func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.settled }

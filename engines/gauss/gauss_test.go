@@ -83,3 +83,13 @@ func TestItsSwitchesReachTheSearch(t *testing.T) {
 		t.Errorf("with minimization %+v, without %+v", with, without)
 	}
 }
+
+func TestItDoesNotLeaveALongDescentThatHasNoConflicts(t *testing.T) {
+	impatient, rng := Describe(), random.New(1, 0)
+	impatient.Variant = func(int) engines.Values { return engines.Values{"least-use": 0.04, "lucky": 0} }
+	f := new(cnf.Formula)
+	f.Declare(5000)
+	if outcome, stats := solve(t, impatient, withXORs(f, 4500, false, &rng), 0); outcome != engines.Satisfiable {
+		t.Errorf("outcome %d after %+v", outcome, stats)
+	}
+}

@@ -14,16 +14,14 @@ import (
 type builder struct {
 	*circuit
 	clauses *flip.Clauses
-	built   []bool // by variable
-	marks   []bool // by literal; all false between uses
+	built   []uint32 // by clause: how many of its variables are
+	marks   []bool   // by literal; all false between uses
 }
 
 func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter) *circuit {
-	b := builder{newCircuit(clauses.Vars(), meter), clauses, make([]bool, clauses.Vars()), make([]bool, 2*clauses.Vars())}
+	b := builder{newCircuit(clauses.Vars(), meter), clauses, make([]uint32, clauses.Len()), make([]bool, 2*clauses.Vars())}
 	for _, s := range steps {
-		v := s.lit.Var()
-		b.built[v] = true
-		forcing, others := b.finished(s.lit), b.finished(s.lit.Not())
+		forcing, others := b.finish(s.lit), b.finish(s.lit.Not())
 		switch {
 		case fixed[s.lit] != 0:
 			b.set(s.lit, signal(max(0, fixed[s.lit])))
@@ -33,7 +31,7 @@ func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter
 		default:
 			b.set(s.lit, never)
 			b.set(s.lit, b.conjunction(forcing).not())
-			others = slices.DeleteFunc(others, func(c uint32) bool { return b.clashesWithAll(c, forcing, v) })
+			others = b.endangered(others, forcing, s.lit)
 		}
 		b.check(others)
 	}
@@ -44,10 +42,10 @@ func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter
 func (b *builder) set(l cnf.Lit, s signal) { b.values[l.Var()] = s ^ signal(l&1) }
 func (b *builder) of(l cnf.Lit) signal     { return b.values[l.Var()] ^ signal(l&1) }
 
-// finished returns the clauses of l whose variables are all built.
-func (b *builder) finished(l cnf.Lit) (clauses []uint32) {
+// finish counts l as built, and returns the clauses whose last literal it was.
+func (b *builder) finish(l cnf.Lit) (clauses []uint32) {
 	for _, c := range b.clauses.Containing(l) {
-		if !slices.ContainsFunc(b.clauses.Clause(c), func(other cnf.Lit) bool { return !b.built[other.Var()] }) {
+		if b.built[c]++; int(b.built[c]) == len(b.clauses.Clause(c)) {
 			clauses = append(clauses, c)
 		}
 		b.meter.Spend(1)
@@ -55,20 +53,34 @@ func (b *builder) finished(l cnf.Lit) (clauses []uint32) {
 	return clauses
 }
 
-// clashesWithAll reports whether c has, besides v, the opposite of a literal in each of the
-// forcing clauses. It is then satisfied whenever one of those forces v.
-func (b *builder) clashesWithAll(c uint32, forcing []uint32, v cnf.Var) bool {
-	for _, l := range b.clauses.Clause(c) {
-		b.marks[l.Not()] = l.Var() != v
+// endangered returns those of the opposite clauses that may be violated when a clause forces l. The
+// rest have, besides l's negation, the negation of a literal of each forcing clause.
+func (b *builder) endangered(opposite, forcing []uint32, l cnf.Lit) (found []uint32) {
+	const mostPairs = 1 << 16
+	if len(forcing) > 1 && len(opposite) > mostPairs/len(forcing) {
+		return opposite
 	}
-	clashes := !slices.ContainsFunc(forcing, func(other uint32) bool {
-		b.meter.Spend(1 + len(b.clauses.Clause(other))/8)
-		return !slices.ContainsFunc(b.clauses.Clause(other), func(l cnf.Lit) bool { return b.marks[l] })
-	})
-	for _, l := range b.clauses.Clause(c) {
-		b.marks[l.Not()] = false
+	for _, c := range forcing {
+		b.mark(c, true)
+		b.marks[l] = false
+		opposite = slices.DeleteFunc(opposite, func(other uint32) bool {
+			b.meter.Spend(1 + len(b.clauses.Clause(other))/8)
+			clashes := slices.ContainsFunc(b.clauses.Clause(other), func(m cnf.Lit) bool { return b.marks[m.Not()] })
+			if !clashes {
+				found = append(found, other)
+			}
+			return !clashes
+		})
+		b.mark(c, false)
 	}
-	return clashes
+	return found
+}
+
+func (b *builder) mark(c uint32, on bool) {
+	for _, l := range b.clauses.Clause(c) {
+		b.marks[l] = on
+	}
+	b.meter.Spend(1 + len(b.clauses.Clause(c))/8)
 }
 
 // check makes one check of clauses that fit a table, and otherwise one of each, so that the first

@@ -30,9 +30,10 @@ func (s *localSolver) refutes(clauses []uint32) bool {
 	defer s.backtrack(len(s.trail))
 	for s.visits > 0 {
 		s.visits -= len(clauses)
-		s.meter.Spend(1 + len(clauses)/2)
+		s.meter.Spend(1 + len(clauses)/4)
 		assigned, branch, shortest := len(s.trail), cnf.Lit(0), 0
 		for _, c := range clauses {
+			s.meter.Spend(len(s.clauses.Clause(c)) / 4)
 			switch l, open, satisfied := s.inspect(c); {
 			case satisfied:
 			case open == 0:

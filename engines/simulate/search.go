@@ -25,8 +25,16 @@ type search struct {
 	path    uint64 // bit i is the value of the input of level i+1
 	pending int    // instructions that are not yet paid for
 
-	began   int64   // ticks
 	covered float64 // by this instance
+
+	// Its pace is taken since the older of two marks, which are set as its ticks double.
+	began        int64
+	older, newer mark
+}
+
+type mark struct {
+	ticks   int64 // since the search began
+	covered float64
 }
 
 func newSearch(p *plan, meter *ticks.Meter) *search {
@@ -76,7 +84,7 @@ func (s *search) descend(level int, part float64) bool {
 		s.path = s.path&^(1<<(level-1)) | value<<(level-1)
 		s.blocks[laneInputs+level], s.alive[level] = constants[value], s.alive[level-1]
 		if !s.passes(level) {
-			s.covered += part
+			s.cover(part)
 		} else if s.descend(level+1, part) {
 			return true
 		}
@@ -113,10 +121,20 @@ func (s *search) model() []bool {
 	return s.circuit.evaluate(byGate)
 }
 
-// remaining estimates the ticks that the search still needs, from the pace so far, or is 0.
+func (s *search) cover(part float64) {
+	if ticks := s.meter.Spent - s.began; ticks > 2*s.newer.ticks {
+		s.older, s.newer = s.newer, mark{ticks, s.covered}
+	}
+	s.covered += part
+}
+
+// remaining estimates the ticks that the search still needs, or is 0. It goes by the recent pace,
+// since checks may cut off most of the tree at once and leave a part that has no end.
 func (s *search) remaining() float64 {
 	if s.covered == 0 {
 		return 0
 	}
-	return float64(s.meter.Spent-s.began) / s.covered * (1 - s.cubes.covered())
+	const least = 1.0 / (1 << mostInputs)
+	pace := float64(s.meter.Spent-s.began-s.older.ticks) / max(least, s.covered-s.older.covered)
+	return pace * (1 - s.cubes.covered())
 }

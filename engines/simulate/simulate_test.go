@@ -7,6 +7,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
+	"github.com/satfolio/satfolio/internal/flip"
 	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
@@ -205,5 +206,74 @@ func BenchmarkKernel(b *testing.B) {
 				kernel(code, blocks, new(block))
 			}
 		})
+	}
+}
+
+// needle returns a formula with the given inputs and a long chain of XORs over them, whose only model
+// is a random one.
+func needle(inputs, chain int, rng *random.Source) *cnf.Formula {
+	f, values := new(cnf.Formula), make([]bool, inputs)
+	for v := range values {
+		values[v] = rng.Bool()
+	}
+	for link := range chain {
+		a, b, out := cnf.Var(len(values)-1), cnf.Var(link%(inputs-1)), cnf.Var(len(values))
+		if values = append(values, values[a] != values[b]); link >= chain-inputs-1 {
+			// A unit would be propagated, so the link is tied to its value both ways round.
+			f.AddLits([]cnf.Lit{out.Lit(values[out]), b.Lit(true)})
+			f.AddLits([]cnf.Lit{out.Lit(values[out]), b.Lit(false)})
+		}
+		for _, x := range []bool{false, true} {
+			for _, y := range []bool{false, true} {
+				f.AddLits([]cnf.Lit{a.Lit(!x), b.Lit(!y), out.Lit(x != y)})
+			}
+		}
+	}
+	return f
+}
+
+func TestItFindsTheOnlyModelOfALongProgramAmongManyCubes(t *testing.T) {
+	testkit.Rounds(t, 6, func(rng *random.Source) {
+		for _, size := range [][2]int{{12, 2*longestRun + 500}, {27, 100}} {
+			inputs, chain := size[0], size[1]
+			if outcome, _ := solve(t, Describe(), needle(inputs, chain, rng), rng.Uint64(), 1e9); outcome != engines.Satisfiable {
+				t.Errorf("%d inputs: outcome %d", inputs, outcome)
+			}
+		}
+	})
+}
+
+func TestAVariableIsNotCalledForcedWhereThatIsTooMuchToCheck(t *testing.T) {
+	for _, rest := range []*cnf.Formula{generate.Planted(3000, 3000, 3, 1), generate.Planted(30, 125, 3, 1)} {
+		for _, padding := range []int{0, 5000} {
+			f, v := new(cnf.Formula), cnf.Var(rest.NumVars())
+			for i := range rest.NumClauses() + padding {
+				f.AddLits(append(slices.Clone(rest.Clause(i%rest.NumClauses())), v.Lit(i%2 == 0)))
+			}
+			f.AddLits([]cnf.Lit{v.Lit(true), (v + 1).Lit(true), (v + 2).Lit(true)})
+			f.AddLits([]cnf.Lit{v.Lit(false), (v + 1).Lit(false), (v + 2).Lit(false)})
+			meter := new(ticks.Meter)
+			d := newDeriver(flip.Load(f, nil, meter), meter)
+			for other := range v {
+				d.give(other)
+			}
+			if ready := d.appendReady(d.appendReady(nil, v.Lit(true)), v.Lit(false)); d.known[v] || d.local.forces(ready, v) {
+				t.Errorf("%d satisfiable clauses are said to force a variable", len(ready))
+			}
+		}
+	}
+}
+
+func TestAWideGateTakesLinearWork(t *testing.T) {
+	const width = 20_000
+	f, out := needle(13, width, new(random.New(1, 0))), cnf.Var(width+13)
+	wide := []cnf.Lit{out.Lit(false)}
+	for v := range out {
+		wide = append(wide, v.Lit(true))
+		f.AddLits([]cnf.Lit{v.Lit(false), out.Lit(true)})
+	}
+	f.AddLits(wide)
+	if outcome, _ := solve(t, Describe(), f, 0, 1000*width); outcome != engines.Satisfiable {
+		t.Errorf("outcome %d", outcome)
 	}
 }
