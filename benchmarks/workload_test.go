@@ -21,6 +21,7 @@ func BenchmarkWorkload(b *testing.B) {
 		{"miter", "cdcl", generate.Miter(200, 60_000, 0, 1)},
 		{"colouring", "cdcl", generate.Colouring(400, 2900, 5, 1)},
 		{"pigeonhole", "cdcl", generate.Pigeonhole(12)},
+		{"circuit", "simulate", generate.Miter(40, 30_000, 0, 1)},
 		{"3-sat", "probsat", generate.Random(2000, 9000, 3, 1)},
 		{"flat", "novelty+:adaptive=on", generate.Colouring(400, 2900, 5, 1)},
 		{"5-sat", "walksat", generate.Random(500, 11_000, 5, 1)},

@@ -6,12 +6,13 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
 )
 
 // Memory is kept by accounting, which works the same with other solvers in the
 // process. Each engine is charged its estimate, and then the most that it has
 // reported. When the sum is too much, engines go: first those that cannot refute,
-// and the last in the mix before the first.
+// then those that are not complete, and the last in the mix before the first.
 
 func (e entry) memory(f *cnf.Formula) int64 {
 	const port = 512 << 10
@@ -22,13 +23,16 @@ func (e entry) memory(f *cnf.Formula) int64 {
 }
 
 // leastNeeded returns the index of the engine to drop first.
-func leastNeeded[T any](mix []T, refutes func(T) bool) int {
+func leastNeeded[T any](mix []T, describe func(T) engines.Description) int {
+	least := len(mix) - 1
 	for i, e := range slices.Backward(mix) {
-		if !refutes(e) {
+		if !describe(e).Refutes {
 			return i
+		} else if !describe(e).Complete && describe(mix[least]).Complete {
+			least = i
 		}
 	}
-	return len(mix) - 1
+	return least
 }
 
 // roomFor returns the bytes that the limit leaves for engines on f.
@@ -70,7 +74,7 @@ func (r *race) admit(entries []entry, f *cnf.Formula) []entry {
 		total += need(e)
 	}
 	for len(entries) > 0 && total > r.room {
-		i := leastNeeded(entries, func(e entry) bool { return e.engine.Refutes })
+		i := leastNeeded(entries, func(e entry) engines.Description { return e.engine })
 		total -= need(entries[i])
 		entries = slices.Delete(entries, i, i+1)
 	}
@@ -101,7 +105,7 @@ func (r *race) evictUntilFit() {
 	for len(running) > 0 && total > r.room {
 		i := slices.IndexFunc(running, func(runner *runner) bool { return runner.report.bytes > r.room })
 		if i < 0 {
-			i = leastNeeded(running, func(runner *runner) bool { return runner.engine.Refutes })
+			i = leastNeeded(running, func(runner *runner) engines.Description { return runner.engine })
 		}
 		running[i].report.retired = true
 		total -= running[i].report.bytes

@@ -170,22 +170,6 @@ func contain(work func() error) (err error) {
 	return work()
 }
 
-func (r *race) promiseOf(runner *runner, stats engines.Stats) float64 {
-	if !r.adaptive {
-		return 1
-	}
-	factor, reason := promise(stats, runner.share)
-	const mostRemarks = 40
-	if reason != "" && reason != runner.verdict {
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		if runner.verdict = reason; len(r.result.Schedule) < mostRemarks {
-			r.result.Schedule = append(r.result.Schedule, fmt.Sprintf("%s on worker %d gets %.2g times its share: %s", runner.engine.Name, runner.worker, factor, reason))
-		}
-	}
-	return factor
-}
-
 // account records a runner's step, and reports whether it may go on.
 func (r *race) account(runner *runner, stats engines.Stats, elapsed time.Duration, cpu int) bool {
 	traffic := runner.setup.Port.Traffic()

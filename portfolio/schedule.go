@@ -2,20 +2,18 @@ package portfolio
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
-
-	"github.com/satfolio/satfolio/engines"
 )
 
 // The default mix is chosen by the formula's features, and then shifts its time to the
-// engines that are getting somewhere. A mix that the user names is run as it is.
+// engines that are getting somewhere (promise.go). A mix that the user names is run as it is.
 
 const (
-	mostLiteralsToMix   = 5_000_000 // each engine on a worker holds its own copy
-	mostVarsToLookAhead = 5000
-	mostLiteralsToCount = 1_000_000 // or to simulate
+	mostLiteralsToMix      = 5_000_000 // each engine on a worker holds its own copy
+	mostVarsToLookAhead    = 5000
+	mostLiteralsToCount    = 1_000_000
+	mostLiteralsToSimulate = 2_500_000
 
 	// Without gates, half the variables or more are inputs.
 	mostRandomVarsToSimulate = 100
@@ -24,7 +22,7 @@ const (
 	mostRandomLiteralsToCount = 10_000
 
 	// Three in four of a ternary XOR's clauses repeat the variables of another.
-	allParity, mostlyParity, partlyParity = 0.7, 0.45, 0.35
+	allParity, muchParity, someParity = 0.7, 0.35, 0.01
 
 	// headStart is the steps that a specialist gets before the first pass, which may blur the
 	// structure that it looks for.
@@ -34,8 +32,6 @@ const (
 
 	// cdcl has probSAT of its own. On colourings and small crafted formulas this is far faster than either.
 	novelty = "novelty+:adaptive=on"
-
-	gauss = "gauss:least-use=0.04"
 )
 
 // An opening is the engines of the default mix, by worker, and why they were chosen.
@@ -105,16 +101,16 @@ func openingFor(ft features, c circumstances) opening {
 	first := &o.workers[0]
 	if ft.literals <= mostLiteralsToCount {
 		*first = append(*first, "count")
+	}
+	if ft.literals <= mostLiteralsToSimulate {
 		o.addSimulation(c)
 	}
 	switch {
 	case ft.repetition >= allParity:
 		*first = append(*first, "gauss")
-	case ft.repetition >= mostlyParity:
-		*first = append(*first, gauss)
-	case ft.repetition >= partlyParity:
-		*first = append(*first, gauss+":share=0.3")
-	case ft.repetition > 0.01:
+	case ft.repetition >= muchParity:
+		*first = append(*first, "gauss:least-use=0.04")
+	case ft.repetition > someParity:
 		*first = append(*first, "gauss:search-from=2")
 	}
 	return o
@@ -137,50 +133,4 @@ func (o opening) String() string {
 		}
 	}
 	return fmt.Sprintf("%s: %s", o.reason, strings.Join(names, " | "))
-}
-
-// leastPromise keeps every engine running, the complete ones among them.
-const leastPromise = 0.03
-
-// promise is a factor on an engine's share, from its own account of how it is doing, and
-// the reason if it is not 1. It depends on counts alone, never on a clock.
-func promise(stats engines.Stats, share float64) (factor float64, reason string) {
-	const (
-		fairTrial = 3_000_000 // ticks
-		nearModel = 3         // violated clauses
-		inSight   = 30        // likewise
-		minor     = 0.1       // a share
-	)
-	switch {
-	case stats.Remaining > 0:
-		// It is sure to finish, and the others may at any time. So it gets time in inverse
-		// proportion to what it needs, and more as the others turn out to need long too.
-		const even, commitment, least, most = 1e8, 5, 0.003, 20
-		done := float64(stats.Ticks) / (float64(stats.Ticks) + stats.Remaining)
-		if factor = min(most, even/stats.Remaining+commitment*done); factor >= 1 {
-			return factor, "it will soon have tried everything"
-		}
-		return max(least, factor), "it needs long to try everything"
-	case stats.Ticks < fairTrial && stats.Flips > 0 && stats.Violated <= inSight && share < minor:
-		// Local search tends to succeed soon or never, so it has its trial early.
-		return 20, "a model is in sight"
-	case stats.Ticks < fairTrial:
-	case stats.Covered > 0:
-		// A tree search knows roughly how much is left. Its first estimates are far too
-		// high, since it takes the larger branch first.
-		const soon, hopeless = 1e9, 1e11
-		total := float64(stats.Ticks) / stats.Covered
-		if total < soon {
-			return 3, "it will soon have covered its tree"
-		} else if total > hopeless {
-			return max(leastPromise, hopeless/total), "its tree is too large to cover"
-		}
-	case stats.Flips > 0 && stats.Violated > nearModel:
-		// The longer it stays far from a model, the less likely it is to get there.
-		patience := float64(fairTrial+20*stats.Bytes) / float64(stats.Ticks)
-		if patience < 1 {
-			return max(leastPromise, math.Sqrt(patience)*nearModel/float64(stats.Violated)), "it stays far from a model"
-		}
-	}
-	return 1, ""
 }

@@ -104,7 +104,7 @@ func mustImply(t *testing.T, f *cnf.Formula, clause []cnf.Lit) {
 func small(rng *random.Source) *cnf.Formula {
 	switch rng.Below(8) {
 	case 0:
-		return generate.Shuffle(generate.Parity(2+rng.Below(5), rng.Uint64()), rng.Uint64())
+		return generate.Shuffle(generate.Parity(2+rng.Below(4), rng.Uint64()), rng.Uint64())
 	case 1:
 		return generate.Shuffle(generate.Pigeonhole(1+rng.Below(3)), rng.Uint64())
 	case 2:

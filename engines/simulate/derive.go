@@ -99,7 +99,7 @@ func (d *deriver) definition(v cnf.Var) (l cnf.Lit, found bool) {
 	}
 	// An XOR of seven has that many clauses each way, and a wide AND has many one way only.
 	const mostEachWay, mostOneWay = 64, 1000
-	if d.ready[l] == 0 || d.ready[l] > mostEachWay || d.ready[l.Not()] > mostOneWay {
+	if d.ready[l]+d.ready[l.Not()] < 2 || d.ready[l] > mostEachWay || d.ready[l.Not()] > mostOneWay {
 		return l, false
 	}
 	d.scratch = d.appendReady(d.appendReady(d.scratch[:0], l), l.Not())

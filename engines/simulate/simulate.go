@@ -26,7 +26,6 @@ func Describe() engines.Description {
 		FindsModels: true, Refutes: true, Unsimplified: true,
 		Parameters: []engines.Parameter{effort, engines.Whole("inputs", 50, 0, mostInputs, "the most inputs; with more it gives up")},
 		Variant:    engines.Spread(effort),
-		Memory:     func(f *cnf.Formula) int64 { return 2 * flip.Memory(f) },
 		New: func(setup engines.Setup) engines.Engine {
 			s := &simulator{team: joinTeam(setup.Team)}
 			s.Begin(setup, s.run)
@@ -50,13 +49,17 @@ func (s *simulator) run() engines.Outcome {
 		return p.outcome
 	}
 	const perGate = 60
-	s.bytes = int64(p.program.blocks)*blockBytes + perGate*int64(len(p.circuit.gates))
-	if s.Memory > 0 && s.bytes > s.Memory {
-		s.bytes = 0
-		return engines.GaveUp
-	}
+	s.need(int64(p.program.blocks)*blockBytes + perGate*int64(len(p.circuit.gates)))
 	s.search = newSearch(p, &s.Meter)
 	return s.search.run()
+}
+
+// need reports memory before it is taken. An estimate beforehand would charge every member of a
+// team for the plan that one of them makes.
+func (s *simulator) need(bytes int64) {
+	if s.bytes = bytes; s.Memory > 0 {
+		s.Meter.Pause()
+	}
 }
 
 // awaitPlan makes the team's plan, unless another instance does.
@@ -81,22 +84,23 @@ func (s *simulator) makePlan() *plan {
 		// bear on no check.
 		mostTried = 2 * mostInputs
 	)
+	s.need(2 * flip.Memory(s.Formula))
 	fixed, clauses := propagateUnits(s.Formula, &s.Meter)
 	if clauses == nil {
 		return &plan{outcome: engines.Unsatisfiable}
 	}
 	d := newDeriver(clauses, &s.Meter)
 	inputs, found := d.chooseInputs(mostTried, s.Meter.Spent+baseEffort+int64(s.Params.Real("effort")*float64(s.Formula.NumLits())))
+	if !found {
+		return &plan{outcome: engines.GaveUp}
+	}
 	for _, v := range inputs {
 		d.give(v)
 	}
 	// A variable with more ready clauses can be harder to tell as forced, so inputs that sufficed
 	// in one order need not in another.
-	for v := cnf.Var(0); found && !d.complete(); v++ {
+	for v := cnf.Var(0); !d.complete(); v++ {
 		d.give(v)
-	}
-	if !found {
-		return &plan{outcome: engines.GaveUp}
 	}
 	c := build(clauses, d.steps, fixed, &s.Meter)
 	layers, fits := layer(c, s.Params.Int("inputs"), &s.Meter)

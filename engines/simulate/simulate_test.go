@@ -128,15 +128,15 @@ func TestATeamDividesTheWorkAndSurvivesItsMembers(t *testing.T) {
 
 func TestTheCubeOfAnInstanceThatLeftIsSearchedAgain(t *testing.T) {
 	var c cubes
-	c.divide(8, 5)
+	c.divide(20, 5)
 	abandoned, _ := c.take()
 	var searched []uint32
 	for cube, found := c.take(); found; cube, found = c.take() {
 		searched = append(searched, cube)
 		c.close(cube)
 	}
-	if len(searched) != 16 || searched[15] != abandoned {
-		t.Errorf("left %d, then searched %v", abandoned, searched)
+	if len(searched) != 1024 || searched[1023] != abandoned {
+		t.Errorf("left %d, then searched %d cubes", abandoned, len(searched))
 	}
 }
 
@@ -275,5 +275,15 @@ func TestAWideGateTakesLinearWork(t *testing.T) {
 	f.AddLits(wide)
 	if outcome, _ := solve(t, Describe(), f, 0, 1000*width); outcome != engines.Satisfiable {
 		t.Errorf("outcome %d", outcome)
+	}
+}
+
+// An encoder that does not simplify writes "x and not x" so, once the tautology is dropped.
+func TestAVariableThatIsForcedOneWayOnlyIsNoInput(t *testing.T) {
+	meter := new(ticks.Meter)
+	f := testkit.Formula(t, []int{1, -2}, []int{-1, -2}, []int{2, 3, 4}, []int{-2, -3, -4}, []int{3, -4, 1}, []int{-3, 4, -1})
+	d := newDeriver(flip.Load(f, nil, meter), meter)
+	if d.give(0); !d.known[1] {
+		t.Errorf("the steps are %v", d.steps)
 	}
 }
