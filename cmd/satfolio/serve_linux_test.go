@@ -45,7 +45,7 @@ func TestEveryKindOfFileGetsItsResult(t *testing.T) {
 	for name, content := range map[string]string{
 		"bad.cnf": "p cnf 1 1\none 0", "empty.cnf": "", "bad.job": "timeuot: 1", "link.job": "file: link", "pipe.job": "file: pipe", "missing.job": "file: x",
 		"proof.job": "file: sub/holes.cnf\nproof: true\nthreads: 999", "models.job": `{"clauses": [[1, 2]], "models": "all"}`, long: "clauses: []",
-		"near.job": "clauses: [[1, 2]]\nstart-from: start\nmin-changes: true", "series.icnf": "p inccnf\n1 0\na 1 0\na -1 0\n",
+		"near.job": "clauses: [[1, 2]]\nstart-from: start\nmin-changes: true", "series.icnf": "p inccnf\n1 0\na 1 0\na -1 0\n", "job.yaml": "file: x",
 	} {
 		s.put("in/"+name, content)
 	}
@@ -54,6 +54,7 @@ func TestEveryKindOfFileGetsItsResult(t *testing.T) {
 	for name, cause := range map[string]string{
 		"bad.cnf": "line 2", "empty.cnf": "empty", "bad.job": `did you mean "timeout"`, "link.job": "escapes", "pipe.job": "not a regular file",
 		"missing.job": "files/x: no such file", "link.cnf": "not a regular file", "pipe.cnf": "not a regular file", "folder": "not a regular file",
+		"job.yaml": "must end in .job",
 	} {
 		s.wantError(name, cause)
 	}
