@@ -70,13 +70,13 @@ func release(targets []string, out string) error {
 	return nil
 }
 
-// build returns the path of a static binary.
+// build returns the path of a static binary. Its version comes from git, even where GOFLAGS turns that off.
 func build(system, arch, dir string) (string, error) {
 	path := filepath.Join(dir, "satfolio")
 	if system == "windows" {
 		path += ".exe"
 	}
-	_, err := output([]string{"CGO_ENABLED=0", "GOOS=" + system, "GOARCH=" + arch}, "go", "build", "-trimpath", "-ldflags=-s -w", "-o", path, "./cmd/satfolio")
+	_, err := output([]string{"CGO_ENABLED=0", "GOOS=" + system, "GOARCH=" + arch}, "go", "build", "-buildvcs=auto", "-trimpath", "-ldflags=-s -w", "-o", path, "./cmd/satfolio")
 	return path, err
 }
 
