@@ -37,7 +37,8 @@ type firstPass struct {
 // they do and has gained something, it stops them and returns the new stage.
 func (r *race) runBesideFirstPass(first *stage) *stage {
 	pass := new(firstPass)
-	if !r.options.NoSimplify && r.fitFirstPass(pass, first.formula) {
+	wanted := slices.ContainsFunc(r.runners, func(runner *runner) bool { return !runner.staysOnInput() })
+	if wanted && !r.options.NoSimplify && r.fitFirstPass(pass, first.formula) {
 		description := engines.Description{Name: firstPassName, Refutes: true, Justifies: true, New: func(setup engines.Setup) engines.Engine {
 			pass.meter.Begin(func() {
 				if pass.simplify(setup, first, r.techniques); pass.next != nil {
@@ -72,9 +73,6 @@ func (r *race) runBesideFirstPass(first *stage) *stage {
 // the first worker's engines hold nothing meanwhile, and that at least one engine must fit
 // beside the new formula.
 func (r *race) fitFirstPass(pass *firstPass, f *cnf.Formula) bool {
-	if len(r.runners) == 0 {
-		return false
-	}
 	spare := r.spare()
 	for _, runner := range r.runners {
 		if runner.worker == 0 {

@@ -46,8 +46,10 @@ func (r *race) predecessor(e entry) (before *runner, stays bool) {
 	if i < 0 {
 		return nil, false
 	}
-	return r.runners[i], e.engine.Unsimplified && r.runners[i].log == nil
+	return r.runners[i], r.runners[i].staysOnInput()
 }
+
+func (r *runner) staysOnInput() bool { return r.engine.Unsimplified && r.log == nil }
 
 func (r *race) newRunner(e entry, st *stage) *runner {
 	before, stays := r.predecessor(e)

@@ -33,6 +33,9 @@ func TestSolutionsInEveryUsualForm(t *testing.T) {
 	if _, err := check.ParseSolution([]byte("s SATISFIABLE\nv 1 x 0")); err == nil {
 		t.Error("a word in a v line was accepted")
 	}
+	if _, err := check.ParseSolution([]byte("p cnf 2 1\n1 -2 0\n")); err == nil {
+		t.Error("a formula was taken for a model")
+	}
 }
 
 func FuzzSolution(f *testing.F) {

@@ -61,6 +61,7 @@ func ParseSolution(text []byte) (s Solution, err error) {
 		return s, nil
 	}
 	var bare []int
+	formula := false
 	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
 	for i, line := range strings.Split(lines, "\n") {
 		words := strings.Fields(strings.ToUpper(line))
@@ -72,13 +73,17 @@ func ParseSolution(text []byte) (s Solution, err error) {
 			}
 		case len(words) == 1 && statusOf(words[0]) != "", len(words) == 2 && words[0] == "S":
 			s.Status = statusOf(words[len(words)-1])
+		case len(words) > 1 && words[0] == "P" && words[1] == "CNF":
+			formula = true
 		default:
 			if longer, err := appendLiterals(bare, words); err == nil {
 				bare = longer
 			}
 		}
 	}
-	if s.Model == nil {
+	if s.Model == nil && formula && s.Status == "" {
+		return Solution{}, errors.New("it is a formula, not a model; expected v lines, a JSON result or bare literals")
+	} else if s.Model == nil {
 		s.Model = bare
 	}
 	return s, nil

@@ -3,6 +3,7 @@ package suggest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -15,12 +16,18 @@ func Nearest(name string, known []string) (nearest string, slip bool) {
 	name = strings.ToLower(name[:min(len(name), longest)])
 	least := 0
 	for i, candidate := range known {
-		if distance := levenshtein.ComputeDistance(name, strings.ToLower(candidate)); i == 0 || distance < least {
+		distance := levenshtein.ComputeDistance(name, strings.ToLower(candidate))
+		if distance == 2 && slices.Equal(letters(name), letters(strings.ToLower(candidate))) {
+			distance = 1 // two letters swapped, or one moved
+		}
+		if i == 0 || distance < least {
 			nearest, least = candidate, distance
 		}
 	}
 	return nearest, nearest != "" && least <= 2
 }
+
+func letters(name string) []byte { return slices.Sorted(slices.Values([]byte(name))) }
 
 // Unknown returns an error such as: unknown engine "cdlc"; did you mean "cdcl"?
 func Unknown(kind, name string, known []string) error {
