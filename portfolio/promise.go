@@ -23,7 +23,7 @@ func promise(stats engines.Stats, share float64) (factor float64, reason string)
 	case stats.Remaining > 0:
 		// It is sure to finish, and the others may at any time. So it gets time in inverse
 		// proportion to what it needs, and more as the others turn out to need long too.
-		const even, commitment, least, most = 1e8, 5, 0.003, 20
+		const even, commitment, least, most = 6e7, 3, 0.003, 20
 		done := float64(stats.Ticks) / (float64(stats.Ticks) + stats.Remaining)
 		if factor = min(most, even/stats.Remaining+commitment*done); factor >= 1 {
 			return factor, "it will soon have tried everything"
