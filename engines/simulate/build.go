@@ -35,7 +35,7 @@ func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter
 		}
 		b.check(others)
 	}
-	b.index, b.circuit.meter = nil, nil // teammates read the circuit from here on
+	b.index, b.meter = nil, nil // teammates read the circuit from here on
 	return b.circuit
 }
 

@@ -33,7 +33,7 @@ func (m *Meter) Spend(n int) {
 	}
 }
 
-// Pause, inside a task, gives up the rest of the step.
+// Pause gives up the rest of the step. Outside a task it does nothing.
 func (m *Meter) Pause() {
 	if m.pause != nil && !m.pause(struct{}{}) {
 		panic(abandoned{})
