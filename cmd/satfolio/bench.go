@@ -14,6 +14,7 @@ import (
 
 	"github.com/mattn/go-shellwords"
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/satfolio/satfolio/cmd/internal/bench"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
@@ -62,7 +63,7 @@ The exit code is 1 if an answer is wrong or a solver fails.`,
 	f.StringSliceVar(&flags.sets, "set", nil, "take only the sets in `LIST` from an index")
 	f.UintVar(&flags.runs, "runs", 1, "`N` runs on each formula, with the seeds from --seed on")
 	addReportFlag(command, &flags.report)
-	addOptions(command, config.Solving|config.Printing|config.Joining, "preset", "config", "json", "exit-zero")
+	addOptions(command, config.Solving|config.Reading|config.Printing|config.Joining, "preset", "config", "json", "exit-zero")
 	return command
 }
 
@@ -81,12 +82,12 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 	if err := cmp.Or(err, flags.check()); err != nil {
 		return err
 	}
-	plan := bench.Plan{Timeout: cmp.Or(settings.Timeout, defaultBenchTimeout), Read: settings.Read}
+	plan := bench.Plan{Timeout: cmp.Or(settings.Timeout, defaultBenchTimeout), Read: settings.ReadOptions()}
 	if plan.Instances, err = bench.Find(paths, flags.sets); err != nil {
 		return err
 	}
 	var own []config.Settings
-	if plan.Solvers, own, err = flags.solvers(config.Arguments(command.Flags())); err != nil {
+	if plan.Solvers, own, err = flags.solvers(settings, command.Flags()); err != nil {
 		return err
 	}
 	machine := affinity.Describe()
@@ -144,7 +145,7 @@ func spread(plan *bench.Plan, lab *cluster.Lab, solvers []config.Settings) error
 		}
 	}
 	plan.Places, plan.Elsewhere = lab.Places(1), func(ctx context.Context, solver int, path string, seed uint64) bench.Run {
-		settings := solvers[solver]
+		settings := solvers[solver].Job
 		settings.Solve.Seed, settings.Timeout = seed, plan.Timeout
 		run, err := lab.Attempt(ctx, path, settings)
 		if err != nil {
@@ -156,7 +157,7 @@ func spread(plan *bench.Plan, lab *cluster.Lab, solvers []config.Settings) error
 }
 
 // solvers gives satfolio's configurations the common flags, and also returns their settings.
-func (f benchFlags) solvers(common []string) (solvers []bench.Solver, own []config.Settings, err error) {
+func (f benchFlags) solvers(common config.Settings, commonFlags *pflag.FlagSet) (solvers []bench.Solver, own []config.Settings, err error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, nil, err
@@ -172,13 +173,13 @@ func (f benchFlags) solvers(common []string) (solvers []bench.Solver, own []conf
 			}
 		}
 		if e.flag != "peer" {
-			settings, err := config.FromArguments(slices.Concat(common, s.Command))
+			inherited, settings, err := common.SolveArguments(commonFlags, s.Command)
 			if own = append(own, settings); err != nil && strings.Contains(err.Error(), e.text) {
 				return nil, nil, err // it names the preset or the file
 			} else if err != nil {
 				return nil, nil, fmt.Errorf("--%s %s: %w", e.flag, s.Name, err)
 			}
-			s.Command = slices.Concat([]string{self, "solve"}, common, []string{"--quiet", "--no-model=false", "--json", "--seed={seed}"}, s.Command)
+			s.Command = slices.Concat([]string{self, "solve"}, inherited, []string{"--quiet", "--no-model=false", "--json", "--seed={seed}"}, s.Command)
 		}
 		solvers = append(solvers, s)
 	}

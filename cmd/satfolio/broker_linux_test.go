@@ -27,10 +27,12 @@ func (s site) freeAddress() string {
 	return listener.Addr().String()
 }
 
-func (s site) newBroker(moreConfig string) *testBroker {
+func (s site) newBroker(moreConfig string) *testBroker { return s.newBrokerHolding("1GB", moreConfig) }
+
+func (s site) newBrokerHolding(size, moreConfig string) *testBroker {
 	dir := s.TempDir()
 	b := &testBroker{running: running{site: s}, address: s.freeAddress(), configPath: filepath.Join(dir, "nats.conf")}
-	testkit.Must(s, os.WriteFile(b.configPath, fmt.Appendf(nil, "listen: %q\njetstream { store_dir: %q }\n%s", b.address, dir, moreConfig), 0o600))
+	testkit.Must(s, os.WriteFile(b.configPath, fmt.Appendf(nil, "listen: %q\njetstream { store_dir: %q, max_file_store: %s }\n%s", b.address, dir, size, moreConfig), 0o600))
 	b.restart()
 	return b
 }

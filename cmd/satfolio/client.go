@@ -3,10 +3,12 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"os"
 	"slices"
+	"strconv"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -15,87 +17,182 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
+	"github.com/satfolio/satfolio/cmd/internal/order"
 )
 
+// A queueCommand works on a daemon's folder or a cluster.
+type queueCommand struct {
+	everyJob   bool // a flag stands for the arguments
+	needsJobs  bool
+	saveProofs bool
+	run        func(ctx context.Context, c client.Client, settings config.Settings, args []string) error
+}
+
 func newSubmitCommand() *cobra.Command {
-	var wait bool
-	command := clientCommand(&cobra.Command{
+	var flags submissionFlags
+	q := &queueCommand{needsJobs: true, saveProofs: true}
+	q.run = func(ctx context.Context, c client.Client, settings config.Settings, files []string) error {
+		submission, err := flags.submission(settings)
+		if err != nil {
+			return err
+		}
+		return c.SubmitFiles(ctx, files, submission)
+	}
+	return flags.addTo(q.bind(&cobra.Command{
 		Use:   "submit DIR|--nats URL FILE...",
 		Short: "Give formulas or job files to a daemon or a cluster",
 		Long: `Copy each file into the queue and print its job's name. That is the file's name, with a
 number added if an unfinished job has it. With --wait, print the results instead.
-The exit code is 1 if a file cannot be submitted or a result is ERROR, and otherwise 0.
-The solving flags need --nats; for a folder, write a job file.`,
-		Example: "  satfolio submit jobs plan.cnf --wait --json",
-	}, 1, func(ctx context.Context, c client.Client, files []string) error {
-		return c.SubmitFiles(ctx, files, wait)
+The solving options go with each job, unless a job file sets them itself.
+The exit code is 1 if a file cannot be submitted or a result is ERROR, and otherwise 0.`,
+		Example: "  satfolio submit jobs plan.cnf --wait --json\n  satfolio submit jobs miter.cnf --proof --priority 5 --timeout 1h",
+	}))
+}
+
+func newRetryCommand() *cobra.Command {
+	var flags submissionFlags
+	q := &queueCommand{needsJobs: true, saveProofs: true}
+	q.run = func(ctx context.Context, c client.Client, settings config.Settings, jobs []string) error {
+		submission, err := flags.submission(settings)
+		if err == nil && q.everyJob {
+			jobs, err = c.Failed(ctx)
+		}
+		if err != nil {
+			return err
+		}
+		return c.RetryJobs(ctx, jobs, submission)
+	}
+	command := q.bind(&cobra.Command{
+		Use:   "retry DIR|--nats URL JOB...|--failed",
+		Short: "Run finished or failed jobs again",
+		Long: `Submit each job's input again under its name, with the options that came with it and any
+that are given now. The earlier result is kept. Output and exit code are as for submit.`,
+		Example: "  satfolio retry jobs plan.cnf --timeout 2h\n  satfolio retry jobs --failed",
 	})
-	command.Flags().BoolVar(&wait, "wait", false, "wait for the results, and print them in order")
-	addOptions(command, config.Solving|config.Asking|config.Clustering, "proof", "start-from", "lease")
+	command.Flags().BoolVar(&q.everyJob, "failed", false, "every job whose latest result is ERROR")
+	return flags.addTo(command)
+}
+
+// submissionFlags are those of submit and retry.
+type submissionFlags struct {
+	*pflag.FlagSet
+	wait, proof bool
+	priority    int
+}
+
+func (f *submissionFlags) addTo(command *cobra.Command) *cobra.Command {
+	f.FlagSet = command.Flags()
+	f.BoolVar(&f.wait, "wait", false, "wait for the results, and print them in order")
+	f.IntVar(&f.priority, "priority", 0, "higher `N` goes first; it may be negative")
+	f.BoolVar(&f.proof, "proof", false, "write a DRAT proof: in the daemon's out/, or from a cluster here, with --wait")
+	addOptions(command, config.Solving|config.Reading|config.Asking|config.Clustering, "start-from", "lease")
 	return command
 }
 
+func (f *submissionFlags) submission(settings config.Settings) (client.Submission, error) {
+	options := settings.Options()
+	if f.Changed("priority") {
+		options["priority"] = strconv.Itoa(f.priority)
+	}
+	if f.Changed("proof") {
+		options["proof"] = strconv.FormatBool(f.proof)
+	}
+	return client.Submission{Options: options, Wait: f.wait}, order.CheckSubmitted(options)
+}
+
 func newStatusCommand() *cobra.Command {
-	return clientCommand(&cobra.Command{
-		Use:     "status DIR|--nats URL [JOB...]",
-		Short:   "Show a queue, or the state or result of some jobs",
-		Example: "  satfolio status jobs\n  satfolio status jobs plan.cnf --json",
-	}, 0, func(ctx context.Context, c client.Client, names []string) error {
-		if len(names) == 0 {
+	q := &queueCommand{run: func(ctx context.Context, c client.Client, _ config.Settings, jobs []string) error {
+		if len(jobs) == 0 {
 			return c.PrintStatus(ctx)
 		}
-		return c.PrintJobs(ctx, names)
+		return c.PrintJobs(ctx, jobs)
+	}}
+	command := q.bind(&cobra.Command{
+		Use:     "status DIR|--nats URL [JOB...]",
+		Short:   "Show a queue, or the state or result of some jobs, by name or id",
+		Example: "  satfolio status jobs\n  satfolio status jobs plan.cnf --json",
 	})
+	command.Flags().BoolVar(&q.saveProofs, "save-proof", false, "save the proofs of a cluster's jobs in the working folder")
+	return command
 }
 
 func newCancelCommand() *cobra.Command {
-	return clientCommand(&cobra.Command{
-		Use:     "cancel DIR|--nats URL JOB...",
-		Short:   "End unfinished jobs, with the result UNKNOWN",
-		Example: "  satfolio cancel jobs plan.cnf",
-	}, 1, func(ctx context.Context, c client.Client, names []string) error { return c.CancelJobs(ctx, names) })
+	q := &queueCommand{needsJobs: true}
+	q.run = func(ctx context.Context, c client.Client, _ config.Settings, jobs []string) error {
+		if q.everyJob {
+			return c.CancelAllJobs(ctx)
+		}
+		return c.CancelJobs(ctx, jobs)
+	}
+	command := q.bind(&cobra.Command{
+		Use:     "cancel DIR|--nats URL JOB...|--all",
+		Short:   "End unfinished jobs, by name or id, with the result UNKNOWN",
+		Example: "  satfolio cancel jobs plan.cnf\n  satfolio cancel jobs --all",
+	})
+	command.Flags().BoolVar(&q.everyJob, "all", false, "every unfinished job")
+	return command
 }
 
-// clientCommand opens the queue, and passes on the other arguments, of which there must be least.
-func clientCommand(command *cobra.Command, least int, run func(context.Context, client.Client, []string) error) *cobra.Command {
+// bind has the command open the queue, and run with the other arguments.
+func (q *queueCommand) bind(command *cobra.Command) *cobra.Command {
 	command.RunE = func(command *cobra.Command, args []string) error {
 		settings, err := loadOptions(command)
 		if err != nil {
 			return err
 		}
-		queue, args, err := openQueue(command, settings, args, least)
+		var queue client.Queue
+		// A folder that is named outranks a broker in the environment.
+		if info, missing := os.Stat(append(args, "")[0]); settings.Broker.URL != "" && (missing != nil || !info.IsDir()) {
+			queue, err = q.openCluster(command, settings, args)
+		} else if queue, err = q.openFolder(command, settings, args); err == nil {
+			args = args[1:]
+		}
 		if err != nil {
 			return err
 		}
 		defer queue.Close()
-		return run(command.Context(), client.Client{Queue: queue, Out: os.Stdout, JSON: settings.JSON}, args)
+		return q.run(command.Context(), client.Client{Queue: queue, Out: os.Stdout, JSON: settings.JSON}, settings, args)
 	}
 	addOptions(command, config.Printing|config.Joining, "quiet", "exit-zero")
 	return command
 }
 
-func openQueue(command *cobra.Command, settings config.Settings, args []string, least int) (queue client.Queue, rest []string, err error) {
-	// A folder that is named outranks a broker in the environment.
-	if info, err := os.Stat(append(args, "")[0]); settings.Broker.URL != "" && (err != nil || !info.IsDir()) {
-		if err := cmp.Or(arguments(least, math.MaxInt)(command, args), daemon.Check(settings)); err != nil {
-			return nil, nil, err
-		}
-		c, err := dial(command.Context(), settings)
-		return &cluster.Queue{Cluster: c}, args, err
+// checkArguments is told how many arguments name the queue.
+func (q *queueCommand) checkArguments(command *cobra.Command, args []string, queue int) error {
+	switch {
+	case q.everyJob:
+		return arguments(queue, queue)(command, args)
+	case q.needsJobs:
+		return arguments(queue+1, math.MaxInt)(command, args)
 	}
+	return arguments(queue, math.MaxInt)(command, args)
+}
+
+func (q *queueCommand) openCluster(command *cobra.Command, settings config.Settings, args []string) (client.Queue, error) {
+	err := q.checkArguments(command, args, 0)
+	if takesJobs(command) {
+		err = cmp.Or(err, daemon.Check(settings))
+	}
+	if err != nil {
+		return nil, err
+	}
+	c, err := dial(command.Context(), settings)
+	return &cluster.Queue{Cluster: c, Limits: settings.Run, SaveProofs: q.saveProofs}, err
+}
+
+func (q *queueCommand) openFolder(command *cobra.Command, settings config.Settings, args []string) (client.Queue, error) {
 	if command.Flag("nats").Changed && len(args) > 0 && settings.Broker.URL != "" {
-		return nil, nil, fmt.Errorf("%s is a folder, and --nats names a cluster; give only one queue, and name formulas as files", args[0])
+		return nil, fmt.Errorf("%s is a folder, and --nats names a cluster; give only one queue, and name formulas as files", args[0])
 	}
-	if err := arguments(least+1, math.MaxInt)(command, args); err != nil {
-		return nil, nil, err
-	}
+	err := q.checkArguments(command, args, 1)
 	command.Flags().Visit(func(flag *pflag.Flag) {
-		if !slices.Contains([]string{"wait", "json", "config"}, flag.Name) {
-			err = fmt.Errorf("--%s cannot go with a folder; give the daemon that option, or put it in a job file", flag.Name)
+		forFolders := []string{"wait", "json", "config", "priority", "all", "failed"}
+		if !slices.Contains(forFolders, flag.Name) && !config.IsJobFlag(flag.Name) {
+			err = cmp.Or(err, errors.New("--"+flag.Name+" is for a cluster, and cannot go with a folder"))
 		}
 	})
-	if err == nil {
-		queue, err = client.OpenFolder(args[0], func(message string) { complain("warning", message) })
+	if err != nil {
+		return nil, err
 	}
-	return queue, args[1:], err
+	return client.OpenFolder(args[0], func(message string) { complain("warning", message) })
 }

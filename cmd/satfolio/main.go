@@ -9,6 +9,8 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/spf13/cobra"
+
 	"github.com/satfolio/satfolio/cmd/internal/display"
 )
 
@@ -22,20 +24,26 @@ const (
 func main() { os.Exit(run()) }
 
 func run() (exitCode int) {
-	root := newSolveCommand(&exitCode)
+	if err := newRootCommand(&exitCode).ExecuteContext(interruptible()); err != nil {
+		complain("error", messagesOf(err)...)
+		return exitError
+	}
+	return exitCode
+}
+
+func newRootCommand(exitCode *int) *cobra.Command {
+	root := newSolveCommand(exitCode)
 	root.Use = strings.Replace(root.Use, "solve", "satfolio", 1)
 	root.Long = "satfolio is a parallel portfolio SAT solver. With no command, it solves.\n\n" + root.Long
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(newSolveCommand(&exitCode), newCheckCommand(), newServeCommand(), newWorkerCommand(), newChildCommand(),
-		newSubmitCommand(), newStatusCommand(), newCancelCommand(), newBenchCommand(), newTuneCommand(), newGenCommand(),
-		newEnginesCommand(), newConfigCommand(), newVersionCommand())
-	if err := root.ExecuteContext(interruptible()); err != nil {
-		complain("error", messagesOf(err)...)
-		return exitError
-	}
-	return exitCode
+	root.AddCommand(newSolveCommand(exitCode), newCheckCommand(), newGenCommand())
+	root.AddCommand(newServeCommand(), newWorkerCommand(), newChildCommand())
+	root.AddCommand(newSubmitCommand(), newRetryCommand(), newStatusCommand(), newCancelCommand())
+	root.AddCommand(newBenchCommand(), newTuneCommand())
+	root.AddCommand(newEnginesCommand(), newConfigCommand(), newVersionCommand())
+	return root
 }
 
 // interruptible returns a context that the first Ctrl-C or SIGTERM ends. The second

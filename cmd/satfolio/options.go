@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/cmd/internal/config"
@@ -10,6 +12,10 @@ import (
 // addOptions gives a command the flags of a scope, but for the named ones.
 func addOptions(command *cobra.Command, scope config.Scope, except ...string) {
 	config.AddFlags(command.Flags(), scope, except...)
+	addCompletions(command)
+}
+
+func addCompletions(command *cobra.Command) {
 	for flag, words := range map[string][]string{"preset": config.Presets(), "engines": engineNames()} {
 		// This fails only for a flag that the command has left out.
 		_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
@@ -29,5 +35,13 @@ func loadOptions(command *cobra.Command) (config.Settings, error) {
 		return settings, refusal
 	}
 	complain("warning", settings.Warnings...)
+	for _, ignored := range settings.Ignored {
+		if takesJobs(command) {
+			complain("warning", fmt.Sprintf("%s is ignored, since %s does not take that option", ignored.Place, command.CommandPath()))
+		}
+	}
 	return settings, err
 }
+
+// takesJobs reports whether a command solves formulas or has them solved.
+func takesJobs(command *cobra.Command) bool { return command.Flag("threads") != nil }

@@ -2,7 +2,9 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
+	"slices"
 
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/display"
@@ -22,7 +24,7 @@ type format interface {
 }
 
 func newPrinter(settings config.Settings) *printer {
-	p := &printer{format: display.NewText(os.Stdout, settings.Quiet, settings.Verbose)}
+	p := &printer{format: display.NewText(os.Stdout, settings)}
 	if settings.JSON {
 		p.format = job.NewJSON(os.Stdout, false)
 	}
@@ -45,15 +47,28 @@ func (p *printer) Model(literals []int) error {
 }
 
 func (p *printer) Answer(r job.Result) error {
-	p.makeWay(r.Warnings)
+	p.makeWay(warningsOf(r))
 	return p.format.Answer(r)
 }
 
 // End also returns the result's error, if it has one.
 func (p *printer) End(r job.Result) error {
-	p.makeWay(r.Warnings)
+	p.makeWay(warningsOf(r))
 	if err := p.format.End(r); err != nil || r.Status != job.Error {
 		return err
 	}
 	return errors.New(r.Error)
+}
+
+// warningsOf adds one for a search that has an answer but was cut short, which neither the s line
+// nor the exit code shows.
+func warningsOf(r job.Result) []string {
+	switch {
+	case r.Status != job.Satisfiable || r.Reason == "":
+	case r.ModelCount != nil:
+		return append(slices.Clip(r.Warnings), fmt.Sprintf("the list is cut short after %d models (%s); there may be more", *r.ModelCount, r.Reason))
+	case r.Nearest != nil:
+		return append(slices.Clip(r.Warnings), fmt.Sprintf("the search is cut short (%s); there may be a nearer model", r.Reason))
+	}
+	return r.Warnings
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"log/slog"
 
@@ -28,7 +29,8 @@ With --nats, a cluster's workers run the jobs, each within its own budget.`,
 		Args:    arguments(1, 1),
 		RunE:    func(command *cobra.Command, args []string) error { return serve(command, args[0]) },
 	}
-	addOptions(command, config.Everything, "proof", "start-from", "json", "exit-zero")
+	addOptions(command, config.Everything, "proof", "start-from", "json", "exit-zero", "worker-listen")
+	config.Ignore(command.Flags(), "lease") // the workers set it
 	return command
 }
 
@@ -52,19 +54,18 @@ func serve(command *cobra.Command, dir string) error {
 	manager, first := service.New(command.Context(), settings), settings
 	reloads := manager.Reloads(func() (config.Settings, error) {
 		next, err := loadOptions(command)
-		if err == nil && (next.Serve.Listen != first.Serve.Listen || next.Broker != first.Broker || next.Cluster != first.Cluster) {
-			err = errors.New("listen and the options of the cluster cannot change without a restart")
-		}
-		return budget.Fill(next), errors.Join(err, daemon.Check(next), web.Check(next.Serve))
+		err = cmp.Or(err, checkReload(first, next))
+		next.Run = budget.Fill(next.Run)
+		return next, errors.Join(err, daemon.Check(next), web.Check(next.Serve))
 	})
-	settings = budget.Fill(settings)
+	settings.Run = budget.Fill(settings.Run)
 	executor, err := newExecutor(f, settings, manager.Log)
 	if err != nil {
 		return err
 	}
 	d := daemon.New(f, executor, settings, manager.Log)
 	if settings.Serve.Listen != "" {
-		stop, err := web.Start(d, f, manager.Log)
+		stop, err := web.ServeDaemon(d, f, manager.Log)
 		if err != nil {
 			return err
 		}
@@ -74,11 +75,21 @@ func serve(command *cobra.Command, dir string) error {
 	return d.Run(command.Context(), reloads, manager.Alive)
 }
 
+func checkReload(first, next config.Settings) error {
+	if next.Serve.Listen != first.Serve.Listen || next.Broker != first.Broker || next.Cluster != first.Cluster {
+		return errors.New("listen and the options of the cluster cannot change without a restart")
+	}
+	return nil
+}
+
 func newExecutor(f *folder.Folder, settings config.Settings, log *slog.Logger) (daemon.Executor, error) {
 	if settings.Broker.URL == "" {
-		return pool.New(f, settings, log), nil
+		if sent, _ := f.List(folder.Sent); len(sent) > 0 {
+			log.Warn("a cluster may still have jobs of this folder; they are removed when it is next served with --nats", "jobs", len(sent))
+		}
+		return pool.New(f, settings.Run, log), nil
 	}
-	c, err := cluster.Join(settings, log)
+	c, err := cluster.Join(settings.Broker, settings.Cluster, log)
 	if err != nil {
 		return nil, err
 	}

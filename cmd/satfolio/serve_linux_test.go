@@ -29,6 +29,7 @@ func TestEveryKindOfFileGetsItsResult(t *testing.T) {
 	s, outside := newSite(t), filepath.Join(t.TempDir(), "outside.cnf")
 	testkit.Must(t, os.WriteFile(outside, []byte(satisfiable), 0o600))
 	s.put("in/early.cnf", satisfiable)
+	s.put("format", "1\n")
 	s.put("work/interrupted.cnf", unsatisfiable)
 	s.put("in/copy.cnf.part", satisfiable)
 	s.put("in/folder/x.cnf", satisfiable)

@@ -122,7 +122,7 @@ func (s site) awaitState(name, state string) (found pool.Job) {
 }
 
 func (s site) status() (status daemon.Status) {
-	text, _ := os.ReadFile(s.path(daemon.StatusFile))
+	text, _ := os.ReadFile(s.path("status.json"))
 	_ = json.Unmarshal(text, &status)
 	return status
 }

@@ -52,7 +52,8 @@ The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 f
 			return out.End(result)
 		},
 	}
-	addOptions(command, config.Solving|config.Asking|config.Printing, "nodes")
+	config.AddSolveFlags(command.Flags())
+	addCompletions(command)
 	return command
 }
 
@@ -75,6 +76,6 @@ func solve(command *cobra.Command, path string, settings config.Settings, out *p
 			display.Comment(os.Stdout, "%s: %d variables, %d clauses", request.Name, f.NumVars(), f.NumClauses())
 		}
 	}
-	request.Settings = settings
+	request.Settings = settings.Job
 	return job.Run(command.Context(), request)
 }

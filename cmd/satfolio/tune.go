@@ -48,7 +48,7 @@ far, and the same command resumes from the journal.`,
 	f.StringSliceVar(&flags.sets, "set", nil, "take only the sets in `LIST` from an index")
 	f.BoolVar(&flags.random, "random-search", false, "only sample mixes at random, as a yardstick for the search")
 	addReportFlag(command, &flags.report)
-	addOptions(command, config.Solving|config.Printing|config.Joining, "verify", "json", "exit-zero")
+	addOptions(command, config.Solving|config.Reading|config.Printing|config.Joining, "verify", "json", "exit-zero")
 	return command
 }
 
@@ -81,7 +81,7 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 		return err
 	}
 	var lab tune.Lab
-	local := tune.NewLocalLab(settings)
+	local := tune.NewLocalLab(settings.Run, settings.ReadOptions())
 	defer local.Close()
 	if lab = local; settings.Broker.URL != "" {
 		local.Close()

@@ -6,14 +6,15 @@ import (
 	"errors"
 	"log/slog"
 	"os"
+	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
 	"github.com/satfolio/satfolio/cmd/internal/config"
-	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/cmd/internal/service"
+	"github.com/satfolio/satfolio/cmd/internal/web"
 )
 
 func newWorkerCommand() *cobra.Command {
@@ -22,38 +23,87 @@ func newWorkerCommand() *cobra.Command {
 		Short: "Solve a cluster's jobs on this machine",
 		Long: `Take jobs from a NATS broker whenever cores are free. --threads and --memory are the budget of
 all jobs together. The other solving flags are defaults for each job, and --timeout is also
-its limit. On SIGTERM the worker gives its jobs back. It keeps their files in the user's
-cache folder (XDG_CACHE_HOME).`,
-		Example: "  nats-server -js -sd store -a 127.0.0.1 &\n  satfolio worker --nats nats://127.0.0.1:4222",
+its limit. What a job asks is up to its submitter alone. SIGHUP reloads the configuration.
+On SIGUSR1 the worker finishes its jobs, takes no more and exits; on SIGTERM it gives them
+back. It keeps their files in the user's cache folder (XDG_CACHE_HOME).`,
+		Example: "  nats-server -js -sd store -a 127.0.0.1 &\n  satfolio worker --nats nats://127.0.0.1:4222 --listen 127.0.0.1:8081",
 		Args:    arguments(0, 0),
 		RunE:    func(command *cobra.Command, _ []string) error { return work(command) },
 	}
-	addOptions(command, config.Solving|config.Printing|config.Logging|config.Joining|config.Clustering, "json", "exit-zero", "attempts")
+	scope := config.Solving | config.Reading | config.Printing | config.Working | config.Guarding | config.Logging | config.Joining | config.Clustering
+	addOptions(command, scope, "json", "exit-zero", "attempts")
+	config.Ignore(command.Flags(), "lenient")
+	command.Flags().Func("listen", "the same as --worker-listen `ADDRESS`", func(address string) error {
+		return command.Flags().Set("worker-listen", address)
+	})
 	return command
 }
 
-func work(command *cobra.Command) error {
+// A workerService is a worker with the options of its HTTP side.
+type workerService struct {
+	*cluster.Worker
+	serve atomic.Pointer[config.Serve]
+}
+
+func (w *workerService) Limits() config.Serve { return *w.serve.Load() }
+
+func loadWorkerOptions(command *cobra.Command, budget pool.Budget) (config.Settings, error) {
 	settings, err := loadOptions(command)
-	if err := cmp.Or(err, daemon.Check(settings)); err != nil {
+	settings.Run = budget.Fill(settings.Run)
+	settings.Serve.Listen = settings.WorkerListen
+	if err == nil && settings.Broker.URL == "" {
+		err = errors.New("a worker needs its broker, as in --nats nats://127.0.0.1:4222")
+	}
+	return settings, cmp.Or(err, web.Check(settings.Serve))
+}
+
+func work(command *cobra.Command) error {
+	budget := pool.NewBudget()
+	settings, err := loadWorkerOptions(command, budget)
+	if err != nil {
 		return err
 	}
-	if settings.Broker.URL == "" {
-		return errors.New("a worker needs its broker, as in --nats nats://127.0.0.1:4222")
-	}
-	settings.Nodes = 0 // only a job's submitter decides that
 	manager := service.New(command.Context(), settings)
-	c, err := cluster.Join(pool.NewBudget().Fill(settings), manager.Log)
+	drains := manager.Drains()
+	reloads := manager.Reloads(func() (config.Settings, error) {
+		next, err := loadWorkerOptions(command, budget)
+		return next, cmp.Or(err, checkReload(settings, next))
+	})
+	c, err := cluster.Join(settings.Broker, settings.Cluster, manager.Log)
 	if err != nil {
 		return err
 	}
 	defer c.Close()
+	w := new(workerService)
+	w.serve.Store(&settings.Serve)
+	if w.Worker, err = cluster.NewWorker(c, settings.Run); err != nil {
+		return err
+	}
+	if settings.Serve.Listen != "" {
+		stop, err := web.ServeWorker(w, w.Drain, manager.Log)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
+	go func() {
+		for {
+			select {
+			case next := <-reloads:
+				w.serve.Store(&next.Serve)
+				w.Configure(next.Run)
+			case <-drains:
+				w.Drain()
+			}
+		}
+	}()
 	manager.Ready()
-	return c.Work(command.Context(), manager.Alive)
+	return w.Work(command.Context(), manager.Alive)
 }
 
 // dial connects a command that is not a service, and so logs only warnings.
 func dial(ctx context.Context, settings config.Settings) (*cluster.Cluster, error) {
-	return cluster.Dial(ctx, settings, slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})))
+	return cluster.Dial(ctx, settings.Broker, settings.Cluster, slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})))
 }
 
 func dialLab(ctx context.Context, settings config.Settings) (*cluster.Lab, error) {
@@ -61,5 +111,5 @@ func dialLab(ctx context.Context, settings config.Settings) (*cluster.Lab, error
 	if err != nil {
 		return nil, err
 	}
-	return cluster.NewLab(ctx, c)
+	return cluster.NewLab(ctx, c, settings.Job)
 }

@@ -20,7 +20,7 @@ import (
 const (
 	sendInterval = 20 * time.Millisecond
 	messageBytes = 16_000
-	messageUnits = 2000
+	unitBytes    = 8 // at most, so that units leave room for clauses
 	senderBytes  = 8
 )
 
@@ -97,8 +97,12 @@ func (c *carrier) run(ctx context.Context) {
 func (c *carrier) send() {
 	b := relay.Collect(c.port)
 	c.units = append(c.units, b.Units...)
-	b.Units = c.units[c.sent:min(len(c.units), c.sent+messageUnits)]
-	if len(b.Units)+len(b.Clauses) > 0 && c.conn.Publish(c.subject, b.Append([]byte(c.sender), messageBytes)) == nil {
+	size := messageBytes
+	if limit := c.conn.MaxPayload(); limit > 0 {
+		size = min(size, int(limit))
+	}
+	b.Units = c.units[c.sent:min(len(c.units), c.sent+size/unitBytes)]
+	if len(b.Units)+len(b.Clauses) > 0 && c.conn.Publish(c.subject, b.Append([]byte(c.sender), size)) == nil {
 		c.sent += len(b.Units)
 	}
 }

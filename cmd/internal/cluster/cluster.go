@@ -10,10 +10,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -25,63 +23,73 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 )
 
-const shortTimeout = 5 * time.Second
+const (
+	shortTimeout = 5 * time.Second  // for one request
+	dialTimeout  = 20 * time.Second // long enough for brokers to elect a leader
+)
 
 // A Cluster is a connection to one. It is safe for concurrent use.
 type Cluster struct {
-	conn     *nats.Conn
-	js       jetstream.JetStream
-	settings config.Settings
-	log      *slog.Logger
+	conn    *nats.Conn
+	js      jetstream.JetStream
+	broker  config.Broker
+	options config.Cluster
+	log     *slog.Logger
+	service bool
+
+	health  health
+	space   space
+	known   workerCache
+	packing chan struct{} // limits the jobs that are put together at once
 
 	provisioning sync.Mutex
 
-	mu       sync.Mutex
-	stores   *stores
-	epoch    context.Context // ends when the connection is lost or regained
-	endEpoch context.CancelFunc
-	trouble  error // since the last success
-	refusal  error // of the latest try to connect
-	loggedAt time.Time
+	mu         sync.Mutex
+	stores     *stores
+	epoch      context.Context // ends when the connection is lost or regained
+	endEpoch   context.CancelFunc
+	epochBegan time.Time
+	refusal    error // of the latest try to connect
 }
 
 // Dial returns an error if the broker cannot be used now. It is for commands that people wait for.
-func Dial(ctx context.Context, settings config.Settings, log *slog.Logger) (*Cluster, error) {
-	c, err := connect(settings, log, false)
+func Dial(ctx context.Context, address config.Broker, options config.Cluster, log *slog.Logger) (*Cluster, error) {
+	c, err := connect(address, options, log, false)
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, 20*time.Second)
+	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
 	if err := c.retry(ctx, func(context.Context, *stores) error { return nil }); err != nil {
 		c.Close()
-		return nil, cmp.Or(c.Trouble(), err)
+		return nil, cmp.Or(c.health.currentOutage(), err)
 	}
 	return c, nil
 }
 
 // Join returns at once, and waits for the broker whenever it needs it. It is for services.
-func Join(settings config.Settings, log *slog.Logger) (*Cluster, error) {
-	return connect(settings, log, true)
+func Join(address config.Broker, options config.Cluster, log *slog.Logger) (*Cluster, error) {
+	return connect(address, options, log, true)
 }
 
-func connect(settings config.Settings, log *slog.Logger, patient bool) (*Cluster, error) {
-	c := &Cluster{settings: settings, log: log}
-	c.epoch, c.endEpoch = context.WithCancel(context.Background())
-	changed := func(*nats.Conn) {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		c.endEpoch()
-		c.epoch, c.endEpoch = context.WithCancel(context.Background())
-	}
+func connect(address config.Broker, options config.Cluster, log *slog.Logger, service bool) (*Cluster, error) {
+	const packedAtOnce = 4
+	c := &Cluster{broker: address, options: options, log: log, service: service, packing: make(chan struct{}, packedAtOnce)}
+	c.health = health{log: log, problems: map[string]problem{}}
+	c.beginEpoch(nil)
 	refused := func(_ *nats.Conn, err error) {
+		c.health.noteDenial(err)
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		c.refusal = err
 	}
-	conn, err := broker.Connect(settings.Broker, nats.RetryOnFailedConnect(patient), nats.ConnectHandler(changed), nats.ReconnectHandler(changed),
-		nats.ReconnectErrHandler(refused), nats.ErrorHandler(func(conn *nats.Conn, _ *nats.Subscription, err error) { refused(conn, err) }),
-		nats.DisconnectErrHandler(func(conn *nats.Conn, _ error) { changed(conn) }))
+	conn, err := broker.Connect(address,
+		nats.RetryOnFailedConnect(service),
+		nats.ConnectHandler(c.beginEpoch),
+		nats.ReconnectHandler(c.beginEpoch),
+		nats.DisconnectErrHandler(func(conn *nats.Conn, _ error) { c.beginEpoch(conn) }),
+		nats.ReconnectErrHandler(refused),
+		nats.ErrorHandler(func(conn *nats.Conn, _ *nats.Subscription, err error) { refused(conn, err) }))
 	if err != nil {
 		return nil, err
 	}
@@ -96,11 +104,14 @@ func (c *Cluster) Close() {
 	c.conn.Close()
 }
 
-// Trouble says why the broker cannot be used, or is nil.
-func (c *Cluster) Trouble() error {
+func (c *Cluster) beginEpoch(*nats.Conn) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.trouble
+	if c.endEpoch != nil {
+		c.endEpoch()
+	}
+	c.epoch, c.endEpoch = context.WithCancel(context.Background())
+	c.epochBegan = time.Now()
 }
 
 func (c *Cluster) currentEpoch() context.Context {
@@ -109,24 +120,34 @@ func (c *Cluster) currentEpoch() context.Context {
 	return c.epoch
 }
 
-// A final error is one that trying again cannot mend.
-type final struct{ error }
-
-func (f final) Unwrap() error { return f.error }
+func (c *Cluster) connectedFor() time.Duration {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return time.Since(c.epochBegan)
+}
 
 // retry repeats an operation until it succeeds, fails with a final error, or ctx ends.
 func (c *Cluster) retry(ctx context.Context, operation func(context.Context, *stores) error) error {
-	for failures := 0; ; failures++ {
+	for failures, began := 0, time.Now(); ; failures++ {
 		err := c.attempt(ctx, shortTimeout<<min(failures/4, 5), operation)
-		if ctx.Err() != nil && err != nil {
+		switch {
+		case ctx.Err() != nil && err != nil:
 			return ctx.Err()
-		}
-		if err == nil || errors.As(err, new(final)) {
-			c.note(nil)
+		case err == nil || errors.As(err, new(final)):
+			c.health.noteOutage(nil)
 			return err
-		}
-		if failures > 0 {
-			c.note(err)
+		case errors.Is(err, nats.ErrMaxPayload):
+			return final{errors.New("the job's record is too long for one message; raise the broker's max_payload")}
+		case errors.As(err, new(misconfigured)) && !c.service:
+			return err
+		case violation.MatchString(err.Error()): // it is logged already
+		case isFull(err):
+			// An upload that meets the limit fills the broker for a moment.
+			if time.Since(began) > shortTimeout {
+				c.health.noteProblem(problemFull, errFull)
+			}
+		case failures > 0:
+			c.health.noteOutage(err)
 		}
 		select {
 		case <-ctx.Done():
@@ -146,30 +167,22 @@ func (c *Cluster) attempt(ctx context.Context, timeout time.Duration, operation 
 		defer c.mu.Unlock()
 		return cmp.Or(c.refusal, errors.New("no connection"))
 	}
+	began := time.Now()
 	s, err := c.provide(ctx)
-	if err != nil {
-		return err
+	if err == nil {
+		err = operation(ctx, s)
 	}
-	err = operation(ctx, s)
-	if slices.ContainsFunc([]error{jetstream.ErrStreamNotFound, jetstream.ErrNoStreamResponse, jetstream.ErrConsumerNotFound, nats.ErrNoResponders}, func(e error) bool { return errors.Is(err, e) }) {
+	// A request that is denied gets no reply.
+	if denial := c.health.deniedSince(began); denial != nil && (errors.Is(err, context.DeadlineExceeded) || errors.Is(err, nats.ErrTimeout)) {
+		return misconfigured{denial}
+	}
+	missing := []error{jetstream.ErrStreamNotFound, jetstream.ErrNoStreamResponse, jetstream.ErrConsumerNotFound, nats.ErrNoResponders}
+	if slices.ContainsFunc(missing, func(e error) bool { return errors.Is(err, e) }) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		c.stores = nil // the broker may have come back empty
 	}
 	return err
-}
-
-func (c *Cluster) note(err error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if err != nil && (c.trouble == nil || !strings.HasSuffix(c.trouble.Error(), err.Error()) && time.Since(c.loggedAt) > 2*time.Second) {
-		c.loggedAt = time.Now()
-		c.log.Warn("the broker cannot be used; will keep trying", "error", err)
-		c.trouble = fmt.Errorf("the broker cannot be used: %w", err)
-	} else if err == nil && c.trouble != nil {
-		c.log.Warn("the broker is back")
-		c.trouble = nil
-	}
 }
 
 // pause reports whether ctx is still alive after the time.
@@ -179,6 +192,17 @@ func pause(ctx context.Context, d time.Duration) bool {
 	case <-time.After(d):
 	}
 	return ctx.Err() == nil
+}
+
+// cleanupContext lets a clean-up go on for a moment after ctx has ended.
+func cleanupContext(ctx context.Context) (context.Context, context.CancelFunc) {
+	const grace = 2 * time.Second
+	longer, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return longer, func() {
+		stop()
+		cancel()
+	}
 }
 
 // listen signals on the channel for each message on the subject, which is only ever a hint.

@@ -1,16 +1,12 @@
 package cluster
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"maps"
-	"os"
 	"path"
 	"slices"
 	"sync"
-	"time"
 
 	"golang.org/x/sync/semaphore"
 
@@ -21,28 +17,24 @@ import (
 )
 
 // A Feeder is a daemon's executor that has the cluster run the tasks. The folder stays the truth:
-// a job that the broker has lost is submitted again.
+// a job that the broker has lost is submitted again, and one that has left the folder is removed
+// from the broker. A job has the same id in both.
 type Feeder struct {
-	cluster *Cluster
-	folder  *folder.Folder
-	ctx     context.Context
-	stop    context.CancelFunc
-	group   sync.WaitGroup
-
-	sending, receiving *semaphore.Weighted
+	cluster   *Cluster
+	folder    *folder.Folder
+	ctx       context.Context
+	stop      context.CancelFunc
+	group     sync.WaitGroup
+	receiving *semaphore.Weighted
+	inherited inheritance
 
 	mu      sync.Mutex
-	errands map[*pool.Task]*errand
+	jobs    map[*pool.Task]*remoteJob // those that the daemon waits for
+	active  map[string]*remoteJob     // by id; the latest whose goroutine has not ended
+	serial  int
+	window  window
 	workers []presence
 	full    error // of the disk
-}
-
-// An errand is a task on its way through the cluster.
-type errand struct {
-	task    *pool.Task
-	id      string
-	since   time.Time
-	abandon context.CancelCauseFunc
 }
 
 var (
@@ -52,23 +44,26 @@ var (
 
 // NewFeeder returns a feeder for a daemon's folder. Closing it closes the cluster.
 func NewFeeder(c *Cluster, f *folder.Folder) *Feeder {
-	fd := &Feeder{cluster: c, folder: f, errands: map[*pool.Task]*errand{}, sending: semaphore.NewWeighted(4), receiving: semaphore.NewWeighted(2)}
+	const resultsAtOnce = 2 // each is checked against its formula, in memory
+	fd := &Feeder{cluster: c, folder: f, receiving: semaphore.NewWeighted(resultsAtOnce)}
+	fd.jobs, fd.active = map[*pool.Task]*remoteJob{}, map[string]*remoteJob{}
 	fd.ctx, fd.stop = context.WithCancel(context.Background())
 	fd.group.Go(func() { c.sweepNowAndThen(fd.ctx) })
-	fd.group.Go(func() {
-		for alive := true; alive; alive = pause(fd.ctx, presenceInterval) {
-			// The first call keeps Trouble up to date. The listing is only a view.
-			_ = c.retry(fd.ctx, func(ctx context.Context, s *stores) error { return checkFormat(ctx, s.jobs) })
-			_ = c.attempt(fd.ctx, shortTimeout, func(ctx context.Context, s *stores) error {
-				workers, err := presences(ctx, s)
-				if err == nil {
-					fd.locked(func() { fd.workers = workers })
-				}
-				return err
-			})
-		}
-	})
+	fd.group.Go(fd.watchCluster)
 	return fd
+}
+
+func (fd *Feeder) watchCluster() {
+	for alive := true; alive; alive = pause(fd.ctx, presenceInterval) {
+		// This keeps the cluster's health up to date.
+		_ = fd.cluster.retry(fd.ctx, func(ctx context.Context, s *stores) error { return checkFormat(ctx, s.jobs) })
+		workers := fd.cluster.recentWorkers(fd.ctx)
+		fd.locked(func() {
+			fd.workers = workers
+			fd.window.resize(workers)
+		})
+		fd.removeStrays()
+	}
 }
 
 func (fd *Feeder) locked(work func()) {
@@ -78,50 +73,68 @@ func (fd *Feeder) locked(work func()) {
 }
 
 // Configure has nothing to do: the budgets are the workers'.
-func (*Feeder) Configure(config.Settings) {}
+func (*Feeder) Configure(config.Run) {}
 
 // Submit starts the tasks on their way.
 func (fd *Feeder) Submit(tasks ...*pool.Task) {
 	for _, t := range tasks {
 		ctx, abandon := context.WithCancelCause(fd.ctx)
-		e := &errand{task: t, id: fd.idOf(t), since: time.Now(), abandon: abandon}
-		fd.locked(func() { fd.errands[t] = e })
+		j := &remoteJob{Feeder: fd, task: t, abandon: abandon, ended: make(chan struct{})}
+		j.slot = newSlot(t.Priority, fd.sizeOf(t.Order))
+		sent := fd.folder.Has(markerOf(t.Order.ID))
+		var earlier *remoteJob
+		fd.locked(func() {
+			fd.serial++
+			j.serial, earlier = fd.serial, fd.active[t.Order.ID]
+			fd.jobs[t], fd.active[t.Order.ID] = j, j
+			fd.window.add(j.slot, sent)
+		})
 		fd.group.Go(func() {
 			defer abandon(nil)
-			fd.run(ctx, e)
+			if earlier != nil {
+				<-earlier.ended
+			}
+			j.run(ctx)
+			fd.locked(func() {
+				fd.window.remove(j.slot)
+				if fd.active[t.Order.ID] == j {
+					delete(fd.active, t.Order.ID)
+				}
+			})
+			close(j.ended)
 		})
 	}
 }
 
-// idOf is the same after a restart, so that the job is found and not solved again.
-func (fd *Feeder) idOf(t *pool.Task) string {
-	host, _ := os.Hostname()
-	identity := fmt.Sprint(host, t.Order.Dir, "/", t.Order.Name, t.Order.Options)
-	if info, err := fd.folder.Lstat(path.Join(folder.Work, t.Order.Name)); err == nil {
-		identity += fmt.Sprint(info.Size(), folder.MovedAt(info).UnixNano())
+// sizeOf is about the bytes that a job will take on the broker.
+func (fd *Feeder) sizeOf(o order.Order) (size int64) {
+	if info, err := fd.folder.Lstat(path.Join(folder.Work, o.Name)); err == nil {
+		size = info.Size()
 	}
-	return hashed(identity)
+	for _, stamp := range o.Stamps {
+		size += stamp.Size
+	}
+	return size
 }
 
 // Cancel ends a task at once, even while the broker is away.
 func (fd *Feeder) Cancel(t *pool.Task) {
-	if fd.abandon(t, errCancelled) {
+	if fd.takeOut(t, errCancelled) {
 		t.Done(order.Cancelled())
 	}
 }
 
-// Withdraw counts every task as started.
-func (fd *Feeder) Withdraw(t *pool.Task, evenIfStarted bool) bool {
-	return evenIfStarted && fd.abandon(t, errWithdrawn)
-}
+// Withdraw leaves the job on the broker. When it is submitted again it goes on there, with the new
+// options if it has not started.
+func (fd *Feeder) Withdraw(t *pool.Task, _ bool) bool { return fd.takeOut(t, errWithdrawn) }
 
-// abandon reports whether the task was still there. Whoever takes it out decides its end.
-func (fd *Feeder) abandon(t *pool.Task, cause error) (found bool) {
+// takeOut reports whether the task was still there. Whoever takes it out decides its end.
+func (fd *Feeder) takeOut(t *pool.Task, cause error) (found bool) {
 	fd.locked(func() {
-		var e *errand
-		if e, found = fd.errands[t]; found {
-			delete(fd.errands, t)
-			e.abandon(cause)
+		j := fd.jobs[t]
+		if found = j != nil; found {
+			delete(fd.jobs, t)
+			j.abandon(cause)
 		}
 	})
 	return found
@@ -134,123 +147,19 @@ func (fd *Feeder) Close() {
 	fd.cluster.Close()
 }
 
-func (fd *Feeder) run(ctx context.Context, e *errand) {
-	outcome, err := fd.carry(ctx, e)
-	for errors.Is(err, errGone) && pause(ctx, time.Second) {
-		fd.forget(e)
-		outcome, err = fd.carry(ctx, e)
-	}
-	if err != nil {
-		outcome = order.Failure(err)
-	}
-	if ctx.Err() == nil && fd.abandon(e.task, nil) {
-		e.task.Done(outcome)
-	} else {
-		order.Discard(fd.folder, outcome.Draft)
-	}
-	fd.forget(e)
-}
-
-// forget takes the job off the broker, unless the feeder is stopping.
-func (fd *Feeder) forget(e *errand) {
-	if r, err := fd.cluster.get(fd.ctx, e.id); err == nil && fd.ctx.Err() == nil {
-		_ = fd.cluster.remove(fd.ctx, r) // or the sweep will
-	}
-}
-
-func (fd *Feeder) carry(ctx context.Context, e *errand) (order.Outcome, error) {
-	if err := fd.send(ctx, e); err != nil {
-		return order.Outcome{}, err
-	}
-	r, err := fd.cluster.await(ctx, e.id)
-	if err != nil || fd.receiving.Acquire(ctx, 1) != nil {
-		return order.Outcome{}, cmp.Or(err, ctx.Err())
-	}
-	defer fd.receiving.Release(1)
-	for {
-		outcome, err := fd.receive(ctx, e, r)
-		var full error
-		if err != nil {
-			order.Discard(fd.folder, outcome.Draft)
-		}
-		if folder.IsFull(err) {
-			full = err
-		}
-		if fd.locked(func() { fd.full = full }); full == nil || !pause(ctx, time.Second) {
-			return outcome, err
-		}
-	}
-}
-
-func (fd *Feeder) send(ctx context.Context, e *errand) error {
-	if err := fd.sending.Acquire(ctx, 1); err != nil {
-		return err
-	}
-	defer fd.sending.Release(1)
-	r, err := fd.cluster.get(ctx, e.id)
-	switch {
-	case errors.Is(err, errGone):
-		if r, err = fd.cluster.pack(ctx, fd.folder, e.task.Order, e.id, e.task.Priority); err != nil {
-			return err
-		}
-		return fd.cluster.enqueue(ctx, r)
-	case err == nil && r.End == nil:
-		return fd.cluster.mendTickets(ctx, r)
-	}
-	return err
-}
-
-func (fd *Feeder) receive(ctx context.Context, e *errand, r *record) (outcome order.Outcome, err error) {
-	if r.End.Lost {
-		return outcome, errGone
-	}
-	if outcome.Summary = r.End.Summary; r.End.Result == nil {
-		return outcome, nil
-	}
-	outcome.Draft, outcome.HasProof = folder.NewDraft(), r.End.Proof != nil
-	if outcome.HasProof {
-		err = fd.cluster.downloadTo(ctx, r.End.Proof, fd.folder, order.ProofDraft(outcome.Draft))
-	}
-	if err != nil {
-		return outcome, err
-	}
-	if err := fd.cluster.downloadTo(ctx, r.End.Result, fd.folder, outcome.Draft); err != nil {
-		return outcome, err
-	}
-	result, err := fd.folder.Open(outcome.Draft)
-	if err != nil {
-		return outcome, err
-	}
-	defer result.Close()
-	read := fd.cluster.readerOf(r.Formula) // the files that a job file names may have changed since
-	if name := e.task.Order.Name; !folder.IsJobFile(name) {
-		read = fileReader(func() (*os.File, error) { return fd.folder.OpenInput(path.Join(folder.Work, name)) })
-	}
-	return outcome, recheck(ctx, r, result, read)
-}
-
-func (c *Cluster) downloadTo(ctx context.Context, b *blob, f *folder.Folder, name string) error {
-	file, err := f.Create(name)
-	if err != nil {
-		return err
-	}
-	return cmp.Or(c.download(ctx, b, file), file.Close())
-}
-
 // State has the cores of all workers, and the jobs of this folder.
 func (fd *Feeder) State() pool.State {
 	fd.mu.Lock()
 	defer fd.mu.Unlock()
 	state, running := stateOf(fd.workers)
-	for _, e := range slices.SortedFunc(maps.Values(fd.errands), func(a, b *errand) int { return a.since.Compare(b.since) }) {
-		j, runs := running[e.id]
-		j.Name, j.Priority = e.task.Order.Name, e.task.Priority
+	for _, remote := range slices.SortedFunc(maps.Values(fd.jobs), func(a, b *remoteJob) int { return a.serial - b.serial }) {
+		j, runs := running[remote.id]
+		j.Name, j.ID, j.Priority = remote.task.Order.Name, remote.task.Order.ID, remote.task.Priority
 		state.List(j, runs)
 	}
-	for _, problem := range []error{fd.cluster.Trouble(), fd.full} {
-		if problem != nil {
-			state.Problems = append(state.Problems, problem.Error())
-		}
+	state.Problems = append(state.Problems, fd.cluster.health.list()...)
+	if fd.full != nil {
+		state.Problems = append(state.Problems, fd.full.Error())
 	}
 	return state
 }

@@ -3,22 +3,21 @@ package cluster
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/satfolio/satfolio/cmd/internal/bench"
 	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/cmd/internal/order"
 	"github.com/satfolio/satfolio/cmd/internal/tune"
 )
 
@@ -27,18 +26,23 @@ type Lab struct {
 	cluster *Cluster
 	machine string
 	cores   []int // of each such worker
+	common  config.Job
 
-	mu       sync.Mutex
-	formulas map[string]upload // by path
+	uploading sync.Mutex // so that a formula goes up only once
+	mu        sync.Mutex
+	formulas  map[string]*upload // by path
 }
 
+// An upload is a formula on the broker, which serves many trials.
 type upload struct {
 	*blob
-	at time.Time
+	at     time.Time
+	trials int // under way
 }
 
 // NewLab takes the kind of machine that has the most cores. Closing the lab closes the cluster.
-func NewLab(ctx context.Context, c *Cluster) (*Lab, error) {
+// A tuner's trials are read as common says, and are deterministic if that is.
+func NewLab(ctx context.Context, c *Cluster, common config.Job) (*Lab, error) {
 	workers, err := c.workers(ctx)
 	if err != nil || len(workers) == 0 {
 		c.Close()
@@ -52,17 +56,28 @@ func NewLab(ctx context.Context, c *Cluster) (*Lab, error) {
 	if len(cores[machine]) < len(workers) {
 		c.log.Warn("only workers of one kind run the trials", "machine", machine, "workers", len(cores[machine]), "of", len(workers))
 	}
-	return &Lab{cluster: c, machine: machine, cores: cores[machine], formulas: map[string]upload{}}, nil
+	l := &Lab{cluster: c, machine: machine, cores: cores[machine], common: common, formulas: map[string]*upload{}}
+	c.space.discardOwnFormulas = l.discardUnused
+	return l, nil
 }
 
 // Close takes the formulas off the broker.
 func (l *Lab) Close() {
 	ctx, cancel := context.WithTimeout(context.Background(), shortTimeout)
 	defer cancel()
-	for _, u := range l.formulas {
-		l.cluster.discard(ctx, u.blob)
-	}
+	l.discardUnused(ctx)
 	l.cluster.Close()
+}
+
+func (l *Lab) discardUnused(ctx context.Context) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for path, u := range l.formulas {
+		if u.trials == 0 {
+			l.cluster.discard(ctx, u.blob)
+			delete(l.formulas, path)
+		}
+	}
 }
 
 // Machine names the processor.
@@ -81,12 +96,13 @@ func (l *Lab) Places(threads int) (places int) {
 
 // Run runs a tuner's trial.
 func (l *Lab) Run(ctx context.Context, t tune.Trial) (bench.Run, error) {
-	own := l.cluster.settings
-	settings, err := config.Settings{Read: own.Read}.With(t.Mix.Options())
+	settings, err := config.Job{}.With(t.Mix.Options())
 	if err != nil {
 		return bench.Run{}, err
 	}
-	settings.Solve.Threads, settings.Solve.Seed, settings.Solve.Deterministic, settings.Timeout = t.Threads, t.Seed, own.Solve.Deterministic, t.Limit
+	settings.Lenient, settings.Strict, settings.MaxInput = l.common.Lenient, l.common.Strict, l.common.MaxInput
+	settings.Solve.Deterministic = l.common.Solve.Deterministic
+	settings.Solve.Threads, settings.Solve.Seed, settings.Timeout = t.Threads, t.Seed, t.Limit
 	run, err := l.Attempt(ctx, t.Instance.Path, settings)
 	if run.Wrong != "" {
 		err = fmt.Errorf("WRONG ANSWER on %s with %v: %s", t.Instance.Path, t.Mix, run.Wrong)
@@ -97,18 +113,23 @@ func (l *Lab) Run(ctx context.Context, t tune.Trial) (bench.Run, error) {
 }
 
 // Attempt solves a file on a worker. The time is the worker's, from the first byte read.
-func (l *Lab) Attempt(ctx context.Context, path string, settings config.Settings) (bench.Run, error) {
+func (l *Lab) Attempt(ctx context.Context, path string, settings config.Job) (bench.Run, error) {
 	settings.Solve.Threads, settings.NoModel = cmp.Or(settings.Solve.Threads, l.Cores()), false
-	r := &record{ID: strings.ToLower(rand.Text()), Origin: order.Origin{Job: filepath.Base(path)}, Options: settings.JobOptions(), Machine: l.machine, Nodes: make([]node, 1)}
-	var err error
-	if r.Formula, err = l.provide(ctx, path); err != nil {
+	formula, err := l.provide(ctx, path)
+	if err != nil {
 		return bench.Run{}, err
 	}
+	defer l.release(formula)
+	r := &record{ID: folder.NewID(), Options: settings.Options(), Machine: l.machine, Formula: formula.blob, Nodes: make([]node, 1)}
+	r.Job = filepath.Base(path)
 	defer func() {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), shortTimeout)
 		defer cancel()
 		_ = l.cluster.remove(ctx, r) // or the sweep will
 	}()
+	if err := l.cluster.create(ctx, r); err != nil {
+		return bench.Run{}, err
+	}
 	if err := l.cluster.enqueue(ctx, r); err != nil {
 		return bench.Run{}, err
 	}
@@ -136,20 +157,43 @@ func runOf(s job.Summary, result []byte, limit time.Duration) bench.Run {
 }
 
 // provide uploads a formula once, and again before the sweep could take it for an orphan.
-func (l *Lab) provide(ctx context.Context, path string) (*blob, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if u, known := l.formulas[path]; known && time.Since(u.at) < orphanAge/2 {
-		return u.blob, nil
+func (l *Lab) provide(ctx context.Context, path string) (*upload, error) {
+	l.uploading.Lock()
+	defer l.uploading.Unlock()
+	if u := l.use(path, nil); u != nil {
+		return u, nil
 	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	b, err := l.cluster.upload(ctx, blobName("trial-"+rand.Text()), file)
-	if err == nil {
-		l.formulas[path] = upload{b, time.Now()}
+	content, err := wholeOf(file)
+	if err != nil {
+		return nil, err
 	}
-	return b, err
+	t := &transfer{owner: trialPrefix + folder.NewID(), files: []*io.SectionReader{content}}
+	if err := l.cluster.sendInput(ctx, t); err != nil {
+		return nil, err
+	}
+	return l.use(path, &upload{blob: t.blobs[0], at: time.Now()}), nil
+}
+
+// use counts a trial of a formula, which is the fresh upload if there is one.
+func (l *Lab) use(path string, fresh *upload) *upload {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	u := cmp.Or(fresh, l.formulas[path])
+	if u == nil || time.Since(u.at) > longOrphanAge/2 {
+		return nil
+	}
+	u.trials++
+	l.formulas[path] = u
+	return u
+}
+
+func (l *Lab) release(u *upload) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	u.trials--
 }

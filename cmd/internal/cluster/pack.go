@@ -1,12 +1,15 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
-	"crypto/rand"
+	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/order"
@@ -14,38 +17,118 @@ import (
 	"github.com/satfolio/satfolio/internal/affinity"
 )
 
-// pack uploads a job that stands in a folder, as one formula and any start model, and returns
-// its record. An error that is not ctx's is the job's own fault.
-func (c *Cluster) pack(ctx context.Context, f *folder.Folder, o order.Order, id string, priority int) (*record, error) {
+// A parcel is a job as it goes to the broker: its record, one formula and any start model.
+type parcel struct {
+	*record
+	formula, start *io.SectionReader
+
+	unchanged func() error // whether the files are still those that were packed
+	close     func()
+}
+
+// pack puts together a job that stands in a folder. An error that is not ctx's or a full disk's is
+// the job's own fault.
+func (c *Cluster) pack(ctx context.Context, f *folder.Folder, o order.Order, priority int) (p parcel, err error) {
+	select {
+	case c.packing <- struct{}{}:
+		defer func() { <-c.packing }()
+	case <-ctx.Done():
+		return p, ctx.Err()
+	}
 	in, settings, err := o.Open(f)
+	if err != nil {
+		return p, err
+	}
+	p = parcel{unchanged: in.Unchanged, close: in.Close}
+	p.record = &record{ID: o.ID, Origin: in.Origin, Options: settings.Options(), Warnings: o.Warnings, Priority: priority}
+	p.Nodes = make([]node, max(1, settings.Nodes))
+	if in.Start != nil {
+		text := strings.NewReader("v " + strings.Trim(fmt.Sprint(in.Start), "[]") + " 0")
+		p.start = io.NewSectionReader(text, 0, text.Size())
+	}
+	file := in.File()
+	if file == nil {
+		file, err = p.join(ctx, f, in, settings.ReadOptions())
+	}
+	if err == nil {
+		p.formula, err = wholeOf(file)
+	}
+	if err != nil {
+		p.close()
+	}
+	return p, err
+}
+
+// join writes the parts of a formula into one draft.
+func (p *parcel) join(ctx context.Context, f *folder.Folder, in *order.Input, options cnf.ReadOptions) (*os.File, error) {
+	formula, err := in.Read(ctx, reading(options))
 	if err != nil {
 		return nil, err
 	}
-	defer in.Close()
-	r := &record{ID: id, Origin: in.Origin, Options: settings.JobOptions(), Warnings: o.Warnings, Priority: priority, Nodes: make([]node, max(1, settings.Nodes))}
-	var content io.Reader = in.File()
-	if in.File() == nil {
-		formula, err := in.Read(ctx, reading(settings.Read))
-		if err != nil {
-			return nil, err
-		}
-		text, writer := io.Pipe()
-		defer text.Close()
-		go func() { writer.CloseWithError(cnf.Write(writer, formula)) }()
-		content, r.Warnings = text, slices.Concat(r.Warnings, formula.Warnings())
+	p.Warnings = slices.Concat(p.Warnings, formula.Warnings())
+	draft, err := f.WriteDraft(func(w io.Writer) error { return cnf.Write(w, formula) })
+	if err != nil {
+		return nil, err
 	}
-	if r.Formula, err = c.upload(ctx, blobName(id), content); err != nil || settings.Solve.Start == nil {
-		return r, err
+	file, err := f.Open(draft)
+	p.close = func() {
+		in.Close()
+		file.Close()
+		order.Discard(f, draft)
 	}
-	r.Start, err = c.upload(ctx, blobName(id), strings.NewReader("v "+strings.Trim(fmt.Sprint(settings.Solve.Start), "[]")+" 0"))
-	return r, err
+	return file, err
 }
 
-// blobName is new each time, so that two attempts at one job never write to the same objects.
-func blobName(id string) string { return id + "/" + rand.Text()[:10] }
+func wholeOf(file *os.File) (*io.SectionReader, error) {
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	return io.NewSectionReader(file, 0, info.Size()), nil
+}
 
 // reading keeps a formula that is read in this process within its memory.
 func reading(options cnf.ReadOptions) cnf.ReadOptions {
 	options.Memory = affinity.Memory() / 2
 	return options
+}
+
+// submit uploads a job, waiting for room if need be, and queues it.
+func (c *Cluster) submit(ctx context.Context, p parcel) error {
+	defer p.close()
+	for {
+		began := time.Now()
+		t := &transfer{owner: p.ID, files: []*io.SectionReader{p.formula, p.start}}
+		if err := c.sendInput(ctx, t); err != nil {
+			return err
+		}
+		p.Formula, p.Start = t.blobs[0], t.blobs[1]
+		err := p.unchanged()
+		if err == nil {
+			err = c.create(ctx, p.record)
+		}
+		if err == nil && time.Since(began) > orphanAge/2 {
+			err = cmp.Or(c.confirm(ctx, p.Formula), c.confirm(ctx, p.Start))
+		}
+		if err == nil {
+			err = c.enqueue(ctx, p.record)
+		}
+		if err == nil || ctx.Err() != nil && c.service {
+			return err // a feeder finds the job again, or removes it
+		}
+		cleanup, cancel := cleanupContext(ctx)
+		_ = c.remove(cleanup, p.record) // or the sweep will
+		cancel()
+		if !errors.Is(err, errGone) {
+			return err
+		}
+	}
+}
+
+// confirm looks whether a sweep has taken a slow upload for an orphan.
+func (c *Cluster) confirm(ctx context.Context, b *blob) error {
+	if b == nil {
+		return nil
+	}
+	return c.download(ctx, b, io.Discard)
 }

@@ -52,14 +52,14 @@ var errWrongModel = errors.New("a model is wrong")
 // projected cannot be checked.
 func recheck(ctx context.Context, r *record, result io.Reader, read reader) error {
 	var all claims
-	settings, err := config.Settings{}.With(r.Options)
+	settings, err := config.Job{}.With(r.Options)
 	if err == nil {
 		err = json.NewDecoder(result).Decode(&all)
 	}
 	if err == nil && all.Status != r.End.Status {
 		err = errors.New("it differs from its record")
 	}
-	if err == nil && all.hasModels() && !settings.NoModel && settings.Ask.Project == nil {
+	if err == nil && all.hasModels() && !settings.NoModel && settings.Project == nil {
 		err = all.checkOn(ctx, settings, read)
 	}
 	if err != nil && ctx.Err() == nil {
@@ -75,11 +75,11 @@ func (c claims) hasModels() bool {
 // errAllChecked ends the reading at the last answer, as a limit or an error ended the worker's.
 var errAllChecked = errors.New("all answers are checked")
 
-func (c claims) checkOn(ctx context.Context, settings config.Settings, read reader) error {
-	options, answers := reading(settings.Read), c.Answers
+func (c claims) checkOn(ctx context.Context, settings config.Job, read reader) error {
+	options, answers := reading(settings.ReadOptions()), c.Answers
 	if options.Strict, options.Lenient = false, true; len(answers) > 0 {
 		options.Query = func(f *cnf.Formula, assumptions []int) error {
-			err := answers[0].check(ctx, f, slices.Concat(settings.Ask.Assume, assumptions))
+			err := answers[0].check(ctx, f, slices.Concat(settings.Assume, assumptions))
 			if answers = answers[1:]; err == nil && len(answers) == 0 {
 				return errAllChecked
 			}
@@ -95,7 +95,7 @@ func (c claims) checkOn(ctx context.Context, settings config.Settings, read read
 	case len(c.Answers) > 0:
 		return errors.New("it has more answers than there are queries")
 	}
-	return c.check(ctx, f, settings.Ask.Assume)
+	return c.check(ctx, f, settings.Assume)
 }
 
 func (c claims) check(ctx context.Context, f *cnf.Formula, assumptions []int) error {

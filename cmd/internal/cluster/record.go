@@ -3,13 +3,10 @@ package cluster
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -39,7 +36,14 @@ type record struct {
 	Attempts  int           `json:"attempts"` // allowed for each node
 	Nodes     []node        `json:"nodes"`
 
+	// Outgrew is the memory of a worker that has turned out too small for the job.
+	Outgrew int64 `json:"outgrew,omitempty"`
+
 	End *ending `json:"end,omitempty"` // set once
+
+	// On a full broker, these let a job go before its retention is over.
+	Evicted   bool `json:"evicted,omitempty"`   // its formula and start are deleted
+	Collected bool `json:"collected,omitempty"` // its submitter has the result
 }
 
 // A node is one of the places in a job that workers take. Most jobs have one.
@@ -55,33 +59,6 @@ type ending struct {
 	Result *blob     `json:"result,omitempty"` // nil if the summary is all that there is
 	Proof  *blob     `json:"proof,omitempty"`
 	Lost   bool      `json:"lost,omitempty"` // the broker no longer had the job's files
-}
-
-// A ticket is a message in the queue.
-type ticket struct {
-	ID      string `json:"id"`
-	Node    int    `json:"node,omitempty"`
-	Threads int    `json:"threads,omitempty"` // as the job asks
-	Shared  bool   `json:"shared,omitempty"`  // the job has several nodes
-	Trial   bool   `json:"trial,omitempty"`
-}
-
-// lines are those of the queue that every worker serves, by priority.
-var lines = []string{"high", "normal", "low"}
-
-func hashed(text string) string { return fmt.Sprintf("%.12x", sha256.Sum256([]byte(text))) }
-
-func lineOfMachine(machine string) string { return "machine-" + hashed(machine) }
-
-func (r *record) line() string {
-	if r.Machine != "" {
-		return lineOfMachine(r.Machine)
-	}
-	return lines[1-cmp.Compare(r.Priority, 0)]
-}
-
-func (r *record) ticketSubject(node int) string {
-	return fmt.Sprint(queueSubject, r.line(), ".", r.ID, ".", node)
 }
 
 func jobKey(id string) string { return "job." + id }
@@ -109,106 +86,105 @@ func (c *Cluster) get(ctx context.Context, id string) (*record, error) {
 // after it has taken effect, and reports whether it has changed anything.
 func (c *Cluster) change(ctx context.Context, id string, edit func(*record) bool) (r *record, err error) {
 	err = c.retry(ctx, func(ctx context.Context, s *stores) (err error) {
-		for {
-			var revision uint64
-			if r, revision, err = load(ctx, s, id); err != nil || r.End != nil || !edit(r) {
-				return err
-			}
-			text, _ := json.Marshal(r)
-			if _, err := s.jobs.Update(ctx, jobKey(id), text, revision); !errors.Is(err, jetstream.ErrKeyExists) {
-				return err
-			}
-		}
+		r, err = update(ctx, s, id, func(r *record) bool { return r.End == nil && edit(r) })
+		return err
 	})
 	return r, err
 }
 
-// enqueue creates the job unless it exists, and queues its tickets.
-func (c *Cluster) enqueue(ctx context.Context, r *record) error {
-	r.Submitted, r.Retention, r.Attempts = time.Now(), cmp.Or(c.settings.Cluster.Retention, defaultRetention), cmp.Or(c.settings.Cluster.Attempts, defaultAttempts)
-	text, _ := json.Marshal(r)
-	if limit := c.conn.MaxPayload(); limit > 0 && int64(len(text)+2*inlineBytes) > limit {
-		return errors.New("the job's options are too long for one message of the broker")
+func update(ctx context.Context, s *stores, id string, edit func(*record) bool) (*record, error) {
+	for {
+		r, revision, err := load(ctx, s, id)
+		if err != nil || !edit(r) {
+			return r, err
+		}
+		text, _ := json.Marshal(r)
+		if _, err := s.jobs.Update(ctx, jobKey(id), text, revision); !errors.Is(err, jetstream.ErrKeyExists) {
+			return r, err
+		}
 	}
-	err := c.retry(ctx, func(ctx context.Context, s *stores) error {
+}
+
+// records returns all jobs, oldest first.
+func (c *Cluster) records(ctx context.Context) (records []*record, err error) {
+	err = c.retry(ctx, func(ctx context.Context, s *stores) (err error) {
+		records, err = each[*record](ctx, s.jobs, jobKey("*"))
+		return err
+	})
+	records = slices.DeleteFunc(records, func(r *record) bool { return r == nil || r.Formula == nil || len(r.Nodes) == 0 })
+	slices.SortFunc(records, func(a, b *record) int { return a.Submitted.Compare(b.Submitted) })
+	return records, err
+}
+
+// create writes the record of a new job, unless it exists.
+func (c *Cluster) create(ctx context.Context, r *record) error {
+	r.Submitted = time.Now()
+	r.Retention = cmp.Or(c.options.Retention, defaultRetention)
+	r.Attempts = cmp.Or(c.options.Attempts, defaultAttempts)
+	text, _ := json.Marshal(r)
+	if limit := c.conn.MaxPayload(); limit > 0 && int64(len(text))+2*c.inlineBytes() > limit {
+		return errors.New("the job's options are too long for one message; raise the broker's max_payload")
+	}
+	return c.retry(ctx, func(ctx context.Context, s *stores) error {
 		if _, err := s.jobs.Create(ctx, jobKey(r.ID), text); !errors.Is(err, jetstream.ErrKeyExists) {
 			return err
 		}
 		return nil
 	})
+}
+
+// enqueue queues the tickets of a job that has just been created.
+func (c *Cluster) enqueue(ctx context.Context, r *record) (err error) {
 	for n := 0; n < len(r.Nodes) && err == nil; n++ {
 		err = c.queueTicket(ctx, r, n)
 	}
 	return err
 }
 
-func (c *Cluster) queueTicket(ctx context.Context, r *record, node int) error {
-	threads, _ := strconv.Atoi(r.Options["threads"])
-	text, _ := json.Marshal(ticket{ID: r.ID, Node: node, Threads: threads, Shared: len(r.Nodes) > 1, Trial: r.Machine != ""})
-	once := jetstream.WithMsgID(rand.Text())
-	return c.retry(ctx, func(ctx context.Context, _ *stores) error {
-		if _, err := c.js.Publish(ctx, r.ticketSubject(node), text, once); err != nil {
-			return err
-		}
-		_ = c.conn.Publish(wakeSubject, nil) // workers poll too
-		return nil
-	})
+// sameSubmission tells a record from one that has replaced it under the same id.
+func (r *record) sameSubmission(other *record) bool { return r.Submitted.Equal(other.Submitted) }
+
+func (r *record) started() bool {
+	return slices.ContainsFunc(r.Nodes, func(n node) bool { return n.Holder != "" })
 }
 
-// mendTickets queues an unfinished job again if it has no ticket, because its submitter was
-// killed or the broker has lost the last moments before a power cut.
-func (c *Cluster) mendTickets(ctx context.Context, r *record) (err error) {
-	for n := 0; n < len(r.Nodes) && err == nil; n++ {
-		var missing bool
-		if err = c.retry(ctx, func(ctx context.Context, s *stores) error {
-			_, err := s.queue.GetLastMsgForSubject(ctx, r.ticketSubject(n))
-			if missing = errors.Is(err, jetstream.ErrMsgNotFound); missing {
-				return nil
-			}
-			return err
-		}); err == nil && missing && !r.Nodes[n].Ended {
-			err = c.queueTicket(ctx, r, n)
-		}
-	}
-	return err
-}
-
-// endNode notes that a node has no answer, and reports whether no other is at work.
-func (c *Cluster) endNode(ctx context.Context, id string, n int) (last bool, err error) {
-	r, err := c.change(ctx, id, func(r *record) bool {
-		r.Nodes[n].Ended = true
-		return len(r.Nodes) > 1
-	})
-	if err != nil || slices.ContainsFunc(r.Nodes, func(other node) bool { return other.Holder != "" && !other.Ended }) {
-		return false, err
-	}
-	return true, nil
-}
-
-// end gives the job its result, unless it has one. It reports whether this is the one.
-func (c *Cluster) end(ctx context.Context, id string, e ending) (accepted bool, err error) {
+// end gives the job its result, unless it has one or the record is not as the result needs it. It
+// reports whether this is the one.
+func (c *Cluster) end(ctx context.Context, id string, e ending, valid func(*record) bool) (accepted bool, err error) {
 	e.At = time.Now()
 	r, err := c.change(ctx, id, func(r *record) bool {
+		if !valid(r) {
+			return false
+		}
 		r.End = &e
 		r.End.Job, r.End.SHA256 = r.Job, r.SHA256
 		return true
 	})
 	_ = c.conn.Publish(doneSubject+id, nil) // those who wait poll too
-	return err == nil && r.End.At.Equal(e.At), err
+	return err == nil && r.End != nil && r.End.At.Equal(e.At), err
 }
 
-func (c *Cluster) cancel(ctx context.Context, id string) (bool, error) {
-	return c.end(ctx, id, ending{Summary: order.Cancelled().Summary})
+func (c *Cluster) cancel(ctx context.Context, id string) (accepted bool, err error) {
+	accepted, err = c.end(ctx, id, ending{Summary: order.Cancelled().Summary}, func(*record) bool { return true })
+	if !accepted {
+		return false, err
+	}
+	return true, c.purgeTickets(ctx, id)
 }
 
 // await returns the record once it has a result.
 func (c *Cluster) await(ctx context.Context, id string) (*record, error) {
+	return c.awaitWhile(ctx, id, func(*record) bool { return true })
+}
+
+// awaitWhile also returns it once it is no longer of interest.
+func (c *Cluster) awaitWhile(ctx context.Context, id string, ofInterest func(*record) bool) (*record, error) {
 	done, stop := c.listen(doneSubject + id)
 	defer stop()
 	for wait := time.Second; ; wait = min(2*wait, time.Minute) {
 		epoch := c.currentEpoch()
 		r, err := c.get(ctx, id)
-		if err != nil || r.End != nil {
+		if err != nil || r.End != nil || !ofInterest(r) {
 			return r, err
 		}
 		if wait > shortTimeout {
@@ -224,9 +200,10 @@ func (c *Cluster) await(ctx context.Context, id string) (*record, error) {
 	}
 }
 
-// remove deletes a job, and the files that are its own.
+// remove deletes a job, its tickets and the files that are its own.
 func (c *Cluster) remove(ctx context.Context, r *record) error {
-	if err := c.retry(ctx, func(ctx context.Context, s *stores) error { return purgeKey(ctx, s, jobKey(r.ID)) }); err != nil {
+	err := c.retry(ctx, func(ctx context.Context, s *stores) error { return purgeKey(ctx, s, jobKey(r.ID)) })
+	if err != nil {
 		return err
 	}
 	if r.End == nil {
@@ -237,7 +214,20 @@ func (c *Cluster) remove(ctx context.Context, r *record) error {
 	if r.Machine == "" {
 		c.discard(ctx, r.Formula, r.Start)
 	}
-	return nil
+	defer c.space.announce()
+	if r.End != nil && r.End.Result != nil && len(r.Nodes) == 1 && r.Nodes[0].Started <= 1 {
+		return c.purgeTickets(ctx, r.ID)
+	}
+	return c.removeRemains(ctx, r.ID)
+}
+
+// removeRemains deletes what an upload or a worker that was cut short may have left of a job
+// without a record.
+func (c *Cluster) removeRemains(ctx context.Context, id string) error {
+	if err := c.purgeTickets(ctx, id); err != nil {
+		return err
+	}
+	return c.retry(ctx, func(ctx context.Context, s *stores) error { return c.purgeUnused(ctx, s, id, "") })
 }
 
 // purgeKey leaves no marker, as a deletion would.

@@ -5,29 +5,42 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// orphanAge is when a file that no job names is taken for the remains of a killed process.
-const orphanAge = 6 * time.Hour
+// When a file that no job names is taken for the remains of a killed process.
+const (
+	// orphanAge is short, since such a file may fill a small broker. An uploader that has stalled
+	// for as long looks whether its files are still there.
+	orphanAge = time.Minute
+
+	// longOrphanAge is for the formulas of trials, which wait for their next use, and for the
+	// files of an earlier release, which does not look.
+	longOrphanAge = 6 * time.Hour
+)
+
+const trialPrefix = "trial-" // of the owner of a trial's formula
 
 // sweepNowAndThen runs on every worker and feeder. A key that holds the time of the last sweep
 // keeps them from all doing the same.
 func (c *Cluster) sweepNowAndThen(ctx context.Context) {
-	interval := min(cmp.Or(c.settings.Cluster.Retention, defaultRetention)/4, 10*time.Minute)
+	const sweptKey, longestSweep = "swept", 5 * time.Minute
+	interval := min(cmp.Or(c.options.Retention, defaultRetention)/4, 10*time.Minute)
 	for pause(ctx, interval/2+rand.N(interval+1)) {
-		if err := c.attempt(ctx, 5*time.Minute, func(ctx context.Context, s *stores) error {
-			if last, err := s.jobs.Get(ctx, "swept"); err == nil && time.Since(last.Created()) < interval {
+		err := c.attempt(ctx, longestSweep, func(ctx context.Context, s *stores) error {
+			if last, err := s.jobs.Get(ctx, sweptKey); err == nil && time.Since(last.Created()) < interval {
 				return nil
 			}
-			if _, err := s.jobs.Put(ctx, "swept", nil); err != nil {
+			if _, err := s.jobs.Put(ctx, sweptKey, nil); err != nil && !isFull(err) {
 				return err
 			}
 			return c.sweep(ctx, s)
-		}); err != nil && ctx.Err() == nil {
+		})
+		if err != nil && ctx.Err() == nil && len(c.health.list()) == 0 {
 			c.log.Warn("old jobs could not be removed from the broker; will try again", "error", err)
 		}
 	}
@@ -38,14 +51,10 @@ func (c *Cluster) sweep(ctx context.Context, s *stores) error {
 	if err != nil {
 		return err
 	}
-	needed := map[string]bool{}
 	for _, r := range records {
-		if r.End != nil && time.Since(r.End.At) > r.Retention {
+		if r.expired() {
 			err = errors.Join(err, c.remove(ctx, r))
-		} else {
-			needed[r.ID], needed[ownerOf(r.Formula.Name)] = true, true
-		}
-		if r.End == nil && time.Since(r.Submitted) > time.Minute {
+		} else if r.End == nil && time.Since(r.Submitted) > time.Minute {
 			err = errors.Join(err, c.mendTickets(ctx, r))
 		}
 	}
@@ -55,36 +64,140 @@ func (c *Cluster) sweep(ctx context.Context, s *stores) error {
 			err = errors.Join(err, purgeKey(ctx, s, nameKey(hashed(a.Name))))
 		}
 	}
-	return errors.Join(err, failure, sweepFiles(ctx, c.js, s, needed))
+	return errors.Join(err, failure, c.sweepFiles(ctx, s, records))
 }
 
-func ownerOf(object string) string {
-	owner, _, _ := strings.Cut(object, "/")
+func (r *record) expired() bool { return r.End != nil && time.Since(r.End.At) > r.Retention }
+
+// names reports whether the job needs a blob.
+func (r *record) names(name string) bool {
+	var blobs []*blob
+	if !r.Evicted {
+		blobs = append(blobs, r.Formula, r.Start)
+	}
+	if r.End != nil {
+		blobs = append(blobs, r.End.Result, r.End.Proof)
+	}
+	return slices.ContainsFunc(blobs, func(b *blob) bool { return b != nil && b.Name == name })
+}
+
+// A storedBlob is what the broker has of one, whole or not.
+type storedBlob struct {
+	name    string // empty for loose chunks of an earlier release
+	objects []*jetstream.ObjectInfo
+	chunks  []string // the subjects of objects that were never finished
+}
+
+func (b *storedBlob) owner() string {
+	owner, _, _ := strings.Cut(b.name, "/")
 	return owner
 }
 
-func sweepFiles(ctx context.Context, js jetstream.JetStream, s *stores, needed map[string]bool) error {
+func (c *Cluster) storedBlobs(ctx context.Context, s *stores) (map[string]*storedBlob, error) {
+	stream, err := c.js.Stream(ctx, filesStream) // Info changes the handle, so not the common one
+	if err != nil {
+		return nil, err
+	}
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(chunkSubject+">"))
+	if err != nil {
+		return nil, err
+	}
 	objects, err := s.files.List(ctx)
 	if err != nil && !errors.Is(err, jetstream.ErrNoObjectsFound) {
-		return err
+		return nil, err
 	}
-	stream, err := js.Stream(ctx, "OBJ_"+filesBucket) // Info changes the handle, so not the common one
-	if err != nil {
-		return err
-	}
-	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(chunkSubject+"*"))
-	if err != nil {
-		return err
+	blobs := map[string]*storedBlob{}
+	entry := func(key string, tokens []string) *storedBlob {
+		name := ""
+		if len(tokens) > 2 {
+			name = tokens[0] + "/" + tokens[1]
+			key = name
+		}
+		blobs[key] = cmp.Or(blobs[key], &storedBlob{name: name})
+		return blobs[key]
 	}
 	for _, object := range objects {
-		if delete(info.State.Subjects, chunkSubject+object.NUID); !needed[ownerOf(object.Name)] && time.Since(object.ModTime) > orphanAge {
-			err = errors.Join(err, deleteObject(ctx, s, object.Name))
+		delete(info.State.Subjects, chunkSubject+object.NUID)
+		b := entry(object.Name, strings.Split(object.Name, "/"))
+		b.objects = append(b.objects, object)
+	}
+	for subject := range info.State.Subjects {
+		b := entry(subject, strings.Split(strings.TrimPrefix(subject, chunkSubject), "."))
+		b.chunks = append(b.chunks, subject)
+	}
+	return blobs, nil
+}
+
+func (b *storedBlob) purge(ctx context.Context, s *stores) (err error) {
+	for _, object := range b.objects {
+		err = errors.Join(err, deleteObject(ctx, s, object))
+	}
+	for _, subject := range b.chunks {
+		err = errors.Join(err, purgeFileSubject(ctx, s, subject))
+	}
+	return err
+}
+
+// abandoned reports whether nobody has written to the blob for too long.
+func (b *storedBlob) abandoned(ctx context.Context, s *stores) bool {
+	age := orphanAge
+	ownRelease := len(b.objects) == 0 || strings.Contains(b.objects[0].NUID, ".")
+	if b.name == "" || !ownRelease || strings.HasPrefix(b.name, trialPrefix) {
+		age = longOrphanAge
+	}
+	for _, object := range b.objects {
+		if time.Since(object.ModTime) < age {
+			return false
 		}
 	}
-	// What is left are the chunks of objects that were never finished.
-	for subject := range info.State.Subjects {
-		if last, missing := s.filesStream.GetLastMsgForSubject(ctx, subject); missing == nil && time.Since(last.Time) > orphanAge {
-			err = errors.Join(err, s.filesStream.Purge(ctx, jetstream.WithPurgeSubject(subject)))
+	for _, subject := range b.chunks {
+		if last, err := s.filesStream.GetLastMsgForSubject(ctx, subject); err != nil || time.Since(last.Time) < age {
+			return false
+		}
+	}
+	return true
+}
+
+// sweepFiles deletes what no job names. The records are only a first filter, since they may be old.
+func (c *Cluster) sweepFiles(ctx context.Context, s *stores, records []*record) error {
+	blobs, err := c.storedBlobs(ctx, s)
+	byID := map[string]*record{}
+	for _, r := range records {
+		byID[r.ID] = r
+		if r.Machine != "" {
+			delete(blobs, r.Formula.Name)
+		}
+	}
+	for _, b := range blobs {
+		if r := byID[b.owner()]; r != nil && r.names(b.name) || !b.abandoned(ctx, s) {
+			continue
+		}
+		// An unfinished job's worker may be waiting for room for the rest of its result.
+		r, _, missing := load(ctx, s, b.owner())
+		if errors.Is(missing, errGone) || missing == nil && !r.names(b.name) && (r.End != nil || !r.started()) {
+			err = errors.Join(err, b.purge(ctx, s))
+		}
+	}
+	return err
+}
+
+// purgeUnused deletes a job's files, if it has no record. Otherwise it deletes those that the record
+// does not name, if holder has the job alone. They are listed first, so none is of a later holder.
+func (c *Cluster) purgeUnused(ctx context.Context, s *stores, id, holder string) error {
+	blobs, err := c.storedBlobs(ctx, s)
+	if err != nil {
+		return err
+	}
+	r, _, err := load(ctx, s, id)
+	if err != nil && !errors.Is(err, errGone) {
+		return err
+	} else if r != nil && (holder == "" || len(r.Nodes) > 1 || r.Nodes[0].Holder != holder) {
+		return nil
+	}
+	err = nil
+	for _, b := range blobs {
+		if b.owner() == id && (r == nil || !r.names(b.name)) {
+			err = errors.Join(err, b.purge(ctx, s))
 		}
 	}
 	return err

@@ -69,8 +69,8 @@ func TestEveryFileFormatMeansTheSame(t *testing.T) {
 
 func TestYAMLValuesAreTakenAsSpelled(t *testing.T) {
 	s, err := load(file(t, "a.yaml", "seed: 010\nassume: [1, -010]\ntoken: 1e5\nstart-from: 2026-01-02\nthreads: 2.0\nmemory:\ntimeout: '1.5E+01'"))
-	if err != nil || s.Solve.Seed != 10 || !slices.Equal(s.Ask.Assume, []int{1, -10}) || s.Serve.Token != "1e5" ||
-		s.Ask.StartFrom != "2026-01-02" || s.Solve.Threads != 2 || s.Timeout != 15*time.Second {
+	if err != nil || s.Solve.Seed != 10 || !slices.Equal(s.Assume, []int{1, -10}) || s.Serve.Token != "1e5" ||
+		s.StartFrom != "2026-01-02" || s.Solve.Threads != 2 || s.Timeout != 15*time.Second {
 		t.Errorf("%+v, %v", s, err)
 	}
 	for _, empty := range []string{"", "# nothing\n", "---\n"} {
@@ -139,7 +139,7 @@ func FuzzConfig(f *testing.F) {
 		var printed strings.Builder
 		testkit.Must(t, first.Write(&printed))
 		second, err := load(file(t, "b.yaml", printed.String()))
-		if err != nil || !reflect.DeepEqual(first.Solve, second.Solve) || first.Timeout != second.Timeout || !reflect.DeepEqual(first.Read, second.Read) {
+		if err != nil || !reflect.DeepEqual(first.Solve, second.Solve) || first.Timeout != second.Timeout || !reflect.DeepEqual(first.ReadOptions(), second.ReadOptions()) {
 			t.Errorf("%+v came back as %+v, %v", first, second, err)
 		}
 	})

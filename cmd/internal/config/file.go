@@ -8,12 +8,14 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/pelletier/go-toml/v2"
 	"github.com/spf13/viper"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -28,21 +30,26 @@ const (
 	maxFileSize = 1 << 20
 )
 
-func readFile(layers *viper.Viper, path string, all []key) error {
+// readFile also returns the keys that stand twice, where the file's syntax allows that.
+func readFile(layers *viper.Viper, path string, all []key) (repeated []string, err error) {
 	text, err := readText(path)
 	if pathError := new(fs.PathError); errors.As(err, &pathError) {
-		return pathError.Err
+		return nil, pathError.Err
 	} else if err != nil {
-		return err
+		return nil, err
 	}
 	kind := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 	if kind != "json" && kind != "toml" {
 		kind = "yaml"
 	}
 	if err := decode(layers, kind, text, all); err != nil {
-		return fmt.Errorf("not a %s file of options: %w", strings.ToUpper(kind), err)
+		return nil, fmt.Errorf("not a %s file of options: %w", strings.ToUpper(kind), err)
 	}
-	if format := layers.Get(formatKey); format != nil && fmt.Sprint(format) != strconv.Itoa(fileFormat) {
+	return repeatedKeys(kind, text), checkKeys(layers, all)
+}
+
+func checkKeys(layers *viper.Viper, all []key) error {
+	if format := layers.GetString(formatKey); format != "" && format != strconv.Itoa(fileFormat) {
 		return fmt.Errorf("the file has format %v, and this satfolio reads format %d; upgrade satfolio", format, fileFormat)
 	}
 	if layers.InConfig(fileKey) {
@@ -58,6 +65,32 @@ func readFile(layers *viper.Viper, path string, all []key) error {
 		}
 	}
 	return nil
+}
+
+// repeatedKeys is for a valid file. JSON allows a key twice, and TOML in two cases.
+func repeatedKeys(kind string, text []byte) (repeated []string) {
+	var names []string
+	switch kind {
+	case "json":
+		decoder := json.NewDecoder(bytes.NewReader(text))
+		for _, err := decoder.Token(); err == nil && decoder.More(); err = decoder.Decode(new(json.RawMessage)) {
+			name, _ := decoder.Token()
+			names = append(names, fmt.Sprint(name))
+		}
+	case "toml":
+		var options map[string]any
+		_ = toml.Unmarshal(text, &options)
+		names = slices.Collect(maps.Keys(options))
+	}
+	seen := map[string]int{}
+	for _, name := range names {
+		name = strings.ToLower(name)
+		seen[name]++
+		if seen[name] == 2 {
+			repeated = append(repeated, name)
+		}
+	}
+	return repeated
 }
 
 // decode puts a file's options into layers. Its error has the line, where the parser knows it.

@@ -25,19 +25,43 @@ type Scope uint
 
 // The groups.
 const (
-	Solving    Scope = 1 << iota // how a formula is read and solved
-	Asking                       // what is asked about one formula
+	Solving    Scope = 1 << iota // a Run
+	Reading                      // what counts as the formula
+	Asking                       // the rest of what only a job's submitter decides
 	Printing                     // how the answer is shown
 	Serving                      // the daemon
-	Logging                      // the daemon and the cluster's workers
+	Guarding                     // HTTP, of the daemon or a worker
+	Working                      // a cluster's worker
+	Logging                      // the daemon and the workers
 	Joining                      // how a cluster is reached
 	Clustering                   // how it is set up
 	Everything = ^Scope(0)
 )
 
 func keys(s *Settings) []key {
-	return slices.Concat(in(Solving, solvingKeys(s)), in(Asking, askingKeys(s)), in(Printing, printingKeys(s)), in(Serving, servingKeys(s)), in(Logging, loggingKeys(s)),
-		in(Joining, joiningKeys(s)), in(Clustering, clusteringKeys(s)))
+	return slices.Concat(
+		in(Solving, []key{option(fileKey, path(new(string)), "read options from a YAML, TOML or JSON file")}),
+		jobKeys(&s.Job),
+		in(Printing, printingKeys(s)),
+		in(Serving, servingKeys(&s.Serve)),
+		in(Guarding, guardingKeys(&s.Serve)),
+		in(Working, workingKeys(s)),
+		in(Logging, loggingKeys(s)),
+		in(Joining, joiningKeys(s)),
+		in(Clustering, clusteringKeys(s)),
+	)
+}
+
+func jobKeys(j *Job) []key {
+	return slices.Concat(in(Solving, runKeys(&j.Run)), questionKeys(&j.Question), in(Asking, []key{
+		option("nodes", whole(&j.Nodes, maxNodes), "in a cluster, solve each formula on this many workers together (default: 1)"),
+		option("verbose v", toggle(&j.Verbose), "give more detail"),
+	}))
+}
+
+func questionKeys(q *Question) []key {
+	lenient := option("lenient", toggle(&q.Lenient), "accept a file with fewer clauses than its header declares")
+	return slices.Concat(in(Reading, []key{lenient}), in(Asking, askingKeys(q)))
 }
 
 func in(scope Scope, group []key) []key {
@@ -52,13 +76,12 @@ func option(name string, v value, help string) key {
 	return key{name: name, short: short, value: v, help: help}
 }
 
-func solvingKeys(s *Settings) []key {
+func runKeys(s *Run) []key {
 	return []key{
 		option("threads", whole(&s.Solve.Threads, portfolio.MaxThreads), "workers (default: the cores that the affinity mask and cgroup quota allow)"),
 		option("timeout", duration(&s.Timeout), "wall-clock limit, such as 90, 1.5s or 10m (default: none)"),
 		option("memory", size(&s.Memory), "memory limit, such as 500MB or 4GiB (default: most of what is free)"),
 		option("preset", choice(&s.preset, "preset", Presets()), "a built-in mix: "+strings.Join(Presets(), ", ")),
-		option(fileKey, path(new(string)), "read options from a YAML, TOML or JSON file"),
 		option("engines", list(&s.Solve.Engines, func(specs []string) portfolio.Options { return portfolio.Options{Engines: specs} }),
 			"only these engines, such as cdcl,walksat:noise=0.4 (see: satfolio engines)"),
 		option("seed", whole(&s.Solve.Seed, math.MaxUint64), "seed of all random choices (default: 0)"),
@@ -70,25 +93,22 @@ func solvingKeys(s *Settings) []key {
 		option("no-share", toggle(&s.Solve.NoShare), "engines exchange no clauses"),
 		option("share-volume", number(&s.Solve.ShareVolume), "literals that an engine receives for each clause it learns (default: 4)"),
 		option("no-pin", toggle(&s.Solve.NoPin), "do not pin workers to cores"),
-		option("lenient", toggle(&s.Read.Lenient), "accept a file with fewer clauses than its header declares"),
-		option("strict", toggle(&s.Read.Strict), "make every warning an error"),
-		option("max-input", size(&s.Read.MaxBytes), "limit on the input's unpacked size (default: 32GiB)"),
+		option("strict", toggle(&s.Strict), "make every warning an error"),
+		option("max-input", size(&s.MaxInput), "limit on the input's unpacked size (default: 32GiB)"),
 	}
 }
 
-func askingKeys(s *Settings) []key {
+func askingKeys(q *Question) []key {
 	return []key{
-		option("assume", numbers(&s.Ask.Assume, literalsType), `literals that must be true, such as "1 -2"; UNSAT then lists those that failed`),
-		option("start-from", path(&s.Ask.StartFrom), "repair this model: a solver's output, a JSON result or bare literals"),
-		option("max-changes", optionalCount(&s.Ask.MaxChanges), "accept only a model that changes at most this many of its variables"),
-		option("min-changes", toggle(&s.Ask.MinChanges), "find a model that changes as few as possible"),
-		option("models", countOrAll(&s.Ask.Models), "list this many models, or all"),
-		option("project", numbers(&s.Ask.Project, variablesType), `list the models over these variables only, such as "1 2 10-20"`),
-		option("proof", path(&s.Proof), "write a DRAT proof to this file"),
-		option("proof-format", choice(&s.proofFormat, "proof format", []string{"binary", "text"}), "binary or text (default: binary)"),
-		option("nodes", whole(&s.Nodes, maxNodes), "in a cluster, solve each formula on this many workers together (default: 1)"),
-		option("no-model n", toggle(&s.NoModel), "leave the model out"),
-		option("verbose v", toggle(&s.Verbose), "give more detail"),
+		option("assume", numbers(&q.Assume, literalsType), `literals that must be true, such as "1 -2"; UNSAT then lists those that failed`),
+		option("start-from", path(&q.StartFrom), "repair this model: a solver's output, a JSON result or bare literals"),
+		option("max-changes", optionalCount(&q.MaxChanges), "accept only a model that changes at most this many of its variables"),
+		option("min-changes", toggle(&q.MinChanges), "find a model that changes as few as possible"),
+		option("models", countOrAll(&q.Models), "list this many models, or all"),
+		option("project", numbers(&q.Project, variablesType), `list the models over these variables only, such as "1 2 10-20"`),
+		option("proof", path(&q.Proof), "write a DRAT proof to this file"),
+		option("proof-format", choice(&q.proofFormat, "proof format", []string{"binary", "text"}), "binary or text (default: binary)"),
+		option("no-model n", toggle(&q.NoModel), "leave the model out"),
 	}
 }
 
@@ -100,13 +120,24 @@ func printingKeys(s *Settings) []key {
 	}
 }
 
-func servingKeys(s *Settings) []key {
+func servingKeys(s *Serve) []key {
 	return []key{
-		option("listen", text(&s.Serve.Listen, addressType), "serve health, metrics, the API and the page on this address, such as 127.0.0.1:8080"),
-		option("token", text(&s.Serve.Token, secretType), "what HTTP clients must present; needed on any address but loopback (better set as SATFOLIO_TOKEN)"),
-		option("max-body", size(&s.Serve.MaxBody), "limit on a job submitted over HTTP (default: 256MiB)"),
-		option("max-queue", whole(&s.Serve.MaxQueue, math.MaxInt32), "refuse jobs over HTTP while this many are unfinished (default: 10000)"),
-		option("keep", duration(&s.Serve.Keep), "delete results and finished inputs after this long, such as 720h (default: never)"),
+		option("listen", text(&s.Listen, addressType), "serve health, metrics, the API and the page on this address, such as 127.0.0.1:8080"),
+		option("max-body", size(&s.MaxBody), "limit on a job submitted over HTTP (default: 256MiB)"),
+		option("max-queue", whole(&s.MaxQueue, math.MaxInt32), "refuse jobs over HTTP while this many are unfinished (default: 10000)"),
+		option("keep", duration(&s.Keep), "delete results and finished inputs after this long, such as 720h (default: never)"),
+	}
+}
+
+func guardingKeys(s *Serve) []key {
+	return []key{
+		option("token", text(&s.Token, secretType), "what HTTP clients must present; needed on any address but loopback (better set as SATFOLIO_TOKEN)"),
+	}
+}
+
+func workingKeys(s *Settings) []key {
+	return []key{
+		option("worker-listen", text(&s.WorkerListen, addressType), "serve a worker's health and metrics on this address, such as 127.0.0.1:8081"),
 	}
 }
 
@@ -166,6 +197,9 @@ func (k key) load(given any) error {
 		}
 		return k.value.Set(strings.Join(items, ","))
 	default:
+		if k.value.standsForDefault(fmt.Sprint(given)) {
+			return nil
+		}
 		return k.value.Set(fmt.Sprint(given))
 	}
 }

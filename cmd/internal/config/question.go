@@ -1,12 +1,10 @@
 package config
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/satfolio/satfolio/cnf"
 )
@@ -16,14 +14,20 @@ const AllModels = math.MaxInt64
 
 const maxNodes = 64
 
-// A Question is what is asked about a formula, beyond whether it has a model.
+// A Question is all that decides which result is right: how the formula is to be understood, what
+// is asked about it, and what the answer must come with.
 type Question struct {
+	Lenient    bool // a file that is short of its header is the whole formula
 	Assume     []int
 	StartFrom  string // the path of an earlier model
 	MaxChanges *int
 	MinChanges bool
 	Models     int64 // to enumerate, or 0
 	Project    []int
+	Proof      string // the file's path, or empty
+	NoModel    bool
+
+	proofFormat string
 }
 
 // Plain reports whether the question is only for some model.
@@ -31,28 +35,8 @@ func (q Question) Plain() bool {
 	return len(q.Assume) == 0 && q.MaxChanges == nil && !q.MinChanges && q.Models == 0
 }
 
-// Validate refuses options that cannot be combined, and says why.
-func (s Settings) Validate() error {
-	q := s.Ask
-	near := q.MaxChanges != nil || q.MinChanges
-	switch {
-	case (s.Proof != "" || s.Verify) && !q.Plain():
-		return errors.New("--proof and --verify cannot go with --assume, --max-changes, --min-changes or --models: a DRAT proof refutes the formula alone")
-	case q.MaxChanges != nil && q.MinChanges:
-		return errors.New("--max-changes and --min-changes cannot go together: one takes any model within a bound, the other the nearest")
-	case near && q.Models > 0:
-		return errors.New("--models cannot go with --max-changes or --min-changes, which look for one model")
-	case s.Nodes > 1 && (s.Proof != "" || s.Verify):
-		return errors.New("nodes cannot go with a proof: each node would hold only a part of it")
-	case s.Nodes > 1 && (s.Solve.Deterministic || !q.Plain()):
-		return errors.New("nodes cannot go with --deterministic, --assume, --max-changes, --min-changes or --models, which run on one machine")
-	case s.Cluster.Lease > 0 && s.Cluster.Lease < time.Second:
-		return errors.New("--lease must be at least a second")
-	case q.Project != nil && q.Models == 0:
-		return errors.New("--project says which variables --models lists; add --models all")
-	}
-	return s.Solve.Validate()
-}
+// TextProof reports whether a proof is to be text, and not binary.
+func (q Question) TextProof() bool { return q.proofFormat == "text" }
 
 func optionalCount(field **int) value {
 	return bind(field, "N", func(text string) (*int, error) {

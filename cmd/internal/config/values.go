@@ -37,6 +37,11 @@ func (v value) isText() bool {
 	return v.kind == fileType || v.kind == addressType || v.kind == secretType || v.kind == urlType
 }
 
+// standsForDefault reports whether text is empty, where that is no value of its own.
+func (v value) standsForDefault(text string) bool {
+	return strings.TrimSpace(text) == "" && !v.isList() && !v.isText()
+}
+
 func bind[T any](field *T, kind string, parse func(string) (T, error), format func(T) string) value {
 	return value{
 		kind:  kind,

@@ -23,7 +23,7 @@ const rescanInterval = 500 * time.Millisecond
 
 // An Executor runs tasks as a pool.Pool does.
 type Executor interface {
-	Configure(config.Settings)
+	Configure(config.Run)
 	Submit(...*pool.Task)
 	Cancel(*pool.Task)
 	Withdraw(t *pool.Task, evenIfStarted bool) bool
@@ -42,6 +42,7 @@ type Daemon struct {
 	settings config.Settings
 	options  map[string]string // of a job that has none of its own
 	inbox    inbox
+	files    namedFiles
 	jobs     map[string]*entry // all in work/
 	held     []*entry          // those that are not ready for the executor
 	admitted int
@@ -56,8 +57,10 @@ type Daemon struct {
 
 // Check refuses options that a daemon cannot apply to every job.
 func Check(settings config.Settings) error {
-	if settings.Proof != "" || settings.Ask.StartFrom != "" {
-		return errors.New(`the options proof and start-from name one file, which would serve every job; put "proof: true" or "start-from" in a job file, or use verify`)
+	for _, ignored := range settings.Ignored {
+		if ignored.Key == "proof" || ignored.Key == "start-from" {
+			return errors.New(`the options proof and start-from name one file, which would serve every job; put "proof: true" or "start-from" in a job file, or use verify`)
+		}
 	}
 	if settings.Nodes > 1 && settings.Broker.URL == "" {
 		return errors.New("nodes needs a cluster; add --nats URL")
@@ -68,14 +71,20 @@ func Check(settings config.Settings) error {
 // New returns a daemon for a folder that it owns. The settings must have passed Check.
 func New(f *folder.Folder, executor Executor, settings config.Settings, log *slog.Logger) *Daemon {
 	d := &Daemon{folder: f, executor: executor, log: log, jobs: map[string]*entry{}, hasMail: make(chan struct{}, 1)}
-	d.inbox = inbox{folder: f, seen: map[string]*sighting{}, events: watch(f.Name(), log)}
+	events := watch(f.Name(), log)
+	content := contentChecker{busy: make(chan struct{}, 1), hints: events.hints}
+	d.inbox = inbox{folder: f, events: events, content: content, seen: map[string]*arrival{}}
+	d.files = namedFiles{folder: f, content: content, seen: map[string]*sighting{}}
 	d.board.init()
 	d.adopt(settings)
 	return d
 }
 
 func (d *Daemon) adopt(settings config.Settings) {
-	d.settings, d.options = settings, settings.JobOptions()
+	d.settings, d.options = settings, settings.Options()
+	if question := settings.Question.Options(); len(question) > 0 {
+		d.log.Warn("these options are part of the question of every job that does not set them itself", "options", question)
+	}
 	d.board.update(func() { d.board.serve = settings.Serve })
 }
 
@@ -125,7 +134,7 @@ func (d *Daemon) stop(committing chan batch) {
 	}
 	d.readMail()
 	d.endCommit(<-d.startCommit())
-	_ = d.folder.Remove(StatusFile) // the lock says that it is stale
+	_ = d.folder.Remove(folder.StatusFile) // the lock says that it is stale
 	d.log.Info("stopped", "unfinished", len(d.jobs))
 }
 
@@ -140,7 +149,7 @@ func (d *Daemon) reload(settings config.Settings) {
 	}
 	slices.SortFunc(again, func(a, b *entry) int { return a.serial - b.serial })
 	d.held = append(d.held, again...)
-	d.executor.Configure(settings)
+	d.executor.Configure(settings.Run)
 	d.release()
 	d.log.Info("reloaded the configuration")
 }
@@ -152,7 +161,9 @@ func (d *Daemon) keepHouse() {
 		return
 	}
 	d.sweptAt = time.Now()
-	if d.folder.RemoveAbandoned(); keep > 0 {
+	d.files.forget()
+	defer d.folder.RemoveAbandoned()
+	if keep > 0 {
 		if deleted := d.folder.Expire(d.sweptAt.Add(-keep)); deleted > 0 {
 			d.log.Info("deleted what is older than the option keep allows", "files", deleted)
 		}

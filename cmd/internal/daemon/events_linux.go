@@ -24,10 +24,11 @@ type events struct {
 	mu      sync.Mutex
 	in      int32           // the watch on in/
 	created map[string]bool // files not closed since; true once written to
+	movedIn map[string]bool // files that came by a rename, and have not been written to since
 }
 
 func watch(dir string, log *slog.Logger) *events {
-	e := &events{hints: make(chan struct{}, 1), dir: dir, created: map[string]bool{}}
+	e := &events{hints: make(chan struct{}, 1), dir: dir, created: map[string]bool{}, movedIn: map[string]bool{}}
 	fd, err := unix.InotifyInit1(unix.IN_CLOEXEC | unix.IN_NONBLOCK)
 	if err != nil {
 		log.Warn("no file events; relying on rescans", "error", err)
@@ -54,6 +55,7 @@ func (e *events) renew() {
 			_, _ = unix.InotifyRmWatch(int(fd), uint32(e.in))
 			e.in = int32(in)
 			clear(e.created)
+			clear(e.movedIn)
 		}
 	})
 }
@@ -80,9 +82,15 @@ func (e *events) note(watch int32, kind uint32, name string) bool {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	_, isNew := e.created[name]
+	if watch == e.in && kind&unix.IN_MOVED_TO != 0 {
+		e.movedIn[name] = true
+	} else if watch == e.in {
+		delete(e.movedIn, name)
+	}
 	switch {
 	case kind&unix.IN_Q_OVERFLOW != 0:
 		clear(e.created)
+		clear(e.movedIn)
 	case watch != e.in:
 	case kind&unix.IN_CREATE != 0:
 		e.created[name] = false
@@ -105,6 +113,13 @@ func (e *events) beingWritten(name string, size int64) bool {
 	defer e.mu.Unlock()
 	written, isNew := e.created[name]
 	return written || isNew && size == 0
+}
+
+// wasMovedIn reports whether the file was renamed into place, which is how a writer says that it is whole.
+func (e *events) wasMovedIn(name string) bool {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.movedIn[name]
 }
 
 func (e *events) close() { e.file.Close() }

@@ -45,6 +45,8 @@ func (e *events) renew() {
 
 func (*events) beingWritten(string, int64) bool { return false }
 
+func (*events) wasMovedIn(string) bool { return false }
+
 func (e *events) close() {
 	if e.watcher != nil {
 		_ = e.watcher.Close()

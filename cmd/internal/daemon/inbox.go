@@ -2,8 +2,8 @@ package daemon
 
 import (
 	"cmp"
-	"io/fs"
 	"maps"
+	"os"
 	"path"
 	"slices"
 	"strings"
@@ -12,66 +12,82 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 )
 
-// quietPeriod is how long a file must stay unchanged where the system cannot say
-// whether a writer has it open.
-const quietPeriod = 2 * time.Second
-
 // An inbox tells which files of in/ are completely written.
 type inbox struct {
-	folder *folder.Folder
-	events *events
-	seen   map[string]*sighting
+	folder  *folder.Folder
+	events  *events
+	content contentChecker
+	seen    map[string]*arrival
+	now     time.Time // of the latest look, so that files that came together are taken together
 }
 
-// A stamp changes when a file is written to.
-type stamp struct{ size, modified int64 }
-
-func stampOf(info fs.FileInfo) stamp { return stamp{info.Size(), info.ModTime().UnixNano()} }
-
-type sighting struct {
-	name string
-	stamp
-	regular bool
-	since   time.Time // when it was first seen like this
-	hasName bool      // any earlier job of its name is out of the way
+// An arrival is a file in in/.
+type arrival struct {
+	sighting
+	name    string
+	hasName bool // any earlier job of its name is out of the way
 }
 
 // look returns what is in in/ and not temporary, oldest first.
-func (in *inbox) look() ([]*sighting, error) {
-	names, err := in.folder.List(folder.In)
+func (in *inbox) look() ([]*arrival, error) {
+	names, err := in.folder.Incoming()
 	if err != nil {
 		return nil, err
 	}
-	present := map[string]*sighting{}
-	for _, name := range slices.DeleteFunc(names, folder.Temporary) {
-		if s := cmp.Or(in.seen[name], &sighting{name: name}); in.refresh(s) {
-			present[name] = s
+	in.now = time.Now()
+	present := map[string]*arrival{}
+	for _, name := range names {
+		a := cmp.Or(in.seen[name], &arrival{name: name, sighting: sighting{path: path.Join(folder.In, name)}})
+		if in.refresh(a, in.now) {
+			present[name] = a
 		}
 	}
 	in.seen = present
-	return slices.SortedFunc(maps.Values(present), func(a, b *sighting) int {
-		return cmp.Or(cmp.Compare(a.modified, b.modified), strings.Compare(a.name, b.name))
+	return slices.SortedFunc(maps.Values(present), func(a, b *arrival) int {
+		return cmp.Or(cmp.Compare(a.Modified, b.Modified), strings.Compare(a.name, b.name))
 	}), nil
 }
 
 // refresh reports whether the file is still there.
-func (in *inbox) refresh(s *sighting) bool {
-	info, err := in.folder.Lstat(path.Join(folder.In, s.name))
-	if err == nil && (s.since.IsZero() || stampOf(info) != s.stamp) {
-		s.stamp, s.regular, s.since = stampOf(info), info.Mode().IsRegular(), time.Now()
+func (in *inbox) refresh(a *arrival, now time.Time) bool {
+	info, err := in.folder.Lstat(a.path)
+	if err == nil {
+		a.update(info, now)
 	}
 	return err == nil
 }
 
-func (in *inbox) whole(s *sighting) bool {
-	if !s.regular {
-		return time.Since(s.since) >= quietPeriod
+func (in *inbox) whole(a *arrival) bool {
+	unchangedFor := in.now.Sub(a.since)
+	if !a.regular {
+		return unchangedFor >= quietPeriod
 	}
-	open, known := in.folder.HasWriter(path.Join(folder.In, s.name))
-	if open || !in.refresh(s) {
+	if _, submitted := in.folder.SubmittedMeta(folder.In, a.name); submitted {
+		return true
+	}
+	if in.folder.Downloading(a.path, a.Size == 0) || !in.closed(a, unchangedFor) || !in.grown(a, unchangedFor) {
 		return false
 	}
-	// An empty file may have been created a moment before it is opened.
-	quiet := time.Since(s.since) >= quietPeriod
-	return known && (s.size > 0 || quiet) || quiet && !in.events.beingWritten(s.name, s.size)
+	// A writer may have come back meanwhile.
+	stamp := a.Stamp
+	return in.refresh(a, time.Now()) && a.Stamp == stamp
+}
+
+func (in *inbox) closed(a *arrival, unchangedFor time.Duration) bool {
+	if open, known := in.folder.HasWriter(a.path); known {
+		// An empty file may have been created a moment before it is opened.
+		return !open && (a.Size > 0 || unchangedFor >= quietPeriod)
+	}
+	return unchangedFor >= quietPeriod && !in.events.beingWritten(a.name, a.Size)
+}
+
+// grown reports whether a closed file is as large as it will get.
+func (in *inbox) grown(a *arrival, unchangedFor time.Duration) bool {
+	period, isComplete := growthPeriod, formulaIsComplete
+	if folder.IsJobFile(a.name) {
+		period, isComplete = yamlPeriod, jobFileIsComplete
+	}
+	path := a.path
+	open := func() (*os.File, error) { return in.folder.OpenInput(path) }
+	return unchangedFor >= period || in.events.wasMovedIn(a.name) || in.content.complete(&a.sighting, open, isComplete)
 }

@@ -14,24 +14,23 @@ import (
 // the folders, and the rest from the daemon's status file, if there is a daemon.
 func Inspect(f *folder.Folder) (Status, error) {
 	s := NewStatus()
-	if text, err := f.ReadFile(StatusFile); err == nil && f.Served() {
+	if text, err := f.ReadFile(folder.StatusFile); err == nil && f.Served() {
 		if err := json.Unmarshal(text, &s); err != nil {
-			return s, fmt.Errorf("%s: %w", StatusFile, err)
+			return s, fmt.Errorf("%s: %w", folder.StatusFile, err)
 		} else if s.Format != statusFormat {
-			return s, fmt.Errorf("%s has format %d, and this satfolio reads format %d; upgrade satfolio", StatusFile, s.Format, statusFormat)
+			return s, fmt.Errorf("%s has format %d, and this satfolio reads format %d; upgrade satfolio", folder.StatusFile, s.Format, statusFormat)
 		}
 	}
 	s.Served = s.Served || f.Served()
-	incoming, err := f.List(folder.In)
+	incoming, err := f.Incoming()
 	if err != nil {
 		return s, fmt.Errorf("%s is not a daemon's folder (%w); satfolio serve makes one", f.Name(), err)
 	}
-	incoming = slices.DeleteFunc(incoming, folder.Temporary)
 	accepted, _ := f.Accepted() // there is no work/ before the first daemon
 	known := s
 	s.Jobs, s.Incoming, s.Queued, s.Running = []pool.Job{}, len(incoming), 0, 0
 	for _, name := range slices.Sorted(slices.Values(accepted)) {
-		j := known.accepted(name)
+		j := known.accepted(f, name)
 		if s.Jobs = append(s.Jobs, j); j.State == pool.Running {
 			s.Running++
 		} else {
@@ -39,22 +38,23 @@ func Inspect(f *folder.Folder) (Status, error) {
 		}
 	}
 	for _, name := range slices.Sorted(slices.Values(incoming)) {
-		s.Jobs = append(s.Jobs, pool.Job{Name: name, State: Incoming})
+		s.Jobs = append(s.Jobs, pool.Job{Name: name, ID: f.IDOf(name), State: Incoming})
 	}
 	return s, nil
 }
 
-func (s Status) accepted(name string) pool.Job {
-	if i := slices.IndexFunc(s.Jobs, func(j pool.Job) bool { return j.Name == name }); i >= 0 {
+func (s Status) accepted(f *folder.Folder, name string) pool.Job {
+	meta, _ := f.MetaOf(name) // the daemon reports what is wrong with it
+	if i := slices.IndexFunc(s.Jobs, func(j pool.Job) bool { return j.Name == name && j.ID == meta.ID }); i >= 0 {
 		return s.Jobs[i]
 	}
-	return pool.Job{Name: name, State: pool.Queued}
+	return pool.Job{Name: name, ID: meta.ID, State: pool.Queued}
 }
 
 // Find returns the unfinished job of a name, if there is one.
 func (s Status) Find(f *folder.Folder, name string) (j pool.Job, unfinished bool) {
 	if f.Has(path.Join(folder.In, name)) {
-		return pool.Job{Name: name, State: Incoming}, true
+		return pool.Job{Name: name, ID: f.IDOf(name), State: Incoming}, true
 	}
-	return s.accepted(name), f.Has(path.Join(folder.Work, name))
+	return s.accepted(f, name), f.Has(path.Join(folder.Work, name))
 }

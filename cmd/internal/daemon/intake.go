@@ -21,12 +21,13 @@ func (d *Daemon) recover() error {
 	}
 	for _, name := range names {
 		e := d.admit(name)
+		e.recovered = true
 		if summary, err := d.folder.Summary(name); err == nil {
 			e.outcome, e.published = order.Outcome{Summary: summary}, true
 			d.finish(e)
 		}
 	}
-	slices.SortFunc(d.held, func(a, b *entry) int { return cmp.Compare(a.modified, b.modified) })
+	slices.SortFunc(d.held, func(a, b *entry) int { return cmp.Compare(a.stamp.Modified, b.stamp.Modified) })
 	for _, e := range d.held {
 		d.findParent(e)
 	}
@@ -38,8 +39,8 @@ func (d *Daemon) recover() error {
 func (d *Daemon) takeIn(ctx context.Context) {
 	const releaseEvery = 1000
 	d.takeCancellations()
-	sightings, err := d.inbox.look()
-	for i, s := range sightings {
+	arrivals, err := d.inbox.look()
+	for i, s := range arrivals {
 		if ctx.Err() != nil {
 			return
 		}
@@ -54,7 +55,7 @@ func (d *Daemon) takeIn(ctx context.Context) {
 	d.release()
 }
 
-func (d *Daemon) accept(s *sighting) error {
+func (d *Daemon) accept(s *arrival) error {
 	if !s.hasName {
 		var err error
 		if s.hasName, err = d.displace(s.name); !s.hasName {
@@ -106,6 +107,9 @@ func (d *Daemon) displace(name string) (done bool, err error) {
 		}
 	}
 	if newName != "" && err == nil {
+		if e == nil {
+			d.renameRecent(name, newName)
+		}
 		d.log.Info("a name is used again", "job", name, "earlier", newName)
 	}
 	return err == nil, err
@@ -117,7 +121,7 @@ func (d *Daemon) takeCancellations() {
 		if e := d.jobs[name]; e != nil {
 			d.cancel(e)
 		} else if !d.folder.Pending(name) {
-			_ = d.folder.RemoveAll(path.Join(folder.Cancel, name))
+			d.folder.DropCancel(name, false)
 		}
 	}
 }

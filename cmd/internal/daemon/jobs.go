@@ -19,8 +19,12 @@ type entry struct {
 	name   string
 	serial int
 	since  time.Time
-	stamp
+	stamp  folder.Stamp
 
+	meta      folder.Meta
+	badMeta   error
+	recovered bool   // from an earlier daemon
+	need      need   // once its job file is read
 	extends   string // once its job file is read
 	parent    string // a draft with the result of that job
 	rewritten bool   // a writer has come back to it
@@ -36,6 +40,7 @@ type entry struct {
 func (d *Daemon) admit(name string) *entry {
 	d.admitted++
 	e := &entry{name: name, serial: d.admitted, since: time.Now()}
+	e.meta, e.badMeta = d.folder.Identify(name)
 	d.restamp(e)
 	d.jobs[name], d.held, d.backlog.inputs = e, append(d.held, e), append(d.backlog.inputs, name)
 	return e
@@ -44,7 +49,7 @@ func (d *Daemon) admit(name string) *entry {
 // restamp reports whether the job's file has changed.
 func (d *Daemon) restamp(e *entry) (changed bool) {
 	if info, err := d.folder.Lstat(path.Join(folder.Work, e.name)); err == nil && info.Mode().IsRegular() {
-		changed, e.stamp = stampOf(info) != e.stamp, stampOf(info)
+		changed, e.stamp = folder.StampOf(info) != e.stamp, folder.StampOf(info)
 	}
 	return changed
 }
@@ -92,6 +97,9 @@ func (d *Daemon) release() {
 }
 
 func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
+	if e.badMeta != nil {
+		return nil, e.badMeta
+	}
 	if e.rewritten && (d.restamp(e) || d.hasWriter(e)) {
 		return nil, errNotYet
 	}
@@ -100,24 +108,31 @@ func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
 			return nil, err
 		}
 	}
-	settings := d.settings
+	stamps, ready := d.files.ready(e.need, e.since)
+	if !ready {
+		return nil, errNotYet
+	}
+	settings := d.settings.Job
 	settings.Solve.Threads = 0
-	task := &pool.Task{Order: order.Order{Dir: d.folder.Name(), Name: e.name, Options: d.options, Parent: e.parent}}
-	if folder.IsJobFile(e.name) {
-		j, err := d.readJobFile(e)
+	task := &pool.Task{Recovered: e.recovered}
+	task.Order = order.Order{Dir: d.folder.Name(), ID: e.meta.ID, Name: e.name, Options: d.options, Parent: e.parent, Stamps: stamps}
+	if folder.IsJobFile(e.name) || len(e.meta.Options) > 0 {
+		j, overridden, err := d.describe(e)
 		if err == nil {
-			settings, task.Order.Warnings, err = j.Apply(d.settings)
+			settings, task.Order.Warnings, err = j.Apply(d.settings.Job)
 		}
 		if err != nil {
 			return nil, err
 		}
-		if e.extends == "" && j.Extends != "" {
-			e.extends = j.Extends
+		if e.extends == "" && j.Extends != "" || e.need != needOf(e.name, j) {
+			e.extends, e.need = cmp.Or(e.extends, j.Extends), needOf(e.name, j)
 			return d.prepare(e)
 		}
-		task.Priority, task.Order.Options = j.Priority, settings.JobOptions()
+		task.Priority, task.Order.Options = j.Priority, settings.Options()
+		task.Order.Warnings = append(overridden, task.Order.Warnings...)
 	}
-	if task.Threads, task.Timeout = settings.Solve.Threads, settings.Timeout; settings.Solve.Deterministic {
+	task.Threads, task.Timeout = settings.Solve.Threads, settings.Timeout
+	if settings.Solve.Deterministic {
 		task.Threads = cmp.Or(task.Threads, d.settings.Solve.Threads) // whatever else is queued
 	}
 	task.Done = func(outcome order.Outcome) {
@@ -127,6 +142,17 @@ func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
 		Nudge(d.hasMail)
 	}
 	return task, nil
+}
+
+// describe returns what a job's file and its submission say together.
+func (d *Daemon) describe(e *entry) (j order.JobFile, warnings []string, err error) {
+	j = order.Plain(e.name)
+	if folder.IsJobFile(e.name) {
+		if j, err = d.readJobFile(e); err != nil {
+			return j, nil, err
+		}
+	}
+	return j.With(e.meta.Options)
 }
 
 // findParent is for a job that was accepted before a restart, ahead of any new job that takes
@@ -165,8 +191,8 @@ func (d *Daemon) bind(e *entry) error {
 	}
 	result, err := d.folder.OpenInput(folder.ResultOf(e.extends))
 	switch {
-	case errors.Is(err, fs.ErrNotExist) && time.Since(e.since) < quietPeriod:
-		return errNotYet // the two may have been copied together
+	case errors.Is(err, fs.ErrNotExist) && time.Since(e.since) < growthPeriod:
+		return errNotYet
 	case errors.Is(err, fs.ErrNotExist):
 		return fmt.Errorf("extends %s: no such job is waiting, and out/ has no result of it", e.extends)
 	case err != nil:
@@ -186,11 +212,19 @@ func (d *Daemon) readMail() {
 	d.mail = nil
 	d.mailMu.Unlock()
 	for _, e := range mail {
-		if e.task = nil; !e.cancelled && (d.restamp(e) || d.hasWriter(e)) {
+		e.task = nil
+		rewritten := d.restamp(e) || d.hasWriter(e)
+		switch {
+		case e.cancelled && e.outcome.Again:
+			order.Discard(d.folder, e.outcome.Draft)
+			e.outcome = order.Cancelled()
+			d.finish(e)
+		case !e.cancelled && (rewritten || e.outcome.Again):
 			d.log.Warn("a job's file was written to after it was accepted; it will start again", "job", e.name)
 			order.Discard(d.folder, e.outcome.Draft)
-			e.rewritten, d.held, d.backlog.inputs = true, append(d.held, e), append(d.backlog.inputs, e.name)
-		} else {
+			e.rewritten, e.since = true, time.Now()
+			d.held, d.backlog.inputs = append(d.held, e), append(d.backlog.inputs, e.name)
+		default:
 			d.finish(e)
 		}
 	}

@@ -10,23 +10,22 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
 )
 
-// StatusFile holds the Status of the daemon that is serving a folder, less its history.
-const StatusFile = "status.json"
-
 // The states of a job that the executor does not have.
 const (
 	Incoming = "incoming" // in in/
-	Blocked  = "blocked"  // by the job that it extends
+	Blocked  = "blocked"  // by the job that it extends, or a file that it names
 )
 
 // A Status is what a daemon is doing.
 type Status struct {
-	Format int  `json:"format"`
-	Served bool `json:"served"`
+	Format   int  `json:"format"`
+	Served   bool `json:"served"`
+	Draining bool `json:"draining,omitempty"` // only a worker does
 	pool.State
 	Incoming int            `json:"incoming"`
 	Finished map[string]int `json:"finished"` // by status, since the daemon started
@@ -49,6 +48,7 @@ func NewStatus() Status {
 // A Finished job is one that has its result.
 type Finished struct {
 	job.Summary
+	ID string    `json:"id,omitempty"`
 	At time.Time `json:"at"`
 }
 
@@ -129,7 +129,7 @@ func (d *Daemon) record(e *entry) {
 	s := e.outcome.Summary
 	s.Job = e.name
 	details := []any{"job", s.Job, "status", s.Status, "seconds", s.Seconds}
-	for _, detail := range [][2]string{{"winner", s.Winner}, {"reason", string(s.Reason)}, {"error", s.Error}} {
+	for _, detail := range [][2]string{{"winner", s.Winner}, {"reason", string(s.Reason)}, {"error", s.Error}, {"id", e.meta.ID}} {
 		if detail[1] != "" {
 			details = append(details, detail[0], detail[1])
 		}
@@ -139,7 +139,17 @@ func (d *Daemon) record(e *entry) {
 		status := &d.board.status
 		status.Finished[s.Status]++
 		status.Seconds += s.Seconds
-		status.Recent = slices.Insert(status.Recent[:min(len(status.Recent), RecentResults-1)], 0, Finished{s, time.Now()})
+		status.Recent = slices.Insert(status.Recent[:min(len(status.Recent), RecentResults-1)], 0, Finished{Summary: s, ID: e.meta.ID, At: time.Now()})
+	})
+}
+
+// renameRecent follows the latest finished job of a name to its backup.
+func (d *Daemon) renameRecent(name, newName string) {
+	d.board.update(func() {
+		recent := d.board.status.Recent
+		if i := slices.IndexFunc(recent, func(f Finished) bool { return f.Job == name }); i >= 0 {
+			recent[i].Job = newName
+		}
 	})
 }
 
@@ -149,7 +159,7 @@ func (d *Daemon) publishStatus() {
 	b.update(func() {
 		b.aliveAt, b.status.Incoming, b.blocked = time.Now(), len(d.inbox.seen), b.blocked[:0]
 		for _, e := range d.held {
-			b.blocked = append(b.blocked, pool.Job{Name: e.name, State: Blocked})
+			b.blocked = append(b.blocked, pool.Job{Name: e.name, ID: e.meta.ID, State: Blocked})
 		}
 	})
 	s := d.Status()
@@ -163,7 +173,7 @@ func (d *Daemon) publishStatus() {
 	if text, err := json.Marshal(s); err == nil && !bytes.Equal(text, b.written) {
 		// It is only a view, so a failure waits for the next rescan.
 		draft, err := d.folder.WriteDraft(func(w io.Writer) error { _, err := w.Write(text); return err })
-		if err == nil && d.folder.Rename(draft, StatusFile) == nil {
+		if err == nil && d.folder.Rename(draft, folder.StatusFile) == nil {
 			b.written = text
 		} else if err == nil {
 			_ = d.folder.Remove(draft)

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"text/tabwriter"
 
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 )
 
@@ -47,12 +48,7 @@ func statistics(w io.Writer, r job.Result, verbose bool) {
 	if r.Verified {
 		Comment(w, "the proof is verified")
 	}
-	if r.Changes != nil {
-		Comment(w, "%d variables changed%s", *r.Changes, choose(r.Nearest, "; no model is nearer", "; the fewest so far, not proven nearest"))
-	}
-	if r.ModelCount != nil {
-		Comment(w, "%d models%s", *r.ModelCount, choose(r.AllModels, "; there are no others", "; there may be more"))
-	}
+	counts(w, r)
 	switch {
 	case r.Status == job.Unknown:
 		Comment(w, "no answer after %.2f seconds: %s", r.Seconds, r.Reason)
@@ -60,6 +56,16 @@ func statistics(w io.Writer, r job.Result, verbose bool) {
 		Comment(w, "stopped after %.2f seconds: %s", r.Seconds, r.Reason)
 	default:
 		Comment(w, "answered by %s in %.2f seconds", r.Winner, r.Seconds)
+	}
+}
+
+// counts writes how many variables changed, or how many models there are.
+func counts(w io.Writer, r job.Result) {
+	if r.Changes != nil {
+		Comment(w, "%d variables changed%s", *r.Changes, choose(r.Nearest, "; no model is nearer", "; the fewest so far, not proven nearest"))
+	}
+	if r.ModelCount != nil {
+		Comment(w, "%d models%s", *r.ModelCount, choose(r.AllModels, "; there are no others", "; there may be more"))
 	}
 }
 
@@ -77,12 +83,13 @@ func choose(which *bool, yes, no string) string {
 type Text struct {
 	out            *bufio.Writer
 	quiet, verbose bool
+	noModel        bool
 	inModels       bool
 }
 
-// NewText returns a writer for one job. If quiet, it writes no c lines.
-func NewText(w io.Writer, quiet, verbose bool) *Text {
-	return &Text{out: bufio.NewWriterSize(w, 1<<16), quiet: quiet, verbose: verbose}
+// NewText returns a writer for one job.
+func NewText(w io.Writer, s config.Settings) *Text {
+	return &Text{out: bufio.NewWriterSize(w, 1<<16), quiet: s.Quiet, verbose: s.Verbose, noModel: s.NoModel}
 }
 
 // Model writes one model of an enumeration, and before the first the s line.
@@ -114,6 +121,8 @@ func (t *Text) End(r job.Result) error {
 	}
 	if !t.quiet {
 		statistics(t.out, r, t.verbose)
+	} else if t.noModel && (r.ModelCount != nil || r.Nearest != nil) {
+		counts(t.out, r) // without the models, this is the answer
 	}
 	if !t.inModels {
 		fmt.Fprintln(t.out, "s", map[string]string{job.Satisfiable: "SATISFIABLE", job.Unsatisfiable: "UNSATISFIABLE", job.Unknown: "UNKNOWN"}[r.Status])

@@ -2,7 +2,7 @@
 // rename, in an order that a restart can pick up at any point:
 //
 //  1. an earlier job of the same name is renamed out of the way, its result last
-//  2. in/NAME moves to work/NAME
+//  2. in/NAME moves to work/NAME, and gets its metadata
 //  3. any proof, and then out/NAME.json, appear whole
 //  4. work/NAME moves to done/ or failed/
 //
@@ -10,7 +10,6 @@
 package folder
 
 import (
-	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -20,7 +19,6 @@ import (
 	"path/filepath"
 	"strings"
 	"syscall"
-	"time"
 
 	"github.com/gofrs/flock"
 )
@@ -36,7 +34,14 @@ const (
 	Cancel  = "cancel"
 	parents = ".parents" // for a job that extends another: that one's name, if it has become a backup
 	drafts  = ".drafts"  // whatever is being written; a new daemon empties it
+	metas   = ".meta"    // each job's Meta
+	Sent    = ".sent"    // the ids of jobs that a cluster may have
 )
+
+var folders = []string{In, Work, Out, Done, Failed, Files, Cancel, parents, drafts, metas, Sent}
+
+// StatusFile holds the status of the daemon that is serving a folder.
+const StatusFile = "status.json"
 
 const (
 	formatFile = "format" // holds the version of this layout
@@ -49,7 +54,8 @@ const (
 // A Folder is an open directory. Any number of goroutines may use it.
 type Folder struct {
 	*os.Root
-	lock *flock.Flock
+	lock  *flock.Flock
+	owned bool
 }
 
 // Open opens a directory for a client. It must exist.
@@ -69,53 +75,6 @@ func Open(dir string) (*Folder, error) {
 		return nil, fmt.Errorf("%s: the folder has format %.20q, and this satfolio reads format %s; upgrade satfolio", dir, found, format)
 	}
 	return f, nil
-}
-
-// Own opens a directory for the one daemon that it can have, and creates what is missing.
-func Own(dir string) (*Folder, error) {
-	if err := os.MkdirAll(dir, folderMode); err != nil {
-		return nil, fmt.Errorf("%w; name a folder that the daemon can create or write to", err)
-	}
-	f, err := Open(dir)
-	if err != nil {
-		return nil, err
-	}
-	if err := f.prepare(); err != nil {
-		f.Close()
-		return nil, fmt.Errorf("%s: %w", dir, err)
-	}
-	return f, nil
-}
-
-// ErrServed is what Own's error wraps if the folder has an owner.
-var ErrServed = errors.New("another daemon is serving this folder; stop it, or choose another folder")
-
-func (f *Folder) prepare() error {
-	// A client that looks for a daemon holds the lock for an instant.
-	ctx, cancel := context.WithTimeout(context.Background(), 500*time.Millisecond)
-	defer cancel()
-	if locked, err := f.lock.TryLockContext(ctx, 10*time.Millisecond); ctx.Err() != nil && !locked {
-		return ErrServed
-	} else if err != nil {
-		return err
-	}
-	if version, _ := f.ReadFile(formatFile); len(version) == 0 {
-		if err := f.WriteFile(formatFile, []byte(format+"\n"), fileMode); err != nil && !IsFull(err) {
-			return err
-		}
-	}
-	_ = f.RemoveAll(drafts) // what stays only takes up room
-	return errors.Join(f.Mend(), f.Sync("."))
-}
-
-// Mend creates any folder that is missing.
-func (f *Folder) Mend() (err error) {
-	for _, dir := range []string{In, Work, Out, Done, Failed, Cancel, parents, drafts, Files} {
-		if info, missing := f.Stat(dir); missing != nil || !info.IsDir() {
-			err = errors.Join(err, f.Mkdir(dir, folderMode))
-		}
-	}
-	return err
 }
 
 // Close also gives up the daemon's lock.

@@ -25,7 +25,7 @@ func (f *Folder) Displace(name string, heirs func() []string) (newName string, e
 		}
 	}
 	if present == nil {
-		return "", nil
+		return "", f.removeMeta(name)
 	}
 	// An input that is there without its result may be this job's own, moved before a crash.
 	unfinished := present[0] == 0
@@ -49,6 +49,9 @@ func (f *Folder) Displace(name string, heirs func() []string) (newName string, e
 			return "", err
 		}
 	}
+	if err := f.copyMeta(name, newName); err != nil {
+		return "", err
+	}
 	for _, i := range present {
 		from, to := traces(name)[i], traces(newName)[i]
 		if path.Dir(from) == parents && !unfinished {
@@ -61,15 +64,43 @@ func (f *Folder) Displace(name string, heirs func() []string) (newName string, e
 			return newName, err
 		}
 	}
-	return newName, nil
+	return newName, f.removeMeta(name)
+}
+
+// copyMeta comes ahead of a job's renaming, so that the job never stands without its metadata.
+func (f *Folder) copyMeta(name, newName string) error {
+	text, err := f.ReadFile(metaOf(name))
+	if errors.Is(err, fs.ErrNotExist) {
+		return f.removeMeta(newName)
+	} else if err != nil {
+		return err
+	}
+	return f.WriteSynced(metaOf(newName), text)
+}
+
+func (f *Folder) removeMeta(name string) error {
+	if err := f.Remove(metaOf(name)); errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return f.Sync(metas)
 }
 
 func (f *Folder) noteParent(name, parent string) error {
-	draft, err := f.WriteDraft(func(w io.Writer) error { _, err := io.WriteString(w, parent); return err })
+	return f.WriteSynced(path.Join(parents, name), []byte(parent))
+}
+
+// WriteSynced makes a small file appear whole and on disk.
+func (f *Folder) WriteSynced(name string, content []byte) error {
+	draft, err := f.WriteDraft(func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	return errors.Join(f.Sync(draft), f.Rename(draft, path.Join(parents, name)), f.Sync(parents))
+	return errors.Join(f.Sync(draft), f.Rename(draft, name), f.Sync(path.Dir(name)))
 }
 
 // ParentOf returns the present name of the job that an unfinished one extends, given the name
@@ -112,6 +143,12 @@ func (f *Folder) Accept(name string) error {
 	return err
 }
 
+// Incoming lists the jobs in in/.
+func (f *Folder) Incoming() ([]string, error) {
+	names, err := f.List(In)
+	return slices.DeleteFunc(names, Temporary), err
+}
+
 // Accepted lists the jobs in work/.
 func (f *Folder) Accepted() ([]string, error) {
 	names, err := f.List(Work)
@@ -124,7 +161,7 @@ func (f *Folder) Archive(name string, failed bool) error {
 	if failed {
 		to = Failed
 	}
-	_ = f.Remove(path.Join(Cancel, name)) // as a rule there is none
+	f.DropCancel(name, true)
 	if IsJobFile(name) {
 		_ = f.Remove(path.Join(parents, name))
 	}

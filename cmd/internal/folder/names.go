@@ -11,25 +11,54 @@ import (
 	"strings"
 )
 
+// hidden reports whether a name has never been that of a job, in any release.
+func hidden(name string) bool {
+	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~") || hasSuffix(name, "~", ".tmp", ".part")
+}
+
+// unfinishedSuffixes are what browsers, transfer tools and editors add to a name until the file is whole.
+var unfinishedSuffixes = slices.Concat(controlSuffixes, []string{
+	".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".crswap", ".download", ".opdownload", ".downloading",
+	".uploading", ".incomplete", ".!ut", ".!qb", ".!sync", ".bc!", ".dctmp", ".gstmp", "._copying_", ".swp",
+})
+
+// controlSuffixes are those of a second file that stands beside a download, which has its own name already.
+var controlSuffixes = []string{".aria2", ".lftp-pget-status"}
+
+func hasSuffix(name string, suffixes ...string) bool {
+	return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(name, suffix) })
+}
+
 // Temporary reports whether a name is of the kind that editors and copying tools use until they
 // are done.
 func Temporary(name string) bool {
-	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~") || slices.ContainsFunc(
-		[]string{"~", ".tmp", ".part"}, func(suffix string) bool { return strings.HasSuffix(name, suffix) })
+	autosave := strings.HasPrefix(name, "#") && strings.HasSuffix(name, "#")
+	return hidden(name) || autosave || hasSuffix(strings.ToLower(name), unfinishedSuffixes...)
+}
+
+// Downloading reports whether a file only holds the place of one that is on its way.
+func (f *Folder) Downloading(name string, empty bool) bool {
+	suffixes := controlSuffixes
+	if empty {
+		suffixes = unfinishedSuffixes
+	}
+	return slices.ContainsFunc(suffixes, func(suffix string) bool { return f.Has(name + suffix) })
 }
 
 // CheckName refuses what cannot be the name of a job, past or present.
 func CheckName(name string) error {
-	if len(name) > longestName || !filepath.IsLocal(name) || filepath.Base(name) != name || strings.ContainsRune(name, 0) || Temporary(Submitted(name)) {
+	if len(name) > longestName || !filepath.IsLocal(name) || filepath.Base(name) != name || strings.ContainsRune(name, 0) || hidden(Submitted(name)) {
 		return fmt.Errorf("%.300q is not a job's name, which is a file name with no folder, and not like .x, ~x, x~, x.tmp or x.part", name)
 	}
 	return nil
 }
 
-// CheckNewName also refuses the name of a backup.
+// CheckNewName also refuses the name of a backup, and of an unfinished file.
 func CheckNewName(name string) error {
 	if Submitted(name) != name {
 		return fmt.Errorf("%.300q is the name of a backup; choose another", name)
+	} else if Temporary(name) && !hidden(name) {
+		return fmt.Errorf("%.300q is the name of a file that is still being transferred; choose another", name)
 	}
 	return CheckName(name)
 }
@@ -61,13 +90,17 @@ func Submitted(name string) string {
 	return name
 }
 
-const longestName = 255
+// In bytes: the longest file name, and what is kept of one that would be longer.
+const (
+	longestName   = 255
+	shortenedHead = 190
+	shortenedTail = 10
+)
 
 // withSuffix appends to a file name, and shortens one that would get too long in its middle.
 func withSuffix(name, suffix string) string {
-	const head, tail = 190, 10
 	if len(name)+len(suffix) > longestName {
-		name = strings.ToValidUTF8(fmt.Sprintf("%s-%.8x-%s", name[:head], sha256.Sum256([]byte(name)), name[len(name)-tail:]), "")
+		name = strings.ToValidUTF8(fmt.Sprintf("%s-%.8x-%s", name[:shortenedHead], sha256.Sum256([]byte(name)), name[len(name)-shortenedTail:]), "")
 	}
 	return name + suffix
 }

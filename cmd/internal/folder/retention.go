@@ -1,19 +1,33 @@
 package folder
 
 import (
+	"encoding/json"
 	"path"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
+
+	"github.com/satfolio/satfolio/cmd/internal/job"
 )
 
-// Expire deletes the results, proofs and finished inputs that arrived in their folders before
-// the given time, and returns how many files that was.
+// Expire deletes the files of finished jobs that arrived in their folders before the given time,
+// and returns how many that was. A job is known by its metadata or its result, so anything else
+// in those folders stays, and so does a folder that was dropped in place of a formula.
 func (f *Folder) Expire(before time.Time) (deleted int) {
-	for _, dir := range []string{Done, Failed, Out} {
-		names, _ := f.List(dir) // the next sweep tries again
-		for _, name := range names {
-			name = path.Join(dir, name)
-			if info, err := f.Lstat(name); err == nil && MovedAt(info).Before(before) && f.RemoveAll(name) == nil {
+	expired := func(name string) bool {
+		info, err := f.Lstat(name)
+		return err == nil && MovedAt(info).Before(before)
+	}
+	for _, name := range f.finished(expired) {
+		// The result comes last, since it may be all that shows the others to be a job's.
+		for _, file := range []string{path.Join(Done, name), path.Join(Failed, name), ProofOf(name), ResultOf(name)} {
+			if !f.Has(file) {
+				continue
+			} else if !expired(file) {
+				break
+			}
+			if f.Remove(file) == nil {
 				deleted++
 			}
 		}
@@ -21,15 +35,71 @@ func (f *Folder) Expire(before time.Time) (deleted int) {
 	return deleted
 }
 
-// RemoveAbandoned deletes what killed clients had half submitted.
+// finished lists the finished jobs. One of an earlier release is listed if its result is wanted.
+func (f *Folder) finished(wanted func(result string) bool) []string {
+	names, _ := f.List(metas) // the next sweep tries again
+	known := map[string]bool{}
+	for _, name := range names {
+		known[ResultOf(name)] = true
+	}
+	for _, dir := range []string{Done, Failed, Out} {
+		found, _ := f.List(dir)
+		for _, name := range found {
+			if dir == Out {
+				name = strings.TrimSuffix(name, ".json")
+			}
+			if result := ResultOf(name); !known[result] && wanted(result) && f.isResult(result) {
+				names, known[result] = append(names, name), true
+			}
+		}
+	}
+	return slices.DeleteFunc(names, f.Pending)
+}
+
+func (f *Folder) isResult(name string) bool {
+	file, err := f.OpenInput(name)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	var result struct {
+		Format      int
+		Job, Status string
+	}
+	statuses := []string{job.Satisfiable, job.Unsatisfiable, job.Unknown, job.Error}
+	err = json.NewDecoder(file).Decode(&result)
+	// A copy that someone keeps under another name is theirs.
+	ownName := ResultOf(result.Job) == ResultOf(Submitted(strings.TrimSuffix(path.Base(name), ".json"))) || len(path.Base(name)) > shortenedHead
+	return err == nil && result.Format > 0 && slices.Contains(statuses, result.Status) && ownName
+}
+
+// ownInInbox matches what clients write into in/ beside their jobs.
+var ownInInbox = regexp.MustCompile(`^(\.submit-([A-Z2-7]{26}|[a-z2-7]{16})|\.meta-[0-9a-f]{24})$`)
+
+// RemoveAbandoned deletes what killed clients had half submitted, and the metadata of jobs that
+// have no file left.
 func (f *Folder) RemoveAbandoned() {
 	const abandonedAfter = 24 * time.Hour
 	names, _ := f.List(In) // the next sweep tries again
+	accepted, _ := f.Accepted()
+	needed := map[string]bool{}
+	for _, name := range slices.Concat(names, accepted) {
+		needed[incomingMetaOf(name)] = true
+	}
+	for _, name := range slices.DeleteFunc(names, func(name string) bool { return !ownInInbox.MatchString(name) }) {
+		name = path.Join(In, name)
+		info, err := f.Lstat(name)
+		if err != nil || needed[name] || time.Since(info.ModTime()) < abandonedAfter {
+			continue
+		}
+		if open, _ := f.HasWriter(name); !open {
+			_ = f.Remove(name)
+		}
+	}
+	names, _ = f.List(metas)
 	for _, name := range names {
-		if info, err := f.Lstat(path.Join(In, name)); strings.HasPrefix(name, uploadPrefix) && err == nil && time.Since(info.ModTime()) > abandonedAfter {
-			if open, _ := f.HasWriter(path.Join(In, name)); !open {
-				_ = f.Remove(path.Join(In, name))
-			}
+		if !slices.ContainsFunc(traces(name), f.Has) {
+			_ = f.Remove(metaOf(name))
 		}
 	}
 }

@@ -23,10 +23,13 @@ import (
 type Request struct {
 	Name     string // what messages call the input
 	Input    io.Reader
-	Settings config.Settings
+	Settings config.Job
 
 	// Read, if set, gives the formula in place of Input.
 	Read func(context.Context, cnf.ReadOptions) (*cnf.Formula, error)
+
+	// Start, if set, is the model to repair, in place of the file that the settings name.
+	Start []int
 
 	// Proof, if set, takes the proof, and Settings.Proof is only what the result calls it.
 	Proof io.Writer
@@ -114,13 +117,13 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	if settings.Nodes > 1 && relay.LinkOf(ctx) == nil {
 		return Result{}, errors.New("nodes needs a cluster; give the job to `satfolio serve DIR --nats URL` or `satfolio submit --nats URL`")
 	}
-	options, err := solvingOptions(settings, room)
+	options, err := solvingOptions(request, room)
 	if err != nil {
 		return Result{}, err
 	}
 	q := &queries{request: request, options: options}
 	defer q.close()
-	read := settings.Read
+	read := settings.ReadOptions()
 	read.Name, read.Memory = request.Name, room
 	read.Query = func(f *cnf.Formula, assumptions []int) error { return q.answerLine(ctx, f, assumptions) }
 	if request.Read == nil {
@@ -137,7 +140,7 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	if request.Loaded != nil {
 		request.Loaded(formula, options.Threads)
 	}
-	if !settings.Ask.Plain() {
+	if !settings.Plain() {
 		q.whole = true
 		return q.answer(ctx, formula, nil)
 	}
@@ -153,8 +156,10 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	return result, err
 }
 
-func solvingOptions(settings config.Settings, room int64) (options portfolio.Options, err error) {
+func solvingOptions(request Request, room int64) (options portfolio.Options, err error) {
+	settings := request.Settings
 	options = settings.Solve
+	options.Start, options.TextProof = request.Start, settings.TextProof()
 	options.Memory, options.SparseModel = room, true
 	if options.Threads == 0 {
 		options.Threads = min(affinity.Cores(), portfolio.MaxThreads)
@@ -163,12 +168,12 @@ func solvingOptions(settings config.Settings, room int64) (options portfolio.Opt
 	if spare := options.Threads + 1; runtime.GOMAXPROCS(0) < spare {
 		runtime.GOMAXPROCS(spare)
 	}
-	if path := settings.Ask.StartFrom; path != "" {
+	if path := settings.StartFrom; path != "" && options.Start == nil {
 		if options.Start, err = ReadStart(os.Open, path); err != nil {
 			return options, fmt.Errorf("--start-from %s: %w", path, err)
 		}
 	}
-	if options.Start == nil && (settings.Ask.MaxChanges != nil || settings.Ask.MinChanges) {
+	if options.Start == nil && (settings.MaxChanges != nil || settings.MinChanges) {
 		return options, errors.New("--max-changes and --min-changes count changes to an earlier model; name one with --start-from")
 	}
 	return options, nil

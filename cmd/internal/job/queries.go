@@ -65,7 +65,7 @@ func (q *queries) summary(f *cnf.Formula, err error) (Result, error) {
 }
 
 func (q *queries) answer(ctx context.Context, f *cnf.Formula, assumptions []int) (Result, error) {
-	ask := q.request.Settings.Ask
+	ask := q.request.Settings.Question
 	warnings := slices.Clone(f.Warnings()[q.warned:])
 	q.warned += len(warnings)
 	vars, assumptions := f.NumVars(), slices.Concat(ask.Assume, assumptions)
@@ -113,7 +113,7 @@ func (q *queries) catchUp(f *cnf.Formula) (err error) {
 	gained := f
 	if q.solver == nil {
 		options := q.options
-		if q.whole || q.request.Settings.Ask.Models > 0 {
+		if q.whole || q.request.Settings.Models > 0 {
 			// The start may come from a formula that had more variables.
 			options.Start = slices.DeleteFunc(slices.Clone(options.Start), func(n int) bool { return max(n, -n) > f.NumVars() })
 		}
@@ -136,11 +136,11 @@ func (q *queries) catchUp(f *cnf.Formula) (err error) {
 func (q *queries) enumerate(ctx context.Context, assumptions []int) (answer portfolio.Result, models int64, err error) {
 	settings := q.request.Settings
 	var refusal error
-	answer, err = q.solver.Enumerate(ctx, settings.Ask.Project, func(model []int) bool {
+	answer, err = q.solver.Enumerate(ctx, settings.Project, func(model []int) bool {
 		if models++; !settings.NoModel {
 			refusal = q.request.Stream.Model(model)
 		}
-		return refusal == nil && models < settings.Ask.Models
+		return refusal == nil && models < settings.Models
 	}, assumptions...)
 	return answer, models, errors.Join(err, refusal)
 }

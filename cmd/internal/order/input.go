@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path"
 	"slices"
@@ -20,15 +21,22 @@ import (
 // clauses, or on none, however names have been used since.
 type Input struct {
 	Origin
+	Start []int // the model to repair, if there is one
 
-	folder *folder.Folder
-	parts  []part
+	folder  *folder.Folder
+	stamps  map[string]folder.Stamp
+	parts   []part
+	changed bool
 }
+
+// ErrChanged is for a file that was written to again after it had been found whole.
+var ErrChanged = errors.New("it has changed while the job was reading it")
 
 type part struct {
 	name    string
 	file    *os.File
 	clauses *cnf.Formula // if the file is a job file
+	stamp   folder.Stamp // if it is the one that the job's own file names
 }
 
 // Close closes the files.
@@ -67,14 +75,40 @@ func (in *Input) gather(o Order) (start []int, err error) {
 		in.parts = append(in.parts, part{name: name, clauses: j.Clauses})
 		in.Sources = append(in.Sources, job.Source{Job: name, SHA256: in.SHA256})
 	case j.File != "":
-		file, err := in.folder.OpenNamed(j.File)
+		file, err := in.openNamed(j.File)
 		if err != nil {
 			return nil, fmt.Errorf("files/%s: %w", j.File, err)
 		}
-		in.parts = append(in.parts, part{name: path.Join(folder.Files, j.File), file: file})
+		in.parts = append(in.parts, part{name: path.Join(folder.Files, j.File), file: file, stamp: in.stamps[j.File]})
 		in.Sources = append(in.Sources, job.Source{File: j.File, SHA256: job.HashOf(file)})
 	}
 	return start, nil
+}
+
+func (in *Input) openNamed(name string) (*os.File, error) {
+	file, err := in.folder.OpenNamed(name)
+	if stamp, known := in.stamps[name]; known && (errors.Is(err, fs.ErrNotExist) || err == nil && !hasStamp(file, stamp)) {
+		file.Close()
+		in.changed = true
+		return nil, ErrChanged
+	}
+	return file, err
+}
+
+func hasStamp(file *os.File, stamp folder.Stamp) bool {
+	info, err := file.Stat()
+	return err != nil || folder.StampOf(info) == stamp
+}
+
+// Unchanged returns ErrChanged if a file has been written to since it was opened.
+func (in *Input) Unchanged() error {
+	for _, p := range in.parts {
+		if p.stamp != (folder.Stamp{}) && !hasStamp(p.file, p.stamp) {
+			in.changed = true
+			return fmt.Errorf("%s: %w", p.name, ErrChanged)
+		}
+	}
+	return nil
 }
 
 func (in *Input) inherit(resultPath string) (model []int, err error) {
@@ -150,7 +184,8 @@ func (in *Input) Read(ctx context.Context, options cnf.ReadOptions) (whole *cnf.
 	for _, p := range in.parts {
 		f := p.clauses
 		if options.Name = p.name; f == nil {
-			if f, err = cnf.Read(ctx, p.file, options); err != nil {
+			f, err = cnf.Read(ctx, p.file, options)
+			if err := cmp.Or(in.Unchanged(), err); err != nil {
 				return nil, err
 			}
 		}

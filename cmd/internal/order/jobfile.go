@@ -2,12 +2,12 @@ package order
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -57,7 +57,9 @@ func ReadJobFile(r io.Reader, withClauses bool) (JobFile, error) {
 			return JobFile{}, fmt.Errorf("the key %.40q is there twice", key)
 		}
 		seen[key] = true
-		if key == "clauses" && !withClauses {
+		if key == "clauses" && isEmpty(top.Content[i+1]) {
+			continue
+		} else if key == "clauses" && !withClauses {
 			j.Clauses = new(cnf.Formula)
 		} else if err := j.set(key, top.Content[i+1]); err != nil {
 			return JobFile{}, fmt.Errorf("%.40s: %w", key, err)
@@ -124,22 +126,32 @@ func (j *JobFile) set(key string, node *yaml.Node) error {
 	if err != nil {
 		return err
 	}
-	switch key {
-	case "format":
+	return j.setText(key, text)
+}
+
+// ownKeys are those of a job file that are not options.
+var ownKeys = []string{"format", "file", "clauses", "extends", "priority"}
+
+// setText takes an empty value for the default.
+func (j *JobFile) setText(key, text string) (err error) {
+	switch {
+	case text == "" && (key == "proof" || slices.Contains(ownKeys, key)):
+	case key == "format":
 		if text != jobFormat {
 			return fmt.Errorf("the file has format %.20q, and this satfolio reads format %s; upgrade satfolio", text, jobFormat)
 		}
-	case "file":
+	case key == "file":
 		j.File, err = text, checkPath(text)
-	case "start-from":
+	case key == "start-from" && text != "":
 		j.Options[key], err = text, checkPath(text)
-	case "extends":
+	case key == "extends":
 		j.Extends, err = text, folder.CheckName(text)
-	case "priority":
-		if j.Priority, err = strconv.Atoi(text); err != nil || j.Priority > maxPriority || j.Priority < -maxPriority {
+	case key == "priority":
+		j.Priority, err = strconv.Atoi(text)
+		if err != nil || j.Priority > maxPriority || j.Priority < -maxPriority {
 			return fmt.Errorf("%.40q is not a whole number from -%d to %[2]d", text, maxPriority)
 		}
-	case "proof":
+	case key == "proof":
 		if j.Proof, err = config.ParseBool(text); err != nil {
 			return fmt.Errorf("%w; the daemon names the proof itself, in out/", err)
 		}
@@ -156,8 +168,18 @@ func checkPath(name string) error {
 	return nil
 }
 
+func isEmpty(node *yaml.Node) bool {
+	if node.Tag == unparsed {
+		return node.Value == "null" || node.Value == `""`
+	}
+	return node.Kind == yaml.ScalarNode && (node.Tag == "!!null" || node.Value == "")
+}
+
 // textOf returns a value, or those of a list between commas.
 func textOf(node *yaml.Node) (string, error) {
+	if isEmpty(node) {
+		return "", nil
+	}
 	items := []*yaml.Node{node}
 	if node.Kind == yaml.SequenceNode {
 		items = node.Content
@@ -212,36 +234,4 @@ func clausesOf(list *yaml.Node) ([][]int, error) {
 		}
 	}
 	return clauses, nil
-}
-
-// Apply returns the settings of the job: the daemon's, with the job's options as far as they
-// keep within the daemon's limits. The warnings say where they do not.
-func (j JobFile) Apply(daemon config.Settings) (s config.Settings, warnings []string, err error) {
-	limits := daemon
-	if daemon.Solve.Threads = 0; j.Proof {
-		daemon.Proof = "in out/"
-	}
-	if s, err = daemon.With(j.Options, "format", "file", "clauses", "extends", "priority"); err != nil {
-		return s, nil, err
-	}
-	if j.File == "" && j.Clauses == nil && j.Extends == "" {
-		return s, nil, errors.New(`it has no formula; give "file", "clauses" or "extends"`)
-	}
-	if s.Solve.Threads > 0 {
-		warnings = limit(warnings, "threads", "", &s.Solve.Threads, limits.Solve.Threads)
-	}
-	warnings = limit(warnings, "timeout", "", &s.Timeout, limits.Timeout)
-	warnings = limit(warnings, "memory", " bytes", &s.Memory, limits.Memory)
-	return s, limit(warnings, "max-input", " bytes", &s.Read.MaxBytes, cmp.Or(limits.Read.MaxBytes, cnf.DefaultMaxBytes)), nil
-}
-
-// limit lowers a value to most. 0 is no limit in both.
-func limit[T ~int | ~int64](warnings []string, name, unit string, value *T, most T) []string {
-	if most > 0 && *value > most {
-		warnings = append(warnings, fmt.Sprintf("%s is lowered to the daemon's limit of %v%s", name, most, unit))
-	}
-	if most > 0 && (*value > most || *value == 0) {
-		*value = most
-	}
-	return warnings
 }

@@ -47,7 +47,9 @@ func TestBadJobsAreExplained(t *testing.T) {
 		"clauses: [[1], [1.5]]":              `clause 2: "1.5" is not a literal`,
 		"clauses: [[1, 0]]":                  "no closing 0",
 		"clauses: [[&1 2], [*1]]":            "not a literal",
-		"file:":                              "needs a plain value",
+		"file:":                              "has no formula",
+		"file: a\nasume:":                    `did you mean "assume"`,
+		"file: a\nassume: [1, ~]":            "needs a plain value",
 		"format: 2":                          "upgrade satfolio",
 		strings.Repeat(" ", maxYAMLSize+1):   "write it as JSON",
 		`{"clauses": [[1], [null]]}`:         "0 is not a literal",
@@ -56,7 +58,7 @@ func TestBadJobsAreExplained(t *testing.T) {
 	} {
 		j, err := ReadJobFile(strings.NewReader(text), true)
 		if err == nil {
-			_, _, err = j.Apply(config.Settings{})
+			_, _, err = j.Apply(config.Job{})
 		}
 		if err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%.50q: got %v, want %q", text, err, cause)
@@ -65,7 +67,7 @@ func TestBadJobsAreExplained(t *testing.T) {
 }
 
 func TestAJobStaysWithinTheDaemonsLimits(t *testing.T) {
-	daemon := config.Settings{Timeout: time.Minute, Memory: 1 << 30}
+	daemon := config.Job{Run: config.Run{Timeout: time.Minute, Memory: 1 << 30}}
 	daemon.Solve.Threads = 2
 	s, warnings, err := JobFile{File: "a", Options: map[string]string{"threads": "8", "timeout": "0", "memory": "1MiB"}}.Apply(daemon)
 	if err != nil || s.Solve.Threads != 2 || s.Timeout != time.Minute || s.Memory != 1<<20 || len(warnings) != 1 {
@@ -85,9 +87,9 @@ func FuzzJobFile(f *testing.F) {
 		if strings.HasPrefix(j.File, "/") || strings.HasPrefix(j.File, "../") || strings.Contains(j.Extends, "/") {
 			t.Errorf("%+v", j)
 		}
-		if s, _, err := j.Apply(config.Settings{}); err == nil {
-			if again, err := (config.Settings{}).With(s.JobOptions()); err != nil || !reflect.DeepEqual(again.JobOptions(), s.JobOptions()) {
-				t.Errorf("%v became %v, %v", s.JobOptions(), again.JobOptions(), err)
+		if s, _, err := j.Apply(config.Job{}); err == nil {
+			if again, err := (config.Job{}).With(s.Options()); err != nil || !reflect.DeepEqual(again.Options(), s.Options()) {
+				t.Errorf("%v became %v, %v", s.Options(), again.Options(), err)
 			}
 		}
 	})

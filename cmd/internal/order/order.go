@@ -20,10 +20,14 @@ import (
 // An Order is all that a process needs to know of a job. Paths are within Dir.
 type Order struct {
 	Dir      string
+	ID       string
 	Name     string            // in work/
-	Options  map[string]string // as Settings.JobOptions gives them
+	Options  map[string]string // as config.Job.Options gives them
 	Warnings []string
 	Parent   string // a copy of the result of the job that it extends
+
+	// Stamps are those of the files that its job file names, from when they were found whole.
+	Stamps map[string]folder.Stamp
 
 	// These are set on a cluster's worker, where the file is only the job's formula.
 	Origin *Origin
@@ -56,10 +60,15 @@ type Outcome struct {
 	job.Summary
 	Draft    string // holds the whole result; if empty, the summary is all that there is
 	HasProof bool   // at ProofDraft(Draft)
+
+	// Again says that a file of the job has changed, so that this outcome does not count.
+	Again bool
 }
 
 // Failure returns the outcome of a job that could not be carried out.
-func Failure(err error) Outcome { return Outcome{Summary: job.Failure(err).Summary()} }
+func Failure(err error) Outcome {
+	return Outcome{Summary: job.Failure(err).Summary(), Again: errors.Is(err, ErrChanged)}
+}
 
 // Cancelled returns the outcome of a job that was cancelled while it did not run.
 func Cancelled() Outcome {
@@ -96,7 +105,15 @@ func (o Order) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
 	draft := &patientFile{folder: f, name: o.Draft, stalled: watcher.Stalled}
 	proof := &patientFile{folder: f, name: ProofDraft(o.Draft), stalled: watcher.Stalled}
 	out := job.NewJSON(draft, true)
-	result := o.solve(ctx, f, job.Request{Stream: out, Proof: proof}, watcher)
+	in, settings, err := o.Open(f)
+	result := job.Result{}
+	if err != nil {
+		result = job.Failure(err)
+	} else {
+		result = o.solve(ctx, in, job.Request{Settings: settings, Stream: out, Proof: proof}, watcher)
+		in.Close()
+	}
+	result.SHA256, result.Sources = in.SHA256, in.Sources
 	result.Job, draft.answered = folder.Submitted(o.Title()), true
 	if err := errors.Join(out.End(result), draft.Close(), proof.Close()); err != nil {
 		Discard(f, o.Draft)
@@ -105,64 +122,56 @@ func (o Order) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
 	if result.Proof == "" && proof.file != nil {
 		_ = f.Remove(proof.name) // it refutes nothing
 	}
-	return Outcome{result.Summary(), o.Draft, result.Proof != ""}, nil
+	return Outcome{Summary: result.Summary(), Draft: o.Draft, HasProof: result.Proof != "", Again: in.changed}, nil
 }
 
-func (o Order) solve(ctx context.Context, f *folder.Folder, request job.Request, watcher Watcher) job.Result {
-	in, settings, err := o.Open(f)
-	if err != nil {
-		return in.sign(job.Failure(err))
-	}
-	defer in.Close()
+func (o Order) solve(ctx context.Context, in *Input, request job.Request, watcher Watcher) job.Result {
 	if o.Node != nil {
 		link, closeLink, err := o.Node.Link()
 		if err != nil {
-			return in.sign(job.Failure(err))
+			return job.Failure(err)
 		}
 		defer closeLink()
 		ctx = relay.WithLink(ctx, link)
 	}
-	// The pool keeps the time, since it pauses jobs.
-	settings.Timeout, settings.Solve.Progress = 0, watcher.Progress
+	settings := &request.Settings
+	settings.Timeout = 0 // the pool keeps the time, since it pauses jobs
+	settings.Solve.Progress = watcher.Progress
 	settings.Solve.Threads, settings.Solve.CPUs = o.Threads, o.CPUs
 	settings.Solve.NoPin = settings.Solve.NoPin || o.CPUs == nil
 	if settings.Proof == "" {
 		request.Proof = nil
 	}
-	request.Name, request.Settings, request.Read, request.Warnings = folder.Submitted(o.Title()), settings, in.Read, o.Warnings
+	request.Name, request.Warnings = folder.Submitted(o.Title()), o.Warnings
+	request.Read, request.Start = in.Read, in.Start
 	result := job.Run(ctx, request)
 	if result.Status == job.Error && slices.Contains([]string{".yaml", ".yml", ".json"}, path.Ext(request.Name)) {
 		result.Error += "; if this is a job file, its name must end in .job"
 	}
-	return in.sign(result)
+	return result
 }
 
-func (in *Input) sign(r job.Result) job.Result {
-	r.SHA256, r.Sources = in.SHA256, in.Sources
-	return r
-}
-
-// Open finds the job's files, and returns its settings with any start model read. After an
+// Open finds the job's files, and reads any start model. After an
 // error the input is closed, and has as much of its origin as was found.
-func (o Order) Open(f *folder.Folder) (in *Input, settings config.Settings, err error) {
+func (o Order) Open(f *folder.Folder) (in *Input, settings config.Job, err error) {
 	defer func() {
 		if err != nil {
 			in.Close()
 		}
 	}()
-	in = &Input{folder: f, Origin: Origin{Job: folder.Submitted(o.Name), Proof: folder.ProofOf(o.Name)}}
+	in = &Input{folder: f, stamps: o.Stamps, Origin: Origin{Job: folder.Submitted(o.Name), Proof: folder.ProofOf(o.Name)}}
 	if settings, err = settings.With(o.Options); err != nil {
 		return in, settings, err
 	}
-	if settings.Solve.Start, err = in.gather(o); err != nil {
+	if in.Start, err = in.gather(o); err != nil {
 		return in, settings, fmt.Errorf("%s: %w", folder.Submitted(o.Title()), err)
 	}
 	if settings.Proof != "" {
 		settings.Proof = in.Proof
 	}
-	if name := settings.Ask.StartFrom; name != "" {
-		settings.Ask.StartFrom = ""
-		if settings.Solve.Start, err = job.ReadStart(f.OpenNamed, name); err != nil {
+	if name := settings.StartFrom; name != "" {
+		settings.StartFrom = ""
+		if in.Start, err = job.ReadStart(in.openNamed, name); err != nil {
 			return in, settings, fmt.Errorf("start-from: files/%s: %w", name, err)
 		}
 	}

@@ -34,6 +34,9 @@ type Task struct {
 	Narrow   bool          // if left to the pool, it starts on one core, since more jobs are coming
 	Timeout  time.Duration // of running, not of waiting; 0 is none
 
+	// Recovered says that the job was accepted before the daemon started.
+	Recovered bool
+
 	// Done is called once, unless the task is withdrawn or the pool closed. It must neither
 	// block nor call the pool.
 	Done func(order.Outcome)
@@ -79,13 +82,13 @@ func NewBudget() Budget {
 }
 
 // Fill returns the settings with the cores and the memory that their defaults stand for.
-func (b Budget) Fill(s config.Settings) config.Settings {
+func (b Budget) Fill(s config.Run) config.Run {
 	s.Solve.Threads, s.Memory = cmp.Or(s.Solve.Threads, b.cores), cmp.Or(s.Memory, b.memory)
 	return s
 }
 
 // New returns a pool for jobs in a folder. The settings must be filled by a Budget.
-func New(f *folder.Folder, settings config.Settings, log *slog.Logger) *Pool {
+func New(f *folder.Folder, settings config.Run, log *slog.Logger) *Pool {
 	p := &Pool{folder: f, log: log}
 	p.schedule.processes = p
 	p.beat = time.AfterFunc(time.Hour, func() { p.update(p.watch) })
@@ -115,7 +118,7 @@ func (p *Pool) update(change func()) {
 }
 
 // Configure changes the budget. The settings must be filled by a Budget.
-func (p *Pool) Configure(settings config.Settings) {
+func (p *Pool) Configure(settings config.Run) {
 	p.update(func() {
 		if cores, pin := settings.Solve.Threads, !settings.Solve.NoPin; cores != len(p.schedule.cores) || pin != p.pin {
 			p.schedule.resize(cores)

@@ -27,6 +27,7 @@ type Job struct {
 	Seconds  float64 `json:"seconds,omitempty"` // that it has run
 	Threads  int     `json:"threads,omitempty"`
 	PID      int     `json:"pid,omitempty"`
+	ID       string  `json:"id,omitempty"`
 }
 
 // The states of a job.
@@ -39,6 +40,7 @@ const (
 // A Core is one of the budget's.
 type Core struct {
 	Worker    string `json:"worker,omitempty"` // in a cluster
+	Draining  bool   `json:"draining,omitempty"`
 	CPU       *int   `json:"cpu,omitempty"`
 	Job       string `json:"job,omitempty"`
 	Engines   string `json:"engines,omitempty"`
@@ -91,7 +93,7 @@ func (p *Pool) State() State {
 }
 
 func (t *ticket) describe() Job {
-	j := Job{Name: t.task.Order.Title(), State: Queued, Priority: t.priority, Seconds: float64(t.total.Milliseconds()) / 1000, Threads: t.width}
+	j := Job{Name: t.task.Order.Title(), ID: t.task.Order.ID, State: Queued, Priority: t.priority, Seconds: float64(t.total.Milliseconds()) / 1000, Threads: t.width}
 	if c := t.task.child; c != nil {
 		if j.PID, j.State = c.process.Process.Pid, Running; t.cores == nil {
 			j.State = Paused

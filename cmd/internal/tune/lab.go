@@ -41,7 +41,8 @@ type Lab interface {
 
 // A LocalLab runs trials in this process, since starting one would take longer than many trials.
 type LocalLab struct {
-	settings config.Settings
+	settings config.Run
+	reading  cnf.ReadOptions
 	claim    *affinity.Claim // may be nil
 
 	mu       sync.Mutex
@@ -56,10 +57,10 @@ type loaded struct {
 	took    time.Duration
 }
 
-// NewLocalLab returns a lab on all usable cores. It reads as the settings say.
-func NewLocalLab(settings config.Settings) *LocalLab {
+// NewLocalLab returns a lab on all usable cores.
+func NewLocalLab(settings config.Run, reading cnf.ReadOptions) *LocalLab {
 	settings.Memory = cmp.Or(settings.Memory, affinity.Memory()/10*9)
-	l := &LocalLab{settings: settings, busy: make([]bool, affinity.Cores()), formulas: map[string]loaded{}, room: settings.Memory / 4}
+	l := &LocalLab{settings: settings, reading: reading, busy: make([]bool, affinity.Cores()), formulas: map[string]loaded{}, room: settings.Memory / 4}
 	if !settings.Solve.NoPin {
 		l.claim, _ = affinity.ClaimCPUs(len(l.busy)) // without one the system places the trials
 	}
@@ -111,7 +112,7 @@ func (l *LocalLab) read(ctx context.Context, path string) (known loaded, sha256 
 		return loaded{}, "", err
 	}
 	defer file.Close()
-	options, began := l.settings.Read, time.Now()
+	options, began := l.reading, time.Now()
 	options.Name, options.Memory = path, l.settings.Memory/2
 	if known.formula, err = cnf.Read(ctx, file, options); err != nil {
 		return loaded{}, "", err
@@ -125,7 +126,7 @@ func (l *LocalLab) read(ctx context.Context, path string) (known loaded, sha256 
 
 // Run must not be called more often at once than there are places.
 func (l *LocalLab) Run(ctx context.Context, t Trial) (bench.Run, error) {
-	settings, err := config.Settings{}.With(t.Mix.Options())
+	settings, err := config.Job{}.With(t.Mix.Options())
 	known := l.formulas[t.Instance.SHA256]
 	if err == nil && known.formula == nil {
 		var again loaded

@@ -41,7 +41,7 @@ func (w *world) Run(_ context.Context, t Trial) (bench.Run, error) {
 		w.onRun(n)
 	}
 	if _, seen := w.valid.LoadOrStore(t.Mix.String(), true); !seen {
-		if _, err := (config.Settings{}).With(t.Mix.Options()); err != nil {
+		if _, err := (config.Job{}).With(t.Mix.Options()); err != nil {
 			return bench.Run{}, err
 		}
 	}

@@ -10,10 +10,11 @@ import (
 	"io/fs"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 
+	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/order"
 )
 
 const (
@@ -31,8 +32,8 @@ func refuse(w http.ResponseWriter, code int, message string) {
 	reply(w, code, map[string]string{"error": message})
 }
 
-func (s *server) health(w http.ResponseWriter, _ *http.Request) {
-	if problems := s.Status().Problems; len(problems) > 0 {
+func health(problems []string, w http.ResponseWriter) {
+	if len(problems) > 0 {
 		reply(w, http.StatusServiceUnavailable, map[string]any{"status": "degraded", "problems": problems})
 	} else {
 		reply(w, http.StatusOK, map[string]string{"status": "ok"})
@@ -41,38 +42,88 @@ func (s *server) health(w http.ResponseWriter, _ *http.Request) {
 
 func (s *server) list(w http.ResponseWriter, _ *http.Request) { reply(w, http.StatusOK, s.Status()) }
 
+// optionsOf returns the options of a job in a request's query, and its parameter "name" apart.
+func optionsOf(r *http.Request) (name string, options map[string]string, err error) {
+	query, err := url.ParseQuery(r.URL.RawQuery)
+	if err != nil {
+		return "", nil, fmt.Errorf("the query cannot be read: %w", err)
+	}
+	options = map[string]string{}
+	for key, texts := range query {
+		if options[key], err = config.JoinValues(key, texts); err != nil {
+			return "", nil, err
+		}
+		if options[key] == "" && config.IsSwitch(key) {
+			return "", nil, fmt.Errorf("%s needs a value, as in %[1]s=true", key)
+		}
+	}
+	name = options["name"]
+	delete(options, "name")
+	return name, options, order.CheckSubmitted(options)
+}
+
 func (s *server) submit(w http.ResponseWriter, r *http.Request) {
 	extension := ".cnf"
 	if kind := r.Header.Get("Content-Type"); strings.Contains(kind, "json") || strings.Contains(kind, "yaml") {
 		extension = ".job"
 	}
-	name, limits := cmp.Or(r.URL.Query().Get("name"), "job-"+strings.ToLower(rand.Text()[:10])+extension), s.Limits()
-	maxBody := cmp.Or(limits.MaxBody, defaultMaxBody)
-	tooLarge := fmt.Sprintf("the body is over the limit of %d bytes (the option max-body); compress it, or put it in the folder", maxBody)
-	switch {
-	case folder.CheckNewName(name) != nil:
-		refuse(w, http.StatusBadRequest, folder.CheckNewName(name).Error())
+	name, options, err := optionsOf(r)
+	name = cmp.Or(name, "job-"+strings.ToLower(rand.Text()[:10])+extension)
+	if err := cmp.Or(err, folder.CheckNewName(name)); err != nil {
+		refuse(w, http.StatusBadRequest, err.Error())
 		return
-	case r.ContentLength > maxBody:
-		refuse(w, http.StatusRequestEntityTooLarge, tooLarge)
+	}
+	maxBody := cmp.Or(s.Limits().MaxBody, defaultMaxBody)
+	if r.ContentLength > maxBody {
+		refuseSubmission(w, &http.MaxBytesError{Limit: maxBody})
 		return
-	case !s.takePlace(cmp.Or(limits.MaxQueue, defaultMaxQueue)):
+	}
+	s.enqueue(w, func() (folder.Receipt, error) {
+		return s.folder.Submit(name, http.MaxBytesReader(w, r.Body, maxBody), options)
+	})
+}
+
+func (s *server) retry(w http.ResponseWriter, r *http.Request) {
+	newName, options, err := optionsOf(r)
+	if err == nil && newName != "" {
+		err = errors.New("a job that is run again keeps its name")
+	}
+	if err := cmp.Or(err, folder.CheckName(r.PathValue("name"))); err != nil {
+		refuse(w, http.StatusBadRequest, err.Error())
+		return
+	}
+	s.enqueue(w, func() (folder.Receipt, error) { return s.folder.Retry(r.PathValue("name"), options) })
+}
+
+func (s *server) enqueue(w http.ResponseWriter, submit func() (folder.Receipt, error)) {
+	if !s.takePlace(cmp.Or(s.Limits().MaxQueue, defaultMaxQueue)) {
 		w.Header().Set("Retry-After", "5")
 		refuse(w, http.StatusTooManyRequests, "the queue is full (the option max-queue); try again later")
 		return
 	}
-	receipt, err := s.folder.Submit(name, http.MaxBytesReader(w, r.Body, maxBody))
+	receipt, err := submit()
 	s.leavePlace()
+	if err != nil {
+		refuseSubmission(w, err)
+		return
+	}
+	w.Header().Set("Location", "/api/jobs/"+url.PathEscape(receipt.Job))
+	reply(w, http.StatusAccepted, receipt)
+}
+
+func refuseSubmission(w http.ResponseWriter, err error) {
+	var tooLarge *http.MaxBytesError
 	switch {
-	case errors.As(err, new(*http.MaxBytesError)):
-		refuse(w, http.StatusRequestEntityTooLarge, tooLarge)
+	case errors.As(err, &tooLarge):
+		refuse(w, http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is over the limit of %d bytes (the option max-body); compress it, or put it in the folder", tooLarge.Limit))
 	case folder.IsFull(err):
 		refuse(w, http.StatusInsufficientStorage, "the disk is full")
-	case err != nil:
-		refuse(w, http.StatusInternalServerError, err.Error())
+	case errors.Is(err, folder.ErrNoInput):
+		refuse(w, http.StatusNotFound, err.Error())
+	case errors.Is(err, folder.ErrPending):
+		refuse(w, http.StatusConflict, err.Error())
 	default:
-		w.Header().Set("Location", "/api/jobs/"+url.PathEscape(receipt.Job))
-		reply(w, http.StatusAccepted, receipt)
+		refuse(w, http.StatusInternalServerError, err.Error())
 	}
 }
 
@@ -80,9 +131,9 @@ func (s *server) submit(w http.ResponseWriter, r *http.Request) {
 func (s *server) takePlace(places int) bool {
 	s.submitting.Lock()
 	defer s.submitting.Unlock()
-	incoming, _ := s.folder.List(folder.In) // if they cannot be read, Submit says why
+	incoming, _ := s.folder.Incoming() // if they cannot be read, Submit says why
 	accepted, _ := s.folder.Accepted()
-	if s.uploads+len(slices.DeleteFunc(incoming, folder.Temporary))+len(accepted) >= places {
+	if s.uploads+len(incoming)+len(accepted) >= places {
 		return false
 	}
 	s.uploads++
@@ -108,6 +159,7 @@ func (s *server) send(w http.ResponseWriter, name string, pathOf func(string) st
 		refuse(w, http.StatusBadRequest, err.Error())
 		return
 	}
+	name = s.folder.Resolve(name)
 	if j, unfinished := s.Status().Find(s.folder, name); unfinished {
 		reply(w, http.StatusAccepted, j)
 		return
@@ -137,4 +189,18 @@ func (s *server) cancel(w http.ResponseWriter, r *http.Request) {
 	default:
 		reply(w, http.StatusAccepted, map[string]string{"job": name, "state": "cancelling"})
 	}
+}
+
+func (s *server) cancelAll(w http.ResponseWriter, r *http.Request) {
+	// Whoever adds a query means only some of the jobs.
+	if r.URL.RawQuery != "" {
+		refuse(w, http.StatusBadRequest, "this cancels all jobs and takes no query; one job is at /api/jobs/NAME")
+		return
+	}
+	names, err := s.folder.CancelAll()
+	if err != nil {
+		refuse(w, http.StatusInternalServerError, err.Error())
+		return
+	}
+	reply(w, http.StatusAccepted, map[string]any{"jobs": append([]string{}, names...), "state": "cancelling"})
 }

@@ -8,21 +8,22 @@ import (
 	"strings"
 )
 
-// guard keeps out foreign pages, and whoever lacks the token.
-func (s *server) guard(next http.Handler) http.Handler {
+// guard keeps out foreign pages, and whoever lacks the token, which may change.
+func guard(next http.Handler, loopback bool, currentToken func() string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		header := w.Header()
 		header.Set("Content-Security-Policy", "default-src 'none'; style-src 'self'; form-action 'self'; frame-ancestors 'none'")
 		header.Set("X-Content-Type-Options", "nosniff")
 		header.Set("Cross-Origin-Resource-Policy", "same-origin")
 		header.Set("Cache-Control", "no-store")
-		switch token := s.Limits().Token; {
-		case s.loopback && !isLoopback((&url.URL{Host: r.Host}).Hostname()):
-			// A foreign page can make its own name resolve to loopback, but not change the name.
-			refuse(w, http.StatusForbidden, "the Host header must be localhost or a loopback address")
+		switch token := currentToken(); {
+		case token == "" && loopback && !isLoopback((&url.URL{Host: r.Host}).Hostname()):
+			// A foreign page can make its own name resolve to loopback, but not change the name. Nor
+			// has it a token for that name.
+			refuse(w, http.StatusForbidden, "the Host header must be localhost or a loopback address; behind a proxy, set the option token")
 		case !sameOrigin(r):
 			refuse(w, http.StatusForbidden, "requests from other sites' pages are refused")
-		case token == "" && !s.loopback, token != "" && !presents(r, token):
+		case token == "" && !loopback, token != "" && !presents(r, token):
 			header.Set("WWW-Authenticate", `Basic realm="satfolio: any user name, and the token as the password"`)
 			refuse(w, http.StatusUnauthorized, `send the token, as "Authorization: Bearer TOKEN" or as a password`)
 		default:
@@ -31,9 +32,23 @@ func (s *server) guard(next http.Handler) http.Handler {
 	})
 }
 
+// sameOrigin also holds behind a proxy that rewrites Host. A foreign page can set none of the
+// headers that it goes by.
 func sameOrigin(r *http.Request) bool {
+	switch site := r.Header.Get("Sec-Fetch-Site"); {
+	case site == "same-origin":
+		return true
+	case site != "" && site != "none" && r.Method != http.MethodGet && r.Method != http.MethodHead:
+		return false
+	case r.Header.Get("Origin") == "":
+		return true
+	}
 	origin, err := url.Parse(r.Header.Get("Origin"))
-	return r.Header.Get("Origin") == "" || err == nil && strings.EqualFold(origin.Host, r.Host)
+	if err != nil || origin.Host == "" {
+		return false
+	}
+	forwarded, _, _ := strings.Cut(r.Header.Get("X-Forwarded-Host"), ",")
+	return strings.EqualFold(origin.Host, r.Host) || strings.EqualFold(origin.Host, strings.TrimSpace(forwarded))
 }
 
 func presents(r *http.Request, token string) bool {

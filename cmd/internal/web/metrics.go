@@ -12,7 +12,7 @@ import (
 )
 
 // metrics has no label that a user's text could reach, so their number is fixed.
-func metrics(source Source) http.Handler {
+func metrics(source Service) http.Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 		prometheus.CollectorFunc(func(out chan<- prometheus.Metric) { collect(source.Status(), out) }))
@@ -35,5 +35,6 @@ func collect(s daemon.Status, out chan<- prometheus.Metric) {
 	single(prometheus.CounterValue, "crashes_total", "Processes that died in a job.", float64(s.Crashes))
 	single(prometheus.GaugeValue, "cores", "Cores in the budget.", float64(len(s.Cores)))
 	single(prometheus.GaugeValue, "cores_busy", "Cores that run a job.", float64(s.Sample().BusyCores))
+	single(prometheus.GaugeValue, "draining", "1 if a worker takes no more jobs.", map[bool]float64{true: 1}[s.Draining])
 	single(prometheus.GaugeValue, "problems", "Reasons why jobs cannot go on; /healthz names them.", float64(len(s.Problems)))
 }

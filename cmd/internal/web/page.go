@@ -53,7 +53,8 @@ func (s *server) cancelFromPage(w http.ResponseWriter, r *http.Request) {
 	if name, err := url.PathUnescape(r.PostFormValue("job")); err == nil {
 		_ = s.folder.RequestCancel(name)
 	}
-	http.Redirect(w, r, "/", http.StatusSeeOther)
+	w.Header().Set("Location", "./") // relative, as the page's links are, for a proxy that adds a path
+	w.WriteHeader(http.StatusSeeOther)
 }
 
 // A chart is one measure over time, in a box of 300 by 60.

@@ -1,5 +1,5 @@
-// Package web is the daemon's HTTP side: health, metrics, a JSON API and a page. It changes the
-// folder only as any other client does.
+// Package web is the HTTP side of the daemon and of a worker: health and metrics, and for the
+// daemon a JSON API and a page. It changes the folder only as any other client does.
 package web
 
 import (
@@ -19,16 +19,16 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 )
 
-// A Source is the daemon, as far as this package needs it.
-type Source interface {
+// A Service is a daemon or a worker, as far as this package needs it.
+type Service interface {
 	Status() daemon.Status
 	Limits() config.Serve
 }
 
+// A server has a daemon's routes.
 type server struct {
-	Source
-	folder   *folder.Folder
-	loopback bool
+	Service
+	folder *folder.Folder
 
 	submitting sync.Mutex // guards the rest
 	uploads    int        // under way
@@ -53,15 +53,44 @@ func isLoopback(host string) bool {
 	return strings.EqualFold(host, "localhost") || net.ParseIP(strings.Trim(host, "[]")).IsLoopback()
 }
 
-// Start serves on the source's address, which must have passed Check, until stop is called.
-func Start(source Source, f *folder.Folder, log *slog.Logger) (stop func(), err error) {
-	listener, err := net.Listen("tcp", source.Limits().Listen)
+// ServeDaemon serves on the daemon's address, which must have passed Check, until stop is called.
+func ServeDaemon(d Service, f *folder.Folder, log *slog.Logger) (stop func(), err error) {
+	s := &server{Service: d, folder: f}
+	routes := http.NewServeMux()
+	routes.HandleFunc("GET /{$}", s.page)
+	routes.HandleFunc("GET /style.css", style)
+	routes.HandleFunc("POST /cancel", s.cancelFromPage)
+	routes.HandleFunc("GET /api/jobs", s.list)
+	routes.HandleFunc("POST /api/jobs", s.submit)
+	routes.HandleFunc("DELETE /api/jobs", s.cancelAll)
+	routes.HandleFunc("GET /api/jobs/{name}", s.result)
+	routes.HandleFunc("GET /api/jobs/{name}/proof", s.proof)
+	routes.HandleFunc("POST /api/jobs/{name}/retry", s.retry)
+	routes.HandleFunc("DELETE /api/jobs/{name}", s.cancel)
+	return serve(d, routes, log)
+}
+
+// ServeWorker is the same for a worker, which a request can tell to drain.
+func ServeWorker(worker Service, drain func(), log *slog.Logger) (stop func(), err error) {
+	routes := http.NewServeMux()
+	routes.HandleFunc("POST /drain", func(w http.ResponseWriter, _ *http.Request) {
+		drain()
+		reply(w, http.StatusAccepted, map[string]string{"state": "draining"})
+	})
+	return serve(worker, routes, log)
+}
+
+func serve(service Service, routes *http.ServeMux, log *slog.Logger) (stop func(), err error) {
+	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { health(service.Status().Problems, w) })
+	routes.Handle("GET /metrics", metrics(service))
+	listener, err := net.Listen("tcp", service.Limits().Listen)
 	if err != nil {
 		return nil, fmt.Errorf("%w; give another address with --listen", err)
 	}
-	s := &server{Source: source, folder: f, loopback: listener.Addr().(*net.TCPAddr).IP.IsLoopback()}
+	loopback := listener.Addr().(*net.TCPAddr).IP.IsLoopback()
+	handler := guard(routes, loopback, func() string { return service.Limits().Token })
 	web := &http.Server{
-		Handler: s.handler(), ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Hour, WriteTimeout: 2 * time.Hour,
+		Handler: handler, ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Hour, WriteTimeout: 2 * time.Hour,
 		IdleTimeout: time.Minute, MaxHeaderBytes: 1 << 16, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 	}
 	go func() {
@@ -73,19 +102,4 @@ func Start(source Source, f *folder.Folder, log *slog.Logger) (stop func(), err 
 	}()
 	log.Info("listening", "url", "http://"+listener.Addr().String())
 	return func() { _ = web.Close() }, nil
-}
-
-func (s *server) handler() http.Handler {
-	routes := http.NewServeMux()
-	routes.HandleFunc("GET /{$}", s.page)
-	routes.HandleFunc("GET /style.css", style)
-	routes.HandleFunc("POST /cancel", s.cancelFromPage)
-	routes.HandleFunc("GET /healthz", s.health)
-	routes.Handle("GET /metrics", metrics(s.Source))
-	routes.HandleFunc("GET /api/jobs", s.list)
-	routes.HandleFunc("POST /api/jobs", s.submit)
-	routes.HandleFunc("GET /api/jobs/{name}", s.result)
-	routes.HandleFunc("GET /api/jobs/{name}/proof", s.proof)
-	routes.HandleFunc("DELETE /api/jobs/{name}", s.cancel)
-	return s.guard(http.NewCrossOriginProtection().Handler(routes))
 }

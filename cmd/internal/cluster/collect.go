@@ -1,0 +1,128 @@
+package cluster
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"strings"
+
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/job"
+)
+
+// Await checks the result's models against the formula. With SaveProofs it saves any proof in the
+// working folder, and the result names that file.
+func (q *Queue) Await(ctx context.Context, receipt folder.Receipt, whole io.Writer) (summary job.Summary, proof string, err error) {
+	r, err := q.await(ctx, receipt.ID)
+	if ctx.Err() != nil {
+		err = errors.New("no longer waiting; the job stays queued")
+	}
+	var result []byte
+	if err == nil {
+		result, err = q.collect(ctx, r, nil)
+	}
+	if err == nil && r.End.Proof != nil && q.SaveProofs {
+		proof, err = q.saveProof(ctx, r)
+		result = bytes.Replace(result, proofKey(r.Proof), proofKey(proof), 1)
+	}
+	if err != nil {
+		return job.Summary{}, "", fmt.Errorf("%s: %w", receipt.Job, err)
+	}
+	if whole != nil {
+		_, err = whole.Write(result)
+	}
+	if _, own := q.submitted.Load(r.ID); own && err == nil {
+		_ = q.attempt(ctx, shortTimeout, func(ctx context.Context, s *stores) error { // or it stays for its retention
+			_, err := update(ctx, s, r.ID, func(r *record) bool { r.Collected = true; return true })
+			return err
+		})
+	}
+	return r.End.Summary, proof, err
+}
+
+// proofKey is how a result names its proof. Inside a JSON string its quotes would be escaped.
+func proofKey(name string) []byte {
+	quoted, _ := json.Marshal(name)
+	return append([]byte(`"proof":`), quoted...)
+}
+
+// collect returns a finished job's result, checked against what read gives or, if that is nil,
+// against the formula on the broker.
+func (c *Cluster) collect(ctx context.Context, r *record, read reader) ([]byte, error) {
+	var result bytes.Buffer
+	if r.End.Result == nil {
+		err := r.End.Summary.Result().WriteJSON(&result)
+		return result.Bytes(), err
+	}
+	if err := c.download(ctx, r.End.Result, &result); err != nil {
+		return nil, err
+	}
+	if read == nil {
+		return result.Bytes(), c.recheckOnBroker(ctx, r, bytes.NewReader(result.Bytes()))
+	}
+	return result.Bytes(), recheck(ctx, r, bytes.NewReader(result.Bytes()), read)
+}
+
+// recheckOnBroker passes a result whose formula has been evicted, before or during the check.
+func (c *Cluster) recheckOnBroker(ctx context.Context, r *record, result io.Reader) error {
+	if r.Evicted {
+		return nil
+	}
+	err := recheck(ctx, r, result, c.readerOf(r.Formula))
+	if err == nil || errors.Is(err, errWrongModel) {
+		return err
+	}
+	if now, failure := c.get(ctx, r.ID); failure == nil && now.Evicted {
+		return nil
+	}
+	return err
+}
+
+// saveProof replaces no file. If another has the proof's name, the job's id goes into it.
+func (q *Queue) saveProof(ctx context.Context, r *record) (string, error) {
+	name := path.Base(folder.ProofOf(r.Job))
+	if folder.CheckName(name) != nil || folder.CheckName(r.ID) != nil {
+		return "", errors.New("the job's record is damaged")
+	}
+	const longestStem = 200
+	stem := strings.TrimSuffix(name, ".drat")
+	own := strings.ToValidUTF8(stem[:min(len(stem), longestStem)], "") + "." + r.ID + ".drat"
+	hash := sha256.New()
+	draft, err := os.OpenFile(".satfolio-"+folder.NewID(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return "", fmt.Errorf("its proof cannot be saved: %w", err)
+	}
+	defer os.RemoveAll(draft.Name())
+	if err := cmp.Or(q.download(ctx, r.End.Proof, io.MultiWriter(draft, hash)), draft.Close()); err != nil {
+		return "", err
+	}
+	for _, name := range []string{name, own} {
+		err := os.Link(draft.Name(), name)
+		if _, missing := os.Lstat(name); err != nil && missing != nil {
+			return name, os.Rename(draft.Name(), name) // the file system has no links
+		} else if err == nil || hasHash(name, hex.EncodeToString(hash.Sum(nil))) {
+			return name, nil
+		}
+	}
+	return "", fmt.Errorf("its proof cannot be saved, since other files are called %s and %s", name, own)
+}
+
+func hasHash(name, hash string) bool {
+	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	return job.HashOf(file) == hash
+}

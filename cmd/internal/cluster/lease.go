@@ -1,0 +1,195 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path"
+	"slices"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/satfolio/satfolio/cmd/internal/daemon"
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/job"
+)
+
+// A lease is a ticket that a worker has taken, and renews for as long as it has the job.
+type lease struct {
+	ticket
+	record   *record // as it was when the ticket came
+	duration time.Duration
+	narrow   bool // more jobs are coming
+
+	// The worker's mutex guards these.
+	message   jetstream.Msg // the latest delivery
+	cores     int           // 0 once it is solved
+	started   time.Time
+	needsRoom bool
+}
+
+// Why a lease ends early.
+var (
+	errEnded     = errors.New("the job has ended elsewhere")
+	errHeldAlive = errors.New("another worker is on it")
+	errOutgrown  = errors.New("it needs a worker with more memory")
+)
+
+// hold sees a lease through.
+func (w *Worker) hold(life context.Context, l *lease) {
+	ctx, stop := context.WithCancelCause(life)
+	w.group.Go(func() { w.renew(ctx, l) })
+	r, err := w.claim(ctx, l)
+	if err == nil {
+		w.group.Go(func() { stop(w.awaitLoss(ctx, l)) })
+		err = w.carryOut(ctx, l, r)
+	}
+	if err != nil {
+		err = cmp.Or(context.Cause(ctx), err)
+	}
+	stop(nil)
+	_ = w.folder.Remove(path.Join(folder.Work, l.ID))
+	_ = w.folder.Remove(path.Join(folder.Files, l.ID))
+	if err != nil && !errors.Is(err, errEnded) && !errors.Is(err, errHeldAlive) {
+		w.giveBack(life, l, err)
+	}
+	w.locked(func() {
+		delete(w.leases, l.ID)
+		switch {
+		case err == nil || errors.Is(err, errEnded):
+			_ = l.message.Ack()
+		case life.Err() != nil || errors.Is(err, errOutgrown):
+			_ = l.message.Nak()
+		default:
+			_ = l.message.NakWithDelay(min(l.duration, shortTimeout))
+		}
+	})
+	daemon.Nudge(w.changed)
+}
+
+func (w *Worker) renew(ctx context.Context, l *lease) {
+	for pause(ctx, l.duration/4) {
+		w.locked(func() { _ = l.message.InProgress() })
+	}
+}
+
+// holds reports whether a record has this worker on the lease's node. Only then may it change
+// the record, or give it a result.
+func (w *Worker) holds(l *lease, r *record) bool {
+	return r.sameSubmission(l.record) && r.Nodes[l.Node].Holder == w.id
+}
+
+// awaitLoss returns why the worker has no more business with the job.
+func (w *Worker) awaitLoss(ctx context.Context, l *lease) error {
+	r, err := w.awaitWhile(ctx, l.ID, func(r *record) bool { return w.holds(l, r) })
+	switch {
+	case errors.Is(err, errGone) || err == nil && r.End != nil:
+		return errEnded
+	case err == nil:
+		return errHeldAlive
+	}
+	return err
+}
+
+// giveBack keeps a stop, or this worker's own trouble, from counting against the job.
+func (w *Worker) giveBack(life context.Context, l *lease, cause error) {
+	w.log.Info("gave a job back", "id", l.ID, "cause", cause)
+	ctx, cancel := cleanupContext(life)
+	defer cancel()
+	_, _ = w.change(ctx, l.ID, func(r *record) bool {
+		if !w.holds(l, r) {
+			return false
+		}
+		r.Nodes[l.Node] = node{Started: r.Nodes[l.Node].Started - 1}
+		if errors.Is(cause, errOutgrown) {
+			r.Outgrew = w.currentRun().Memory
+		}
+		return true
+	})
+}
+
+// claim makes this worker the holder of the lease's node, and returns the record as of then.
+func (w *Worker) claim(ctx context.Context, l *lease) (*record, error) {
+	seen := l.record.Nodes[l.Node]
+	if seen.Holder != "" && seen.Holder != w.id && w.stillHolds(ctx, seen.Holder, l.ticket) {
+		return nil, errHeldAlive
+	}
+	r, err := w.change(ctx, l.ID, func(r *record) bool {
+		if !r.sameSubmission(l.record) || r.Nodes[l.Node] != seen || seen.Holder == w.id {
+			return false
+		}
+		r.Nodes[l.Node] = node{Holder: w.id, Started: seen.Started + 1}
+		return true
+	})
+	switch {
+	case errors.Is(err, errGone) || err == nil && r.End != nil:
+		return nil, errEnded
+	case err != nil:
+		return nil, err
+	case !w.holds(l, r):
+		return nil, errHeldAlive
+	case r.Nodes[l.Node].Started > r.Attempts:
+		return nil, w.abandonNode(ctx, l, seen.Started)
+	case seen.Holder != "":
+		// The holder before may have died in the middle of its result.
+		_ = w.attempt(ctx, shortTimeout, func(ctx context.Context, s *stores) error { return w.purgeUnused(ctx, s, l.ID, w.id) })
+	}
+	return r, nil
+}
+
+func (w *Worker) abandonNode(ctx context.Context, l *lease, deaths int) error {
+	last, err := w.endNode(ctx, l)
+	if last {
+		failure := job.Failure(fmt.Errorf("%d workers died or were lost while they had this job", deaths))
+		err = w.finish(ctx, l, ending{Summary: failure.Summary()})
+	}
+	return cmp.Or(err, errEnded)
+}
+
+// stillHolds asks a worker whose lease has run out, as all do when the broker has been away. It
+// allows that worker a moment to connect again.
+func (w *Worker) stillHolds(ctx context.Context, holder string, t ticket) bool {
+	const tries, between = 3, 700 * time.Millisecond
+	question, _ := json.Marshal(t)
+	for try := 0; try < tries && (try == 0 || pause(ctx, between)); try++ {
+		if reply, err := w.conn.Request(holderSubject+holder, question, time.Second); err == nil {
+			return string(reply.Data) == "true"
+		}
+	}
+	return false
+}
+
+// endNode notes that a node has no answer, and reports whether no other is at work.
+func (w *Worker) endNode(ctx context.Context, l *lease) (last bool, err error) {
+	if !l.Shared {
+		return true, nil
+	}
+	r, err := w.change(ctx, l.ID, func(r *record) bool {
+		if !w.holds(l, r) {
+			return false
+		}
+		r.Nodes[l.Node].Ended = true
+		return true
+	})
+	return err == nil && !slices.ContainsFunc(r.Nodes, func(n node) bool { return n.Holder != "" && !n.Ended }), err
+}
+
+// finish gives the job its result. If the job does not take it, its files are deleted. They are left
+// to the sweep where that cannot be told.
+func (w *Worker) finish(ctx context.Context, l *lease, e ending) error {
+	// The job's end also ends ctx.
+	lasting, cancel := cleanupContext(ctx)
+	defer cancel()
+	accepted, err := w.end(lasting, l.ID, e, func(r *record) bool { return w.holds(l, r) })
+	if accepted || err != nil && !errors.Is(err, errGone) {
+		return err
+	}
+	w.discard(ctx, e.Result, e.Proof)
+	if r, err := w.get(lasting, l.ID); err == nil && r.End == nil {
+		return errHeldAlive
+	}
+	return errEnded
+}

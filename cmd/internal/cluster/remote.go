@@ -1,0 +1,182 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"os"
+	"path"
+	"time"
+
+	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/cmd/internal/order"
+	"github.com/satfolio/satfolio/cmd/internal/pool"
+)
+
+// A remoteJob is a feeder's task on its way through the cluster, on a goroutine of its own.
+type remoteJob struct {
+	*Feeder
+	task    *pool.Task
+	serial  int
+	slot    *slot
+	abandon context.CancelCauseFunc
+	ended   chan struct{}
+
+	id string // on the broker; set once, under the feeder's mutex
+}
+
+func (j *remoteJob) run(ctx context.Context) {
+	outcome, err := j.carry(ctx)
+	for ctx.Err() == nil && (errors.Is(err, errGone) || folder.IsFull(err)) {
+		order.Discard(j.folder, outcome.Draft)
+		if folder.IsFull(err) {
+			j.locked(func() { j.full = err })
+		} else {
+			_ = j.removeFromBroker(ctx, j.id) // it fails only with ctx
+		}
+		pause(ctx, time.Second)
+		outcome, err = j.carry(ctx)
+		j.locked(func() { j.full = nil })
+	}
+	if err != nil {
+		order.Discard(j.folder, outcome.Draft)
+		outcome = order.Failure(err)
+	}
+	if ctx.Err() == nil && j.takeOut(j.task, nil) {
+		j.task.Done(outcome)
+	} else {
+		order.Discard(j.folder, outcome.Draft)
+	}
+	if !errors.Is(context.Cause(ctx), errWithdrawn) {
+		j.forget(j.task.Order.ID)
+	}
+}
+
+func (j *remoteJob) carry(ctx context.Context) (order.Outcome, error) {
+	if err := j.send(ctx); err != nil {
+		return order.Outcome{}, err
+	}
+	r, err := j.cluster.await(ctx, j.id)
+	if err != nil || j.receiving.Acquire(ctx, 1) != nil {
+		return order.Outcome{}, cmp.Or(err, ctx.Err())
+	}
+	defer j.receiving.Release(1)
+	return j.receive(ctx, r)
+}
+
+// send sees to it that the broker has the job as it now stands in the folder.
+func (j *remoteJob) send(ctx context.Context) error {
+	id, sent := j.sentAs(j.task.Order.ID)
+	if !sent && j.task.Recovered {
+		var err error
+		if id, sent, err = j.inherit(ctx); err != nil {
+			return err
+		}
+	}
+	j.locked(func() { j.id = id })
+	if sent {
+		if current, err := j.resume(ctx); current || err != nil {
+			return err
+		}
+	}
+	select {
+	case <-j.slot.turn:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	if err := j.markSent(j.task.Order.ID, id); err != nil {
+		return err
+	}
+	o := j.task.Order
+	o.ID = id
+	p, err := j.cluster.pack(ctx, j.folder, o, j.task.Priority)
+	if err != nil {
+		return err
+	}
+	return j.cluster.submit(ctx, p)
+}
+
+// resume takes up a job that was sent before, and gives it the present options if it has not
+// started. If the broker's is no longer the same question, it removes that and reports false.
+func (j *remoteJob) resume(ctx context.Context) (current bool, err error) {
+	settings, err := j.settings()
+	if err != nil {
+		return false, err
+	}
+	r, err := j.cluster.get(ctx, j.id)
+	if err == nil && j.asksTheSame(r, settings, j.hash()) {
+		r, err = j.cluster.change(ctx, j.id, func(r *record) bool {
+			if r.started() || maps.Equal(r.Options, settings.Options()) {
+				return false
+			}
+			r.Options = settings.Options()
+			return true
+		})
+		if err == nil && r.End == nil {
+			err = j.cluster.mendTickets(ctx, r)
+		}
+		return true, err
+	} else if err != nil && !errors.Is(err, errGone) {
+		return false, err
+	}
+	return false, j.removeFromBroker(ctx, j.id)
+}
+
+// settings are the job's, as its record has them.
+func (j *remoteJob) settings() (config.Job, error) {
+	settings, err := config.Job{}.With(j.task.Order.Options)
+	settings.StartFrom = ""
+	if settings.Proof != "" {
+		settings.Proof = folder.ProofOf(j.task.Order.Name)
+	}
+	return settings, err
+}
+
+func (j *remoteJob) open() (*os.File, error) {
+	return j.folder.OpenInput(path.Join(folder.Work, j.task.Order.Name))
+}
+
+func (j *remoteJob) hash() string {
+	file, err := j.open()
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	return job.HashOf(file)
+}
+
+func (j *remoteJob) asksTheSame(r *record, settings config.Job, hash string) bool {
+	sent, err := config.Job{}.With(r.Options)
+	return err == nil && r.SHA256 == hash && len(r.Nodes) == max(1, settings.Nodes) && maps.Equal(sent.Question.Options(), settings.Question.Options())
+}
+
+func (j *remoteJob) receive(ctx context.Context, r *record) (outcome order.Outcome, err error) {
+	if r.End.Lost {
+		return outcome, errGone
+	}
+	outcome.Summary = r.End.Summary
+	if r.End.Result == nil {
+		return outcome, nil
+	}
+	outcome.Draft, outcome.HasProof = folder.NewDraft(), r.End.Proof != nil
+	if outcome.HasProof {
+		if err := j.cluster.downloadTo(ctx, r.End.Proof, j.folder, order.ProofDraft(outcome.Draft)); err != nil {
+			return outcome, err
+		}
+	}
+	if err := j.cluster.downloadTo(ctx, r.End.Result, j.folder, outcome.Draft); err != nil {
+		return outcome, err
+	}
+	result, err := j.folder.Open(outcome.Draft)
+	if err != nil {
+		return outcome, err
+	}
+	defer result.Close()
+	if folder.IsJobFile(j.task.Order.Name) {
+		return outcome, j.cluster.recheckOnBroker(ctx, r, result) // the files that it names may have changed since
+	}
+	return outcome, recheck(ctx, r, result, fileReader(j.open))
+}

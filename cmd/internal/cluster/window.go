@@ -1,0 +1,84 @@
+package cluster
+
+// A feeder sends a job for each core of the cluster, and only a few more, so that the broker need
+// not hold the whole queue. Each priority has a window of its own, so none waits behind another.
+const (
+	jobsAhead  = 16       // or as many as there are cores; enough to hide the round trips of short jobs
+	bytesAhead = 32 << 20 // unless it is the first one ahead
+)
+
+// A window decides when a feeder's jobs go to the broker. The feeder's mutex guards it.
+type window struct {
+	cores int
+	lines [3]struct {
+		waiting []*slot
+		jobs    int // that have been let through, and have not ended
+		bytes   int64
+	}
+}
+
+// A slot is a job's place in the window.
+type slot struct {
+	line    int
+	bytes   int64
+	turn    chan struct{} // closed when it may be sent
+	through bool
+	removed bool
+}
+
+func newSlot(priority int, bytes int64) *slot {
+	return &slot{line: lineOfPriority(priority), bytes: bytes, turn: make(chan struct{})}
+}
+
+func (w *window) resize(workers []presence) {
+	w.cores = 0
+	for _, worker := range workers {
+		if !worker.Draining {
+			w.cores += len(worker.State.Cores)
+		}
+	}
+	w.advance()
+}
+
+// add lets a job through at once if the broker may have it already.
+func (w *window) add(s *slot, sent bool) {
+	if sent {
+		w.letThrough(s)
+		return
+	}
+	w.lines[s.line].waiting = append(w.lines[s.line].waiting, s)
+	w.advance()
+}
+
+func (w *window) letThrough(s *slot) {
+	w.lines[s.line].jobs++
+	w.lines[s.line].bytes += s.bytes
+	s.through = true
+	close(s.turn)
+}
+
+func (w *window) remove(s *slot) {
+	s.removed = true
+	if s.through {
+		w.lines[s.line].jobs--
+		w.lines[s.line].bytes -= s.bytes
+	}
+	w.advance()
+}
+
+func (w *window) advance() {
+	for i := range w.lines {
+		for line := &w.lines[i]; len(line.waiting) > 0; line.waiting = line.waiting[1:] {
+			next, ahead := line.waiting[0], line.jobs-w.cores
+			if next.removed {
+				continue
+			}
+			// The jobs are taken to be about alike in size.
+			bytes := line.bytes/int64(max(1, line.jobs))*int64(ahead) + next.bytes
+			if ahead > 0 && (ahead >= max(jobsAhead, w.cores) || bytes > bytesAhead) {
+				break
+			}
+			w.letThrough(next)
+		}
+	}
+}

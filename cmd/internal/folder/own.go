@@ -1,0 +1,91 @@
+package folder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path"
+	"time"
+)
+
+// What Own's error may wrap.
+var (
+	ErrServed  = errors.New("another daemon is serving this folder; stop it, or choose another folder")
+	ErrForeign = errors.New("this is not a daemon's folder, and satfolio would move or delete files there; choose a new or empty folder")
+)
+
+// Own opens a directory for the one daemon that it can have, and creates what is missing.
+func Own(dir string) (*Folder, error) {
+	if err := os.MkdirAll(dir, folderMode); err != nil {
+		return nil, fmt.Errorf("%w; name a folder that the daemon can create or write to", err)
+	}
+	f, err := Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.prepare(); err != nil {
+		f.Close()
+		return nil, fmt.Errorf("%s: %w", dir, err)
+	}
+	return f, nil
+}
+
+func (f *Folder) prepare() error {
+	version, _ := f.ReadFile(formatFile)
+	// A full disk may have kept a daemon from writing the format.
+	servedBefore := len(version) > 0 || f.Has(lockFile) && f.Has(parents)
+	if !servedBefore {
+		if name := f.foreignFile(); name != "" {
+			return fmt.Errorf("it has %s of its own: %w", name, ErrForeign)
+		}
+	}
+	// A client that looks for a daemon holds the lock for an instant.
+	ctx, cancel := context.WithTimeout(context.Background(), 500*time.Millisecond)
+	defer cancel()
+	if locked, err := f.lock.TryLockContext(ctx, 10*time.Millisecond); ctx.Err() != nil && !locked {
+		return ErrServed
+	} else if err != nil {
+		return err
+	}
+	f.owned = true
+	if len(version) == 0 {
+		if err := f.WriteFile(formatFile, []byte(format+"\n"), fileMode); err != nil && !IsFull(err) {
+			return err
+		}
+	}
+	_ = f.RemoveAll(drafts) // what stays only takes up room
+	return errors.Join(f.Mend(), f.Sync("."))
+}
+
+// foreignFile returns something that stands where only a daemon writes, if anything does.
+func (f *Folder) foreignFile() string {
+	if f.Has(StatusFile) {
+		return StatusFile
+	}
+	for _, dir := range folders {
+		info, err := f.Stat(dir)
+		if f.Has(dir) && (err != nil || !info.IsDir()) {
+			return dir
+		} else if dir == In || dir == Files {
+			continue
+		}
+		names, _ := f.List(dir) // then the daemon cannot use it either
+		for _, name := range names {
+			if dir != Cancel || !f.Has(path.Join(In, name)) {
+				return path.Join(dir, name)
+			}
+		}
+	}
+	return ""
+}
+
+// Mend creates any folder that is missing.
+func (f *Folder) Mend() (err error) {
+	for _, dir := range folders {
+		if info, missing := f.Stat(dir); missing != nil || !info.IsDir() {
+			err = errors.Join(err, f.Mkdir(dir, folderMode))
+		}
+	}
+	return err
+}

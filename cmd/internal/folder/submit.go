@@ -1,0 +1,183 @@
+package folder
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"time"
+)
+
+// uploadPrefix starts the name of a file in in/ that a client is still writing.
+const uploadPrefix = ".submit-"
+
+// A Receipt names a submitted job.
+type Receipt struct {
+	Job    string `json:"job"`
+	SHA256 string `json:"sha256"`
+	ID     string `json:"id,omitempty"`
+}
+
+// Submit puts a job into in/, whole and on disk, with options as a job file would spell them. If a
+// job of that name is unfinished, this one gets a number before its extension.
+func (f *Folder) Submit(name string, content io.Reader, options map[string]string) (Receipt, error) {
+	if err := CheckNewName(name); err != nil {
+		return Receipt{}, err
+	}
+	olderDaemon := !f.owned && !f.Has(metas) && f.Served()
+	if olderDaemon && len(options) > 0 {
+		return Receipt{}, errors.New("the daemon is an older satfolio, which takes options only from job files; restart it")
+	}
+	if err := f.mkdirShared(In); err != nil {
+		return Receipt{}, err
+	}
+	meta := Meta{Format: metaFormat, ID: NewID(), Options: options}
+	defer func() { _ = f.Remove(meta.upload()) }()
+	if err := f.upload(&meta, content); err != nil {
+		return Receipt{}, err
+	}
+	receipt := Receipt{Job: name, SHA256: meta.SHA256, ID: meta.ID}
+	place := f.placeWithMeta
+	if olderDaemon {
+		place, receipt.ID = f.place, ""
+	}
+	for n := 2; ; n++ {
+		if err := place(meta, receipt.Job); !errors.Is(err, fs.ErrExist) {
+			return receipt, errors.Join(err, f.Sync(In))
+		}
+		receipt.Job = Numbered(name, n)
+	}
+}
+
+// upload also notes in meta what it has written.
+func (f *Folder) upload(meta *Meta, content io.Reader) error {
+	file, err := f.createShared(meta.upload())
+	if err != nil {
+		return err
+	}
+	hash := sha256.New()
+	_, err = io.Copy(io.MultiWriter(file, hash), content)
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	info, err := f.Lstat(meta.upload())
+	if err == nil {
+		meta.SHA256, meta.Stamp = hex.EncodeToString(hash.Sum(nil)), StampOf(info)
+	}
+	return err
+}
+
+// placeWithMeta writes the metadata first, which also reserves the name against other clients.
+func (f *Folder) placeWithMeta(meta Meta, name string) error {
+	if f.Pending(name) {
+		return fs.ErrExist
+	}
+	f.removeStaleMeta(name)
+	file, err := f.createShared(incomingMetaOf(name))
+	if err != nil {
+		return err
+	}
+	err = json.NewEncoder(file).Encode(meta)
+	if len(meta.Options) > 0 {
+		err = errors.Join(err, file.Sync(), f.Sync(In))
+	}
+	if err = errors.Join(err, file.Close()); err == nil {
+		err = f.place(meta, name)
+	}
+	if err != nil {
+		_ = f.Remove(incomingMetaOf(name)) // or it goes stale
+	}
+	return err
+}
+
+// removeStaleMeta frees a name whose file was taken back, or whose client was killed. It is for a
+// name that is not pending.
+func (f *Folder) removeStaleMeta(name string) {
+	const reservedFor = time.Minute
+	info, err := f.Lstat(incomingMetaOf(name))
+	if err != nil {
+		return
+	}
+	meta, err := f.readMeta(incomingMetaOf(name))
+	takenBack := err == nil && meta.ID != "" && !f.Has(meta.upload())
+	if (takenBack || time.Since(info.ModTime()) > reservedFor) && !f.Pending(name) {
+		_ = f.Remove(incomingMetaOf(name)) // or the job gets another name
+	}
+}
+
+func (f *Folder) place(meta Meta, name string) error {
+	if f.Pending(name) {
+		return fs.ErrExist
+	}
+	// A link, unlike a rename, cannot replace what another client has just put there.
+	err := f.Link(meta.upload(), path.Join(In, name))
+	if err != nil && !errors.Is(err, fs.ErrExist) {
+		return f.Rename(meta.upload(), path.Join(In, name))
+	}
+	return err
+}
+
+// createShared makes a new file that the daemon can read, whatever the client's umask.
+func (f *Folder) createShared(name string) (*os.File, error) {
+	file, err := f.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fileMode)
+	if err == nil {
+		f.share(name, 0o4)
+	}
+	return file, err
+}
+
+func (f *Folder) mkdirShared(name string) error {
+	err := f.Mkdir(name, folderMode)
+	if err == nil {
+		f.share(name, 0o7)
+	} else if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	return err
+}
+
+// Retry submits a finished job's input again, with the options that came with it and then these.
+func (f *Folder) Retry(name string, options map[string]string) (Receipt, error) {
+	if err := CheckName(name); err != nil {
+		return Receipt{}, err
+	}
+	name = f.Resolve(name)
+	if f.Pending(name) {
+		return Receipt{}, fmt.Errorf("%s: %w", name, ErrPending)
+	}
+	input, err := f.OpenInput(path.Join(Failed, name))
+	if errors.Is(err, fs.ErrNotExist) {
+		input, err = f.OpenInput(path.Join(Done, name))
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return Receipt{}, fmt.Errorf("%s: %w", name, ErrNoInput)
+	} else if err != nil {
+		return Receipt{}, fmt.Errorf("%s: %w", name, err)
+	}
+	defer input.Close()
+	meta, err := f.MetaOf(name)
+	if err != nil {
+		return Receipt{}, fmt.Errorf("%s: %w", name, err)
+	}
+	all := map[string]string{}
+	maps.Copy(all, meta.Options)
+	if options["engines"] != "" {
+		delete(all, "preset")
+	} else if options["preset"] != "" {
+		delete(all, "engines")
+	}
+	maps.Copy(all, options)
+	return f.Submit(Submitted(name), input, all)
+}
+
+// What Retry's error may wrap.
+var (
+	ErrPending = errors.New("the job is unfinished; cancel it first")
+	ErrNoInput = errors.New("no such job is in failed/ or done/")
+)
