@@ -11,7 +11,6 @@ import (
 const (
 	headerShape = `write "p cnf VARIABLES CLAUSES" on one line`
 	isQBF       = "this is QBF (quantified variables), which is not supported; give a plain CNF formula"
-	isMaxSAT    = "this is MaxSAT (weighted clauses), which is not supported; give a plain CNF formula"
 )
 
 // readHeader reads the rest of the line after its "p".
@@ -80,6 +79,8 @@ func diagnose(word string, startsLine bool) string {
 		return isMaxSAT
 	case startsLine && strings.HasPrefix(lower, "x") && strings.Trim(lower[1:], "-0123456789") == "":
 		return "this is an XOR constraint, which is not supported; encode it as clauses"
+	case startsLine && otherFormat(lower) != "":
+		return fmt.Sprintf("expected a literal but found %q; if this is %s, that is not supported; give a plain CNF formula", word, otherFormat(lower))
 	case startsLine && word == "version":
 		return `expected a literal but found "version"; if this is a Git LFS pointer, fetch the file that it stands for`
 	case strings.HasPrefix(word, "<"):
@@ -88,4 +89,21 @@ func diagnose(word string, startsLine bool) string {
 		return fmt.Sprintf("expected a literal but found %+q; the file is damaged or is not DIMACS text", word)
 	}
 	return fmt.Sprintf("expected a literal but found %q; clauses are whole numbers between spaces, and comments start with c", word)
+}
+
+// otherFormat names the relative of DIMACS in which a line starts with this word, if there is one.
+func otherFormat(word string) string {
+	switch {
+	case word == "*", word == "min:", word == "soft:":
+		return "OPB (pseudo-Boolean constraints)"
+	case word == "k":
+		return "KNF (cardinality constraints)"
+	case word == "aag", word == "aig":
+		return "AIGER (a circuit)"
+	case strings.HasPrefix(word, "(set-"), strings.HasPrefix(word, "(declare-"):
+		return "SMT-LIB"
+	case len(word) > 2 && word[0] == '{' && strings.TrimLeft(word[1:], "0123456789") == "}":
+		return "GCNF (groups of clauses)"
+	}
+	return ""
 }

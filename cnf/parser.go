@@ -25,6 +25,7 @@ type parser struct {
 	clauseLine   int // the line on which it began
 	emptyLine    int // that of the first empty clause
 	lastLine     int // the line of the latest number or header
+	maxSATLine   int // that of a comment which says that the input is MaxSAT
 	warned       map[string]bool
 
 	incremental bool // the header is "p inccnf"
@@ -122,7 +123,11 @@ func (p *parser) readPlainClauses() {
 
 // skipComment warns where other solvers, for which only LF ends a line, would read on.
 func (p *parser) skipComment() {
-	if p.in.skipLine(); p.in.atLoneCR() && p.in.line > p.in.loneCRs+1 {
+	if p.lastLine == 0 {
+		p.readLeadingComment()
+	}
+	p.in.skipLine()
+	if p.in.atLoneCR() && p.in.line > p.in.loneCRs+1 {
 		p.warnf(p.in.line, "a lone CR ends this comment, though earlier lines end in LF; what follows it is read as clauses")
 	}
 }
@@ -162,7 +167,7 @@ func (p *parser) number(word []byte) (number int, isNumber bool, err error) {
 	n, err := strconv.ParseInt(text, 10, 64)
 	switch {
 	case errors.Is(err, strconv.ErrRange), n > MaxVariables, n < -MaxVariables:
-		return 0, false, p.errorf("the literal %q is beyond the limit of %d variables; renumber the variables", word, MaxVariables)
+		return 0, false, p.explainLargeNumber(p.errorf("the literal %q is beyond the limit of %d variables; renumber the variables", word, MaxVariables))
 	case err == nil && n == 0 && text[0] == '-':
 		return 0, false, p.errorf("%q is not a literal; number the variables from 1, and end each clause with 0", word)
 	case err == nil && text != string(word):
@@ -264,7 +269,7 @@ func (p *parser) finish() error {
 	switch read := len(f.ends); {
 	case p.incremental:
 	case p.declared == noHeader:
-		p.warnf(0, "there is no \"p cnf\" header; the body has %d variables and %d clauses", f.vars, read)
+		return p.finishHeaderless()
 	case read > p.declared && p.emptyLine > 0:
 		p.in.line = p.emptyLine
 		return p.errorf("a lone 0, in a file with %d clauses where the header declares %d; remove it, or correct the header if it is an empty clause", read, p.declared)

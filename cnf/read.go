@@ -42,7 +42,9 @@ func ReadFile(path string) (*Formula, error) {
 
 // Read reads a DIMACS formula. It tells compression (gzip, xz, lzma, bzip2,
 // Zstandard) and the text encoding from the content. What is irregular but has
-// only one meaning is accepted and listed in the formula's Warnings.
+// only one meaning is accepted and listed in the formula's Warnings. Input without
+// a header is refused as MaxSAT if its clauses could start with weights and either
+// a standard comment or a Name such as "plan.wcnf" says that they do.
 //
 // When ctx ends, Read returns its cause at once, even if r is blocked; that one
 // call of r.Read is left to finish in the background.

@@ -1,0 +1,88 @@
+package cnf
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// The WCNF format of the MaxSAT Evaluation has had no header since 2022. A hard clause starts
+// with "h" and a soft one with its weight, so a file of soft clauses also reads as headerless CNF.
+// It is taken for MaxSAT if its name or a comment says so and its clauses could be weighted.
+
+const (
+	isMaxSAT    = "this is MaxSAT (weighted clauses), which is not supported; give a plain CNF formula"
+	mayBeMaxSAT = "; if the first number of each clause is a weight, this is MaxSAT, which is not supported"
+)
+
+// maxSATName allows for compression, and for a number such as a backup or a second download gets.
+var maxSATName = regexp.MustCompile(`(?i)\.[mp]?wcnf(\.(gz|xz|lzma|bz2|zst|txt|\d+|~\d+~))*~?$`)
+
+// maxSATComments are how the comments of the evaluation's standard form begin, with its own
+// spelling, and an old header that has been commented out.
+var maxSATComments = []string{"c standarized maxsat instance", "c standardized maxsat instance", "c maxsat instance", `c "nsofts":`, "c p wcnf"}
+
+// readLeadingComment reads the first words of a comment that comes before any header or clause.
+func (p *parser) readLeadingComment() {
+	const longest = 4
+	words := make([]string, 0, longest)
+	for len(words) < longest && p.in.skipSpace(true) {
+		words = append(words, strings.ToLower(string(p.in.nextWord())))
+	}
+	comment := strings.Join(words, " ")
+	if slices.ContainsFunc(maxSATComments, func(start string) bool { return strings.HasPrefix(comment, start) }) {
+		p.maxSATLine = p.in.line
+	}
+}
+
+// mayBeWeighted reports whether there is no header, and no clause so far starts with a negative number.
+func (p *parser) mayBeWeighted() bool {
+	if p.declared != noHeader || p.incremental || p.queries > 0 {
+		return false
+	}
+	afterZeroWeight := false // which reads as an empty clause
+	for clause := range p.formula.Clauses() {
+		if len(clause) > 0 && !clause[0].Positive() && !afterZeroWeight {
+			return false
+		}
+		afterZeroWeight = len(clause) == 0
+	}
+	return true
+}
+
+// refuseDeclaredMaxSAT returns an error if the name or a comment says that the input is MaxSAT.
+func (p *parser) refuseDeclaredMaxSAT() error {
+	const otherwise = `, with a "p cnf" header`
+	switch {
+	case maxSATName.MatchString(p.options.Name):
+		return fmt.Errorf("%s: by its name, %s", p.options.Name, isMaxSAT+otherwise)
+	case p.maxSATLine > 0:
+		return fmt.Errorf("%s: line %d: by this comment, %s", p.options.Name, p.maxSATLine, isMaxSAT+otherwise)
+	}
+	return nil
+}
+
+// explainLargeNumber adds to the error for a number beyond any variable, which weights often are.
+func (p *parser) explainLargeNumber(tooLarge error) error {
+	if p.clauseOpen() || !p.mayBeWeighted() {
+		return tooLarge
+	}
+	if err := p.refuseDeclaredMaxSAT(); err != nil {
+		return err
+	}
+	return fmt.Errorf("%w%s", tooLarge, mayBeMaxSAT)
+}
+
+// finishHeaderless refuses MaxSAT, and warns of it where nothing tells the two formats apart.
+func (p *parser) finishHeaderless() error {
+	doubt := ""
+	if p.mayBeWeighted() {
+		if err := p.refuseDeclaredMaxSAT(); err != nil {
+			return err
+		}
+		doubt = mayBeMaxSAT
+	}
+	p.warnf(0, `there is no "p cnf" header; the body has %d variables and %d clauses%s`, p.formula.vars, p.formula.NumClauses(), doubt)
+	return nil
+}
