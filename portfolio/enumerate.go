@@ -17,6 +17,9 @@ var errIncomplete = errors.New("this needs a complete engine, such as cdcl or cl
 // the same. If over is empty, it stands for all variables, named by a clause or not. yield may
 // keep the model, and must not call the solver.
 //
+// All variables are 1 to the highest that the solver has been given, even if only in an assumption
+// of an earlier call. For a count that does not depend on earlier calls, list the variables in over.
+//
 // The result has no Model, and is Satisfiable if there was any. The solver gains no clauses.
 func (s *Solver) Enumerate(ctx context.Context, over []int, yield func(model []int) bool, assumptions ...int) (Result, error) {
 	if i := slices.IndexFunc(over, func(n int) bool { return n <= 0 || n > cnf.MaxVariables }); i >= 0 {

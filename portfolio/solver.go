@@ -14,6 +14,10 @@ import (
 // they have learned, and any variable may be named at any time. An easy query is answered on
 // the caller's goroutine, and a harder one on all threads, which are not pinned.
 //
+// Its variables are 1 to the highest that it has been given: in a clause, a formula's count, an
+// assumption, Options.Start or Enumerate's list. They stay for all later calls, so each has a
+// value in a model, and each that no clause names doubles the number of models.
+//
 // A Solver serves one call at a time, and returns an error to a second. Any number of
 // Solvers can work at once.
 type Solver struct {
@@ -126,6 +130,8 @@ func (s *Solver) roomFor(clauses, literals int) error {
 // Solve decides the clauses so far, with the assumptions true for this call only. When ctx
 // ends first, the status is Unknown, the error is nil, and the solver can go on. The counts in
 // Result.Engines are those of all calls for the engines that stay.
+//
+// An assumption on a new variable adds that variable, and all below it, to the solver for good.
 func (s *Solver) Solve(ctx context.Context, assumptions ...int) (Result, error) {
 	if err := s.enter(assumptions); err != nil {
 		return Result{}, err
