@@ -45,7 +45,7 @@ func (f *feed) pump(r io.Reader, maxBytes int64) error {
 	if err != nil {
 		return err
 	}
-	text := decode(unpacked)
+	text := unpack.Decode(unpacked)
 	for total := int64(0); ; {
 		var chunk []byte
 		select {

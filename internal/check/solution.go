@@ -10,11 +10,12 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/unpack"
 )
+
+// maxModelBytes has room for a literal of every variable, and ends an archive that unpacks without end.
+const maxModelBytes = 4 << 30
 
 // Solved returns nil if r holds a solver's output with a model of f.
 func Solved(ctx context.Context, f *cnf.Formula, r io.Reader) error {
@@ -25,11 +26,19 @@ func Solved(ctx context.Context, f *cnf.Formula, r io.Reader) error {
 	return Model(ctx, f, model)
 }
 
-// ReadModel returns the model in a solver's output.
+// ReadModel returns the model in a solver's output, compressed or not.
 func ReadModel(r io.Reader) ([]int, error) {
-	text, err := io.ReadAll(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	unpacked, err := unpack.Reader(r)
 	if err != nil {
 		return nil, err
+	}
+	limited := io.LimitedReader{R: unpack.Decode(unpacked), N: maxModelBytes}
+	text, err := io.ReadAll(&limited)
+	if err != nil {
+		return nil, err
+	}
+	if limited.N == 0 {
+		return nil, errors.New("it is larger than any model; expected v lines, a JSON result or bare literals")
 	}
 	s, err := ParseSolution(text)
 	switch {

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+
+	"github.com/satfolio/satfolio/internal/unpack"
 )
 
 // A stepReader parses a DRAT proof, in text or binary.
@@ -21,16 +23,27 @@ type stepReader struct {
 var errCutShort = errors.New("the proof ends in the middle of a clause; it is cut short")
 
 func newStepReader(in *bufio.Reader) *stepReader {
-	r := &stepReader{in: in, line: 1}
 	head, _ := in.Peek(in.Size()) // an error comes back with the next read
-	// Every binary step ends in a zero byte, which no text has. No text starts with "a".
-	r.binary = len(head) > 0 && (head[0] == 'a' || head[0] == 'd' && bytes.IndexByte(head, 0) >= 0)
-	if r.binary {
-		r.line = 0
-	} else if mark := "\ufeff"; bytes.HasPrefix(head, []byte(mark)) {
-		_, _ = in.Discard(len(mark)) // it has been peeked
+	if isBinary(head) {
+		return &stepReader{in: in, binary: true}
 	}
-	return r
+	const mark = "\ufeff"
+	text := bufio.NewReaderSize(unpack.Decode(in), in.Size())
+	head, _ = text.Peek(len(mark))
+	if string(head) == mark {
+		_, _ = text.Discard(len(mark)) // it has been peeked
+	}
+	return &stepReader{in: text, line: 1}
+}
+
+// isBinary tells a binary proof from text in any encoding. A binary step starts with "a" or "d",
+// and ends in a zero byte. No text starts with "a".
+func isBinary(head []byte) bool {
+	if len(head) > 2 && string(head[:2]) == "d\x00" {
+		// This deletes the empty clause if a step follows, and is otherwise a "d" in UTF-16 or UTF-32.
+		return head[2] == 'a' || head[2] == 'd'
+	}
+	return len(head) > 0 && (head[0] == 'a' || head[0] == 'd' && bytes.IndexByte(head, 0) >= 0)
 }
 
 // place says where the step just read stands.

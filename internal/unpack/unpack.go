@@ -1,4 +1,4 @@
-// Package unpack decompresses input, telling the format from the content.
+// Package unpack decompresses and decodes input, telling the format from the content.
 package unpack
 
 import (

@@ -1,4 +1,4 @@
-package cnf
+package unpack
 
 import (
 	"bufio"
@@ -10,9 +10,9 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// decode turns UTF-16 and UTF-32 into UTF-8. All else passes as it is: outside
-// comments DIMACS is ASCII, so the code page does not matter.
-func decode(in *bufio.Reader) io.Reader {
+// Decode turns UTF-16 and UTF-32 into UTF-8. All else passes as it is: outside
+// comments, formulas, models and proofs are ASCII, so the code page does not matter.
+func Decode(in *bufio.Reader) io.Reader {
 	head, _ := in.Peek(4) // an error comes back with the next read
 	if wide := wideEncoding(head); wide != nil {
 		return wide.NewDecoder().Reader(in)
@@ -22,7 +22,7 @@ func decode(in *bufio.Reader) io.Reader {
 
 // wideEncoding tells the encoding by its byte-order mark or, without one, by
 // where the first ASCII characters have their zero bytes. The mark itself is
-// left for the scanner to skip.
+// left for the parser to skip.
 func wideEncoding(head []byte) encoding.Encoding {
 	zeros := make([]byte, len(head))
 	for i, b := range head {
