@@ -8,9 +8,9 @@ import (
 	"time"
 )
 
-// ratioShift is added to each time before a ratio is taken, so that instances
+// RatioShift is added to each time before a ratio is taken, so that instances
 // which take next to nothing do not dominate the geometric mean.
-const ratioShift = 100 * time.Millisecond
+const RatioShift = 100 * time.Millisecond
 
 // A Score sums up one solver's runs.
 type Score struct {
@@ -35,7 +35,7 @@ func (r Results) Score(picked func(Run) bool) (s Score) {
 			}
 		}
 		s.PAR2 += run.Charged(r.Timeout).Seconds()
-		s.Typical += math.Log((run.Charged(r.Timeout) + ratioShift).Seconds())
+		s.Typical += math.Log((run.Charged(r.Timeout) + RatioShift).Seconds())
 	}
 	s.PAR2, s.Typical = s.PAR2/float64(s.Runs), math.Exp(s.Typical/float64(s.Runs))
 	return s
@@ -63,7 +63,7 @@ func (r Results) WriteTable(w io.Writer) error {
 		}
 	}
 	fmt.Fprintf(table, "\nPAR-2 is the mean in seconds, with %v for an unsolved run. The time ratio is the\n", 2*r.Timeout)
-	fmt.Fprintf(table, "geometric mean of those times plus %v. Ratios are to %s.\n%s", ratioShift, r.Solvers[0], remarks)
+	fmt.Fprintf(table, "geometric mean of those times, each plus %g s. Ratios are to %s.\n%s", RatioShift.Seconds(), r.Solvers[0], remarks)
 	return table.Flush()
 }
 

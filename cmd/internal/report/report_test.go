@@ -51,3 +51,14 @@ func TestNamesStayTextInASpreadsheet(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTimeRatioIsShiftedAsThePageSays(t *testing.T) {
+	runs := []bench.Run{
+		{Solver: "a", Answer: "SAT", Time: 100 * time.Millisecond},
+		{Solver: "b", Answer: "SAT", Time: 500 * time.Millisecond},
+	}
+	s := Report{Results: bench.Results{Solvers: []string{"a", "b"}, Timeout: time.Second, Runs: runs}}.solvers()
+	if s.Rows[1][slices.Index(s.Head, "Time ratio")] != "3.00" || !strings.Contains(s.Text, "each plus 0.1 s") {
+		t.Error(s)
+	}
+}

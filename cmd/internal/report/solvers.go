@@ -45,8 +45,9 @@ func worth(results bench.Results, solver string) (wins, marginal string) {
 
 func (r Report) solvers() section {
 	s := section{ID: "solvers", Title: "Solvers", Head: []string{"Solver", "Solved", "PAR-2 (s)", "PAR-2 ratio", "Time ratio", "Fastest on", "Marginal worth"},
-		Text: fmt.Sprintf("PAR-2 is the mean time, with %v for an unsolved run. The time ratio is a geometric mean. Ratios are to %s. The virtual best "+
-			"takes the fastest solver on each formula and seed, and a solver's marginal worth is how much its PAR-2 would rise without that one.", 2*r.Timeout, r.Solvers[0])}
+		Text: fmt.Sprintf("PAR-2 is the mean time, with %v for an unsolved run. The time ratio is the geometric mean of those times, each plus %g s. "+
+			"Ratios are to %s. The virtual best takes the fastest solver on each formula and seed, "+
+			"and a solver's marginal worth is how much its PAR-2 would rise without that one.", 2*r.Timeout, bench.RatioShift.Seconds(), r.Solvers[0])}
 	base := r.ScoreOf(r.Solvers[0])
 	row := func(name string, score bench.Score, wins, marginal string) {
 		s.Rows = append(s.Rows, []string{name, fmt.Sprintf("%d/%d", score.Solved, score.Runs), fmt.Sprintf("%.3f", score.PAR2),
