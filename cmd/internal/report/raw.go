@@ -18,6 +18,8 @@ import (
 // rawFormat is the version of both raw files.
 const rawFormat = 1
 
+var columns = []string{"format", "solver", "file", "family", "seed", "status", "seconds", "winner", "fault"}
+
 // A record is one run.
 type record struct {
 	Format  int            `json:"format"`
@@ -49,7 +51,7 @@ func (r Report) writeJSONLines(w io.Writer) error {
 }
 
 func (r Report) writeCSV(w io.Writer) error {
-	rows := [][]string{{"format", "solver", "file", "family", "seed", "status", "seconds", "winner", "fault"}}
+	rows := [][]string{columns}
 	for _, run := range r.records() {
 		rows = append(rows, []string{fmt.Sprint(run.Format), asText(run.Solver), asText(run.File), asText(run.Family), fmt.Sprint(run.Seed), run.Status,
 			fmt.Sprintf("%.6f", run.Seconds), asText(run.Winner), asText(run.Fault)})

@@ -29,12 +29,6 @@ type Report struct {
 	Alone []bench.Run
 }
 
-// paths returns those of the page, the JSON Lines and the CSV.
-func paths(page string) [3]string {
-	stem := strings.TrimSuffix(page, filepath.Ext(page))
-	return [3]string{page, stem + ".jsonl", stem + ".csv"}
-}
-
 // Check finds out before a long run whether the report could be saved.
 func Check(path string) error {
 	if extension := strings.ToLower(filepath.Ext(path)); extension != ".html" && extension != ".htm" {
@@ -42,6 +36,11 @@ func Check(path string) error {
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return fmt.Errorf("--report %s: this is a folder; name a file", path)
+	}
+	for _, raw := range rawFiles {
+		if err := raw.checkBeside(path); err != nil {
+			return err
+		}
 	}
 	probe, err := os.CreateTemp(filepath.Dir(path), ".satfolio-*")
 	if err != nil {
@@ -51,16 +50,24 @@ func Check(path string) error {
 }
 
 // Save writes the page to path, and the raw runs beside it.
-func (r Report) Save(path string) (failures error) {
-	for i, write := range []func(io.Writer) error{r.writePage, r.writeJSONLines, r.writeCSV} {
-		var content bytes.Buffer
-		err := write(&content)
+func (r Report) Save(path string) error {
+	failures := []error{r.saveFile(path, Report.writePage)}
+	for _, raw := range rawFiles {
+		err := raw.checkBeside(path) // a file may have appeared during the run
 		if err == nil {
-			err = os.WriteFile(paths(path)[i], content.Bytes(), 0o666)
+			err = r.saveFile(raw.pathBeside(path), raw.write)
 		}
-		failures = errors.Join(failures, err)
+		failures = append(failures, err)
 	}
-	return failures
+	return errors.Join(failures...)
+}
+
+func (r Report) saveFile(path string, write func(Report, io.Writer) error) error {
+	var content bytes.Buffer
+	if err := write(r, &content); err != nil {
+		return err
+	}
+	return os.WriteFile(path, content.Bytes(), 0o666)
 }
 
 func (r Report) writePage(w io.Writer) error {
