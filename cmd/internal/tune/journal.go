@@ -54,6 +54,7 @@ type Journal struct {
 	header
 	file    *os.File
 	lock    *flock.Flock
+	ownLock bool // the lock file is a tuner's, and so may be removed
 	entries map[key][]*entry
 	count   int
 }
@@ -61,17 +62,22 @@ type Journal struct {
 // OpenJournal creates the file, or reads what an earlier run on this kind of machine left in it.
 func OpenJournal(path, machine string, loading time.Duration) (*Journal, error) {
 	j := &Journal{header: header{"satfolio tune", journalFormat, machine, loading}, entries: map[key][]*entry{}, lock: flock.New(path + ".lock")}
-	if locked, err := j.lock.TryLock(); err != nil || !locked {
+	earlierLock, err := os.Lstat(j.lock.Path())
+	j.ownLock = err != nil
+	locked, err := j.lock.TryLock()
+	if err != nil || !locked {
 		return nil, fmt.Errorf("%s: %w", path, cmp.Or(err, errors.New("another run is tuning with this journal")))
 	}
-	var err error
-	if j.file, err = os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666); err == nil {
+	j.file, err = os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
+	if err == nil {
 		err = j.resume(machine)
 	}
 	if err != nil {
 		j.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	// A killed run leaves an empty lock file beside its trials.
+	j.ownLock = j.ownLock || j.count > 0 && earlierLock.Mode().IsRegular() && earlierLock.Size() == 0
 	return j, nil
 }
 
@@ -138,5 +144,8 @@ func (j *Journal) add(e *entry) error {
 // Close ends the use of the journal.
 func (j *Journal) Close() {
 	j.file.Close()
-	_, _ = j.lock.Close(), os.Remove(j.lock.Path())
+	_ = j.lock.Close()
+	if j.ownLock {
+		_ = os.Remove(j.lock.Path())
+	}
 }
