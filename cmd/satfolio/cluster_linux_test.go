@@ -65,9 +65,22 @@ func (s site) jetStream(url string) jetstream.JetStream {
 func (s site) awaitEmpty(js jetstream.JetStream, streams ...string) {
 	s.Helper()
 	for _, name := range streams {
+		var left map[string]uint64
+		defer func() {
+			if len(left) > 0 {
+				s.Errorf("%s has %v", name, left)
+			}
+		}()
 		s.until(name+" to be empty", func() bool {
 			stream, err := js.Stream(s.Context(), name)
-			return err == nil && stream.CachedInfo().State.Msgs == 0
+			if err != nil {
+				return false
+			}
+			info, err := stream.Info(s.Context(), jetstream.WithSubjectFilter(">"))
+			if err == nil {
+				left = info.State.Subjects
+			}
+			return err == nil && info.State.Msgs == 0
 		})
 	}
 }
@@ -158,11 +171,13 @@ func TestTheClusterAndTheDaemonGiveTheSameResults(t *testing.T) {
 	jobs := map[string]string{
 		"a.cnf": "p cnf 30000 1\n1 2 0", "bad.cnf": "one", "series.icnf": "p inccnf\n1 2 0\na -1 0\na -1 -2 0\n", "b.job": "extends: a.cnf\nclauses: [[-1], [7]]",
 		"proof.job": "file: holes.cnf\nproof: true", "all.job": "clauses: [[1, 2]]\nmodels: all\nassume: [3]", "missing.job": "file: none",
+		"weighted.job": "file: soft.wcnf",
 	}
 	var texts [2]map[string]string
 	for i, s := range []site{local, spread} {
 		texts[i] = map[string]string{}
 		s.put("files/holes.cnf", dimacs(generate.Pigeonhole(5)))
+		s.put("files/soft.wcnf", "3 1 0\n2 -1 0\n")
 		for name, content := range jobs {
 			s.put("in/"+name, content)
 		}

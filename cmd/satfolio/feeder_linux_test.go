@@ -6,7 +6,9 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
+	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
@@ -14,8 +16,15 @@ import (
 // awaitNoOrphan waits until the broker has no job, no ticket and no file.
 func (s site) awaitNoOrphan(url string) {
 	s.Helper()
+	var status daemon.Status
+	defer func() {
+		if len(status.Jobs)+len(status.Recent) > 0 {
+			s.Errorf("it has %+v and %+v", status.Jobs, status.Recent)
+		}
+	}()
 	s.until("no job on the broker", func() bool {
-		status := s.queueStatus("--nats", url)
+		time.Sleep(100 * time.Millisecond)
+		status = s.queueStatus("--nats", url)
 		return len(status.Jobs)+len(status.Recent) == 0
 	})
 	s.awaitEmpty(s.jetStream(url), "OBJ_satfolio-files", "SATFOLIO_QUEUE")
@@ -36,7 +45,7 @@ func TestAJobStaysOneThroughRestartsOtherOptionsAndAMovedFolder(t *testing.T) {
 			testkit.Must(t, os.CopyFS(moved.dir, os.DirFS(s.dir)))
 			s = moved
 		}
-		testkit.Must(t, os.Remove(s.path("status.json")))
+		testkit.Must(t, os.RemoveAll(s.path("status.json")))
 		feeder = s.serve(append(flags, "--nats", broker)...)
 		s.until("the job to show as running", func() bool { return s.status().Running == 1 })
 		if jobs := s.queueStatus("--nats", broker).Jobs; len(jobs) != 1 || jobs[0].ID != id || s.status().Jobs[0].ID != id {
@@ -65,7 +74,7 @@ func TestAFeedersQueuedJobsFollowItsOptions(t *testing.T) {
 	s.put("in/a.cnf", satisfiable)
 	s.put("in/endless.cnf", endless())
 	jobs := s.jetStream(broker)
-	for _, step := range [][2]string{{"assume: -1", `"assume"`}, {"seed: 5", `"seed"`}, {"timeout: 0.1", `"timeout"`}} {
+	for _, step := range [][2]string{{"assume: -1", `"assume"`}, {"seed: 5", `"seed"`}, {"timeout: 3", `"timeout"`}} {
 		s.put("options.yaml", step[0])
 		testkit.Must(t, feeder.Process.Signal(syscall.SIGHUP))
 		s.until("the records to have "+step[1], func() bool { return countRecords(t.Context(), jobs, step[1]) == 2 })

@@ -135,7 +135,7 @@ func TestTheDaemonWorksBehindAProxy(t *testing.T) {
 	target, err := url.Parse(a.url)
 	testkit.Must(t, err)
 	const public = "solver.example"
-	for _, passesHost := range []bool{true, false} {
+	for name, passesHost := range map[string]bool{"passed.cnf": true, "rewritten.cnf": false} {
 		proxy := httptest.NewServer(http.StripPrefix("/sat", &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) {
 			r.SetURL(target)
 			if passesHost {
@@ -149,11 +149,11 @@ func TestTheDaemonWorksBehindAProxy(t *testing.T) {
 		}
 		own := headers("https://"+public, "same-origin")
 		front.want(401, "GET", "/", "", "Host", public)
-		front.want(202, "POST", "/api/jobs?name=endless.cnf", endless(), own...)
-		id := a.awaitState("endless.cnf", pool.Running).ID
+		front.want(202, "POST", "/api/jobs?name="+name, endless(), own...)
+		id := a.awaitState(name, pool.Running).ID
 		front.want(403, "POST", "/cancel", "job="+id, headers("https://foreign.example", "cross-site")...)
 		front.wantText(front.want(200, "POST", "/cancel", "job="+id, own...), "Recent results")
-		a.until("the cancellation", func() bool { return !a.has("work/endless.cnf") })
+		a.wantResult(name, job.Unknown)
 	}
 }
 

@@ -141,7 +141,7 @@ func TestEveryKeyFromEverySourceFaresAsTheManualSays(t *testing.T) {
 				want := fate
 				switch {
 				case source != "flag":
-				case name == "bench" && key == "preset":
+				case name == "bench" && key == "preset" || name == "worker" && key == "listen":
 					continue // a flag of its own
 				case name == "worker" && key == "lenient" || name == "serve" && key == "lease":
 					want = "warns"

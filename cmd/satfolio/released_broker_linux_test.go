@@ -105,6 +105,7 @@ func TestReleasedBrokerGivesItsResultsAndRunsItsQueue(t *testing.T) {
 	// The release wrote the first proof, and this build the second.
 	for _, name := range []string{"proof.job", "urgent.job"} {
 		c.wantFields(c.awaitResult(s, url, name), `{"status": "UNSAT"}`)
+		c.run(0, "status", "--nats", url, "--save-proof", name)
 		c.run(0, "check", "formulas/holes.cnf", "--proof", name+".drat")
 	}
 }

@@ -30,7 +30,7 @@ With --nats, a cluster's workers run the jobs, each within its own budget.`,
 		RunE:    func(command *cobra.Command, args []string) error { return serve(command, args[0]) },
 	}
 	addOptions(command, config.Everything, "proof", "start-from", "json", "exit-zero", "worker-listen")
-	config.Ignore(command.Flags(), "lease") // the workers set it
+	config.Ignore(command.Flags(), "lease", "the workers set it")
 	return command
 }
 

@@ -24,7 +24,7 @@ type tuneFlags struct {
 	budget               time.Duration
 	out, journal, report string
 	sets                 []string
-	random               bool
+	random, outNamed     bool
 }
 
 func newTuneCommand() *cobra.Command {
@@ -62,6 +62,8 @@ func (f tuneFlags) check() error {
 		return fmt.Errorf("--out %s: the config is written as YAML; name a file such as tuned.yaml", f.out)
 	case unpack.NamesFormula(f.out) || extension == ".tsv":
 		return fmt.Errorf("--out %s: the config would be written over a formula or an index; name a file such as tuned.yaml", f.out)
+	case err == nil && info.Mode().IsRegular() && !f.outNamed && !tune.IsOwnConfig(f.out):
+		return fmt.Errorf("%s: tune has not written this file; name it with --out to replace it, or name another", f.out)
 	case noFolder != nil:
 		return fmt.Errorf("--out %s: %w; create the folder first", f.out, errors.Unwrap(noFolder))
 	case f.report != "":
@@ -72,6 +74,7 @@ func (f tuneFlags) check() error {
 
 func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 	began := time.Now()
+	flags.outNamed = command.Flag("out").Changed
 	settings, err := loadOptions(command)
 	if err := cmp.Or(err, flags.check()); err != nil {
 		return err

@@ -32,7 +32,7 @@ back. It keeps their files in the user's cache folder (XDG_CACHE_HOME).`,
 	}
 	scope := config.Solving | config.Reading | config.Printing | config.Working | config.Guarding | config.Logging | config.Joining | config.Clustering
 	addOptions(command, scope, "json", "exit-zero", "attempts")
-	config.Ignore(command.Flags(), "lenient")
+	config.Ignore(command.Flags(), "lenient", "a job's submitter decides it")
 	command.Flags().Func("listen", "the same as --worker-listen `ADDRESS`", func(address string) error {
 		return command.Flags().Set("worker-listen", address)
 	})

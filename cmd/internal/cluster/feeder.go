@@ -54,6 +54,7 @@ func NewFeeder(c *Cluster, f *folder.Folder) *Feeder {
 }
 
 func (fd *Feeder) watchCluster() {
+	var sweptIn context.Context // the epoch
 	for alive := true; alive; alive = pause(fd.ctx, presenceInterval) {
 		// This keeps the cluster's health up to date.
 		_ = fd.cluster.retry(fd.ctx, func(ctx context.Context, s *stores) error { return checkFormat(ctx, s.jobs) })
@@ -63,6 +64,10 @@ func (fd *Feeder) watchCluster() {
 			fd.window.resize(workers)
 		})
 		fd.removeStrays()
+		// The broker may have been restarted, and have revived jobs.
+		if epoch := fd.cluster.currentEpoch(); epoch != sweptIn && fd.cluster.attempt(fd.ctx, longestSweep, fd.cluster.sweep) == nil {
+			sweptIn = epoch
+		}
 	}
 }
 

@@ -96,6 +96,7 @@ func (j *remoteJob) send(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	p.Fed = true
 	return j.cluster.submit(ctx, p)
 }
 

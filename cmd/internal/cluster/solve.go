@@ -26,7 +26,9 @@ import (
 func (w *Worker) carryOut(ctx context.Context, l *lease, r *record) error {
 	run := w.currentRun()
 	task, err := w.prepare(ctx, l, r, run)
-	if errors.Is(err, errGone) {
+	if errors.Is(err, errGone) && r.Fed {
+		return w.removeLost(ctx, l)
+	} else if errors.Is(err, errGone) {
 		return w.finish(ctx, l, ending{Summary: job.Failure(err).Summary(), Lost: true})
 	}
 	var outcome order.Outcome
@@ -54,6 +56,17 @@ func (w *Worker) carryOut(ctx context.Context, l *lease, r *record) error {
 		}
 	}
 	return w.deliver(ctx, l, r, outcome)
+}
+
+// removeLost removes a feeder's job that has lost its files.
+func (w *Worker) removeLost(ctx context.Context, l *lease) error {
+	lasting, cancel := cleanupContext(ctx) // the removal also ends ctx
+	defer cancel()
+	r, err := w.get(lasting, l.ID)
+	if err == nil && r.End == nil && w.holds(l, r) {
+		return w.remove(lasting, r)
+	}
+	return errHeldAlive
 }
 
 // prepare returns a final error if the job is at fault.

@@ -51,10 +51,10 @@ func AddFlags(flags *pflag.FlagSet, scope Scope, except ...string) {
 	}
 }
 
-// Ignore hides a flag of AddFlags, and has Load treat its key as one that the command does not take.
-func Ignore(flags *pflag.FlagSet, key string) {
+// Ignore has Load treat a key as one that the command does not take, though it accepts the flag.
+func Ignore(flags *pflag.FlagSet, key, reason string) {
 	optionFlag(flags, key).ignored = true
-	flags.Lookup(key).Hidden = true
+	flags.Lookup(key).Usage = "has no effect here: " + reason
 }
 
 // IsJobFlag reports whether a flag of AddFlags is an option of a job.

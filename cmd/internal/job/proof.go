@@ -51,7 +51,7 @@ func holdsFormula(path string) bool {
 		}
 	}
 	head = bytes.TrimLeft(bytes.ReplaceAll(head, []byte{0}, nil), "\xff\xfe\ufeff \t\r\n") // wide encodings and their marks
-	return regexp.MustCompile(`(?i)\Ac|p\s+cnf\s`).Match(head) || unpack.NamesFormula(path)
+	return regexp.MustCompile(`(?i)\Ac|p\s+(w|inc)?cnf\s`).Match(head) || unpack.NamesFormula(path)
 }
 
 // solveWithProof writes the proof if a file is named, and checks it if that is asked for.

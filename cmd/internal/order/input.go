@@ -54,6 +54,9 @@ func (in *Input) gather(o Order) (start []int, err error) {
 	}
 	if o.Origin != nil {
 		in.Origin, in.parts = *o.Origin, []part{{name: o.Origin.Job, file: own}}
+		if len(in.Sources) == 1 && in.Sources[0].File != "" {
+			in.parts[0].name = path.Join(folder.Files, in.Sources[0].File)
+		}
 		return nil, nil
 	}
 	name := in.Job

@@ -2,6 +2,7 @@ package tune
 
 import (
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 )
@@ -33,6 +34,12 @@ func (o Outcome) Verdict() []string {
 		return append(lines, "Nothing beat the start beyond the noise, so this is the start.")
 	}
 	return lines
+}
+
+// IsOwnConfig reports whether a file starts as those of Config do.
+func IsOwnConfig(path string) bool {
+	text, err := os.ReadFile(path)
+	return err == nil && strings.HasPrefix(string(text), "# Tuned for ")
 }
 
 // Config returns the chosen mix as a config file.
