@@ -20,6 +20,8 @@ contents:
   - {src: examples/, dst: /usr/share/doc/satfolio/examples/}
   - {src: packaging/satfolio.service, dst: /lib/systemd/system/satfolio.service}
   - {src: packaging/satfolio.yaml, dst: /etc/satfolio/satfolio.yaml, type: config}
+  - {src: packaging/satfolio-worker.service, dst: /lib/systemd/system/satfolio-worker.service}
+  - {src: packaging/worker.yaml, dst: /etc/satfolio/worker.yaml, type: config}
 scripts:
   postinstall: packaging/postinst
   preremove: packaging/prerm

@@ -208,7 +208,7 @@ func (c *trial) conclude() {
 		}
 	}
 	c.awaitNoOrphan(c.broker.url())
-	c.until("no marker", func() bool { return len(c.list(".sent")) == 0 })
+	c.until("no marker", func() bool { return slices.Equal(c.list(".sent"), []string{".folder"}) })
 }
 
 func (c *trial) idOf(name string) string {

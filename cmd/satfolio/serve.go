@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"log/slog"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -84,8 +85,8 @@ func checkReload(first, next config.Settings) error {
 
 func newExecutor(f *folder.Folder, settings config.Settings, log *slog.Logger) (daemon.Executor, error) {
 	if settings.Broker.URL == "" {
-		if sent, _ := f.List(folder.Sent); len(sent) > 0 {
-			log.Warn("a cluster may still have jobs of this folder; they are removed when it is next served with --nats", "jobs", len(sent))
+		if sent, _ := f.List(folder.Sent); slices.ContainsFunc(sent, folder.IsID) {
+			log.Warn("a cluster may still have jobs of this folder; they are removed when it is next served with --nats")
 		}
 		return pool.New(f, settings.Run, log), nil
 	}

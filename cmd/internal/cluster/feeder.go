@@ -22,6 +22,7 @@ import (
 type Feeder struct {
 	cluster   *Cluster
 	folder    *folder.Folder
+	folderID  string
 	ctx       context.Context
 	stop      context.CancelFunc
 	group     sync.WaitGroup
@@ -45,7 +46,7 @@ var (
 // NewFeeder returns a feeder for a daemon's folder. Closing it closes the cluster.
 func NewFeeder(c *Cluster, f *folder.Folder) *Feeder {
 	const resultsAtOnce = 2 // each is checked against its formula, in memory
-	fd := &Feeder{cluster: c, folder: f, receiving: semaphore.NewWeighted(resultsAtOnce)}
+	fd := &Feeder{cluster: c, folder: f, folderID: idOfFolder(f), receiving: semaphore.NewWeighted(resultsAtOnce)}
 	fd.jobs, fd.active = map[*pool.Task]*remoteJob{}, map[string]*remoteJob{}
 	fd.ctx, fd.stop = context.WithCancel(context.Background())
 	fd.group.Go(func() { c.sweepNowAndThen(fd.ctx) })
@@ -54,7 +55,7 @@ func NewFeeder(c *Cluster, f *folder.Folder) *Feeder {
 }
 
 func (fd *Feeder) watchCluster() {
-	var sweptIn context.Context // the epoch
+	var checkedIn context.Context // the epoch in which it last looked for revived jobs
 	for alive := true; alive; alive = pause(fd.ctx, presenceInterval) {
 		// This keeps the cluster's health up to date.
 		_ = fd.cluster.retry(fd.ctx, func(ctx context.Context, s *stores) error { return checkFormat(ctx, s.jobs) })
@@ -64,9 +65,9 @@ func (fd *Feeder) watchCluster() {
 			fd.window.resize(workers)
 		})
 		fd.removeStrays()
-		// The broker may have been restarted, and have revived jobs.
-		if epoch := fd.cluster.currentEpoch(); epoch != sweptIn && fd.cluster.attempt(fd.ctx, longestSweep, fd.cluster.sweep) == nil {
-			sweptIn = epoch
+		if epoch := fd.cluster.currentEpoch(); epoch != checkedIn {
+			fd.removeRevived()
+			checkedIn = epoch
 		}
 	}
 }

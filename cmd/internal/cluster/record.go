@@ -28,7 +28,7 @@ type record struct {
 	Warnings []string          `json:"warnings,omitempty"`
 	Priority int               `json:"priority,omitempty"`
 	Machine  string            `json:"machine,omitempty"` // for a timed trial: the kind that must run it
-	Fed      bool              `json:"fed,omitempty"`     // by a feeder, which sends it again if it is removed
+	Feeder   string            `json:"feeder,omitempty"`  // the id of its folder; that sends it again if it is removed
 	Formula  *blob             `json:"formula"`
 	Start    *blob             `json:"start,omitempty"`
 

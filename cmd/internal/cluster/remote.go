@@ -96,7 +96,7 @@ func (j *remoteJob) send(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	p.Fed = true
+	p.Feeder = j.folderID
 	return j.cluster.submit(ctx, p)
 }
 

@@ -82,6 +82,38 @@ func (fd *Feeder) removeStrays() {
 	}
 }
 
+// idOfFolder makes the id if need be. Where that cannot be written, it lasts until a restart.
+func idOfFolder(f *folder.Folder) string {
+	name := path.Join(folder.Sent, ".folder")
+	if id, _ := f.ReadFile(name); folder.IsID(string(id)) {
+		return string(id)
+	}
+	id := folder.NewID()
+	_ = f.WriteSynced(name, []byte(id))
+	return id
+}
+
+// removeRevived removes this folder's jobs that have no marker. A broker that is killed brings back
+// some of what was removed in its last minutes. Should a copy of the folder be served too, its
+// feeder submits its jobs again.
+func (fd *Feeder) removeRevived() {
+	records, _ := fd.cluster.records(fd.ctx) // it fails only with ctx
+	markers, err := fd.folder.List(folder.Sent)
+	if err != nil {
+		return
+	}
+	sent := map[string]bool{}
+	for _, id := range markers {
+		onBroker, _ := fd.sentAs(id)
+		sent[onBroker] = true
+	}
+	for _, r := range records {
+		if r.Feeder == fd.folderID && !sent[r.ID] {
+			_ = fd.removeFromBroker(fd.ctx, r.ID)
+		}
+	}
+}
+
 // An inheritance is the jobs that feeders of the first release have on the broker. They left no
 // markers, and their ids cannot be worked out again, so a job is known by its name and content.
 type inheritance struct {

@@ -26,7 +26,7 @@ import (
 func (w *Worker) carryOut(ctx context.Context, l *lease, r *record) error {
 	run := w.currentRun()
 	task, err := w.prepare(ctx, l, r, run)
-	if errors.Is(err, errGone) && r.Fed {
+	if errors.Is(err, errGone) && r.Feeder != "" {
 		return w.removeLost(ctx, l)
 	} else if errors.Is(err, errGone) {
 		return w.finish(ctx, l, ending{Summary: job.Failure(err).Summary(), Lost: true})

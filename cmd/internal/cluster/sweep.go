@@ -23,14 +23,12 @@ const (
 	longOrphanAge = 6 * time.Hour
 )
 
-const longestSweep = 5 * time.Minute
-
 const trialPrefix = "trial-" // of the owner of a trial's formula
 
 // sweepNowAndThen runs on every worker and feeder. A key that holds the time of the last sweep
 // keeps them from all doing the same.
 func (c *Cluster) sweepNowAndThen(ctx context.Context) {
-	const sweptKey = "swept"
+	const sweptKey, longestSweep = "swept", 5 * time.Minute
 	interval := min(cmp.Or(c.options.Retention, defaultRetention)/4, 10*time.Minute)
 	for pause(ctx, interval/2+rand.N(interval+1)) {
 		err := c.attempt(ctx, longestSweep, func(ctx context.Context, s *stores) error {
@@ -54,7 +52,7 @@ func (c *Cluster) sweep(ctx context.Context, s *stores) error {
 		return err
 	}
 	for _, r := range records {
-		if r.expired() || r.revived(ctx, s) {
+		if r.expired() {
 			err = errors.Join(err, c.remove(ctx, r))
 		} else if r.End == nil && time.Since(r.Submitted) > time.Minute {
 			err = errors.Join(err, c.mendTickets(ctx, r))
@@ -70,19 +68,6 @@ func (c *Cluster) sweep(ctx context.Context, s *stores) error {
 }
 
 func (r *record) expired() bool { return r.End != nil && time.Since(r.End.At) > r.Retention }
-
-// revived reports whether a feeder's record stands without its formula. A broker that is killed
-// brings back earlier revisions of the records that were removed in its last minutes.
-func (r *record) revived(ctx context.Context, s *stores) bool {
-	if !r.Fed || r.Evicted || r.Formula.Parts == 0 {
-		return false
-	}
-	if _, err := s.files.GetInfo(ctx, r.Formula.part(0)); !errors.Is(err, jetstream.ErrObjectNotFound) {
-		return false
-	}
-	now, _, err := load(ctx, s, r.ID)
-	return err == nil && now.sameSubmission(r) && !now.Evicted
-}
 
 // names reports whether the job needs a blob.
 func (r *record) names(name string) bool {
