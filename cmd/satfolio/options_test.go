@@ -161,9 +161,10 @@ func TestEveryKeyOfAJobReachesItsWorkerOrIsRefused(t *testing.T) {
 	worker, err := config.Job{}.With(map[string]string{"seed": "7", "engines": "gsat"})
 	testkit.Must(t, err)
 	for key, options := range sampleOptions(t) {
-		if key == "proof" {
+		switch key {
+		case "proof":
 			options[key] = "true"
-		} else if key == "nodes" {
+		case "nodes":
 			delete(options, "nats")
 		}
 		text := "clauses: [[1]]\n"

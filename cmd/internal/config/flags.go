@@ -19,7 +19,7 @@ func (f *flagValue) Set(text string) error {
 	if err := f.value.Set(text); err != nil {
 		return err
 	}
-	f.given = append(f.given, f.value.String())
+	f.given = append(f.given, f.String())
 	if f.isList() {
 		return f.value.Set(strings.Join(f.given, ","))
 	}

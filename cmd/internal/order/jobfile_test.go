@@ -48,7 +48,7 @@ func TestBadJobsAreExplained(t *testing.T) {
 		"clauses: [[1, 0]]":                  "no closing 0",
 		"clauses: [[&1 2], [*1]]":            "not a literal",
 		"file:":                              "has no formula",
-		"file: a\nasume:":                    `did you mean "assume"`,
+		"file: a\nassum:":                    `did you mean "assume"`,
 		"file: a\nassume: [1, ~]":            "needs a plain value",
 		"format: 2":                          "upgrade satfolio",
 		strings.Repeat(" ", maxYAMLSize+1):   "write it as JSON",
