@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
@@ -21,7 +20,7 @@ func BenchmarkEasyQueries(b *testing.B) {
 			solver, err := portfolio.NewSolver(portfolio.Options{})
 			testkit.Must(b, err)
 			defer solver.Close()
-			testkit.Must(b, solver.AddFormula(generate.Random(vars, vars*5/2, 3, 1)))
+			testkit.Must(b, solver.AddFormula(testkit.Random(vars, vars*5/2, 3, 1)))
 			rng := random.New(1, 0)
 			literal := func() int { return cnf.Lit(rng.Below(2 * vars)).Int() }
 			for b.Loop() {

@@ -10,7 +10,6 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines/walk"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 )
@@ -21,7 +20,7 @@ var satlib = flag.String("satlib", "", "a folder with the SATLIB files that the 
 // Each iteration is one run with another seed.
 func BenchmarkPublished(b *testing.B) {
 	read := func(name string) *cnf.Formula { return readSATLIB(b, name) }
-	hider, hole := generate.Hide(generate.Hider(), read("f600")), generate.Hide(generate.Pigeonhole(2), read("f600"))
+	hider, hole := testkit.Hide(testkit.Hider(), read("f600")), testkit.Hide(testkit.Pigeonhole(2), read("f600"))
 	for _, c := range []struct {
 		name, engine string
 		formula      *cnf.Formula
@@ -31,7 +30,7 @@ func BenchmarkPublished(b *testing.B) {
 		{"HIDER+f600", "ranger:pg=0.5", hider},
 		{"HOLE2+f600", "ranger", hole},
 		{"aim-100-2_0-no-1", "ranger", read("aim-100-2_0-no-1")},
-		{"HIDER", "metaproof:weakening=off", generate.Hider()},
+		{"HIDER", "metaproof:weakening=off", testkit.Hider()},
 		{"HOLE2+f600", "metaproof:weakening=on", hole},
 		{"dubois20", "dp", read("dubois20")},
 		{"dubois21", "dp", read("dubois21")},

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/generate"
+	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -17,14 +17,14 @@ func BenchmarkWorkload(b *testing.B) {
 		name, engine string
 		formula      *cnf.Formula
 	}{
-		{"multiplier", "cdcl", generate.Multiplier(12)},
-		{"miter", "cdcl", generate.Miter(200, 60_000, 0, 1)},
-		{"colouring", "cdcl", generate.Colouring(400, 2900, 5, 1)},
-		{"pigeonhole", "cdcl", generate.Pigeonhole(12)},
-		{"circuit", "simulate", generate.Miter(40, 30_000, 0, 1)},
-		{"3-sat", "probsat", generate.Random(2000, 9000, 3, 1)},
-		{"flat", "novelty+:adaptive=on", generate.Colouring(400, 2900, 5, 1)},
-		{"5-sat", "walksat", generate.Random(500, 11_000, 5, 1)},
+		{"multiplier", "cdcl", testkit.Multiplier(12)},
+		{"miter", "cdcl", testkit.Miter(200, 60_000, 0, 1)},
+		{"colouring", "cdcl", testkit.Colouring(400, 2900, 5, 1)},
+		{"pigeonhole", "cdcl", testkit.Pigeonhole(12)},
+		{"circuit", "simulate", testkit.Miter(40, 30_000, 0, 1)},
+		{"3-sat", "probsat", testkit.Random(2000, 9000, 3, 1)},
+		{"flat", "novelty+:adaptive=on", testkit.Colouring(400, 2900, 5, 1)},
+		{"5-sat", "walksat", testkit.Random(500, 11_000, 5, 1)},
 	} {
 		b.Run(w.name, func(b *testing.B) {
 			var text bytes.Buffer

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/affinity"
 )
 
 // MaxThreads is the most workers that Options.Threads may ask for.

@@ -14,7 +14,6 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/testkit"
@@ -83,7 +82,7 @@ func (d *fullDisk) Write(p []byte) (int, error) {
 }
 
 func TestFailedWriteVoidsTheProofAndEndsTheRun(t *testing.T) {
-	for room, f := range map[int]*cnf.Formula{0: generate.Pigeonhole(2), 300_000: generate.Random(1000, 5000, 3, 1)} {
+	for room, f := range map[int]*cnf.Formula{0: testkit.Pigeonhole(2), 300_000: testkit.Random(1000, 5000, 3, 1)} {
 		result, err := portfolio.Solve(t.Context(), f, portfolio.Options{Proof: &fullDisk{room}})
 		if !errors.Is(err, errFull) || result.Status != portfolio.Unknown {
 			t.Errorf("%v, %v", result.Status, err)
@@ -98,7 +97,7 @@ func TestEngineThatCannotJustifyNeitherExportsNorRefutesUnderAProof(t *testing.T
 		return &scripted{step: always(engines.Unsatisfiable)}
 	}}
 	var proof bytes.Buffer
-	f := generate.Pigeonhole(6)
+	f := testkit.Pigeonhole(6)
 	result := solve(t, f, portfolio.Options{Threads: 1, Proof: &proof, NoSimplify: true, Engines: []string{"oracle", "cdcl"}, Custom: []engines.Description{oracle}})
 	if testkit.MustRefute(t, f, proof.Bytes()); result.Winner != "cdcl" {
 		t.Errorf("won by %s", result.Winner)
@@ -136,26 +135,26 @@ func TestBrokenEnginesAreDroppedAndTheRaceGoesOn(t *testing.T) {
 		"claimed a refutation": always(engines.Unsatisfiable),
 	} {
 		options := portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"broken", "cdcl"}, Custom: []engines.Description{script("broken", step)}}
-		result := solve(t, generate.Queens(8), options)
+		result := solve(t, testkit.Queens(8), options)
 		if result.Status != portfolio.Satisfiable || result.Winner != "cdcl" || !strings.Contains(fmt.Sprint(result.Warnings), want) {
 			t.Errorf("%v by %s with warnings %q, want %q", result.Status, result.Winner, result.Warnings, want)
 		}
 		options.Engines = options.Engines[:1]
-		if _, err := portfolio.Solve(t.Context(), generate.Queens(8), options); err == nil {
+		if _, err := portfolio.Solve(t.Context(), testkit.Queens(8), options); err == nil {
 			t.Error("no error though every engine failed")
 		}
 	}
 }
 
 func TestEnginesOnOneWorkerGetTheirShares(t *testing.T) {
-	result := solve(t, generate.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"a:share=4", "b"}, Custom: []engines.Description{
+	result := solve(t, testkit.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"a:share=4", "b"}, Custom: []engines.Description{
 		script("a", always(engines.GaveUp)), script("b", always(engines.GaveUp))}})
 	if result.Status != portfolio.Unknown || result.Reason != portfolio.GaveUp {
 		t.Errorf("%v, %v", result.Status, result.Reason)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	result, err := portfolio.Solve(ctx, generate.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"a:share=4", "b"}, Custom: []engines.Description{
+	result, err := portfolio.Solve(ctx, testkit.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"a:share=4", "b"}, Custom: []engines.Description{
 		script("a", always(engines.Paused)),
 		script("b", func(steps int64) engines.Outcome {
 			if steps == 100 {
@@ -173,7 +172,7 @@ func TestDeadlineEndsTheRunAndLeavesNoGoroutine(t *testing.T) {
 	before := runtime.NumGoroutine()
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
-	result, err := portfolio.Solve(ctx, generate.Random(600, 3000, 3, 1), portfolio.Options{Threads: 4})
+	result, err := portfolio.Solve(ctx, testkit.Random(600, 3000, 3, 1), portfolio.Options{Threads: 4})
 	if err != nil || result.Status != portfolio.Unknown || result.Reason != portfolio.Timeout {
 		t.Errorf("%v, %v, %v", result.Status, result.Reason, err)
 	}
@@ -190,7 +189,7 @@ func TestDeadlineEndsTheRunAndLeavesNoGoroutine(t *testing.T) {
 func TestProgressShowsEveryEngine(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	_, err := portfolio.Solve(ctx, generate.Random(600, 3000, 3, 1), portfolio.Options{Threads: 2, Engines: []string{"cdcl", "cdcl", "walksat"},
+	_, err := portfolio.Solve(ctx, testkit.Random(600, 3000, 3, 1), portfolio.Options{Threads: 2, Engines: []string{"cdcl", "cdcl", "walksat"},
 		Progress: func(stats []portfolio.EngineStats) {
 			if len(stats) == 3 && stats[0].Imported > 0 && stats[1].Conflicts > 0 && stats[2].Flips > 0 {
 				cancel()
@@ -200,7 +199,7 @@ func TestProgressShowsEveryEngine(t *testing.T) {
 }
 
 func TestMemoryLimitCostsEnginesBeforeTheAnswer(t *testing.T) {
-	f := generate.Planted(20_000, 40_000, 3, 1)
+	f := testkit.Planted(20_000, 40_000, 3, 1)
 	tight := solve(t, f, portfolio.Options{Threads: 8, Memory: 20 << 20, Engines: []string{"cdcl"}})
 	if tight.Status != portfolio.Satisfiable || len(tight.Engines) >= 8 || len(tight.Warnings) == 0 {
 		t.Errorf("%v with %d engines and warnings %q", tight.Status, len(tight.Engines), tight.Warnings)
@@ -208,7 +207,7 @@ func TestMemoryLimitCostsEnginesBeforeTheAnswer(t *testing.T) {
 	if none := solve(t, f, portfolio.Options{Memory: 1 << 20}); none.Status != portfolio.Unknown || none.Reason != portfolio.OutOfMemory {
 		t.Errorf("%v, %v", none.Status, none.Reason)
 	}
-	growing := solve(t, generate.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Memory: 100 << 20, Engines: []string{"a", "a"},
+	growing := solve(t, testkit.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Memory: 100 << 20, Engines: []string{"a", "a"},
 		Custom: []engines.Description{script("a", always(engines.Paused))}})
 	if first, last := growing.Engines[0].Ticks, growing.Engines[1].Ticks; growing.Reason != portfolio.OutOfMemory || first != 100 || last > 51 {
 		t.Errorf("reason %v; the engines grew to %d and %d MiB", growing.Reason, first, last)
@@ -250,7 +249,7 @@ func FuzzEngineList(f *testing.F) {
 		if options.Validate() != nil {
 			return
 		}
-		if result := solve(t, generate.Queens(5), options); result.Status != portfolio.Satisfiable || len(result.Warnings) > 0 {
+		if result := solve(t, testkit.Queens(5), options); result.Status != portfolio.Satisfiable || len(result.Warnings) > 0 {
 			t.Errorf("%v, %v", result.Status, result.Warnings)
 		}
 	})

@@ -5,24 +5,24 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/walk"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func TestDefaultMixLetsTheRightEngineWin(t *testing.T) {
 	for winner, f := range map[string]*cnf.Formula{
-		"probsat":          generate.Random(8000, 32_000, 3, 1),
-		"lookahead":        generate.Random(230, 1060, 3, 1),
-		"novelty+ or ddfw": generate.Colouring(300, 1850, 5, 1),
-		"gauss":            generate.Parity(200, 1),
-		"count":            generate.Pigeonhole(20),
-		"simulate":         generate.Multiplier(10),
-		"cdcl":             generate.Hide(generate.Multiplier(6), generate.Planted(2000, 4000, 4, 1)),
+		"probsat":          testkit.Random(8000, 32_000, 3, 1),
+		"lookahead":        testkit.Random(230, 1060, 3, 1),
+		"novelty+ or ddfw": testkit.Colouring(300, 1850, 5, 1),
+		"gauss":            testkit.Parity(200, 1),
+		"count":            testkit.Pigeonhole(20),
+		"simulate":         testkit.Multiplier(10),
+		"cdcl":             testkit.Hide(testkit.Multiplier(6), testkit.Planted(2000, 4000, 4, 1)),
 	} {
-		result, err := Solve(t.Context(), generate.Shuffle(f, 1), Options{Threads: 1})
+		result, err := Solve(t.Context(), benchmarks.Shuffle(f, 1), Options{Threads: 1})
 		if testkit.Must(t, err); !slices.Contains(strings.Fields(winner), result.Winner) {
 			t.Errorf("won by %s, want %s:\n%s", result.Winner, winner, strings.Join(result.Schedule, "\n"))
 		}
@@ -69,7 +69,7 @@ func TestAnExhaustiveEngineGetsTimeByWhatItStillNeeds(t *testing.T) {
 }
 
 func TestAnUnsimplifiedEngineKeepsItsFormulaAndTeamAndSharesNothing(t *testing.T) {
-	f := generate.Hide(generate.Multiplier(6), generate.Planted(200, 400, 4, 1))
+	f := testkit.Hide(testkit.Multiplier(6), testkit.Planted(200, 400, 4, 1))
 	var setups []engines.Setup
 	stayer := engines.Description{Name: "stayer", Unsimplified: true, New: func(setup engines.Setup) engines.Engine {
 		setups = append(setups, setup)
@@ -85,13 +85,13 @@ func TestAnUnsimplifiedEngineKeepsItsFormulaAndTeamAndSharesNothing(t *testing.T
 }
 
 func TestClausesOfOneLengthLookRandomOnlyIfTheirLiteralsAreSpreadByChance(t *testing.T) {
-	for _, f := range []*cnf.Formula{generate.Random(60, 5300, 7, 1), generate.Planted(300, 1300, 3, 1), generate.Random(200_000, 300_000, 3, 1)} {
+	for _, f := range []*cnf.Formula{testkit.Random(60, 5300, 7, 1), testkit.Planted(300, 1300, 3, 1), testkit.Random(200_000, 300_000, 3, 1)} {
 		if ft := featuresOf(f); !ft.looksRandom() {
 			t.Errorf("%+v does not look random", ft)
 		}
 	}
-	skewed := generate.Random(1000, 3000, 3, 1)
-	for clause := range generate.Random(100, 3000, 3, 2).Clauses() {
+	skewed := testkit.Random(1000, 3000, 3, 1)
+	for clause := range testkit.Random(100, 3000, 3, 2).Clauses() {
 		skewed.AddLits(clause)
 	}
 	if ft := featuresOf(skewed); ft.looksRandom() || !ft.looksCombinatorial() {

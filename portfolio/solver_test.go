@@ -16,7 +16,6 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
@@ -201,7 +200,7 @@ func TestEnumerationGivesEachProjectedModelOnce(t *testing.T) {
 }
 
 func TestEnumerationCountsVariablesThatNoClauseNames(t *testing.T) {
-	f, s, count := generate.Queens(6), newSolver(t, portfolio.Options{}), 0
+	f, s, count := testkit.Queens(6), newSolver(t, portfolio.Options{}), 0
 	f.Declare(f.NumVars() + 3)
 	testkit.Must(t, s.AddFormula(f))
 	_, err := s.Enumerate(t.Context(), nil, func(model []int) bool {
@@ -231,9 +230,9 @@ func TestHardQueriesOnAnyThreadAndAfterCancellation(t *testing.T) {
 	testkit.Rounds(t, 4, func(rng *random.Source) {
 		s := newSolver(t, portfolio.Options{Threads: 1 + rng.Below(3), Seed: rng.Uint64(), Deterministic: rng.Bool()})
 		for i := range 6 {
-			f, satisfiable := generate.Pigeonhole(7), rng.Bool()
+			f, satisfiable := testkit.Pigeonhole(7), rng.Bool()
 			if satisfiable {
-				f = generate.Planted(300, 1260, 3, rng.Uint64())
+				f = testkit.Planted(300, 1260, 3, rng.Uint64())
 			}
 			guard := 1000 * (i + 1)
 			testkit.Must(t, s.AddFormula(guarded(f, 1000*i, guard)))
@@ -259,14 +258,14 @@ func TestHardQueriesOnAnyThreadAndAfterCancellation(t *testing.T) {
 
 func TestEasyQueriesWakeNoOtherEngineAndHardOnesMeetRepair(t *testing.T) {
 	s := newSolver(t, portfolio.Options{Threads: 4})
-	testkit.Must(t, s.AddFormula(generate.Planted(100, 200, 3, 1)))
+	testkit.Must(t, s.AddFormula(testkit.Planted(100, 200, 3, 1)))
 	for n := 1; n <= 100; n++ {
 		result, err := s.Solve(t.Context(), n)
 		if testkit.Must(t, err); result.Status == portfolio.Unknown || len(result.Engines) > 1 {
 			t.Fatalf("%+v", result)
 		}
 	}
-	testkit.Must(t, s.AddFormula(guarded(generate.Pigeonhole(7), 200, 101)))
+	testkit.Must(t, s.AddFormula(guarded(testkit.Pigeonhole(7), 200, 101)))
 	result, err := s.Solve(t.Context(), 101)
 	testkit.Must(t, err)
 	if !slices.ContainsFunc(result.Engines, func(e portfolio.EngineStats) bool { return e.Name == "repair" }) || result.Engines[3].Worker != 3 {
@@ -282,7 +281,7 @@ func TestClosedAndForgottenSolversLeaveNoGoroutine(t *testing.T) {
 			s := solverWith(portfolio.Options{Threads: 3})
 			ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
 			defer cancel()
-			err := s.AddFormula(generate.Random(1000, 5000, 3, 1))
+			err := s.AddFormula(testkit.Random(1000, 5000, 3, 1))
 			if result, _ := s.Solve(ctx); err != nil || result.Reason != portfolio.Timeout || i%2 == 0 && s.Close() != nil {
 				t.Errorf("%v, %v", result.Reason, err)
 			}
@@ -374,8 +373,8 @@ func TestDeterministicRunsRepeatUnderLoad(t *testing.T) {
 		return fmt.Sprint(result.Status, result.Winner, result.Model, result.Engines)
 	}
 	formulas := []*cnf.Formula{
-		generate.Hide(generate.Multiplier(6), generate.Planted(200, 400, 4, 1)), // too many inputs to simulate
-		generate.Random(200, 860, 3, 1), generate.Queens(40), generate.Colouring(70, 310, 4, 1), generate.Multiplier(10),
+		testkit.Hide(testkit.Multiplier(6), testkit.Planted(200, 400, 4, 1)), // too many inputs to simulate
+		testkit.Random(200, 860, 3, 1), testkit.Queens(40), testkit.Colouring(70, 310, 4, 1), testkit.Multiplier(10),
 	}
 	repeats := 6
 	if testing.Short() {

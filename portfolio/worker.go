@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/affinity"
 )
 
 // stepTicks is about a millisecond: short enough to cancel promptly, long enough

@@ -6,6 +6,10 @@ package api
 
 import (
 	"context"
+	"io"
+	"iter"
+	"time"
+
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
@@ -23,9 +27,6 @@ import (
 	"github.com/satfolio/satfolio/engines/walk"
 	"github.com/satfolio/satfolio/portfolio"
 	"github.com/satfolio/satfolio/share"
-	"io"
-	"iter"
-	"time"
 )
 
 var _ = map[bool]int{false: 0, cnf.DefaultMaxBytes == 34359738368: 1}

@@ -16,12 +16,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
 	"github.com/satfolio/satfolio/cmd/internal/config"
-	"github.com/satfolio/satfolio/cmd/internal/display"
-	"github.com/satfolio/satfolio/cmd/internal/report"
-	"github.com/satfolio/satfolio/internal/affinity"
+	"github.com/satfolio/satfolio/internal/printable"
 )
 
 const defaultBenchTimeout = 30 * time.Second
@@ -72,7 +71,7 @@ func (f benchFlags) check() error {
 	case f.runs == 0:
 		return errors.New("--runs must be at least 1")
 	case f.report != "":
-		return report.Check(f.report)
+		return benchmarks.CheckReportPath(f.report)
 	}
 	return nil
 }
@@ -82,8 +81,8 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 	if err := cmp.Or(err, flags.check()); err != nil {
 		return err
 	}
-	plan := bench.Plan{Timeout: cmp.Or(settings.Timeout, defaultBenchTimeout), Read: settings.ReadOptions()}
-	if plan.Instances, err = bench.Find(paths, flags.sets); err != nil {
+	plan := benchmarks.Plan{Timeout: cmp.Or(settings.Timeout, defaultBenchTimeout), Read: settings.ReadOptions()}
+	if plan.Instances, err = benchmarks.Find(paths, flags.sets); err != nil {
 		return err
 	}
 	var own []config.Settings
@@ -121,7 +120,7 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 	fmt.Printf("%s\n\n", setting)
 	err = results.WriteTable(os.Stdout)
 	if flags.report != "" {
-		err = errors.Join(err, report.Report{Title: "satfolio bench", Notes: []string{setting + "; satfolio " + version()}, Results: results}.Save(flags.report))
+		err = errors.Join(err, benchmarks.Report{Title: "satfolio bench", Notes: []string{setting + "; satfolio " + version()}, Results: results}.Save(flags.report))
 	}
 	if err != nil {
 		return err
@@ -138,13 +137,13 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 }
 
 // spread has the plan's runs done by a cluster's workers.
-func spread(plan *bench.Plan, lab *cluster.Lab, solvers []config.Settings) error {
+func spread(plan *benchmarks.Plan, lab *cluster.Lab, solvers []config.Settings) error {
 	for _, s := range solvers {
 		if s.Solve.Threads > lab.Cores() {
 			return fmt.Errorf("runs of %d threads would compete for the %d cores of a worker", s.Solve.Threads, lab.Cores())
 		}
 	}
-	plan.Places, plan.Elsewhere = lab.Places(1), func(ctx context.Context, solver int, path string, seed uint64) bench.Run {
+	plan.Places, plan.Elsewhere = lab.Places(1), func(ctx context.Context, solver int, path string, seed uint64) benchmarks.Run {
 		settings := solvers[solver].Job
 		settings.Solve.Seed, settings.Timeout = seed, plan.Timeout
 		run, err := lab.Attempt(ctx, path, settings)
@@ -157,7 +156,7 @@ func spread(plan *bench.Plan, lab *cluster.Lab, solvers []config.Settings) error
 }
 
 // solvers gives satfolio's configurations the common flags, and also returns their settings.
-func (f benchFlags) solvers(common config.Settings, commonFlags *pflag.FlagSet) (solvers []bench.Solver, own []config.Settings, err error) {
+func (f benchFlags) solvers(common config.Settings, commonFlags *pflag.FlagSet) (solvers []benchmarks.Solver, own []config.Settings, err error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, nil, err
@@ -166,7 +165,7 @@ func (f benchFlags) solvers(common config.Settings, commonFlags *pflag.FlagSet) 
 		f.entrants = append(f.entrants, entrant{"with", "satfolio="})
 	}
 	for _, e := range f.entrants {
-		s := bench.Solver{Name: display.Printable(e.text), Command: []string{"--" + e.flag + "=" + e.text}}
+		s := benchmarks.Solver{Name: printable.Text(e.text), Command: []string{"--" + e.flag + "=" + e.text}}
 		if e.flag == "peer" || e.flag == "with" {
 			if s, err = parseNamed(e.text); err != nil {
 				return nil, nil, err
@@ -186,24 +185,24 @@ func (f benchFlags) solvers(common config.Settings, commonFlags *pflag.FlagSet) 
 	return solvers, own, nil
 }
 
-func parseNamed(text string) (bench.Solver, error) {
+func parseNamed(text string) (benchmarks.Solver, error) {
 	name, command, named := strings.Cut(text, "=")
 	parser := shellwords.NewParser()
 	words, err := parser.Parse(command)
 	if !named || name == "" || strings.ContainsAny(name, " \t") || err != nil || parser.Position >= 0 {
-		return bench.Solver{}, fmt.Errorf("cannot read %q; write NAME=WORDS, such as 'cadical=cadical -q', with matching quotes and no pipes or redirections", text)
+		return benchmarks.Solver{}, fmt.Errorf("cannot read %q; write NAME=WORDS, such as 'cadical=cadical -q', with matching quotes and no pipes or redirections", text)
 	}
-	return bench.Solver{Name: display.Printable(name), Command: words}, nil
+	return benchmarks.Solver{Name: printable.Text(name), Command: words}, nil
 }
 
 func addReportFlag(command *cobra.Command, path *string) {
 	command.Flags().StringVar(path, "report", "", "write plots and tables to `R.html`, and the raw runs to R.jsonl and R.csv")
 }
 
-func printRuns(runs []bench.Run) {
+func printRuns(runs []benchmarks.Run) {
 	line := filepath.Base(runs[0].Path) + ":"
 	for _, run := range runs {
 		line += fmt.Sprintf("  %s %s %.2f", run.Solver, cmp.Or(run.Answer, "-"), run.Time.Seconds())
 	}
-	fmt.Fprintln(os.Stderr, display.Printable(line))
+	fmt.Fprintln(os.Stderr, printable.Text(line))
 }

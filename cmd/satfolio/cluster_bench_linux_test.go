@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
@@ -25,7 +25,7 @@ func BenchmarkWorkers(b *testing.B) {
 		url := s.newBroker("").url()
 		submit := []string{"submit", "--wait", "--nats", url, "--engines", "cdcl"}
 		for i := range 36 {
-			s.put(fmt.Sprint(i), dimacs(generate.Shuffle(generate.Multiplier(8), uint64(i))))
+			s.put(fmt.Sprint(i), dimacs(benchmarks.Shuffle(testkit.Multiplier(8), uint64(i))))
 			submit = append(submit, s.path(fmt.Sprint(i)))
 		}
 		var seconds []float64

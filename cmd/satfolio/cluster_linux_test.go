@@ -25,7 +25,6 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
@@ -176,7 +175,7 @@ func TestTheClusterAndTheDaemonGiveTheSameResults(t *testing.T) {
 	var texts [2]map[string]string
 	for i, s := range []site{local, spread} {
 		texts[i] = map[string]string{}
-		s.put("files/holes.cnf", dimacs(generate.Pigeonhole(5)))
+		s.put("files/holes.cnf", dimacs(testkit.Pigeonhole(5)))
 		s.put("files/soft.wcnf", "3 1 0\n2 -1 0\n")
 		for name, content := range jobs {
 			s.put("in/"+name, content)
@@ -317,8 +316,8 @@ func TestNodesShareClausesAndOutliveOneAnother(t *testing.T) {
 	b := s.newBroker("")
 	workers := []running{s.worker(b.url()), s.worker(b.url())}
 	s.serve("--nats", b.url())
-	s.put("files/hard.cnf", dimacs(generate.Multiplier(14)))
-	s.put("files/easier.cnf", dimacs(generate.Multiplier(7)))
+	s.put("files/hard.cnf", dimacs(testkit.Multiplier(14)))
+	s.put("files/easier.cnf", dimacs(testkit.Multiplier(7)))
 	s.put("in/shared.job", "file: hard.cnf\nnodes: 2\ntimeout: 4\nengines: cdcl")
 	if r := s.wantResult("shared.job", job.Unknown); len(r.Engines) == 0 || r.Engines[len(r.Engines)-1].Imported == 0 {
 		t.Errorf("%+v", r.Engines)
@@ -347,7 +346,7 @@ func TestBenchAndTuneSpreadTheirTrials(t *testing.T) {
 	s := newSite(t)
 	b := s.newBroker("")
 	for i := range 4 {
-		s.put(fmt.Sprintf("set/%d.cnf", i), dimacs(generate.Planted(60, 250, 3, uint64(i))))
+		s.put(fmt.Sprintf("set/%d.cnf", i), dimacs(testkit.Planted(60, 250, 3, uint64(i))))
 	}
 	s.wantText(s.run(1, "bench", s.path("set"), "--nats", b.url()), "no workers")
 	workers := []running{s.worker(b.url()), s.worker(b.url())}

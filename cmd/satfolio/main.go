@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/cmd/internal/display"
+	"github.com/satfolio/satfolio/internal/printable"
 )
 
 const (
@@ -63,7 +63,7 @@ func interruptible() context.Context {
 
 func complain(severity string, messages ...string) {
 	for _, message := range messages {
-		fmt.Fprintf(os.Stderr, "satfolio: %s: %s\n", severity, display.Printable(message))
+		fmt.Fprintf(os.Stderr, "satfolio: %s: %s\n", severity, printable.Text(message))
 	}
 }
 

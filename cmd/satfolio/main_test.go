@@ -17,7 +17,6 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
@@ -85,7 +84,7 @@ func TestInterruptPrintsStatisticsAndUnknown(t *testing.T) {
 		t.Skip("needs signals")
 	}
 	var endless bytes.Buffer
-	testkit.Must(t, cnf.Write(&endless, generate.Random(1000, 5000, 3, 1)))
+	testkit.Must(t, cnf.Write(&endless, testkit.Random(1000, 5000, 3, 1)))
 	command := exec.Command("satfolio")
 	command.Stdin = &endless
 	pipe, err := command.StdoutPipe()

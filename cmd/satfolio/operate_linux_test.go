@@ -16,7 +16,6 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
@@ -100,8 +99,8 @@ func TestOptionsStayWithTheirJobThroughANamesakeAndACopyOfTheFolder(t *testing.T
 func TestOptionsOverHTTPApplyOrAreRefused(t *testing.T) {
 	t.Parallel()
 	a := newSite(t).serveHTTP()
-	a.put("holes.cnf", dimacs(generate.Pigeonhole(4)))
-	a.want(202, "POST", "/api/jobs?name=q.cnf&proof=true&timeout=&priority=9", dimacs(generate.Pigeonhole(4)))
+	a.put("holes.cnf", dimacs(testkit.Pigeonhole(4)))
+	a.want(202, "POST", "/api/jobs?name=q.cnf&proof=true&timeout=&priority=9", dimacs(testkit.Pigeonhole(4)))
 	a.run(0, "check", a.path("holes.cnf"), "--proof", a.path(a.wantResult("q.cnf", job.Unsatisfiable).Proof))
 	a.want(202, "POST", "/api/jobs?name=or.cnf&assume=-1&assume=-2", "p cnf 2 1\n1 2 0\n")
 	a.wantResult("or.cnf", job.Unsatisfiable)
@@ -206,7 +205,7 @@ func TestAProofIsSavedOnlyOnRequestAndNamedByItsResult(t *testing.T) {
 	}
 	var proofs []string
 	for _, holes := range []int{4, 5} {
-		s.put("p.cnf", dimacs(generate.Pigeonhole(holes)))
+		s.put("p.cnf", dimacs(testkit.Pigeonhole(holes)))
 		proofs = append(proofs, here("submit", "p.cnf", "--proof", "--wait").Proof)
 		s.run(0, "check", s.path("p.cnf"), "--proof", s.path(proofs[len(proofs)-1]))
 	}

@@ -5,15 +5,14 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func TestTheReportStandsAloneAndShowsNamesAsText(t *testing.T) {
 	tab, s := browser(t), newSite(t)
 	const hostile = `<img src=x onerror=alert(1)>.cnf`
-	s.put("set/"+hostile, dimacs(generate.Planted(50, 200, 3, 1)))
-	s.put("set/queens.cnf", dimacs(generate.Queens(6)))
+	s.put("set/"+hostile, dimacs(testkit.Planted(50, 200, 3, 1)))
+	s.put("set/queens.cnf", dimacs(testkit.Queens(6)))
 	s.run(0, "bench", s.path("set"), "--runs", "3", "--with", "all=", "--with", "<b>walk=--engines walksat --no-simplify", "--report", s.path("r.html"))
 	type view struct {
 		Text                  string

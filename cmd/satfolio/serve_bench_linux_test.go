@@ -10,7 +10,6 @@ import (
 
 	"github.com/shirou/gopsutil/v4/process"
 
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
@@ -31,7 +30,7 @@ func serveEasyFiles(b *testing.B, files int) {
 	var names []string
 	for i := range files {
 		names = append(names, s.path(fmt.Sprintf("in/%d.cnf", i)))
-		s.put(fmt.Sprintf("in/%d.cnf", i), dimacs(generate.Random(50, 213, 3, uint64(i))))
+		s.put(fmt.Sprintf("in/%d.cnf", i), dimacs(testkit.Random(50, 213, 3, uint64(i))))
 	}
 	peer, began := exec.Command("xargs", "-P2", "-n1", "cadical", "-q"), time.Now()
 	peer.Stdin = strings.NewReader(strings.Join(names, "\n"))

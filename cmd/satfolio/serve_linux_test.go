@@ -19,7 +19,6 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
@@ -33,7 +32,7 @@ func TestEveryKindOfFileGetsItsResult(t *testing.T) {
 	s.put("work/interrupted.cnf", unsatisfiable)
 	s.put("in/copy.cnf.part", satisfiable)
 	s.put("in/folder/x.cnf", satisfiable)
-	s.put("files/sub/holes.cnf", dimacs(generate.Pigeonhole(3)))
+	s.put("files/sub/holes.cnf", dimacs(testkit.Pigeonhole(3)))
 	s.put("files/start", "-1 -2")
 	testkit.Must(t, errors.Join(os.Symlink(outside, s.path("in/link.cnf")), os.Symlink(outside, s.path("files/link")),
 		syscall.Mkfifo(s.path("in/pipe.cnf"), 0o600), syscall.Mkfifo(s.path("files/pipe"), 0o600)))

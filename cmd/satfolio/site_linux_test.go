@@ -18,7 +18,6 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
@@ -33,7 +32,7 @@ func dimacs(f *cnf.Formula) string {
 	return text.String()
 }
 
-func endless() string { return dimacs(generate.Random(1000, 5000, 3, 1)) }
+func endless() string { return dimacs(testkit.Random(1000, 5000, 3, 1)) }
 
 // A site is a folder, and the real daemons that serve it.
 type site struct {

@@ -8,11 +8,11 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/affinity"
 )
 
 func newSolveCommand(exitCode *int) *cobra.Command {

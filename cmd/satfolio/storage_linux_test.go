@@ -10,7 +10,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/generate"
+	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 var largeFiles = flag.Int("large-files", 30, "how many files of 1 MB pass through a broker that holds a twentieth of them, or 6 MB")
@@ -104,7 +104,7 @@ func TestRestrictedBrokersWorkOrTheCauseIsNamedOnce(t *testing.T) {
 		s := newSite(t)
 		broker := s.newBrokerHolding("64MB", config).url()
 		s.worker(broker)
-		s.put("a.cnf", dimacs(generate.Planted(20_000, 30_000, 3, 1)))
+		s.put("a.cnf", dimacs(testkit.Planted(20_000, 30_000, 3, 1)))
 		s.put("b.cnf", "p cnf 1200 1\n1 0\n")
 		s.wantText(s.run(0, "submit", "--nats", broker, "--wait", s.path("a.cnf"), s.path("b.cnf")), "a.cnf: SAT", "b.cnf: SAT")
 	}

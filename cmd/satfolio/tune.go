@@ -12,11 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/config"
-	"github.com/satfolio/satfolio/cmd/internal/display"
-	"github.com/satfolio/satfolio/cmd/internal/report"
 	"github.com/satfolio/satfolio/cmd/internal/tune"
+	"github.com/satfolio/satfolio/internal/printable"
 	"github.com/satfolio/satfolio/internal/unpack"
 )
 
@@ -67,7 +66,7 @@ func (f tuneFlags) check() error {
 	case noFolder != nil:
 		return fmt.Errorf("--out %s: %w; create the folder first", f.out, errors.Unwrap(noFolder))
 	case f.report != "":
-		return report.Check(f.report)
+		return benchmarks.CheckReportPath(f.report)
 	}
 	return nil
 }
@@ -79,7 +78,7 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 	if err := cmp.Or(err, flags.check()); err != nil {
 		return err
 	}
-	found, err := bench.Find(paths, flags.sets)
+	found, err := benchmarks.Find(paths, flags.sets)
 	if err != nil {
 		return err
 	}
@@ -127,12 +126,12 @@ func saveOutcome(o tune.Outcome, flags tuneFlags) error {
 	if err := os.WriteFile(flags.out, []byte(o.Config()), 0o666); err != nil {
 		return fmt.Errorf("%w; the same command with the same --journal and another --out writes it at once", err)
 	}
-	fmt.Println("Written to", display.Printable(flags.out))
+	fmt.Println("Written to", printable.Text(flags.out))
 	if flags.report == "" {
 		return nil
 	}
-	return report.Report{
+	return benchmarks.Report{
 		Title: "satfolio tune", Notes: append(o.Verdict(), o.Lab.Machine()+"; satfolio "+version()), Alone: o.Screening,
-		Results: bench.Results{Solvers: []string{"start", "tuned"}, Timeout: o.Timeout, Runs: o.Validation},
+		Results: benchmarks.Results{Solvers: []string{"start", "tuned"}, Timeout: o.Timeout, Runs: o.Validation},
 	}.Save(flags.report)
 }

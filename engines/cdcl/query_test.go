@@ -6,7 +6,6 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/testkit"
@@ -31,7 +30,7 @@ func TestQueriesOnAGrowingFormula(t *testing.T) {
 	testkit.Rounds(t, 150, func(rng *random.Source) {
 		whole, f := testkit.Mixed(rng, 5+rng.Below(150)), new(cnf.Formula)
 		if vars := 10 + rng.Below(60); rng.Below(3) == 0 {
-			whole = generate.Random(vars, 4*vars, 3, rng.Uint64())
+			whole = testkit.Random(vars, 4*vars, 3, rng.Uint64())
 		}
 		var solvers []*solver
 		for _, port := range share.Connect(1+rng.Below(3), whole.NumVars()+1, 100) {
@@ -80,7 +79,7 @@ func TestQueriesOnAGrowingFormula(t *testing.T) {
 }
 
 func TestWhatWasLearnedServesTheNextQuery(t *testing.T) {
-	holes, f := generate.Pigeonhole(6), new(cnf.Formula)
+	holes, f := testkit.Pigeonhole(6), new(cnf.Formula)
 	guard := cnf.Var(holes.NumVars()).Lit(true)
 	for clause := range holes.Clauses() {
 		f.AddLits(append(slices.Clone(clause), guard.Not()))

@@ -6,7 +6,6 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
@@ -74,7 +73,7 @@ func TestAnyMixOfTechniquesGivesAModelOrAProof(t *testing.T) {
 
 func TestLuckyPhasesNeedNoConflict(t *testing.T) {
 	var horn cnf.Formula
-	for clause := range generate.Random(300, 3000, 3, 1).Clauses() {
+	for clause := range testkit.Random(300, 3000, 3, 1).Clauses() {
 		horn.AddLits([]cnf.Lit{clause[0], clause[1] | 1, clause[2] | 1})
 	}
 	s := newSolver(engines.Setup{Formula: &horn, Params: Describe().Values(0), Port: share.Connect(1, 0, 0)[0]})

@@ -4,9 +4,9 @@ import (
 	"math/bits"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/share"
@@ -61,7 +61,7 @@ func TestItRefutesTwoPartitionsThatDisagreeOnTheMajority(t *testing.T) {
 		for _, group := range partition(vars, 4, rng) {
 			between(f, group, len(group)-2, len(group))
 		}
-		if got := refutes(generate.Shuffle(f, rng.Uint64())); got != (odd == 1) {
+		if got := refutes(benchmarks.Shuffle(f, rng.Uint64())); got != (odd == 1) {
 			t.Errorf("refuted: %v, with %d variables", got, vars)
 		}
 	})
@@ -81,7 +81,7 @@ func TestItRefutesAnExactCoverWhoseSizesDoNotDivide(t *testing.T) {
 			for _, runs := range through {
 				between(f, runs, 1, 1)
 			}
-			if got := refutes(generate.Shuffle(f, 1)); got != (points%size != 0) {
+			if got := refutes(benchmarks.Shuffle(f, 1)); got != (points%size != 0) {
 				t.Errorf("refuted: %v, with %d points in sets of %d", got, points, size)
 			}
 		}
@@ -105,7 +105,7 @@ func TestItNeverRefutesSatisfiableCardinalityConstraints(t *testing.T) {
 				f.AddLits(clause)
 			}
 		}
-		if f = generate.Shuffle(f, rng.Uint64()); refutes(f) {
+		if f = benchmarks.Shuffle(f, rng.Uint64()); refutes(f) {
 			if refuted++; testkit.BruteForce(f) {
 				t.Error("it refuted a satisfiable formula")
 			}

@@ -3,8 +3,8 @@ package count
 import (
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
@@ -38,7 +38,7 @@ func seating(t *testing.T, pigeons, holes, skip int, ladder bool, rng *random.So
 			}
 		}
 	}
-	return generate.Shuffle(testkit.Formula(t, clauses...), rng.Uint64())
+	return benchmarks.Shuffle(testkit.Formula(t, clauses...), rng.Uint64())
 }
 
 func TestRefutesExactlyWhenThereArePigeonsToSpare(t *testing.T) {

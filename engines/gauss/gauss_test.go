@@ -4,10 +4,10 @@ import (
 	"math/bits"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/share"
@@ -16,7 +16,7 @@ import (
 // withXORs adds random XORs of four variables, which the all-false assignment satisfies
 // unless they are odd.
 func withXORs(f *cnf.Formula, count int, odd bool, rng *random.Source) *cnf.Formula {
-	for vars := range generate.Random(f.NumVars(), count, 4, rng.Uint64()).Clauses() {
+	for vars := range testkit.Random(f.NumVars(), count, 4, rng.Uint64()).Clauses() {
 		parity := 1
 		if odd {
 			parity = rng.Below(2)
@@ -27,7 +27,7 @@ func withXORs(f *cnf.Formula, count int, odd bool, rng *random.Source) *cnf.Form
 			}
 		}
 	}
-	return generate.Shuffle(f, rng.Uint64())
+	return benchmarks.Shuffle(f, rng.Uint64())
 }
 
 func solve(t *testing.T, d engines.Description, f *cnf.Formula, slot int) (engines.Outcome, engines.Stats) {
@@ -43,7 +43,7 @@ func solve(t *testing.T, d engines.Description, f *cnf.Formula, slot int) (engin
 func TestSearchWithTheMatrixAgreesWithPlainCDCL(t *testing.T) {
 	testkit.Rounds(t, 300, func(rng *random.Source) {
 		vars := 10 + rng.Below(80)
-		f := withXORs(generate.Random(vars, vars+rng.Below(2*vars), 3, rng.Uint64()), vars/2, true, rng)
+		f := withXORs(testkit.Random(vars, vars+rng.Below(2*vars), 3, rng.Uint64()), vars/2, true, rng)
 		got, _ := solve(t, Describe(), f, rng.Below(16))
 		if want, _ := solve(t, cdcl.Describe(), f, 0); got != want {
 			t.Errorf("outcome %d, want %d", got, want)
@@ -54,9 +54,9 @@ func TestSearchWithTheMatrixAgreesWithPlainCDCL(t *testing.T) {
 func TestPureParityTakesNoConflict(t *testing.T) {
 	rng := random.New(1, 0)
 	for want, f := range map[engines.Outcome]*cnf.Formula{
-		engines.Unsatisfiable: generate.Shuffle(generate.Parity(300, 1), 1),
-		engines.Satisfiable:   withXORs(generate.Random(400, 0, 3, 1), 390, false, &rng),
-		engines.GaveUp:        generate.Queens(8),
+		engines.Unsatisfiable: benchmarks.Shuffle(testkit.Parity(300, 1), 1),
+		engines.Satisfiable:   withXORs(testkit.Random(400, 0, 3, 1), 390, false, &rng),
+		engines.GaveUp:        testkit.Queens(8),
 	} {
 		if got, stats := solve(t, Describe(), f, 0); got != want || stats.Conflicts > 0 {
 			t.Errorf("outcome %d after %d conflicts, want %d", got, stats.Conflicts, want)
@@ -67,10 +67,10 @@ func TestPureParityTakesNoConflict(t *testing.T) {
 func TestItLeavesOnlyWhereTheMatrixFindsFewConflicts(t *testing.T) {
 	impatient, rng := Describe(), random.New(1, 0)
 	impatient.Variant = func(int) engines.Values { return engines.Values{"least-use": 0.04, "search-from": 0} }
-	if outcome, _ := solve(t, impatient, generate.Multiplier(10), 0); outcome != engines.GaveUp {
+	if outcome, _ := solve(t, impatient, testkit.Multiplier(10), 0); outcome != engines.GaveUp {
 		t.Errorf("on a multiplier the outcome is %d", outcome)
 	}
-	if outcome, stats := solve(t, impatient, withXORs(generate.Random(300, 200, 3, 1), 275, true, &rng), 0); outcome == engines.GaveUp {
+	if outcome, stats := solve(t, impatient, withXORs(testkit.Random(300, 200, 3, 1), 275, true, &rng), 0); outcome == engines.GaveUp {
 		t.Errorf("it gave up on random XORs after %d conflicts", stats.Conflicts)
 	}
 }
@@ -78,8 +78,8 @@ func TestItLeavesOnlyWhereTheMatrixFindsFewConflicts(t *testing.T) {
 func TestItsSwitchesReachTheSearch(t *testing.T) {
 	plain := Describe()
 	plain.Variant = func(int) engines.Values { return engines.Values{"minimize": 0, "shrink": 0} }
-	_, with := solve(t, Describe(), generate.Multiplier(5), 0)
-	if _, without := solve(t, plain, generate.Multiplier(5), 0); with.Conflicts == 0 || with == without {
+	_, with := solve(t, Describe(), testkit.Multiplier(5), 0)
+	if _, without := solve(t, plain, testkit.Multiplier(5), 0); with.Conflicts == 0 || with == without {
 		t.Errorf("with minimization %+v, without %+v", with, without)
 	}
 }

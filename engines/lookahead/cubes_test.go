@@ -6,7 +6,6 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
@@ -48,13 +47,13 @@ func together(t *testing.T, f *cnf.Formula, members int, deserting bool, rng *ra
 
 func TestTeamGivesAModelOrOneProofEvenIfMembersLeave(t *testing.T) {
 	testkit.Rounds(t, 150, func(rng *random.Source) {
-		f := []*cnf.Formula{generate.Random(130, 560, 3, rng.Uint64()), generate.Random(30, 640, 5, rng.Uint64()), testkit.Mixed(rng, 60)}[rng.Below(3)]
+		f := []*cnf.Formula{testkit.Random(130, 560, 3, rng.Uint64()), testkit.Random(30, 640, 5, rng.Uint64()), testkit.Mixed(rng, 60)}[rng.Below(3)]
 		together(t, f, 1+rng.Below(4), rng.Bool(), rng)
 	})
 }
 
 func TestTeamDividesTheTree(t *testing.T) {
-	f, rng := generate.Random(200, 900, 3, 1), random.New(1, 0)
+	f, rng := testkit.Random(200, 900, 3, 1), random.New(1, 0)
 	if alone, four := together(t, f, 1, false, &rng), together(t, f, 4, false, &rng); four > alone*3/2 {
 		t.Errorf("four made %d decisions in all, and one alone %d", four, alone)
 	}

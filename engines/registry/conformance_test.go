@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
 	"github.com/satfolio/satfolio/engines/registry"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
@@ -90,7 +90,7 @@ func mustBeSound(t *testing.T, d engines.Description, slot int, f *cnf.Formula, 
 // mustImply takes CDCL's word, whose own answers are checked by their proofs.
 func mustImply(t *testing.T, f *cnf.Formula, clause []cnf.Lit) {
 	t.Helper()
-	denied := generate.Hide(new(cnf.Formula), f)
+	denied := testkit.Hide(new(cnf.Formula), f)
 	for _, l := range clause {
 		denied.AddLits([]cnf.Lit{l.Not()})
 	}
@@ -104,15 +104,15 @@ func mustImply(t *testing.T, f *cnf.Formula, clause []cnf.Lit) {
 func small(rng *random.Source) *cnf.Formula {
 	switch rng.Below(8) {
 	case 0:
-		return generate.Shuffle(generate.Parity(2+rng.Below(4), rng.Uint64()), rng.Uint64())
+		return benchmarks.Shuffle(testkit.Parity(2+rng.Below(4), rng.Uint64()), rng.Uint64())
 	case 1:
-		return generate.Shuffle(generate.Pigeonhole(1+rng.Below(3)), rng.Uint64())
+		return benchmarks.Shuffle(testkit.Pigeonhole(1+rng.Below(3)), rng.Uint64())
 	case 2:
-		return generate.Colouring(3+rng.Below(3), 8, 3, rng.Uint64())
+		return testkit.Colouring(3+rng.Below(3), 8, 3, rng.Uint64())
 	case 3, 4:
 		return testkit.Mixed(rng, 5+rng.Below(20))
 	case 5:
-		return generate.Random(18, 80, 3, rng.Uint64())
+		return testkit.Random(18, 80, 3, rng.Uint64())
 	}
 	return testkit.Tiny(rng)
 }
@@ -145,17 +145,17 @@ func TestEverySlotDiffersIsInRangeAndSound(t *testing.T) {
 					t.Errorf("slot %d: %v", slot, err)
 				}
 			}
-			mustBeSound(t, d, slot, generate.Planted(40, 170, 3, uint64(slot)), &rng)
-			mustBeSound(t, d, slot, generate.Pigeonhole(3), &rng)
+			mustBeSound(t, d, slot, testkit.Planted(40, 170, 3, uint64(slot)), &rng)
+			mustBeSound(t, d, slot, testkit.Pigeonhole(3), &rng)
 		}
 	})
 }
 
 func TestSearchDoesNotDependOnWhereItPauses(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, d engines.Description) {
-		f := generate.Planted(60, 255, 3, 5)
+		f := testkit.Planted(60, 255, 3, 5)
 		if !d.FindsModels {
-			f = generate.Pigeonhole(2)
+			f = testkit.Pigeonhole(2)
 		}
 		short, long := start(d, 1, f, 7), start(d, 1, f, 7)
 		defer short.Close()
@@ -167,7 +167,7 @@ func TestSearchDoesNotDependOnWhereItPauses(t *testing.T) {
 }
 
 func TestNoStepRunsFarBeyondItsBudget(t *testing.T) {
-	f := generate.Random(20_000, 100_000, 3, 1)
+	f := testkit.Random(20_000, 100_000, 3, 1)
 	forEachEngine(t, func(t *testing.T, d engines.Description) {
 		const budget = 20_000
 		e := start(d, 0, f, 1)

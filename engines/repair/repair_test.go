@@ -6,7 +6,6 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/share"
@@ -53,7 +52,7 @@ func TestEachStageChangesOnlyWhatItMust(t *testing.T) {
 
 func TestNoSingleChangeIsNeedless(t *testing.T) {
 	testkit.Rounds(t, 100, func(rng *random.Source) {
-		f, params := generate.Planted(30, 100, 3, rng.Uint64()), Describe().Values(0)
+		f, params := testkit.Planted(30, 100, 3, rng.Uint64()), Describe().Values(0)
 		params["objective"], params["escape"] = float64(rng.Below(2)), float64(rng.Below(2))
 		var start []cnf.Lit
 		for v := range cnf.Var(25) {

@@ -4,11 +4,11 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
 	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/internal/ticks"
@@ -51,20 +51,20 @@ func anyCircuit(rng *random.Source) *cnf.Formula {
 	var f *cnf.Formula
 	switch rng.Below(5) {
 	case 0:
-		f = generate.Multiplier(2 + rng.Below(3))
+		f = testkit.Multiplier(2 + rng.Below(3))
 	case 1:
 		f = testkit.Mixed(rng, 10+rng.Below(30))
 	case 2:
 		vars, length := 12+rng.Below(10), 2+rng.Below(4)
-		f = generate.Random(vars, vars<<length/2, length, rng.Uint64())
+		f = testkit.Random(vars, vars<<length/2, length, rng.Uint64())
 	default:
-		f = generate.Miter(8+rng.Below(12), 20+rng.Below(60), rng.Below(2), rng.Uint64())
+		f = testkit.Miter(8+rng.Below(12), 20+rng.Below(60), rng.Below(2), rng.Uint64())
 	}
 	if rng.Bool() {
 		f = damaged(f, rng)
 	}
 	if rng.Bool() {
-		f = generate.Shuffle(f, rng.Uint64())
+		f = benchmarks.Shuffle(f, rng.Uint64())
 	}
 	return f
 }
@@ -98,18 +98,18 @@ func TestItAgreesWithCDCLDownToTheLastModel(t *testing.T) {
 }
 
 func TestItFindsTheInputsOfAShuffledCircuit(t *testing.T) {
-	for _, f := range []*cnf.Formula{generate.Multiplier(11), generate.Shuffle(generate.Multiplier(11), 1)} {
+	for _, f := range []*cnf.Formula{testkit.Multiplier(11), benchmarks.Shuffle(testkit.Multiplier(11), 1)} {
 		if outcome, _ := solve(t, Describe(), f, 0, 1e7); outcome != engines.Unsatisfiable {
 			t.Errorf("outcome %d", outcome)
 		}
 	}
-	if outcome, _ := solve(t, Describe(), generate.Multiplier(40), 0, 1e8); outcome != engines.GaveUp {
+	if outcome, _ := solve(t, Describe(), testkit.Multiplier(40), 0, 1e8); outcome != engines.GaveUp {
 		t.Errorf("with 80 inputs the outcome is %d", outcome)
 	}
 }
 
 func TestATeamDividesTheWorkAndSurvivesItsMembers(t *testing.T) {
-	f := generate.Multiplier(13)
+	f := testkit.Multiplier(13)
 	alone := start(t, Describe(), f, 0, nil)
 	alone.Step(1e9)
 	whole := alone.Stats().Ticks
@@ -141,7 +141,7 @@ func TestTheCubeOfAnInstanceThatLeftIsSearchedAgain(t *testing.T) {
 }
 
 func TestItKnowsEarlyHowLongItNeeds(t *testing.T) {
-	e := start(t, Describe(), generate.Multiplier(14), 0, nil)
+	e := start(t, Describe(), testkit.Multiplier(14), 0, nil)
 	for e.Stats().Covered < 0.02 {
 		e.Step(1000)
 	}
@@ -244,7 +244,7 @@ func TestItFindsTheOnlyModelOfALongProgramAmongManyCubes(t *testing.T) {
 }
 
 func TestAVariableIsNotCalledForcedWhereThatIsTooMuchToCheck(t *testing.T) {
-	for _, rest := range []*cnf.Formula{generate.Planted(3000, 3000, 3, 1), generate.Planted(30, 125, 3, 1)} {
+	for _, rest := range []*cnf.Formula{testkit.Planted(3000, 3000, 3, 1), testkit.Planted(30, 125, 3, 1)} {
 		for _, padding := range []int{0, 5000} {
 			f, v := new(cnf.Formula), cnf.Var(rest.NumVars())
 			for i := range rest.NumClauses() + padding {

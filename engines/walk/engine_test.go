@@ -5,13 +5,12 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/share"
 )
 
 func TestModelsKeepToImportedUnits(t *testing.T) {
-	f := generate.Random(60, 60, 3, 1)
+	f := testkit.Random(60, 60, 3, 1)
 	for _, d := range Describe() {
 		ports, values := share.Connect(2, f.NumVars(), 0), d.Values(0)
 		values["restart"] = 50
@@ -32,7 +31,7 @@ func TestModelsKeepToImportedUnits(t *testing.T) {
 }
 
 func TestBestAssignmentIsHandedOnAsPhases(t *testing.T) {
-	f, d := generate.Pigeonhole(5), Describe()[0]
+	f, d := testkit.Pigeonhole(5), Describe()[0]
 	ports := share.Connect(2, f.NumVars(), 0)
 	e := d.New(engines.Setup{Formula: f, Params: d.Values(0), Port: ports[0]})
 	defer e.Close()

@@ -12,7 +12,6 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
@@ -72,7 +71,7 @@ func TestDamagedProofsAreRefused(t *testing.T) {
 }
 
 func TestProofOfANearbyFormulaNeverRefutesASatisfiableOne(t *testing.T) {
-	f := generate.Pigeonhole(6) // satisfiable without any one clause
+	f := testkit.Pigeonhole(6) // satisfiable without any one clause
 	var proof bytes.Buffer
 	_, err := portfolio.Solve(t.Context(), f, portfolio.Options{Threads: 1, Proof: &proof})
 	testkit.Must(t, err)
@@ -90,7 +89,7 @@ func TestProofOfANearbyFormulaNeverRefutesASatisfiableOne(t *testing.T) {
 
 func TestRandomStepsNeverRefuteASatisfiableFormula(t *testing.T) {
 	testkit.Rounds(t, 20_000, func(rng *random.Source) {
-		f := generate.Planted(5, rng.Below(25), 2+rng.Below(2), rng.Uint64())
+		f := testkit.Planted(5, rng.Below(25), 2+rng.Below(2), rng.Uint64())
 		known := slices.Collect(f.Clauses())
 		var proof strings.Builder
 		for range 30 {

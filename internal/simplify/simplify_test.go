@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
@@ -129,9 +129,9 @@ func TestEachTechniqueDoesItsJob(t *testing.T) {
 		"failed":     {Probe, formula([]int{-1, 2}, []int{-1, 3}, []int{-2, -3, 4}, []int{-2, -3, -4}), 2},
 		"transitive": {Transitive, formula([]int{-1, 3}, []int{-1, 2}, []int{-2, 3}), 2},
 		"pure":       {Eliminate, formula([]int{1, 2, 3}, []int{1, -2, -3}), 0},
-		"parity":     {Eliminate | Gates | Subsume, generate.Parity(6, 1), refuted},
-		"twins":      {Congruence, generate.Multiplier(1), refuted},
-		"rewritten":  {Congruence | Sweep, generate.Miter(10, 300, 0, 1), refuted},
+		"parity":     {Eliminate | Gates | Subsume, testkit.Parity(6, 1), refuted},
+		"twins":      {Congruence, testkit.Multiplier(1), refuted},
+		"rewritten":  {Congruence | Sweep, testkit.Miter(10, 300, 0, 1), refuted},
 		"product":    {AddVariables, &atMostOne, 200},
 	} {
 		r := simplified(t, c.formula, c.techniques, NewHistory(c.formula.NumVars()))
@@ -145,7 +145,7 @@ func TestEachTechniqueDoesItsJob(t *testing.T) {
 
 func TestCongruenceMergesTwoCopiesOfACircuit(t *testing.T) {
 	const inputs = 16
-	circuit := generate.Multiplier(inputs / 2)
+	circuit := testkit.Multiplier(inputs / 2)
 	gates := circuit.NumVars() - inputs
 	var twice cnf.Formula
 	for i := range circuit.NumClauses() - 1 { // the last asserts the outputs
@@ -191,7 +191,7 @@ func symmetric(rng *random.Source) *cnf.Formula {
 	for range rng.Below(3) { // to spoil some of the symmetry
 		f.AddLits([]cnf.Lit{cnf.Lit(rng.Below(2 * rows * columns)), cnf.Lit(rng.Below(2 * rows * columns))})
 	}
-	return generate.Shuffle(f, rng.Uint64())
+	return benchmarks.Shuffle(f, rng.Uint64())
 }
 
 func TestBreakingSymmetryKeepsAModel(t *testing.T) {
@@ -219,7 +219,7 @@ func TestBreakingSymmetryKeepsAModel(t *testing.T) {
 }
 
 func TestSymmetryAloneRefutesShuffledPigeonholes(t *testing.T) {
-	s := Load(generate.Shuffle(generate.Pigeonhole(14), 1), false, Config{Techniques: Symmetry, Meter: new(ticks.Meter)})
+	s := Load(benchmarks.Shuffle(testkit.Pigeonhole(14), 1), false, Config{Techniques: Symmetry, Meter: new(ticks.Meter)})
 	if s.Run(1e8, 1) {
 		t.Errorf("%d variables are left", len(s.Survivors()))
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/generate"
 	"github.com/satfolio/satfolio/internal/random"
 )
 
@@ -34,17 +33,17 @@ func Known(rng *random.Source) (f *cnf.Formula, satisfiable bool) {
 	switch rng.Below(6) {
 	case 0:
 		vars := 50 + rng.Below(120)
-		return generate.Planted(vars, vars*43/10, 3, seed), true
+		return Planted(vars, vars*43/10, 3, seed), true
 	case 1:
-		return generate.Queens(6 + rng.Below(10)), true
+		return Queens(6 + rng.Below(10)), true
 	case 2:
-		return generate.Pigeonhole(3 + rng.Below(4)), false
+		return Pigeonhole(3 + rng.Below(4)), false
 	case 3:
-		return generate.Parity(4+rng.Below(12), seed), false
+		return Parity(4+rng.Below(12), seed), false
 	case 4:
-		return generate.Multiplier(2 + rng.Below(4)), false
+		return Multiplier(2 + rng.Below(4)), false
 	}
-	return generate.Miter(3+rng.Below(8), 10+rng.Below(80), 0, seed), false
+	return Miter(3+rng.Below(8), 10+rng.Below(80), 0, seed), false
 }
 
 // Mixed returns a formula of unknown answer with the given number of variables:
@@ -111,11 +110,11 @@ func Any(rng *random.Source) *cnf.Formula {
 	case 0:
 		return Tiny(rng)
 	case 1:
-		return generate.Random(vars, vars*426/100, 3, rng.Uint64())
+		return Random(vars, vars*426/100, 3, rng.Uint64())
 	case 2:
-		return generate.Miter(3+rng.Below(10), 2*vars, 1, rng.Uint64())
+		return Miter(3+rng.Below(10), 2*vars, 1, rng.Uint64())
 	case 3:
-		return generate.Colouring(8+vars/4, 30+vars, 4, rng.Uint64())
+		return Colouring(8+vars/4, 30+vars, 4, rng.Uint64())
 	case 4, 5:
 		return Mixed(rng, vars)
 	}

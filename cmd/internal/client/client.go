@@ -12,10 +12,10 @@ import (
 	"text/tabwriter"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
-	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/internal/printable"
 )
 
 // A Queue is where jobs go. A job is given by its name or its id.
@@ -52,7 +52,7 @@ func (c Client) print(object any, format string, args ...any) error {
 	if c.JSON {
 		return json.NewEncoder(c.Out).Encode(object)
 	}
-	_, err := fmt.Fprintln(c.Out, display.Printable(fmt.Sprintf(format, args...)))
+	_, err := fmt.Fprintln(c.Out, printable.Text(fmt.Sprintf(format, args...)))
 	return err
 }
 
@@ -165,16 +165,16 @@ func (c Client) PrintStatus(ctx context.Context) error {
 		fmt.Fprintln(table, "nothing is serving this queue")
 	}
 	for _, problem := range s.Problems {
-		fmt.Fprintln(table, "problem:", display.Printable(problem))
+		fmt.Fprintln(table, "problem:", printable.Text(problem))
 	}
 	if len(s.Jobs)+len(s.Recent) > 0 {
 		fmt.Fprintln(table, "\nstate\tseconds\tjob\tid")
 	}
 	for _, j := range s.Jobs {
-		fmt.Fprintf(table, "%s\t%.1f\t%s\t%s\n", j.State, j.Seconds, display.Printable(j.Name), display.Printable(cmp.Or(j.ID, "-")))
+		fmt.Fprintf(table, "%s\t%.1f\t%s\t%s\n", j.State, j.Seconds, printable.Text(j.Name), printable.Text(cmp.Or(j.ID, "-")))
 	}
 	for _, r := range s.Recent[:min(len(s.Recent), mostRecent)] {
-		fmt.Fprintf(table, "%s\t%.1f\t%s\t%s\n", r.Status, r.Seconds, display.Printable(r.Job), display.Printable(cmp.Or(r.ID, "-")))
+		fmt.Fprintf(table, "%s\t%.1f\t%s\t%s\n", r.Status, r.Seconds, printable.Text(r.Job), printable.Text(cmp.Or(r.ID, "-")))
 	}
 	return table.Flush()
 }

@@ -14,7 +14,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
@@ -95,10 +95,10 @@ func (l *Lab) Places(threads int) (places int) {
 }
 
 // Run runs a tuner's trial.
-func (l *Lab) Run(ctx context.Context, t tune.Trial) (bench.Run, error) {
+func (l *Lab) Run(ctx context.Context, t tune.Trial) (benchmarks.Run, error) {
 	settings, err := config.Job{}.With(t.Mix.Options())
 	if err != nil {
-		return bench.Run{}, err
+		return benchmarks.Run{}, err
 	}
 	settings.Lenient, settings.Strict, settings.MaxInput = l.common.Lenient, l.common.Strict, l.common.MaxInput
 	settings.Solve.Deterministic = l.common.Solve.Deterministic
@@ -113,11 +113,11 @@ func (l *Lab) Run(ctx context.Context, t tune.Trial) (bench.Run, error) {
 }
 
 // Attempt solves a file on a worker. The time is the worker's, from the first byte read.
-func (l *Lab) Attempt(ctx context.Context, path string, settings config.Job) (bench.Run, error) {
+func (l *Lab) Attempt(ctx context.Context, path string, settings config.Job) (benchmarks.Run, error) {
 	settings.Solve.Threads, settings.NoModel = cmp.Or(settings.Solve.Threads, l.Cores()), false
 	formula, err := l.provide(ctx, path)
 	if err != nil {
-		return bench.Run{}, err
+		return benchmarks.Run{}, err
 	}
 	defer l.release(formula)
 	r := &record{ID: folder.NewID(), Options: settings.Options(), Machine: l.machine, Formula: formula.blob, Nodes: make([]node, 1)}
@@ -128,14 +128,14 @@ func (l *Lab) Attempt(ctx context.Context, path string, settings config.Job) (be
 		_ = l.cluster.remove(ctx, r) // or the sweep will
 	}()
 	if err := l.cluster.create(ctx, r); err != nil {
-		return bench.Run{}, err
+		return benchmarks.Run{}, err
 	}
 	if err := l.cluster.enqueue(ctx, r); err != nil {
-		return bench.Run{}, err
+		return benchmarks.Run{}, err
 	}
 	finished, err := l.cluster.await(ctx, r.ID)
 	if err != nil {
-		return bench.Run{}, err
+		return benchmarks.Run{}, err
 	}
 	r = finished
 	result, err := l.cluster.collect(ctx, r, fileReader(func() (*os.File, error) { return os.Open(path) }))
@@ -146,10 +146,10 @@ func (l *Lab) Attempt(ctx context.Context, path string, settings config.Job) (be
 	return run, err
 }
 
-func runOf(s job.Summary, result []byte, limit time.Duration) bench.Run {
-	var details struct{ Engines []bench.Effort }
+func runOf(s job.Summary, result []byte, limit time.Duration) benchmarks.Run {
+	var details struct{ Engines []benchmarks.Effort }
 	_ = json.Unmarshal(result, &details) // collect has read it already
-	run := bench.Run{Time: time.Duration(s.Seconds * float64(time.Second)), Failure: s.Error, Engines: details.Engines}
+	run := benchmarks.Run{Time: time.Duration(s.Seconds * float64(time.Second)), Failure: s.Error, Engines: details.Engines}
 	if run.Time <= limit && (s.Status == job.Satisfiable || s.Status == job.Unsatisfiable) {
 		run.Answer, run.Winner = s.Status, s.Winner
 	}

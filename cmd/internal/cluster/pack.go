@@ -11,10 +11,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/order"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/affinity"
 )
 
 // A parcel is a job as it goes to the broker: its record, one formula and any start model.

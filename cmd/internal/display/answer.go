@@ -1,3 +1,5 @@
+// Package display shows results and progress to people, and to scripts that expect
+// the output of the SAT competitions.
 package display
 
 import (
@@ -11,11 +13,12 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/internal/printable"
 )
 
 // Comment writes one c line. A write that fails here fails again with the answer.
 func Comment(w io.Writer, format string, args ...any) {
-	fmt.Fprintln(w, "c", Printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(w, "c", printable.Text(fmt.Sprintf(format, args...)))
 }
 
 // statistics writes what each engine did as c lines.

@@ -12,9 +12,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/affinity"
 	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/portfolio"
 )

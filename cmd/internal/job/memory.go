@@ -8,8 +8,8 @@ import (
 
 	"github.com/shirou/gopsutil/v4/process"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/affinity"
 )
 
 const (

@@ -13,8 +13,8 @@ import (
 
 	"github.com/shirou/gopsutil/v4/process"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cmd/internal/order"
-	"github.com/satfolio/satfolio/internal/affinity"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

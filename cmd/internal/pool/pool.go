@@ -11,10 +11,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/order"
-	"github.com/satfolio/satfolio/internal/affinity"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cmd/internal/folder"
 	"github.com/satfolio/satfolio/cmd/internal/order"
-	"github.com/satfolio/satfolio/internal/affinity"
 )
 
 // This file is how the pool does what the schedule decides. All of it needs the pool's mutex.

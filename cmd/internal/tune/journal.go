@@ -12,7 +12,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/benchmarks"
 )
 
 // journalFormat is the version of the journal: JSON Lines, a header and then one entry a trial.
@@ -38,13 +38,13 @@ type key struct {
 
 type entry struct {
 	key
-	File    string         `json:"file"`
-	Limit   time.Duration  `json:"limit_ns"`
-	Answer  string         `json:"answer,omitempty"`
-	Time    time.Duration  `json:"time_ns"`
-	Spent   time.Duration  `json:"spent_ns"` // of the budget
-	Winner  string         `json:"winner,omitempty"`
-	Engines []bench.Effort `json:"engines,omitempty"`
+	File    string              `json:"file"`
+	Limit   time.Duration       `json:"limit_ns"`
+	Answer  string              `json:"answer,omitempty"`
+	Time    time.Duration       `json:"time_ns"`
+	Spent   time.Duration       `json:"spent_ns"` // of the budget
+	Winner  string              `json:"winner,omitempty"`
+	Engines []benchmarks.Effort `json:"engines,omitempty"`
 
 	charged bool // in this run
 }

@@ -9,11 +9,11 @@ import (
 	"sync"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/affinity"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -36,7 +36,7 @@ type Lab interface {
 	Places(threads int) int
 
 	// Run returns an error only if the lab itself fails. An engine's failure is a Run without an answer.
-	Run(ctx context.Context, t Trial) (bench.Run, error)
+	Run(ctx context.Context, t Trial) (benchmarks.Run, error)
 }
 
 // A LocalLab runs trials in this process, since starting one would take longer than many trials.
@@ -85,7 +85,7 @@ func (l *LocalLab) Cores() int { return len(l.busy) }
 func (l *LocalLab) Places(threads int) int { return len(l.busy) / threads }
 
 // Load reads the formulas. It names and skips those that cannot be read, and copies of another.
-func (l *LocalLab) Load(ctx context.Context, found []bench.Instance, skip func(reason string)) (instances []Instance) {
+func (l *LocalLab) Load(ctx context.Context, found []benchmarks.Instance, skip func(reason string)) (instances []Instance) {
 	first := map[string]string{}
 	for _, instance := range found {
 		known, sum, err := l.read(ctx, instance.Path)
@@ -125,7 +125,7 @@ func (l *LocalLab) read(ctx context.Context, path string) (known loaded, sha256 
 }
 
 // Run must not be called more often at once than there are places.
-func (l *LocalLab) Run(ctx context.Context, t Trial) (bench.Run, error) {
+func (l *LocalLab) Run(ctx context.Context, t Trial) (benchmarks.Run, error) {
 	settings, err := config.Job{}.With(t.Mix.Options())
 	known := l.formulas[t.Instance.SHA256]
 	if err == nil && known.formula == nil {
@@ -134,7 +134,7 @@ func (l *LocalLab) Run(ctx context.Context, t Trial) (bench.Run, error) {
 		known.formula = again.formula
 	}
 	if err != nil {
-		return bench.Run{}, err
+		return benchmarks.Run{}, err
 	}
 	options := settings.Solve
 	options.Threads, options.Seed, options.SparseModel, options.Deterministic = t.Threads, t.Seed, true, l.settings.Solve.Deterministic
@@ -144,12 +144,12 @@ func (l *LocalLab) Run(ctx context.Context, t Trial) (bench.Run, error) {
 	defer cancel()
 	began := time.Now()
 	result, _ := portfolio.Solve(limited, known.formula, options)
-	run := bench.Run{Time: known.took + time.Since(began), Winner: result.Winner}
+	run := benchmarks.Run{Time: known.took + time.Since(began), Winner: result.Winner}
 	if result.Status != portfolio.Unknown {
 		run.Answer = result.Status.String()
 	}
 	for _, e := range result.Engines {
-		run.Engines = append(run.Engines, bench.Effort{Name: e.Name, Seconds: e.Time.Seconds(), Ticks: e.Ticks, Flips: e.Flips})
+		run.Engines = append(run.Engines, benchmarks.Effort{Name: e.Name, Seconds: e.Time.Seconds(), Ticks: e.Ticks, Flips: e.Flips})
 	}
 	return run, nil
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/engines/registry"
 )
 
@@ -74,7 +74,7 @@ func (s *search) allArms() (arms []*arm) {
 }
 
 // noteStart learns which engines the start runs, which the default mix decides for itself.
-func (s *search) noteStart(run bench.Run, arms []*arm) {
+func (s *search) noteStart(run benchmarks.Run, arms []*arm) {
 	for _, a := range arms {
 		a.proven = a.proven || a.name == run.Winner
 	}
@@ -97,7 +97,7 @@ func (s *search) canAnswer(a *arm, t task) bool {
 
 // climbLadder returns the time of the fastest arm, or the limit.
 func (s *search) climbLadder(arms []*arm, t task, rung, limit time.Duration) (best time.Duration, ok bool) {
-	latest := map[*arm]bench.Run{}
+	latest := map[*arm]benchmarks.Run{}
 	best = limit
 	for last := false; ; {
 		rung = min(rung, limit)
@@ -133,7 +133,7 @@ func (s *search) climbLadder(arms []*arm, t task, rung, limit time.Duration) (be
 	return best, true
 }
 
-func (s *search) score(a *arm, run bench.Run) {
+func (s *search) score(a *arm, run benchmarks.Run) {
 	seconds := run.Time.Seconds()
 	if run.Path == "" {
 		seconds = math.Inf(1)

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/benchmarks"
 )
 
 // trials runs each trial once, however often it is asked for, and keeps the search's clock. That
@@ -52,7 +52,7 @@ func (t *trials) before(end float64) bool {
 
 // run carries out a batch of trials with the same threads. If ok is false, the search must end
 // and the runs mean nothing.
-func (t *trials) run(batch ...Trial) (runs []bench.Run, ok bool) {
+func (t *trials) run(batch ...Trial) (runs []benchmarks.Run, ok bool) {
 	if len(batch) == 0 {
 		return nil, t.ctx.Err() == nil
 	}
@@ -141,8 +141,8 @@ func (e *entry) String() string {
 }
 
 // run returns what the entry says of a trial, whose limit may be lower.
-func (e *entry) run(t Trial) bench.Run {
-	run := bench.Run{Solver: e.Mix, Path: t.Instance.Path, Family: t.Instance.Family, Seed: e.Seed, Answer: e.Answer, Time: e.Time, Winner: e.Winner, Engines: e.Engines}
+func (e *entry) run(t Trial) benchmarks.Run {
+	run := benchmarks.Run{Solver: e.Mix, Path: t.Instance.Path, Family: t.Instance.Family, Seed: e.Seed, Answer: e.Answer, Time: e.Time, Winner: e.Winner, Engines: e.Engines}
 	if e.Answer == "" || e.Time > t.Limit {
 		run.Answer, run.Winner, run.Time = "", "", t.Limit
 	}
@@ -154,7 +154,7 @@ const leastTime = 2 * time.Millisecond
 
 // loss is what the search minimises. It is the root of the PAR-2 time, in which one unlucky run
 // weighs less, so that fewer runs tell two mixes apart.
-func (t *trials) loss(run bench.Run) float64 {
+func (t *trials) loss(run benchmarks.Run) float64 {
 	return math.Sqrt(max(run.Charged(t.plan.Timeout), leastTime).Seconds())
 }
 

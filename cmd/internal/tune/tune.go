@@ -15,7 +15,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/benchmarks"
 )
 
 // A Plan is a tuning run.
@@ -35,7 +35,7 @@ type Plan struct {
 
 // An Instance is a formula that can be read.
 type Instance struct {
-	bench.Instance
+	benchmarks.Instance
 	SHA256 string
 }
 
@@ -48,8 +48,8 @@ type Outcome struct {
 	Gain     Gain // of Best over the start, on the others
 
 	Training, HeldOut []Instance
-	Validation        []bench.Run // of the solvers "start" and "tuned"
-	Screening         []bench.Run // of single engines
+	Validation        []benchmarks.Run // of the solvers "start" and "tuned"
+	Screening         []benchmarks.Run // of single engines
 }
 
 // Chosen is the best mix if it has held up, or could not be checked in an interrupted run, and

@@ -17,7 +17,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/bench"
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
@@ -36,21 +36,21 @@ func (*world) Machine() string        { return "imagined" }
 func (*world) Cores() int             { return 4 }
 func (*world) Places(threads int) int { return 4 / threads }
 
-func (w *world) Run(_ context.Context, t Trial) (bench.Run, error) {
+func (w *world) Run(_ context.Context, t Trial) (benchmarks.Run, error) {
 	if n := w.runs.Add(1); w.onRun != nil {
 		w.onRun(n)
 	}
 	if _, seen := w.valid.LoadOrStore(t.Mix.String(), true); !seen {
 		if _, err := (config.Job{}).With(t.Mix.Options()); err != nil {
-			return bench.Run{}, err
+			return benchmarks.Run{}, err
 		}
 	}
 	hash := fnv.New64()
 	fmt.Fprint(hash, t.Mix, t.Seed, t.Instance.Path)
-	run := bench.Run{Time: t.Limit}
+	run := benchmarks.Run{Time: t.Limit}
 	seconds, winner := w.mean(t.Mix, len(t.Instance.Path), t.Threads)
 	if seconds *= math.Exp(0.4 * rand.New(rand.NewPCG(hash.Sum64(), 0)).NormFloat64()); seconds < t.Limit.Seconds() {
-		run = bench.Run{Time: time.Duration(seconds * float64(time.Second)), Winner: winner, Answer: map[bool]string{false: "SAT", true: "UNSAT"}[winner == w.liar]}
+		run = benchmarks.Run{Time: time.Duration(seconds * float64(time.Second)), Winner: winner, Answer: map[bool]string{false: "SAT", true: "UNSAT"}[winner == w.liar]}
 	}
 	return run, nil
 }
@@ -94,7 +94,7 @@ func tuneIn(ctx context.Context, t *testing.T, w *world, journalPath string, cha
 	defer journal.Close()
 	p := Plan{Threads: 2, Budget: 10 * time.Minute, Lab: w, Journal: journal, Progress: func(string) {}}
 	for i := range 30 {
-		p.Instances = append(p.Instances, Instance{bench.Instance{Path: strings.Repeat("x", i+1)}, fmt.Sprint(i)})
+		p.Instances = append(p.Instances, Instance{benchmarks.Instance{Path: strings.Repeat("x", i+1)}, fmt.Sprint(i)})
 	}
 	if change != nil {
 		change(&p)

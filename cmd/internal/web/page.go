@@ -14,7 +14,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
-	"github.com/satfolio/satfolio/cmd/internal/display"
+	"github.com/satfolio/satfolio/internal/printable"
 )
 
 var (
@@ -27,7 +27,7 @@ var (
 	// The page has no script, and reloads itself.
 	pageTemplate = sync.OnceValue(func() *template.Template {
 		return template.Must(template.New("page").Funcs(template.FuncMap{
-			"text": display.Printable, "escape": url.PathEscape, "count": humanize.Comma, "ago": humanize.Time,
+			"text": printable.Text, "escape": url.PathEscape, "count": humanize.Comma, "ago": humanize.Time,
 		}).Parse(pageText))
 	})
 )

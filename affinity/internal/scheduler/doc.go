@@ -1,0 +1,2 @@
+// Package scheduler is the system calls that place threads on CPUs.
+package scheduler

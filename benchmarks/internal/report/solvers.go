@@ -1,0 +1,143 @@
+package report
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/satfolio/satfolio/benchmarks/internal/runner"
+)
+
+const virtualBest = "virtual best"
+
+// A task is a formula and a seed.
+type task struct {
+	path string
+	seed uint64
+}
+
+// fastest returns the best run on each task among all solvers but one, as the virtual best's.
+func fastest(runs []runner.Run, except string) (best []runner.Run) {
+	places := map[task]int{}
+	for _, run := range runs {
+		t := task{run.Path, run.Seed}
+		if _, seen := places[t]; !seen {
+			places[t], best = len(best), append(best, runner.Run{Path: run.Path})
+		}
+		if so := &best[places[t]]; run.Solver != except && run.Solved() && (!so.Solved() || run.Time < so.Time) {
+			*so = run
+		}
+	}
+	return best
+}
+
+func all(runner.Run) bool { return true }
+
+// worth returns the tasks on which a solver is the fastest, and how much higher the virtual
+// best's PAR-2 would be without it (Xu, Hutter, Hoos and Leyton-Brown, 2012).
+func worth(results runner.Results, solver string) (wins, marginal string) {
+	runs := results.Runs
+	results.Runs = fastest(runs, "")
+	with, won := results.Score(all), results.ScoreOf(solver).Runs
+	results.Runs = fastest(runs, solver)
+	return fmt.Sprint(won), fmt.Sprintf("%+.0f%%", 100*(results.Score(all).PAR2/with.PAR2-1))
+}
+
+func (r Report) solvers() section {
+	s := section{ID: "solvers", Title: "Solvers", Head: []string{"Solver", "Solved", "PAR-2 (s)", "PAR-2 ratio", "Time ratio", "Fastest on", "Marginal worth"},
+		Text: fmt.Sprintf("PAR-2 is the mean time, with %v for an unsolved run. The time ratio is the geometric mean of those times, each plus %g s. "+
+			"Ratios are to %s. The virtual best takes the fastest solver on each formula and seed, "+
+			"and a solver's marginal worth is how much its PAR-2 would rise without that one.", 2*r.Timeout, runner.RatioShift.Seconds(), r.Solvers[0])}
+	base := r.ScoreOf(r.Solvers[0])
+	row := func(name string, score runner.Score, wins, marginal string) {
+		s.Rows = append(s.Rows, []string{name, fmt.Sprintf("%d/%d", score.Solved, score.Runs), fmt.Sprintf("%.3f", score.PAR2),
+			fmt.Sprintf("%.2f", score.PAR2/base.PAR2), fmt.Sprintf("%.2f", score.Typical/base.Typical), wins, marginal})
+	}
+	for _, solver := range r.Solvers {
+		wins, marginal := worth(r.Results, solver)
+		row(solver, r.ScoreOf(solver), wins, marginal)
+	}
+	row(virtualBest, runner.Results{Timeout: r.Timeout, Runs: fastest(r.Runs, "")}.Score(all), "", "")
+	return s
+}
+
+func (r Report) runsOf(solver string) []runner.Run {
+	return slices.DeleteFunc(slices.Clone(r.Runs), func(run runner.Run) bool { return run.Solver != solver })
+}
+
+func solvedSeconds(runs []runner.Run) (seconds []float64) {
+	for _, run := range runs {
+		if run.Solved() {
+			seconds = append(seconds, run.Time.Seconds())
+		}
+	}
+	slices.Sort(seconds)
+	return seconds
+}
+
+func (r Report) timeAxis(label string, top float64) axis {
+	return logarithmic(label, slices.Min(append(solvedSeconds(r.Runs), top)), top)
+}
+
+func (r Report) cactus() section {
+	best, limit := fastest(r.Runs, ""), r.Timeout.Seconds()
+	p := newPlot("Runs solved within a time", r.timeAxis("seconds", limit), linear("runs solved", float64(len(best))))
+	for i, solver := range r.Solvers {
+		p.line(series{Name: solver, Colour: colour(i)}, staircase(solvedSeconds(r.runsOf(solver)), 1, limit))
+	}
+	if len(r.Solvers) > 1 {
+		p.line(series{Name: virtualBest, Colour: grey, Dashed: true}, staircase(solvedSeconds(best), 1, limit))
+	}
+	return section{ID: "cactus", Title: "Cactus plot", Text: "Higher and further left is better.", Plots: []plot{p}}
+}
+
+func (r Report) scatters() section {
+	s := section{ID: "scatter", Title: "Against the baseline", Text: "One dot for each formula, at its PAR-2; point at it for the name. Below the diagonal is faster than the baseline."}
+	top, base := 2*r.Timeout.Seconds(), grouped(r.runsOf(r.Solvers[0]), pathOf)
+	par2 := func(runs []runner.Run) float64 {
+		return runner.Results{Timeout: r.Timeout, Runs: runs}.Score(all).PAR2
+	}
+	for _, solver := range r.Solvers[1:] {
+		p := newPlot(solver+" against "+r.Solvers[0], r.timeAxis(shortened(r.Solvers[0], 50)+", seconds", top), r.timeAxis(shortened(solver, 35)+", seconds", top))
+		p.line(series{Colour: grey, Dashed: true}, []point{{}, {X: top, Y: top}})
+		own, byAnswer := grouped(r.runsOf(solver), pathOf), map[string][]point{}
+		for _, path := range slices.Sorted(maps.Keys(own)) {
+			answer := "unsolved"
+			if i := slices.IndexFunc(r.Runs, func(run runner.Run) bool { return run.Path == path && run.Solved() }); i >= 0 {
+				answer = r.Runs[i].Answer
+			}
+			byAnswer[answer] = append(byAnswer[answer], point{par2(base[path]), par2(own[path]), path})
+		}
+		for i, answer := range []string{"SAT", "UNSAT", "unsolved"} {
+			if byAnswer[answer] != nil {
+				p.dots(series{Name: answer, Colour: colour(i)}, byAnswer[answer])
+			}
+		}
+		s.Plots = append(s.Plots, p)
+	}
+	return s
+}
+
+func pathOf(run runner.Run) string { return run.Path }
+
+func grouped(runs []runner.Run, by func(runner.Run) string) map[string][]runner.Run {
+	groups := map[string][]runner.Run{}
+	for _, run := range runs {
+		groups[by(run)] = append(groups[by(run)], run)
+	}
+	return groups
+}
+
+func (r Report) families() section {
+	s := section{ID: "families", Title: "By family", Text: "PAR-2 in seconds, and the runs solved.", Head: append([]string{"Family", "Formulas"}, r.Solvers...)}
+	families := grouped(r.Runs, func(run runner.Run) string { return run.Family })
+	for _, family := range slices.Sorted(maps.Keys(families)) {
+		row := []string{family, fmt.Sprint(len(grouped(families[family], pathOf)))}
+		for _, solver := range r.Solvers {
+			score := runner.Results{Timeout: r.Timeout, Runs: families[family]}.ScoreOf(solver)
+			row = append(row, fmt.Sprintf("%.3f (%d/%d)", score.PAR2, score.Solved, score.Runs))
+		}
+		s.Rows = append(s.Rows, row)
+	}
+	return s
+}

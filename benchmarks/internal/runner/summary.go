@@ -1,0 +1,81 @@
+package runner
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"text/tabwriter"
+	"time"
+)
+
+// RatioShift is added to each time before a ratio is taken, so that instances
+// which take next to nothing do not dominate the geometric mean.
+const RatioShift = 100 * time.Millisecond
+
+// A Score sums up one solver's runs.
+type Score struct {
+	Runs, Solved, SAT, Unchecked int
+	PAR2                         float64 // in seconds
+	Typical                      float64 // the geometric mean of the same times, shifted
+}
+
+// Score sums up the runs that are picked.
+func (r Results) Score(picked func(Run) bool) (s Score) {
+	for _, run := range r.Runs {
+		if !picked(run) {
+			continue
+		}
+		if s.Runs++; run.Solved() {
+			s.Solved++
+			if run.Answer == sat {
+				s.SAT++
+			}
+			if run.Unchecked {
+				s.Unchecked++
+			}
+		}
+		s.PAR2 += run.Charged(r.Timeout).Seconds()
+		s.Typical += math.Log((run.Charged(r.Timeout) + RatioShift).Seconds())
+	}
+	s.PAR2, s.Typical = s.PAR2/float64(s.Runs), math.Exp(s.Typical/float64(s.Runs))
+	return s
+}
+
+// ScoreOf sums up a solver's runs.
+func (r Results) ScoreOf(solver string) Score {
+	return r.Score(func(run Run) bool { return run.Solver == solver })
+}
+
+// WriteTable writes each solver's solved runs and PAR-2, and its ratios to the baseline.
+func (r Results) WriteTable(w io.Writer) error {
+	if len(r.Runs) == 0 {
+		return nil
+	}
+	base := r.ScoreOf(r.Solvers[0])
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "solver\tsolved\tSAT\tUNSAT\tPAR-2\tPAR-2 ratio\ttime ratio")
+	var remarks string
+	for _, solver := range r.Solvers {
+		s := r.ScoreOf(solver)
+		fmt.Fprintf(table, "%s\t%d/%d\t%d\t%d\t%.2f\t%.2f\t%.2f\n", solver, s.Solved, s.Runs, s.SAT, s.Solved-s.SAT, s.PAR2, s.PAR2/base.PAR2, s.Typical/base.Typical)
+		if s.Unchecked > 0 {
+			remarks += fmt.Sprintf("%s printed no model in %d runs, so those are not checked.\n", solver, s.Unchecked)
+		}
+	}
+	fmt.Fprintf(table, "\nPAR-2 is the mean in seconds, with %v for an unsolved run. The time ratio is the\n", 2*r.Timeout)
+	fmt.Fprintf(table, "geometric mean of those times, each plus %g s. Ratios are to %s.\n%s", RatioShift.Seconds(), r.Solvers[0], remarks)
+	return table.Flush()
+}
+
+// Faults describes each wrong answer and each program that failed.
+func (r Results) Faults() (faults []string) {
+	for _, run := range r.Runs {
+		place := fmt.Sprintf("%s on %s, seed %d", run.Solver, run.Path, run.Seed)
+		if run.Wrong != "" {
+			faults = append(faults, "WRONG ANSWER from "+place+": "+run.Wrong)
+		} else if run.Failure != "" {
+			faults = append(faults, place+": "+run.Failure)
+		}
+	}
+	return faults
+}
