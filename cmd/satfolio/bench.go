@@ -18,8 +18,9 @@ import (
 
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
-	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/internal/option"
 	"github.com/satfolio/satfolio/internal/printable"
 )
 
@@ -62,7 +63,7 @@ The exit code is 1 if an answer is wrong or a solver fails.`,
 	f.StringSliceVar(&flags.sets, "set", nil, "take only the sets in `LIST` from an index")
 	f.UintVar(&flags.runs, "runs", 1, "`N` runs on each formula, with the seeds from --seed on")
 	addReportFlag(command, &flags.report)
-	addOptions(command, config.Solving|config.Reading|config.Printing|config.Joining, "preset", "config", "json", "exit-zero")
+	addOptions(command, option.Solving|option.Reading|option.Printing|option.Joining, "preset", "config", "json", "exit-zero")
 	return command
 }
 
@@ -85,7 +86,7 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 	if plan.Instances, err = benchmarks.Find(paths, flags.sets); err != nil {
 		return err
 	}
-	var own []config.Settings
+	var own []option.Settings
 	if plan.Solvers, own, err = flags.solvers(settings, command.Flags()); err != nil {
 		return err
 	}
@@ -137,7 +138,7 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 }
 
 // spread has the plan's runs done by a cluster's workers.
-func spread(plan *benchmarks.Plan, lab *cluster.Lab, solvers []config.Settings) error {
+func spread(plan *benchmarks.Plan, lab *cluster.Lab, solvers []option.Settings) error {
 	for _, s := range solvers {
 		if s.Solve.Threads > lab.Cores() {
 			return fmt.Errorf("runs of %d threads would compete for the %d cores of a worker", s.Solve.Threads, lab.Cores())
@@ -156,7 +157,7 @@ func spread(plan *benchmarks.Plan, lab *cluster.Lab, solvers []config.Settings) 
 }
 
 // solvers gives satfolio's configurations the common flags, and also returns their settings.
-func (f benchFlags) solvers(common config.Settings, commonFlags *pflag.FlagSet) (solvers []benchmarks.Solver, own []config.Settings, err error) {
+func (f benchFlags) solvers(common option.Settings, commonFlags *pflag.FlagSet) (solvers []benchmarks.Solver, own []option.Settings, err error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, nil, err
@@ -172,7 +173,7 @@ func (f benchFlags) solvers(common config.Settings, commonFlags *pflag.FlagSet) 
 			}
 		}
 		if e.flag != "peer" {
-			inherited, settings, err := common.SolveArguments(commonFlags, s.Command)
+			inherited, settings, err := cli.SolveArguments(common, commonFlags, s.Command)
 			if own = append(own, settings); err != nil && strings.Contains(err.Error(), e.text) {
 				return nil, nil, err // it names the preset or the file
 			} else if err != nil {

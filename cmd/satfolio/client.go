@@ -13,11 +13,12 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/satfolio/satfolio/cmd/internal/client"
+	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
-	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
-	"github.com/satfolio/satfolio/cmd/internal/order"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/client"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // A queueCommand works on a daemon's folder or a cluster.
@@ -25,13 +26,13 @@ type queueCommand struct {
 	everyJob   bool // a flag stands for the arguments
 	needsJobs  bool
 	saveProofs bool
-	run        func(ctx context.Context, c client.Client, settings config.Settings, args []string) error
+	run        func(ctx context.Context, c client.Client, settings option.Settings, args []string) error
 }
 
 func newSubmitCommand() *cobra.Command {
 	var flags submissionFlags
 	q := &queueCommand{needsJobs: true, saveProofs: true}
-	q.run = func(ctx context.Context, c client.Client, settings config.Settings, files []string) error {
+	q.run = func(ctx context.Context, c client.Client, settings option.Settings, files []string) error {
 		submission, err := flags.submission(settings)
 		if err != nil {
 			return err
@@ -52,7 +53,7 @@ The exit code is 1 if a file cannot be submitted or a result is ERROR, and other
 func newRetryCommand() *cobra.Command {
 	var flags submissionFlags
 	q := &queueCommand{needsJobs: true, saveProofs: true}
-	q.run = func(ctx context.Context, c client.Client, settings config.Settings, jobs []string) error {
+	q.run = func(ctx context.Context, c client.Client, settings option.Settings, jobs []string) error {
 		submission, err := flags.submission(settings)
 		if err == nil && q.everyJob {
 			jobs, err = c.Failed(ctx)
@@ -85,11 +86,11 @@ func (f *submissionFlags) addTo(command *cobra.Command) *cobra.Command {
 	f.BoolVar(&f.wait, "wait", false, "wait for the results, and print them in order")
 	f.IntVar(&f.priority, "priority", 0, "higher `N` goes first; it may be negative")
 	f.BoolVar(&f.proof, "proof", false, "write a DRAT proof: in the daemon's out/, or from a cluster here, with --wait")
-	addOptions(command, config.Solving|config.Reading|config.Asking|config.Clustering, "start-from", "lease")
+	addOptions(command, option.Solving|option.Reading|option.Asking|option.Clustering, "start-from", "lease")
 	return command
 }
 
-func (f *submissionFlags) submission(settings config.Settings) (client.Submission, error) {
+func (f *submissionFlags) submission(settings option.Settings) (client.Submission, error) {
 	options := settings.Options()
 	if f.Changed("priority") {
 		options["priority"] = strconv.Itoa(f.priority)
@@ -97,11 +98,11 @@ func (f *submissionFlags) submission(settings config.Settings) (client.Submissio
 	if f.Changed("proof") {
 		options["proof"] = strconv.FormatBool(f.proof)
 	}
-	return client.Submission{Options: options, Wait: f.wait}, order.CheckSubmitted(options)
+	return client.Submission{Options: options, Wait: f.wait}, jobfile.CheckSubmitted(options)
 }
 
 func newStatusCommand() *cobra.Command {
-	q := &queueCommand{run: func(ctx context.Context, c client.Client, _ config.Settings, jobs []string) error {
+	q := &queueCommand{run: func(ctx context.Context, c client.Client, _ option.Settings, jobs []string) error {
 		if len(jobs) == 0 {
 			return c.PrintStatus(ctx)
 		}
@@ -118,7 +119,7 @@ func newStatusCommand() *cobra.Command {
 
 func newCancelCommand() *cobra.Command {
 	q := &queueCommand{needsJobs: true}
-	q.run = func(ctx context.Context, c client.Client, _ config.Settings, jobs []string) error {
+	q.run = func(ctx context.Context, c client.Client, _ option.Settings, jobs []string) error {
 		if q.everyJob {
 			return c.CancelAllJobs(ctx)
 		}
@@ -153,7 +154,7 @@ func (q *queueCommand) bind(command *cobra.Command) *cobra.Command {
 		defer queue.Close()
 		return q.run(command.Context(), client.Client{Queue: queue, Out: os.Stdout, JSON: settings.JSON}, settings, args)
 	}
-	addOptions(command, config.Printing|config.Joining, "quiet", "exit-zero")
+	addOptions(command, option.Printing|option.Joining, "quiet", "exit-zero")
 	return command
 }
 
@@ -168,7 +169,7 @@ func (q *queueCommand) checkArguments(command *cobra.Command, args []string, que
 	return arguments(queue, math.MaxInt)(command, args)
 }
 
-func (q *queueCommand) openCluster(command *cobra.Command, settings config.Settings, args []string) (client.Queue, error) {
+func (q *queueCommand) openCluster(command *cobra.Command, settings option.Settings, args []string) (client.Queue, error) {
 	err := q.checkArguments(command, args, 0)
 	if takesJobs(command) {
 		err = cmp.Or(err, daemon.Check(settings))
@@ -180,14 +181,14 @@ func (q *queueCommand) openCluster(command *cobra.Command, settings config.Setti
 	return &cluster.Queue{Cluster: c, Limits: settings.Run, SaveProofs: q.saveProofs}, err
 }
 
-func (q *queueCommand) openFolder(command *cobra.Command, settings config.Settings, args []string) (client.Queue, error) {
+func (q *queueCommand) openFolder(command *cobra.Command, settings option.Settings, args []string) (client.Queue, error) {
 	if command.Flag("nats").Changed && len(args) > 0 && settings.Broker.URL != "" {
 		return nil, fmt.Errorf("%s is a folder, and --nats names a cluster; give only one queue, and name formulas as files", args[0])
 	}
 	err := q.checkArguments(command, args, 1)
 	command.Flags().Visit(func(flag *pflag.Flag) {
 		forFolders := []string{"wait", "json", "config", "priority", "all", "failed"}
-		if !slices.Contains(forFolders, flag.Name) && !config.IsJobFlag(flag.Name) {
+		if !slices.Contains(forFolders, flag.Name) && !cli.IsJobFlag(flag.Name) {
 			err = cmp.Or(err, errors.New("--"+flag.Name+" is for a cluster, and cannot go with a folder"))
 		}
 	})

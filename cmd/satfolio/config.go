@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 func newConfigCommand() *cobra.Command {
@@ -22,6 +22,6 @@ func newConfigCommand() *cobra.Command {
 			return settings.Write(os.Stdout)
 		},
 	}
-	addOptions(command, config.Everything)
+	addOptions(command, option.Everything)
 	return command
 }

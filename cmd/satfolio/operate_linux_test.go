@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 

@@ -5,18 +5,19 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/engines/registry"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // addOptions gives a command the flags of a scope, but for the named ones.
-func addOptions(command *cobra.Command, scope config.Scope, except ...string) {
-	config.AddFlags(command.Flags(), scope, except...)
+func addOptions(command *cobra.Command, scope option.Scope, except ...string) {
+	cli.AddFlags(command.Flags(), scope, except...)
 	addCompletions(command)
 }
 
 func addCompletions(command *cobra.Command) {
-	for flag, words := range map[string][]string{"preset": config.Presets(), "engines": engineNames()} {
+	for flag, words := range map[string][]string{"preset": option.Presets(), "engines": engineNames()} {
 		// This fails only for a flag that the command has left out.
 		_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 	}
@@ -29,8 +30,8 @@ func engineNames() (names []string) {
 	return names
 }
 
-func loadOptions(command *cobra.Command) (config.Settings, error) {
-	settings, err := config.Load(command.Flags())
+func loadOptions(command *cobra.Command) (option.Settings, error) {
+	settings, err := cli.Load(command.Flags())
 	if refusal := settings.Strictly(settings.Warnings); err == nil && refusal != nil {
 		return settings, refusal
 	}

@@ -15,9 +15,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
-	"github.com/satfolio/satfolio/cmd/internal/order"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
+	"github.com/satfolio/satfolio/internal/option"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
@@ -66,7 +67,7 @@ func sampleOptions(t *testing.T) map[string]map[string]string {
 
 // loadFrom returns a command's settings when the options come from one source. For bench it also
 // returns those of the solver that it starts.
-func loadFrom(t *testing.T, name, source string, options map[string]string) (own, solver config.Settings, err error) {
+func loadFrom(t *testing.T, name, source string, options map[string]string) (own, solver option.Settings, err error) {
 	command, arguments := findCommand(t, name), []string{}
 	text, setenv := map[string]string{}, func(key, value string) {
 		variable := "SATFOLIO_" + strings.ToUpper(strings.ReplaceAll(key, "-", "_"))
@@ -94,11 +95,11 @@ func loadFrom(t *testing.T, name, source string, options map[string]string) (own
 	if err := command.ParseFlags(arguments); err != nil {
 		return own, solver, err
 	}
-	own, err = config.Load(command.Flags())
+	own, err = cli.Load(command.Flags())
 	if err == nil && name == "serve" {
 		err = daemon.Check(own)
 	} else if err == nil && name == "bench" {
-		_, solver, err = own.SolveArguments(command.Flags(), nil)
+		_, solver, err = cli.SolveArguments(own, command.Flags(), nil)
 	}
 	return own, solver, err
 }
@@ -112,7 +113,7 @@ func fateOf(t *testing.T, name, source, key string, options map[string]string) s
 	delete(others, key)
 	ownBefore, solverBefore, err := loadFrom(t, name, source, others)
 	testkit.Must(t, err)
-	warned := slices.ContainsFunc(own.Ignored, func(i config.Ignored) bool { return i.Key == key }) && takesJobs(findCommand(t, name))
+	warned := slices.ContainsFunc(own.Ignored, func(i option.Ignored) bool { return i.Key == key }) && takesJobs(findCommand(t, name))
 	own.Ignored, ownBefore.Ignored = nil, nil
 	changed := !reflect.DeepEqual(own, ownBefore) || !maps.Equal(solver.Question.Options(), solverBefore.Question.Options()) ||
 		!reflect.DeepEqual(solver.Run, solverBefore.Run)
@@ -158,7 +159,7 @@ func TestEveryKeyFromEverySourceFaresAsTheManualSays(t *testing.T) {
 
 func TestEveryKeyOfAJobReachesItsWorkerOrIsRefused(t *testing.T) {
 	fates := documented(t)
-	worker, err := config.Job{}.With(map[string]string{"seed": "7", "engines": "gsat"})
+	worker, err := option.Job{}.With(map[string]string{"seed": "7", "engines": "gsat"})
 	testkit.Must(t, err)
 	for key, options := range sampleOptions(t) {
 		switch key {
@@ -171,18 +172,18 @@ func TestEveryKeyOfAJobReachesItsWorkerOrIsRefused(t *testing.T) {
 		for key, value := range options {
 			text += fmt.Sprintf("%s: %q\n", key, value)
 		}
-		inFile, err := order.ReadJobFile(strings.NewReader(text), true)
+		inFile, err := jobfile.Read(strings.NewReader(text), true)
 		testkit.Must(t, err)
-		submitted, _, err := order.Plain("a.cnf").With(options) // by submit or over HTTP
+		submitted, _, err := jobfile.Plain("a.cnf").With(options) // by submit or over HTTP
 		testkit.Must(t, err)
-		for source, j := range map[string]order.JobFile{"a job file": inFile, "a submission": submitted} {
-			settings, _, err := j.Apply(config.Job{})
+		for source, j := range map[string]jobfile.Job{"a job file": inFile, "a submission": submitted} {
+			settings, _, err := j.Apply(option.Job{})
 			if applies := fates[key]["job"] == "applies"; applies != (err == nil) {
 				t.Errorf("%s from %s: %v", key, source, err)
 			} else if !applies {
 				continue
 			}
-			onWorker, _, err := order.JobFile{File: "a", Options: settings.Options()}.ApplyOnWorker(worker.Run)
+			onWorker, _, err := jobfile.Job{File: "a", Options: settings.Options()}.ApplyOnWorker(worker.Run)
 			shownAs := strings.Replace(key, "preset", "engines", 1)
 			if sent := settings.Options()[shownAs]; err != nil || sent == "" || onWorker.Options()[shownAs] != sent {
 				t.Errorf("%s from %s was sent as %q, and became %v, %v", key, source, sent, onWorker.Options(), err)
@@ -192,11 +193,11 @@ func TestEveryKeyOfAJobReachesItsWorkerOrIsRefused(t *testing.T) {
 }
 
 func TestAJobThatAsksForADefaultOverridesTheWorker(t *testing.T) {
-	worker, err := config.Job{}.With(map[string]string{"seed": "7", "engines": "gsat", "no-simplify": "true"})
+	worker, err := option.Job{}.With(map[string]string{"seed": "7", "engines": "gsat", "no-simplify": "true"})
 	testkit.Must(t, err)
-	asked, err := config.Job{}.With(map[string]string{"seed": "0", "preset": "default", "no-simplify": "false"})
+	asked, err := option.Job{}.With(map[string]string{"seed": "0", "preset": "default", "no-simplify": "false"})
 	testkit.Must(t, err)
-	got, _, err := order.JobFile{File: "a", Options: asked.Options()}.ApplyOnWorker(worker.Run)
+	got, _, err := jobfile.Job{File: "a", Options: asked.Options()}.ApplyOnWorker(worker.Run)
 	if err != nil || got.Solve.Seed != 0 || got.Solve.Engines != nil || got.Solve.NoSimplify {
 		t.Errorf("%+v, %v", got.Solve, err)
 	}

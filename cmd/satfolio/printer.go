@@ -6,9 +6,9 @@ import (
 	"os"
 	"slices"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // A printer sends a job's outcome to standard output and its warnings to standard error, and
@@ -23,7 +23,7 @@ type format interface {
 	End(job.Result) error
 }
 
-func newPrinter(settings config.Settings) *printer {
+func newPrinter(settings option.Settings) *printer {
 	p := &printer{format: display.NewText(os.Stdout, settings)}
 	if settings.JSON {
 		p.format = job.NewJSON(os.Stdout, false)

@@ -8,13 +8,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
-	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
-	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
-	"github.com/satfolio/satfolio/cmd/internal/service"
-	"github.com/satfolio/satfolio/cmd/internal/web"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/service"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/web"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 func newServeCommand() *cobra.Command {
@@ -30,8 +31,8 @@ With --nats, a cluster's workers run the jobs, each within its own budget.`,
 		Args:    arguments(1, 1),
 		RunE:    func(command *cobra.Command, args []string) error { return serve(command, args[0]) },
 	}
-	addOptions(command, config.Everything, "proof", "start-from", "json", "exit-zero", "worker-listen")
-	config.Ignore(command.Flags(), "lease", "the workers set it")
+	addOptions(command, option.Everything, "proof", "start-from", "json", "exit-zero", "worker-listen")
+	cli.Ignore(command.Flags(), "lease", "the workers set it")
 	return command
 }
 
@@ -53,7 +54,7 @@ func serve(command *cobra.Command, dir string) error {
 		budget = pool.NewBudget()
 	}
 	manager, first := service.New(command.Context(), settings), settings
-	reloads := manager.Reloads(func() (config.Settings, error) {
+	reloads := manager.Reloads(func() (option.Settings, error) {
 		next, err := loadOptions(command)
 		err = cmp.Or(err, checkReload(first, next))
 		next.Run = budget.Fill(next.Run)
@@ -76,14 +77,14 @@ func serve(command *cobra.Command, dir string) error {
 	return d.Run(command.Context(), reloads, manager.Alive)
 }
 
-func checkReload(first, next config.Settings) error {
+func checkReload(first, next option.Settings) error {
 	if next.Serve.Listen != first.Serve.Listen || next.Broker != first.Broker || next.Cluster != first.Cluster {
 		return errors.New("listen and the options of the cluster cannot change without a restart")
 	}
 	return nil
 }
 
-func newExecutor(f *folder.Folder, settings config.Settings, log *slog.Logger) (daemon.Executor, error) {
+func newExecutor(f *folder.Folder, settings option.Settings, log *slog.Logger) (daemon.Executor, error) {
 	if settings.Broker.URL == "" {
 		if sent, _ := f.List(folder.Sent); slices.ContainsFunc(sent, folder.IsID) {
 			log.Warn("a cluster may still have jobs of this folder; they are removed when it is next served with --nats")

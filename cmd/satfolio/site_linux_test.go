@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/testkit"
 )

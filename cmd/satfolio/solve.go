@@ -9,10 +9,11 @@ import (
 	"golang.org/x/term"
 
 	"github.com/satfolio/satfolio/affinity"
-	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 func newSolveCommand(exitCode *int) *cobra.Command {
@@ -52,12 +53,12 @@ The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 f
 			return out.End(result)
 		},
 	}
-	config.AddSolveFlags(command.Flags())
+	cli.AddSolveFlags(command.Flags())
 	addCompletions(command)
 	return command
 }
 
-func solve(command *cobra.Command, path string, settings config.Settings, out *printer) job.Result {
+func solve(command *cobra.Command, path string, settings option.Settings, out *printer) job.Result {
 	input, name, err := job.Open(path)
 	if err != nil {
 		return job.Failure(cmp.Or(misspeltCommand(command, []string{path}), err))

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/benchmarks"
-	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/tune"
+	"github.com/satfolio/satfolio/internal/option"
 	"github.com/satfolio/satfolio/internal/printable"
 	"github.com/satfolio/satfolio/internal/unpack"
 )
@@ -41,13 +41,13 @@ far, and the same command resumes from the journal.`,
 		RunE:    func(command *cobra.Command, args []string) error { return runTuner(command, args, flags) },
 	}
 	f := command.Flags()
-	f.Var(config.Duration(&flags.budget), "budget", "wall-clock time for the whole run, resumed or not")
+	f.Var(option.Duration(&flags.budget), "budget", "wall-clock time for the whole run, resumed or not")
 	f.StringVar(&flags.out, "out", "tuned.yaml", "write the config file to `FILE`")
 	f.StringVar(&flags.journal, "journal", "", "record the trials in `FILE` (default: the config file's name and .journal)")
 	f.StringSliceVar(&flags.sets, "set", nil, "take only the sets in `LIST` from an index")
 	f.BoolVar(&flags.random, "random-search", false, "only sample mixes at random, as a yardstick for the search")
 	addReportFlag(command, &flags.report)
-	addOptions(command, config.Solving|config.Reading|config.Printing|config.Joining, "verify", "json", "exit-zero")
+	addOptions(command, option.Solving|option.Reading|option.Printing|option.Joining, "verify", "json", "exit-zero")
 	return command
 }
 

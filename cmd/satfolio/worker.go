@@ -10,11 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
-	"github.com/satfolio/satfolio/cmd/internal/config"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
-	"github.com/satfolio/satfolio/cmd/internal/service"
-	"github.com/satfolio/satfolio/cmd/internal/web"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/service"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/web"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 func newWorkerCommand() *cobra.Command {
@@ -30,9 +31,9 @@ back. It keeps their files in the user's cache folder (XDG_CACHE_HOME).`,
 		Args:    arguments(0, 0),
 		RunE:    func(command *cobra.Command, _ []string) error { return work(command) },
 	}
-	scope := config.Solving | config.Reading | config.Printing | config.Working | config.Guarding | config.Logging | config.Joining | config.Clustering
+	scope := option.Solving | option.Reading | option.Printing | option.Working | option.Guarding | option.Logging | option.Joining | option.Clustering
 	addOptions(command, scope, "json", "exit-zero", "attempts")
-	config.Ignore(command.Flags(), "lenient", "a job's submitter decides it")
+	cli.Ignore(command.Flags(), "lenient", "a job's submitter decides it")
 	command.Flags().Func("listen", "the same as --worker-listen `ADDRESS`", func(address string) error {
 		return command.Flags().Set("worker-listen", address)
 	})
@@ -42,12 +43,12 @@ back. It keeps their files in the user's cache folder (XDG_CACHE_HOME).`,
 // A workerService is a worker with the options of its HTTP side.
 type workerService struct {
 	*cluster.Worker
-	serve atomic.Pointer[config.Serve]
+	serve atomic.Pointer[option.Serve]
 }
 
-func (w *workerService) Limits() config.Serve { return *w.serve.Load() }
+func (w *workerService) Limits() option.Serve { return *w.serve.Load() }
 
-func loadWorkerOptions(command *cobra.Command, budget pool.Budget) (config.Settings, error) {
+func loadWorkerOptions(command *cobra.Command, budget pool.Budget) (option.Settings, error) {
 	settings, err := loadOptions(command)
 	settings.Run = budget.Fill(settings.Run)
 	settings.Serve.Listen = settings.WorkerListen
@@ -65,7 +66,7 @@ func work(command *cobra.Command) error {
 	}
 	manager := service.New(command.Context(), settings)
 	drains := manager.Drains()
-	reloads := manager.Reloads(func() (config.Settings, error) {
+	reloads := manager.Reloads(func() (option.Settings, error) {
 		next, err := loadWorkerOptions(command, budget)
 		return next, cmp.Or(err, checkReload(settings, next))
 	})
@@ -102,11 +103,11 @@ func work(command *cobra.Command) error {
 }
 
 // dial connects a command that is not a service, and so logs only warnings.
-func dial(ctx context.Context, settings config.Settings) (*cluster.Cluster, error) {
+func dial(ctx context.Context, settings option.Settings) (*cluster.Cluster, error) {
 	return cluster.Dial(ctx, settings.Broker, settings.Cluster, slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})))
 }
 
-func dialLab(ctx context.Context, settings config.Settings) (*cluster.Lab, error) {
+func dialLab(ctx context.Context, settings option.Settings) (*cluster.Lab, error) {
 	c, err := dial(ctx, settings)
 	if err != nil {
 		return nil, err

@@ -31,7 +31,7 @@ func TestAReportLeavesOtherFilesBesideItAlone(t *testing.T) {
 	for _, other := range []struct{ name, content string }{
 		{"r.csv", "name,price\npen,2\n"},
 		{"r.csv", "no line end"},
-		{"r.csv", strings.Join(columns, ",") + ",my notes\n"},
+		{"r.csv", "format,solver,file,family,seed,status,seconds,winner,fault,my notes\n"},
 		{"r.jsonl", `{"format":1,"status":"SAT"}` + "\n"},
 		{"r.jsonl", `{"journal":"satfolio tune","format":1}` + "\n"},
 	} {

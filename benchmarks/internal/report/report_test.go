@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/benchmarks/internal/runner"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func TestTheVirtualBestAndEachSolversWorth(t *testing.T) {
@@ -45,9 +44,10 @@ func TestStagnationIsToldFromChance(t *testing.T) {
 func TestNamesStayTextInASpreadsheet(t *testing.T) {
 	for name, want := range map[string]string{"a.cnf": "a.cnf", "/data/a": "/data/a", "=1+1": "'=1+1", "@x": "'@x", "-2": "'-2", "1-2": "'1-2", ".5": "'.5", "\t=x": `'\t=x`, "a;=x": "a;'=x"} {
 		var table strings.Builder
-		if err := Report{Alone: []runner.Run{{Solver: "s", Path: name}}}.writeCSV(&table); err != nil {
-t.Fatal(err)
-}
+		r := Report{Alone: []runner.Run{{Solver: "s", Path: name}}}
+		if err := r.writeCSV(&table); err != nil {
+			t.Fatal(err)
+		}
 		if !strings.Contains(table.String(), "s,"+want+",") {
 			t.Errorf("%q: %s", name, &table)
 		}

@@ -18,9 +18,9 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/satfolio/satfolio/cmd/internal/broker"
-	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/cluster/broker"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 const (
@@ -32,8 +32,8 @@ const (
 type Cluster struct {
 	conn    *nats.Conn
 	js      jetstream.JetStream
-	broker  config.Broker
-	options config.Cluster
+	broker  option.Broker
+	options option.Cluster
 	log     *slog.Logger
 	service bool
 
@@ -53,7 +53,7 @@ type Cluster struct {
 }
 
 // Dial returns an error if the broker cannot be used now. It is for commands that people wait for.
-func Dial(ctx context.Context, address config.Broker, options config.Cluster, log *slog.Logger) (*Cluster, error) {
+func Dial(ctx context.Context, address option.Broker, options option.Cluster, log *slog.Logger) (*Cluster, error) {
 	c, err := connect(address, options, log, false)
 	if err != nil {
 		return nil, err
@@ -68,11 +68,11 @@ func Dial(ctx context.Context, address config.Broker, options config.Cluster, lo
 }
 
 // Join returns at once, and waits for the broker whenever it needs it. It is for services.
-func Join(address config.Broker, options config.Cluster, log *slog.Logger) (*Cluster, error) {
+func Join(address option.Broker, options option.Cluster, log *slog.Logger) (*Cluster, error) {
 	return connect(address, options, log, true)
 }
 
-func connect(address config.Broker, options config.Cluster, log *slog.Logger, service bool) (*Cluster, error) {
+func connect(address option.Broker, options option.Cluster, log *slog.Logger, service bool) (*Cluster, error) {
 	const packedAtOnce = 4
 	c := &Cluster{broker: address, options: options, log: log, service: service, packing: make(chan struct{}, packedAtOnce)}
 	c.health = health{log: log, problems: map[string]problem{}}

@@ -14,7 +14,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 )
 

@@ -10,10 +10,10 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
-	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/cmd/internal/order"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // A Feeder is a daemon's executor that has the cluster run the tasks. The folder stays the truth:
@@ -79,20 +79,20 @@ func (fd *Feeder) locked(work func()) {
 }
 
 // Configure has nothing to do: the budgets are the workers'.
-func (*Feeder) Configure(config.Run) {}
+func (*Feeder) Configure(option.Run) {}
 
 // Submit starts the tasks on their way.
 func (fd *Feeder) Submit(tasks ...*pool.Task) {
 	for _, t := range tasks {
 		ctx, abandon := context.WithCancelCause(fd.ctx)
 		j := &remoteJob{Feeder: fd, task: t, abandon: abandon, ended: make(chan struct{})}
-		j.slot = newSlot(t.Priority, fd.sizeOf(t.Order))
-		sent := fd.folder.Has(markerOf(t.Order.ID))
+		j.slot = newSlot(t.Priority, fd.sizeOf(t.Spec))
+		sent := fd.folder.Has(markerOf(t.Spec.ID))
 		var earlier *remoteJob
 		fd.locked(func() {
 			fd.serial++
-			j.serial, earlier = fd.serial, fd.active[t.Order.ID]
-			fd.jobs[t], fd.active[t.Order.ID] = j, j
+			j.serial, earlier = fd.serial, fd.active[t.Spec.ID]
+			fd.jobs[t], fd.active[t.Spec.ID] = j, j
 			fd.window.add(j.slot, sent)
 		})
 		fd.group.Go(func() {
@@ -103,8 +103,8 @@ func (fd *Feeder) Submit(tasks ...*pool.Task) {
 			j.run(ctx)
 			fd.locked(func() {
 				fd.window.remove(j.slot)
-				if fd.active[t.Order.ID] == j {
-					delete(fd.active, t.Order.ID)
+				if fd.active[t.Spec.ID] == j {
+					delete(fd.active, t.Spec.ID)
 				}
 			})
 			close(j.ended)
@@ -113,7 +113,7 @@ func (fd *Feeder) Submit(tasks ...*pool.Task) {
 }
 
 // sizeOf is about the bytes that a job will take on the broker.
-func (fd *Feeder) sizeOf(o order.Order) (size int64) {
+func (fd *Feeder) sizeOf(o execute.Spec) (size int64) {
 	if info, err := fd.folder.Lstat(path.Join(folder.Work, o.Name)); err == nil {
 		size = info.Size()
 	}
@@ -126,7 +126,7 @@ func (fd *Feeder) sizeOf(o order.Order) (size int64) {
 // Cancel ends a task at once, even while the broker is away.
 func (fd *Feeder) Cancel(t *pool.Task) {
 	if fd.takeOut(t, errCancelled) {
-		t.Done(order.Cancelled())
+		t.Done(execute.Cancelled())
 	}
 }
 
@@ -160,7 +160,7 @@ func (fd *Feeder) State() pool.State {
 	state, running := stateOf(fd.workers)
 	for _, remote := range slices.SortedFunc(maps.Values(fd.jobs), func(a, b *remoteJob) int { return a.serial - b.serial }) {
 		j, runs := running[remote.id]
-		j.Name, j.ID, j.Priority = remote.task.Order.Name, remote.task.Order.ID, remote.task.Priority
+		j.Name, j.ID, j.Priority = remote.task.Spec.Name, remote.task.Spec.ID, remote.task.Priority
 		state.List(j, runs)
 	}
 	state.Problems = append(state.Problems, fd.cluster.health.list()...)

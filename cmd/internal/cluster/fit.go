@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // limits are what a worker allows a job, or what a job asks for. 0 is no limit, or no demand.
@@ -20,14 +20,14 @@ type limits struct {
 	Timeout  time.Duration `json:"timeout_ns"`
 }
 
-func limitsOf(run config.Run) limits {
+func limitsOf(run option.Run) limits {
 	return limits{run.Memory, cmp.Or(run.MaxInput, cnf.DefaultMaxBytes), run.Solve.Threads, run.Timeout}
 }
 
 // demands are those on which the result depends. With fewer threads a job only takes longer,
 // unless it is deterministic.
 func (r *record) demands() limits {
-	asked, _ := config.Job{}.With(r.Options) // the worker that takes it reports an error
+	asked, _ := option.Job{}.With(r.Options) // the worker that takes it reports an error
 	demands := limits{Memory: max(asked.Memory, 2*r.Outgrew), MaxInput: asked.MaxInput, Timeout: asked.Timeout}
 	if asked.Memory > 0 {
 		demands.Memory = asked.Memory
@@ -89,7 +89,7 @@ func (w *Worker) anyOther(ctx context.Context, r *record, wanted func(limits) bo
 
 // outgrown reports whether a job that ran out of this worker's memory can try a larger one.
 func (w *Worker) outgrown(ctx context.Context, r *record, memory int64) bool {
-	asked, _ := config.Job{}.With(r.Options)
+	asked, _ := option.Job{}.With(r.Options)
 	if r.Machine != "" || len(r.Nodes) > 1 || asked.Memory > 0 && asked.Memory <= memory {
 		return false
 	}

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/affinity"
-	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/cmd/internal/order"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cnf"
 )
 
@@ -28,7 +28,7 @@ type parcel struct {
 
 // pack puts together a job that stands in a folder. An error that is not ctx's or a full disk's is
 // the job's own fault.
-func (c *Cluster) pack(ctx context.Context, f *folder.Folder, o order.Order, priority int) (p parcel, err error) {
+func (c *Cluster) pack(ctx context.Context, f *folder.Folder, o execute.Spec, priority int) (p parcel, err error) {
 	select {
 	case c.packing <- struct{}{}:
 		defer func() { <-c.packing }()
@@ -60,7 +60,7 @@ func (c *Cluster) pack(ctx context.Context, f *folder.Folder, o order.Order, pri
 }
 
 // join writes the parts of a formula into one draft.
-func (p *parcel) join(ctx context.Context, f *folder.Folder, in *order.Input, options cnf.ReadOptions) (*os.File, error) {
+func (p *parcel) join(ctx context.Context, f *folder.Folder, in *execute.Input, options cnf.ReadOptions) (*os.File, error) {
 	formula, err := in.Read(ctx, reading(options))
 	if err != nil {
 		return nil, err
@@ -74,7 +74,7 @@ func (p *parcel) join(ctx context.Context, f *folder.Folder, in *order.Input, op
 	p.close = func() {
 		in.Close()
 		file.Close()
-		order.Discard(f, draft)
+		execute.Discard(f, draft)
 	}
 	return file, err
 }

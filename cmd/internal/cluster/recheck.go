@@ -9,10 +9,10 @@ import (
 	"os"
 	"slices"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // claims are the models in a result.
@@ -52,7 +52,7 @@ var errWrongModel = errors.New("a model is wrong")
 // projected cannot be checked.
 func recheck(ctx context.Context, r *record, result io.Reader, read reader) error {
 	var all claims
-	settings, err := config.Job{}.With(r.Options)
+	settings, err := option.Job{}.With(r.Options)
 	if err == nil {
 		err = json.NewDecoder(result).Decode(&all)
 	}
@@ -75,7 +75,7 @@ func (c claims) hasModels() bool {
 // errAllChecked ends the reading at the last answer, as a limit or an error ended the worker's.
 var errAllChecked = errors.New("all answers are checked")
 
-func (c claims) checkOn(ctx context.Context, settings config.Job, read reader) error {
+func (c claims) checkOn(ctx context.Context, settings option.Job, read reader) error {
 	options, answers := reading(settings.ReadOptions()), c.Answers
 	if options.Strict, options.Lenient = false, true; len(answers) > 0 {
 		options.Query = func(f *cnf.Formula, assumptions []int) error {

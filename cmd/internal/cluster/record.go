@@ -11,8 +11,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/cmd/internal/order"
 )
 
 const (
@@ -23,7 +23,7 @@ const (
 // A record is a job's state.
 type record struct {
 	ID string `json:"id"`
-	order.Origin
+	execute.Origin
 	Options  map[string]string `json:"options,omitempty"`
 	Warnings []string          `json:"warnings,omitempty"`
 	Priority int               `json:"priority,omitempty"`
@@ -166,7 +166,7 @@ func (c *Cluster) end(ctx context.Context, id string, e ending, valid func(*reco
 }
 
 func (c *Cluster) cancel(ctx context.Context, id string) (accepted bool, err error) {
-	accepted, err = c.end(ctx, id, ending{Summary: order.Cancelled().Summary}, func(*record) bool { return true })
+	accepted, err = c.end(ctx, id, ending{Summary: execute.Cancelled().Summary}, func(*record) bool { return true })
 	if !accepted {
 		return false, err
 	}

@@ -9,11 +9,11 @@ import (
 	"path"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
-	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/cmd/internal/order"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // A remoteJob is a feeder's task on its way through the cluster, on a goroutine of its own.
@@ -31,7 +31,7 @@ type remoteJob struct {
 func (j *remoteJob) run(ctx context.Context) {
 	outcome, err := j.carry(ctx)
 	for ctx.Err() == nil && (errors.Is(err, errGone) || folder.IsFull(err)) {
-		order.Discard(j.folder, outcome.Draft)
+		execute.Discard(j.folder, outcome.Draft)
 		if folder.IsFull(err) {
 			j.locked(func() { j.full = err })
 		} else {
@@ -42,26 +42,26 @@ func (j *remoteJob) run(ctx context.Context) {
 		j.locked(func() { j.full = nil })
 	}
 	if err != nil {
-		order.Discard(j.folder, outcome.Draft)
-		outcome = order.Failure(err)
+		execute.Discard(j.folder, outcome.Draft)
+		outcome = execute.Failure(err)
 	}
 	if ctx.Err() == nil && j.takeOut(j.task, nil) {
 		j.task.Done(outcome)
 	} else {
-		order.Discard(j.folder, outcome.Draft)
+		execute.Discard(j.folder, outcome.Draft)
 	}
 	if !errors.Is(context.Cause(ctx), errWithdrawn) {
-		j.forget(j.task.Order.ID)
+		j.forget(j.task.Spec.ID)
 	}
 }
 
-func (j *remoteJob) carry(ctx context.Context) (order.Outcome, error) {
+func (j *remoteJob) carry(ctx context.Context) (execute.Outcome, error) {
 	if err := j.send(ctx); err != nil {
-		return order.Outcome{}, err
+		return execute.Outcome{}, err
 	}
 	r, err := j.cluster.await(ctx, j.id)
 	if err != nil || j.receiving.Acquire(ctx, 1) != nil {
-		return order.Outcome{}, cmp.Or(err, ctx.Err())
+		return execute.Outcome{}, cmp.Or(err, ctx.Err())
 	}
 	defer j.receiving.Release(1)
 	return j.receive(ctx, r)
@@ -69,7 +69,7 @@ func (j *remoteJob) carry(ctx context.Context) (order.Outcome, error) {
 
 // send sees to it that the broker has the job as it now stands in the folder.
 func (j *remoteJob) send(ctx context.Context) error {
-	id, sent := j.sentAs(j.task.Order.ID)
+	id, sent := j.sentAs(j.task.Spec.ID)
 	if !sent && j.task.Recovered {
 		var err error
 		if id, sent, err = j.inherit(ctx); err != nil {
@@ -87,10 +87,10 @@ func (j *remoteJob) send(ctx context.Context) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	if err := j.markSent(j.task.Order.ID, id); err != nil {
+	if err := j.markSent(j.task.Spec.ID, id); err != nil {
 		return err
 	}
-	o := j.task.Order
+	o := j.task.Spec
 	o.ID = id
 	p, err := j.cluster.pack(ctx, j.folder, o, j.task.Priority)
 	if err != nil {
@@ -127,17 +127,17 @@ func (j *remoteJob) resume(ctx context.Context) (current bool, err error) {
 }
 
 // settings are the job's, as its record has them.
-func (j *remoteJob) settings() (config.Job, error) {
-	settings, err := config.Job{}.With(j.task.Order.Options)
+func (j *remoteJob) settings() (option.Job, error) {
+	settings, err := option.Job{}.With(j.task.Spec.Options)
 	settings.StartFrom = ""
 	if settings.Proof != "" {
-		settings.Proof = folder.ProofOf(j.task.Order.Name)
+		settings.Proof = folder.ProofOf(j.task.Spec.Name)
 	}
 	return settings, err
 }
 
 func (j *remoteJob) open() (*os.File, error) {
-	return j.folder.OpenInput(path.Join(folder.Work, j.task.Order.Name))
+	return j.folder.OpenInput(path.Join(folder.Work, j.task.Spec.Name))
 }
 
 func (j *remoteJob) hash() string {
@@ -149,12 +149,12 @@ func (j *remoteJob) hash() string {
 	return job.HashOf(file)
 }
 
-func (j *remoteJob) asksTheSame(r *record, settings config.Job, hash string) bool {
-	sent, err := config.Job{}.With(r.Options)
+func (j *remoteJob) asksTheSame(r *record, settings option.Job, hash string) bool {
+	sent, err := option.Job{}.With(r.Options)
 	return err == nil && r.SHA256 == hash && len(r.Nodes) == max(1, settings.Nodes) && maps.Equal(sent.Question.Options(), settings.Question.Options())
 }
 
-func (j *remoteJob) receive(ctx context.Context, r *record) (outcome order.Outcome, err error) {
+func (j *remoteJob) receive(ctx context.Context, r *record) (outcome execute.Outcome, err error) {
 	if r.End.Lost {
 		return outcome, errGone
 	}
@@ -164,7 +164,7 @@ func (j *remoteJob) receive(ctx context.Context, r *record) (outcome order.Outco
 	}
 	outcome.Draft, outcome.HasProof = folder.NewDraft(), r.End.Proof != nil
 	if outcome.HasProof {
-		if err := j.cluster.downloadTo(ctx, r.End.Proof, j.folder, order.ProofDraft(outcome.Draft)); err != nil {
+		if err := j.cluster.downloadTo(ctx, r.End.Proof, j.folder, execute.ProofDraft(outcome.Draft)); err != nil {
 			return outcome, err
 		}
 	}
@@ -176,7 +176,7 @@ func (j *remoteJob) receive(ctx context.Context, r *record) (outcome order.Outco
 		return outcome, err
 	}
 	defer result.Close()
-	if folder.IsJobFile(j.task.Order.Name) {
+	if folder.IsJobFile(j.task.Spec.Name) {
 		return outcome, j.cluster.recheckOnBroker(ctx, r, result) // the files that it names may have changed since
 	}
 	return outcome, recheck(ctx, r, result, fileReader(j.open))

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 )
 
 // Before a feeder sends a job, it leaves a marker with the job's id in the folder, and it removes
@@ -126,7 +126,7 @@ var inheritedID = regexp.MustCompile(`^[0-9a-f]{24}$`)
 // inherit looks for the job among those. It takes over the copy that has got furthest, and removes
 // any others. Should one be another folder's, that feeder submits it again.
 func (j *remoteJob) inherit(ctx context.Context) (id string, sent bool, err error) {
-	id = j.task.Order.ID
+	id = j.task.Spec.ID
 	settings, err := j.settings()
 	if err != nil {
 		return id, false, err
@@ -136,7 +136,7 @@ func (j *remoteJob) inherit(ctx context.Context) (id string, sent bool, err erro
 	if err := j.inherited.list(ctx, j.cluster); err != nil {
 		return id, false, err
 	}
-	name := folder.Submitted(j.task.Order.Name)
+	name := folder.Submitted(j.task.Spec.Name)
 	if len(j.inherited.byName[name]) == 0 {
 		return id, false, nil
 	}

@@ -11,13 +11,14 @@ import (
 	"slices"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/broker"
-	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/cmd/internal/cluster/broker"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
-	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/cmd/internal/order"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/internal/option"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -31,13 +32,13 @@ func (w *Worker) carryOut(ctx context.Context, l *lease, r *record) error {
 	} else if errors.Is(err, errGone) {
 		return w.finish(ctx, l, ending{Summary: job.Failure(err).Summary(), Lost: true})
 	}
-	var outcome order.Outcome
+	var outcome execute.Outcome
 	if errors.As(err, new(final)) {
-		outcome, err = order.Failure(err), nil
+		outcome, err = execute.Failure(err), nil
 	} else if err == nil {
 		outcome, err = w.solve(ctx, l, task)
 	}
-	defer order.Discard(w.folder, outcome.Draft)
+	defer execute.Discard(w.folder, outcome.Draft)
 	if err != nil {
 		return err
 	} else if outcome.Reason == portfolio.OutOfMemory && w.outgrown(ctx, r, run.Memory) {
@@ -49,7 +50,7 @@ func (w *Worker) carryOut(ctx context.Context, l *lease, r *record) error {
 		w.totals.Seconds += outcome.Seconds
 	})
 	// The other nodes go on, unless there is an answer or the job's own time is up.
-	timeIsUp := outcome.Reason == portfolio.Timeout && task.Order.Options["timeout"] == r.Options["timeout"]
+	timeIsUp := outcome.Reason == portfolio.Timeout && task.Spec.Options["timeout"] == r.Options["timeout"]
 	if !timeIsUp && outcome.Status != job.Satisfiable && outcome.Status != job.Unsatisfiable {
 		if last, err := w.endNode(ctx, l); !last {
 			return err
@@ -70,8 +71,8 @@ func (w *Worker) removeLost(ctx context.Context, l *lease) error {
 }
 
 // prepare returns a final error if the job is at fault.
-func (w *Worker) prepare(ctx context.Context, l *lease, r *record, run config.Run) (*pool.Task, error) {
-	j := order.Plain(l.ID)
+func (w *Worker) prepare(ctx context.Context, l *lease, r *record, run option.Run) (*pool.Task, error) {
+	j := jobfile.Plain(l.ID)
 	j.Options = map[string]string{}
 	maps.Copy(j.Options, r.Options)
 	delete(j.Options, "start-from")
@@ -85,7 +86,7 @@ func (w *Worker) prepare(ctx context.Context, l *lease, r *record, run config.Ru
 	}
 	cores, fits := run.Solve.Threads, limitsOf(run).fit(r.demands()).full()
 	if l.Trial {
-		run = config.Run{Memory: run.Memory / int64(max(1, cores/l.cores))} // none of this worker's defaults
+		run = option.Run{Memory: run.Memory / int64(max(1, cores/l.cores))} // none of this worker's defaults
 	}
 	settings, warnings, err := j.ApplyOnWorker(run)
 	if err != nil {
@@ -95,31 +96,31 @@ func (w *Worker) prepare(ctx context.Context, l *lease, r *record, run config.Ru
 		warnings = append(warnings, "no worker fits all that the job asks for, so it ran on one that comes nearest")
 	}
 	task := &pool.Task{Threads: settings.Solve.Threads, Narrow: l.narrow, Timeout: settings.Timeout, Priority: r.Priority}
-	task.Order = order.Order{Dir: w.folder.Name(), ID: l.ID, Name: l.ID, Origin: &r.Origin}
-	task.Order.Options, task.Order.Warnings = settings.Options(), slices.Concat(r.Warnings, warnings)
+	task.Spec = execute.Spec{Dir: w.folder.Name(), ID: l.ID, Name: l.ID, Origin: &r.Origin}
+	task.Spec.Options, task.Spec.Warnings = settings.Options(), slices.Concat(r.Warnings, warnings)
 	if l.Shared {
 		task.Threads = l.cores
-		task.Order.Node = &broker.Node{Broker: w.broker, Job: l.ID, Number: l.Node, Nodes: len(r.Nodes)}
+		task.Spec.Node = &broker.Node{Broker: w.broker, Job: l.ID, Number: l.Node, Nodes: len(r.Nodes)}
 	} else if settings.Solve.Deterministic {
 		task.Threads = cmp.Or(task.Threads, cores)
 	}
 	return task, nil
 }
 
-func (w *Worker) solve(ctx context.Context, l *lease, task *pool.Task) (order.Outcome, error) {
+func (w *Worker) solve(ctx context.Context, l *lease, task *pool.Task) (execute.Outcome, error) {
 	waiting, stopWaiting := context.WithTimeout(ctx, l.duration)
 	defer stopWaiting()
 	if err := w.takeCores(waiting, l.cores); err != nil {
-		return order.Outcome{}, err
+		return execute.Outcome{}, err
 	}
 	defer w.locked(func() {
 		w.freeCores(l.cores)
 		l.cores = 0
 	})
-	w.log.Info("started", "job", task.Order.Title(), "id", l.ID, "node", l.Node)
+	w.log.Info("started", "job", task.Spec.Title(), "id", l.ID, "node", l.Node)
 	w.locked(func() { l.started = time.Now() })
-	done := make(chan order.Outcome, 1)
-	task.Done = func(outcome order.Outcome) { done <- outcome }
+	done := make(chan execute.Outcome, 1)
+	task.Done = func(outcome execute.Outcome) { done <- outcome }
 	w.pool.Submit(task)
 	select {
 	case outcome := <-done:
@@ -128,14 +129,14 @@ func (w *Worker) solve(ctx context.Context, l *lease, task *pool.Task) (order.Ou
 		if !w.pool.Withdraw(task, true) {
 			return <-done, ctx.Err()
 		}
-		return order.Outcome{}, ctx.Err()
+		return execute.Outcome{}, ctx.Err()
 	}
 }
 
-func (w *Worker) deliver(ctx context.Context, l *lease, r *record, outcome order.Outcome) error {
+func (w *Worker) deliver(ctx context.Context, l *lease, r *record, outcome execute.Outcome) error {
 	e := ending{Summary: outcome.Summary}
 	t := &transfer{owner: l.ID, files: make([]*io.SectionReader, 2)}
-	drafts := []string{outcome.Draft, order.ProofDraft(outcome.Draft)}
+	drafts := []string{outcome.Draft, execute.ProofDraft(outcome.Draft)}
 	for i, exists := range []bool{outcome.Draft != "", outcome.HasProof} {
 		if !exists {
 			continue

@@ -11,9 +11,10 @@ import (
 	"path"
 	"strconv"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
-	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/cmd/internal/order"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // Submit gives a job a number before its extension if an unfinished one has its name. It waits
@@ -93,9 +94,9 @@ func (q *Queue) packFile(ctx context.Context, name string, content io.Reader, op
 	if err != nil {
 		return parcel{}, err
 	}
-	j := order.Plain(name)
+	j := jobfile.Plain(name)
 	if folder.IsJobFile(name) {
-		if j, err = order.ReadJobFile(io.NewSectionReader(file, 0, size), false); err != nil {
+		if j, err = jobfile.Read(io.NewSectionReader(file, 0, size), false); err != nil {
 			return parcel{}, err
 		} else if j.File != "" || j.Extends != "" || j.Options["start-from"] != "" {
 			return parcel{}, errors.New(`"file", "extends" and "start-from" refer to a daemon's folder; drop the job into one that is served with --nats`)
@@ -105,11 +106,11 @@ func (q *Queue) packFile(ctx context.Context, name string, content io.Reader, op
 	if err != nil {
 		return parcel{}, err
 	}
-	settings, lowered, err := j.Apply(config.Job{Run: q.Limits})
+	settings, lowered, err := j.Apply(option.Job{Run: q.Limits})
 	if err != nil {
 		return parcel{}, err
 	}
-	o := order.Order{ID: folder.NewID(), Name: name, Options: settings.Options(), Warnings: append(overridden, lowered...)}
+	o := execute.Spec{ID: folder.NewID(), Name: name, Options: settings.Options(), Warnings: append(overridden, lowered...)}
 	return q.pack(ctx, q.scratch, o, j.Priority)
 }
 
@@ -136,11 +137,11 @@ func (q *Queue) repack(ctx context.Context, r *record, options map[string]string
 	maps.Copy(all, r.Options)
 	all["proof"] = strconv.FormatBool(r.Options["proof"] != "")
 	maps.Copy(all, options)
-	j, _, err := order.Plain(r.Job).With(all)
+	j, _, err := jobfile.Plain(r.Job).With(all)
 	if err != nil {
 		return p, err
 	}
-	settings, _, err := j.Apply(config.Job{})
+	settings, _, err := j.Apply(option.Job{})
 	if err != nil {
 		return p, err
 	}

@@ -17,13 +17,13 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/satfolio/satfolio/affinity"
-	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
-	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
-// A Worker solves a cluster's jobs. Its options are only a config.Run, so it cannot change what a
+// A Worker solves a cluster's jobs. Its options are only a option.Run, so it cannot change what a
 // job asks. It is safe for concurrent use.
 type Worker struct {
 	*Cluster
@@ -39,7 +39,7 @@ type Worker struct {
 	looks     int
 
 	mu         sync.Mutex
-	run        config.Run
+	run        option.Run
 	leases     map[string]*lease // by job
 	coresInUse int
 	coresFreed chan struct{} // closed and replaced when that falls
@@ -48,7 +48,7 @@ type Worker struct {
 }
 
 // NewWorker returns a worker whose options are filled by a pool.Budget.
-func NewWorker(c *Cluster, run config.Run) (*Worker, error) {
+func NewWorker(c *Cluster, run option.Run) (*Worker, error) {
 	scratch, err := openScratch()
 	if err != nil {
 		return nil, err
@@ -111,13 +111,13 @@ func (w *Worker) locked(work func()) {
 	work()
 }
 
-func (w *Worker) currentRun() (run config.Run) {
+func (w *Worker) currentRun() (run option.Run) {
 	w.locked(func() { run = w.run })
 	return run
 }
 
 // Configure changes the options for the jobs that have not started. They must be filled by a pool.Budget.
-func (w *Worker) Configure(run config.Run) {
+func (w *Worker) Configure(run option.Run) {
 	w.pool.Configure(run)
 	w.locked(func() {
 		w.run = run

@@ -11,9 +11,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/cmd/internal/order"
 )
 
 // A batch is what one commit puts on disk. All that gathers during one commit goes into the
@@ -60,7 +60,7 @@ func (b *batch) commit(f *folder.Folder) {
 		case err != nil:
 			left = append(left, e)
 		default:
-			order.Discard(f, e.parent)
+			execute.Discard(f, e.parent)
 			b.archived = append(b.archived, e)
 		}
 	}
@@ -114,7 +114,7 @@ func publish(f *folder.Folder, e *entry) (err error) {
 		}
 	}
 	if o.HasProof {
-		if err := place(f, order.ProofDraft(o.Draft), folder.ProofOf(e.name)); err != nil {
+		if err := place(f, execute.ProofDraft(o.Draft), folder.ProofOf(e.name)); err != nil {
 			return err
 		}
 		o.HasProof = false
@@ -146,7 +146,7 @@ func (d *Daemon) endCommit(b batch) bool {
 		}
 	}
 	for _, e := range b.lost {
-		order.Discard(d.folder, e.outcome.Draft)
+		execute.Discard(d.folder, e.outcome.Draft)
 		e.finished, e.cancelled, d.held = false, false, append(d.held, e)
 	}
 	d.backlog.inputs, d.backlog.finished = slices.Concat(b.inputs, d.backlog.inputs), slices.Concat(b.finished, d.backlog.finished)

@@ -12,9 +12,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
-	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // rescanInterval covers what events miss: a replaced folder, an overflowed queue, a file system
@@ -23,7 +23,7 @@ const rescanInterval = 500 * time.Millisecond
 
 // An Executor runs tasks as a pool.Pool does.
 type Executor interface {
-	Configure(config.Run)
+	Configure(option.Run)
 	Submit(...*pool.Task)
 	Cancel(*pool.Task)
 	Withdraw(t *pool.Task, evenIfStarted bool) bool
@@ -39,7 +39,7 @@ type Daemon struct {
 	board    board
 
 	// These belong to the goroutine of Run.
-	settings config.Settings
+	settings option.Settings
 	options  map[string]string // of a job that has none of its own
 	inbox    inbox
 	files    namedFiles
@@ -56,7 +56,7 @@ type Daemon struct {
 }
 
 // Check refuses options that a daemon cannot apply to every job.
-func Check(settings config.Settings) error {
+func Check(settings option.Settings) error {
 	for _, ignored := range settings.Ignored {
 		if ignored.Key == "proof" || ignored.Key == "start-from" {
 			return errors.New(`the options proof and start-from name one file, which would serve every job; put "proof: true" or "start-from" in a job file, or use verify`)
@@ -69,7 +69,7 @@ func Check(settings config.Settings) error {
 }
 
 // New returns a daemon for a folder that it owns. The settings must have passed Check.
-func New(f *folder.Folder, executor Executor, settings config.Settings, log *slog.Logger) *Daemon {
+func New(f *folder.Folder, executor Executor, settings option.Settings, log *slog.Logger) *Daemon {
 	d := &Daemon{folder: f, executor: executor, log: log, jobs: map[string]*entry{}, hasMail: make(chan struct{}, 1)}
 	events := watch(f.Name(), log)
 	content := contentChecker{busy: make(chan struct{}, 1), hints: events.hints}
@@ -80,7 +80,7 @@ func New(f *folder.Folder, executor Executor, settings config.Settings, log *slo
 	return d
 }
 
-func (d *Daemon) adopt(settings config.Settings) {
+func (d *Daemon) adopt(settings option.Settings) {
 	d.settings, d.options = settings, settings.Options()
 	if question := settings.Question.Options(); len(question) > 0 {
 		d.log.Warn("these options are part of the question of every job that does not set them itself", "options", question)
@@ -90,7 +90,7 @@ func (d *Daemon) adopt(settings config.Settings) {
 
 // Run serves until ctx ends. Unfinished jobs then stay in work/, for the next daemon. It takes
 // new settings from reloads, and calls alive on every rescan.
-func (d *Daemon) Run(ctx context.Context, reloads <-chan config.Settings, alive func()) error {
+func (d *Daemon) Run(ctx context.Context, reloads <-chan option.Settings, alive func()) error {
 	defer d.inbox.events.close()
 	if err := d.recover(); err != nil {
 		d.executor.Close()
@@ -139,7 +139,7 @@ func (d *Daemon) stop(committing chan batch) {
 }
 
 // reload also applies the settings to the jobs that have not started.
-func (d *Daemon) reload(settings config.Settings) {
+func (d *Daemon) reload(settings option.Settings) {
 	d.adopt(settings)
 	var again []*entry
 	for _, e := range d.jobs {

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 )
 
 // events come straight from inotify, since fsnotify does not pass on that a writer has closed

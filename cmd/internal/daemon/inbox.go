@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 )
 
 // An inbox tells which files of in/ are completely written.

@@ -6,8 +6,8 @@ import (
 	"path"
 	"slices"
 
-	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 )
 
 // Inspect returns a folder's status for a client, with every unfinished job. The jobs come from

@@ -9,8 +9,8 @@ import (
 	"path"
 	"slices"
 
-	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/cmd/internal/order"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 )
 
 // recover takes up what an earlier daemon left in work/.
@@ -23,7 +23,7 @@ func (d *Daemon) recover() error {
 		e := d.admit(name)
 		e.recovered = true
 		if summary, err := d.folder.Summary(name); err == nil {
-			e.outcome, e.published = order.Outcome{Summary: summary}, true
+			e.outcome, e.published = execute.Outcome{Summary: summary}, true
 			d.finish(e)
 		}
 	}
@@ -133,7 +133,7 @@ func (d *Daemon) cancel(e *entry) {
 	if e.cancelled = true; e.task != nil {
 		d.executor.Cancel(e.task)
 	} else {
-		e.outcome = order.Cancelled()
+		e.outcome = execute.Cancelled()
 		d.finish(e)
 	}
 }

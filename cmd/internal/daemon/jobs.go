@@ -9,9 +9,10 @@ import (
 	"path"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/cmd/internal/order"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 )
 
 // An entry is a job in work/. It is held, then with the executor, then finished.
@@ -33,7 +34,7 @@ type entry struct {
 
 	// Once it is finished, these belong to the commit.
 	finished  bool
-	outcome   order.Outcome
+	outcome   execute.Outcome
 	published bool
 }
 
@@ -84,7 +85,7 @@ func (d *Daemon) release() {
 		case errors.Is(err, errNotYet):
 			stillHeld = append(stillHeld, e)
 		case err != nil:
-			e.outcome = order.Failure(fmt.Errorf("%s: %w", folder.Submitted(e.name), err))
+			e.outcome = execute.Failure(fmt.Errorf("%s: %w", folder.Submitted(e.name), err))
 			d.finish(e)
 		default:
 			e.task, tasks = task, append(tasks, task)
@@ -115,11 +116,11 @@ func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
 	settings := d.settings.Job
 	settings.Solve.Threads = 0
 	task := &pool.Task{Recovered: e.recovered}
-	task.Order = order.Order{Dir: d.folder.Name(), ID: e.meta.ID, Name: e.name, Options: d.options, Parent: e.parent, Stamps: stamps}
+	task.Spec = execute.Spec{Dir: d.folder.Name(), ID: e.meta.ID, Name: e.name, Options: d.options, Parent: e.parent, Stamps: stamps}
 	if folder.IsJobFile(e.name) || len(e.meta.Options) > 0 {
 		j, overridden, err := d.describe(e)
 		if err == nil {
-			settings, task.Order.Warnings, err = j.Apply(d.settings.Job)
+			settings, task.Spec.Warnings, err = j.Apply(d.settings.Job)
 		}
 		if err != nil {
 			return nil, err
@@ -128,14 +129,14 @@ func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
 			e.extends, e.need = cmp.Or(e.extends, j.Extends), needOf(e.name, j)
 			return d.prepare(e)
 		}
-		task.Priority, task.Order.Options = j.Priority, settings.Options()
-		task.Order.Warnings = append(overridden, task.Order.Warnings...)
+		task.Priority, task.Spec.Options = j.Priority, settings.Options()
+		task.Spec.Warnings = append(overridden, task.Spec.Warnings...)
 	}
 	task.Threads, task.Timeout = settings.Solve.Threads, settings.Timeout
 	if settings.Solve.Deterministic {
 		task.Threads = cmp.Or(task.Threads, d.settings.Solve.Threads) // whatever else is queued
 	}
-	task.Done = func(outcome order.Outcome) {
+	task.Done = func(outcome execute.Outcome) {
 		d.mailMu.Lock()
 		defer d.mailMu.Unlock()
 		e.outcome, d.mail = outcome, append(d.mail, e)
@@ -145,8 +146,8 @@ func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
 }
 
 // describe returns what a job's file and its submission say together.
-func (d *Daemon) describe(e *entry) (j order.JobFile, warnings []string, err error) {
-	j = order.Plain(e.name)
+func (d *Daemon) describe(e *entry) (j jobfile.Job, warnings []string, err error) {
+	j = jobfile.Plain(e.name)
 	if folder.IsJobFile(e.name) {
 		if j, err = d.readJobFile(e); err != nil {
 			return j, nil, err
@@ -165,13 +166,13 @@ func (d *Daemon) findParent(e *entry) {
 	}
 }
 
-func (d *Daemon) readJobFile(e *entry) (order.JobFile, error) {
+func (d *Daemon) readJobFile(e *entry) (jobfile.Job, error) {
 	file, err := d.folder.OpenInput(path.Join(folder.Work, e.name))
 	if err != nil {
-		return order.JobFile{}, err
+		return jobfile.Job{}, err
 	}
 	defer file.Close()
-	return order.ReadJobFile(file, false)
+	return jobfile.Read(file, false)
 }
 
 // bind waits for the job that e extends, and then copies its result, whose name may be used again.
@@ -216,12 +217,12 @@ func (d *Daemon) readMail() {
 		rewritten := d.restamp(e) || d.hasWriter(e)
 		switch {
 		case e.cancelled && e.outcome.Again:
-			order.Discard(d.folder, e.outcome.Draft)
-			e.outcome = order.Cancelled()
+			execute.Discard(d.folder, e.outcome.Draft)
+			e.outcome = execute.Cancelled()
 			d.finish(e)
 		case !e.cancelled && (rewritten || e.outcome.Again):
 			d.log.Warn("a job's file was written to after it was accepted; it will start again", "job", e.name)
-			order.Discard(d.folder, e.outcome.Draft)
+			execute.Discard(d.folder, e.outcome.Draft)
 			e.rewritten, e.since = true, time.Now()
 			d.held, d.backlog.inputs = append(d.held, e), append(d.backlog.inputs, e.name)
 		default:

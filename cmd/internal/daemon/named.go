@@ -8,8 +8,8 @@ import (
 	"path"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/folder"
-	"github.com/satfolio/satfolio/cmd/internal/order"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
 )
 
 // namedFiles tells which of the files that job files name, in files/, are completely written.
@@ -22,7 +22,7 @@ type namedFiles struct {
 // A need is the files that a job file names. Either may be empty.
 type need struct{ formula, start string }
 
-func needOf(name string, j order.JobFile) need {
+func needOf(name string, j jobfile.Job) need {
 	if !folder.IsJobFile(name) {
 		return need{start: j.Options["start-from"]}
 	}

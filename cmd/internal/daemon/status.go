@@ -9,10 +9,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
-	"github.com/satfolio/satfolio/cmd/internal/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/cmd/internal/pool"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // The states of a job that the executor does not have.
@@ -76,7 +76,7 @@ type board struct {
 	status   Status // but for the executor's part
 	blocked  []pool.Job
 	problems map[string]string
-	serve    config.Serve
+	serve    option.Serve
 	aliveAt  time.Time
 
 	// Only the daemon's goroutine uses these.
@@ -96,7 +96,7 @@ func (b *board) update(change func()) {
 }
 
 // Limits returns the daemon's own options, as they are now.
-func (d *Daemon) Limits() (serve config.Serve) {
+func (d *Daemon) Limits() (serve option.Serve) {
 	d.board.update(func() { serve = d.board.serve })
 	return serve
 }

@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"text/tabwriter"
 
-	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/internal/option"
 	"github.com/satfolio/satfolio/internal/printable"
 )
 
@@ -91,7 +91,7 @@ type Text struct {
 }
 
 // NewText returns a writer for one job.
-func NewText(w io.Writer, s config.Settings) *Text {
+func NewText(w io.Writer, s option.Settings) *Text {
 	return &Text{out: bufio.NewWriterSize(w, 1<<16), quiet: s.Quiet, verbose: s.Verbose, noModel: s.NoModel}
 }
 

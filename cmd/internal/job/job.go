@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/affinity"
-	"github.com/satfolio/satfolio/cmd/internal/config"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/option"
 	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/portfolio"
 )
@@ -23,7 +23,7 @@ import (
 type Request struct {
 	Name     string // what messages call the input
 	Input    io.Reader
-	Settings config.Job
+	Settings option.Job
 
 	// Read, if set, gives the formula in place of Input.
 	Read func(context.Context, cnf.ReadOptions) (*cnf.Formula, error)

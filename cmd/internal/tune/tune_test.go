@@ -18,7 +18,7 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/benchmarks"
-	"github.com/satfolio/satfolio/cmd/internal/config"
+	"github.com/satfolio/satfolio/internal/option"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
@@ -41,7 +41,7 @@ func (w *world) Run(_ context.Context, t Trial) (benchmarks.Run, error) {
 		w.onRun(n)
 	}
 	if _, seen := w.valid.LoadOrStore(t.Mix.String(), true); !seen {
-		if _, err := (config.Job{}).With(t.Mix.Options()); err != nil {
+		if _, err := (option.Job{}).With(t.Mix.Options()); err != nil {
 			return benchmarks.Run{}, err
 		}
 	}

@@ -1,0 +1,89 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+
+	"github.com/satfolio/satfolio/cmd/internal/daemon"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
+	"github.com/satfolio/satfolio/cmd/internal/job"
+)
+
+type local struct {
+	*folder.Folder
+	warnUnserved func()
+}
+
+// OpenFolder returns a daemon's folder as a queue. warn is told if jobs wait for a daemon.
+func OpenFolder(dir string, warn func(string)) (Queue, error) {
+	f, err := folder.Open(dir)
+	if err != nil {
+		return nil, fmt.Errorf("%w; the first argument is the daemon's folder", err)
+	}
+	return local{f, sync.OnceFunc(func() {
+		if !f.Served() {
+			warn("no daemon is serving " + dir + " now; its jobs wait for one (satfolio serve " + dir + ")")
+		}
+	})}, nil
+}
+
+func (l local) Submit(_ context.Context, name string, content io.Reader, options map[string]string) (folder.Receipt, error) {
+	return l.warn(l.Folder.Submit(name, content, options))
+}
+
+func (l local) Retry(_ context.Context, name string, options map[string]string) (folder.Receipt, error) {
+	return l.warn(l.Folder.Retry(name, options))
+}
+
+func (l local) warn(receipt folder.Receipt, err error) (folder.Receipt, error) {
+	if err == nil {
+		l.warnUnserved()
+	}
+	return receipt, err
+}
+
+func (l local) Await(ctx context.Context, r folder.Receipt, whole io.Writer) (job.Summary, string, error) {
+	result, summary, err := l.Folder.Await(ctx, r)
+	if err != nil {
+		return summary, "", err
+	}
+	defer result.Close()
+	if whole != nil {
+		_, err = io.Copy(whole, result)
+	}
+	return summary, "", err
+}
+
+func (l local) Failed(context.Context) ([]string, error) {
+	names, err := l.List(folder.Failed)
+	return slices.DeleteFunc(slices.Sorted(slices.Values(names)), func(name string) bool {
+		summary, _ := l.Summary(name)
+		return folder.Submitted(name) != name || summary.Status != job.Error || l.Pending(name)
+	}), err
+}
+
+func (l local) CancelAll(context.Context) ([]string, error) { return l.Folder.CancelAll() }
+
+func (l local) Find(_ context.Context, name string) (*pool.Job, folder.Receipt, error) {
+	status, err := daemon.Inspect(l.Folder)
+	if err := cmp.Or(folder.CheckName(name), err); err != nil {
+		return nil, folder.Receipt{}, err
+	}
+	name = l.Resolve(name)
+	if j, unfinished := status.Find(l.Folder, name); unfinished {
+		return &j, folder.Receipt{}, nil
+	}
+	summary, err := l.Summary(name)
+	if err != nil {
+		err = fmt.Errorf("%s: no such job is unfinished, and %s cannot be read: %w", name, folder.ResultOf(name), err)
+	}
+	return nil, folder.Receipt{Job: name, SHA256: summary.SHA256, ID: l.IDOf(name)}, err
+}
+
+func (l local) Status(context.Context) (daemon.Status, error) { return daemon.Inspect(l.Folder) }
+func (l local) Cancel(_ context.Context, name string) error   { return l.RequestCancel(name) }

@@ -1,0 +1,51 @@
+package execute
+
+import (
+	"cmp"
+	"os"
+	"time"
+
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+)
+
+// A retryingFile waits while the disk is full, so that no answer has to be found twice. It is
+// created by the first write.
+type retryingFile struct {
+	folder   *folder.Folder
+	name     string
+	stalled  func(err error, answered bool)
+	answered bool
+
+	file *os.File
+	err  error // the first that waiting cannot mend
+}
+
+func (f *retryingFile) Write(data []byte) (written int, err error) {
+	const pause = 250 * time.Millisecond
+	for waited := false; ; waited = true {
+		if err = nil; f.file == nil {
+			f.file, err = f.folder.Create(f.name)
+		}
+		if err == nil {
+			var n int
+			n, err = f.file.Write(data[written:])
+			written += n
+		}
+		if !folder.IsFull(err) {
+			if waited {
+				f.stalled(nil, false)
+			}
+			f.err = cmp.Or(f.err, err)
+			return written, err
+		}
+		f.stalled(err, f.answered)
+		time.Sleep(pause)
+	}
+}
+
+func (f *retryingFile) Close() error {
+	if f.file == nil {
+		return f.err
+	}
+	return cmp.Or(f.err, f.file.Close())
+}

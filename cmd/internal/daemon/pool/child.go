@@ -1,0 +1,136 @@
+package pool
+
+import (
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shirou/gopsutil/v4/process"
+
+	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
+	"github.com/satfolio/satfolio/portfolio"
+)
+
+// ChildCommand is the argument with which this program must call Serve.
+const ChildCommand = "run-jobs"
+
+// A command goes to a child on its standard input. One field is set.
+type command struct {
+	Spec *execute.Spec
+	Stop portfolio.Reason
+}
+
+// A report comes from a child on its standard output.
+type report struct {
+	Progress []portfolio.EngineStats
+	Stalled  string // why it waits
+	Answered bool   // it waits only to write its result
+	GoesOn   bool   // after that
+
+	// The job's last report has one of these.
+	Outcome  *execute.Outcome
+	Trouble  string
+	Reusable bool
+}
+
+// A child is a process that runs jobs, as the pool sees it.
+type child struct {
+	process  *exec.Cmd
+	commands *gob.Encoder
+	reports  io.Reader
+	stderr   firstLine
+
+	task       *Task
+	draft      string // to remove if the process ends now
+	cpus       []int
+	everPaused bool
+	stalledBy  string
+	idleSince  time.Time
+}
+
+func startChild() (*child, error) {
+	path, err := ownExecutable()
+	if err != nil {
+		return nil, err
+	}
+	c := &child{process: &exec.Cmd{Path: path, Args: []string{os.Args[0], ChildCommand}, SysProcAttr: childAttributes()}}
+	c.process.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "SATFOLIO_") })
+	c.process.Stderr = &c.stderr
+	stdin, err := c.process.StdinPipe()
+	if err != nil {
+		return nil, err
+	}
+	c.commands = gob.NewEncoder(stdin)
+	if c.reports, err = c.process.StdoutPipe(); err != nil {
+		return nil, errors.Join(err, stdin.Close())
+	}
+	return c, c.process.Start()
+}
+
+// send fails only if the process has ended, which listen reports.
+func (c *child) send(m command) { _ = c.commands.Encode(m) }
+
+func (c *child) kill() { _ = c.process.Process.Kill() }
+
+// listen returns why the process has ended.
+func (c *child) listen(heard func(report)) (cause string) {
+	for reports := gob.NewDecoder(c.reports); ; {
+		var r report
+		if reports.Decode(&r) != nil {
+			break
+		}
+		heard(r)
+	}
+	c.kill()
+	return strings.TrimSpace(fmt.Sprint(c.process.Wait(), " ", string(c.stderr.text)))
+}
+
+func (c *child) confine(cpus []int) {
+	if !slices.Equal(c.cpus, cpus) {
+		affinity.Confine(c.process.Process.Pid, cpus)
+	}
+	c.cpus = cpus
+}
+
+func (c *child) setPaused(paused bool) {
+	c.everPaused = true
+	signalPause(c.process.Process, paused)
+}
+
+// resident returns the bytes that the process holds. c may be nil.
+func (c *child) resident() int64 {
+	if c == nil {
+		return 0
+	}
+	return residentBytes(c.process.Process.Pid)
+}
+
+func residentBytes(pid int) int64 {
+	if info, err := (&process.Process{Pid: int32(pid)}).MemoryInfo(); err == nil {
+		return int64(info.RSS)
+	}
+	return 0
+}
+
+// A firstLine keeps the start of what a process says as it dies.
+type firstLine struct {
+	text  []byte
+	ended bool
+}
+
+func (f *firstLine) Write(data []byte) (int, error) {
+	const longest = 300
+	for _, b := range data {
+		if f.ended = f.ended || b == '\n' || len(f.text) == longest; !f.ended {
+			f.text = append(f.text, b)
+		}
+	}
+	return len(data), nil
+}

@@ -1,0 +1,297 @@
+// Package pool runs jobs in child processes, within one budget of cores and memory. A child
+// takes one job at a time, so a crash costs no other, and goes on to the next if it is still
+// small, which saves starting a process for each easy job.
+package pool
+
+import (
+	"cmp"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/portfolio"
+)
+
+const (
+	beatInterval = 100 * time.Millisecond
+	mostCrashes  = 3
+	stopGrace    = 10 * time.Second // for a job to end when it is told to
+	retryAfter   = time.Second      // when a job could not run through no fault of its own
+	idleLifetime = 5 * time.Second  // of a child without a job
+)
+
+// A Task is a job to run.
+type Task struct {
+	Spec     execute.Spec
+	Priority int
+	Threads  int           // 0 leaves it to the pool
+	Narrow   bool          // if left to the pool, it starts on one core, since more jobs are coming
+	Timeout  time.Duration // of running, not of waiting; 0 is none
+
+	// Recovered says that the job was accepted before the daemon started.
+	Recovered bool
+
+	// Done is called once, unless the task is withdrawn or the pool closed. It must neither
+	// block nor call the pool.
+	Done func(execute.Outcome)
+
+	ticket   *ticket // nil once it has left the pool
+	child    *child
+	crashes  int
+	stopping portfolio.Reason // what it has been told, and when
+	stopAt   time.Duration
+	progress []portfolio.EngineStats
+}
+
+// A Pool is safe for concurrent use.
+type Pool struct {
+	folder *folder.Folder
+	log    *slog.Logger
+
+	mu        sync.Mutex
+	schedule  schedule
+	memory    int64
+	pin       bool
+	claim     *affinity.Claim // held while there are children, if the cores could be had
+	spare     []*child
+	beat      *time.Timer
+	beating   bool
+	trouble   error // why nothing starts until retryAt
+	retryAt   time.Time
+	crashes   int
+	conflicts int64
+	closed    bool
+	children  sync.WaitGroup
+}
+
+// A Budget is what the machine has for jobs. It is taken once, before they use any of it.
+type Budget struct {
+	cores  int
+	memory int64
+}
+
+// NewBudget looks at the machine.
+func NewBudget() Budget {
+	return Budget{min(affinity.Cores(), portfolio.MaxThreads), affinity.Memory() / 10 * 9}
+}
+
+// Fill returns the settings with the cores and the memory that their defaults stand for.
+func (b Budget) Fill(s option.Run) option.Run {
+	s.Solve.Threads, s.Memory = cmp.Or(s.Solve.Threads, b.cores), cmp.Or(s.Memory, b.memory)
+	return s
+}
+
+// New returns a pool for jobs in a folder. The settings must be filled by a Budget.
+func New(f *folder.Folder, settings option.Run, log *slog.Logger) *Pool {
+	p := &Pool{folder: f, log: log}
+	p.schedule.processes = p
+	p.beat = time.AfterFunc(time.Hour, func() { p.update(p.watch) })
+	p.Configure(settings)
+	return p
+}
+
+// update makes a change, and then whatever follows from it.
+func (p *Pool) update(change func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	s := &p.schedule
+	s.advance(time.Now())
+	if change(); p.closed {
+		return
+	}
+	if !s.now.Before(p.retryAt) {
+		s.plan()
+	}
+	if busy := len(s.running)+len(s.waiting)+len(p.spare) > 0; busy && !p.beating {
+		p.beating = true
+		p.beat.Reset(beatInterval)
+	} else if !busy {
+		p.releaseCPUs()
+		p.trouble = nil
+	}
+}
+
+// Configure changes the budget. The settings must be filled by a Budget.
+func (p *Pool) Configure(settings option.Run) {
+	p.update(func() {
+		if cores, pin := settings.Solve.Threads, !settings.Solve.NoPin; cores != len(p.schedule.cores) || pin != p.pin {
+			p.schedule.resize(cores)
+			p.releaseCPUs()
+			p.pin = pin
+			p.claimCPUs()
+		}
+		p.memory = settings.Memory
+	})
+}
+
+// Submit queues tasks. Those that come together divide the cores among themselves.
+func (p *Pool) Submit(tasks ...*Task) {
+	p.update(func() {
+		if len(p.schedule.running) == 0 {
+			p.claimCPUs()
+		}
+		for _, t := range tasks {
+			t.ticket = &ticket{task: t, priority: t.Priority, threads: t.Threads, narrow: t.Narrow, timeout: t.Timeout}
+			p.schedule.add(t.ticket)
+		}
+	})
+}
+
+// Cancel ends a task with the reason "cancelled", unless it ends otherwise first.
+func (p *Pool) Cancel(t *Task) {
+	p.update(func() {
+		if t.ticket != nil && t.ticket.cores != nil && t.child != nil && t.child.stalledBy == "" {
+			p.stop(t, portfolio.Cancelled)
+		} else if t.ticket != nil {
+			p.finish(t, execute.Cancelled())
+		}
+	})
+}
+
+// Withdraw takes a task back, unless Done has been called or it has started and should go on.
+func (p *Pool) Withdraw(t *Task, evenIfStarted bool) (withdrawn bool) {
+	p.update(func() {
+		if withdrawn = t.ticket != nil && (evenIfStarted || t.ticket.total == 0 && t.child == nil); withdrawn {
+			p.drop(t)
+		}
+	})
+	return withdrawn
+}
+
+// Close kills the children, and waits for them. Their tasks stay unfinished.
+func (p *Pool) Close() {
+	p.update(func() {
+		p.closed = true
+		p.beat.Stop()
+		for _, t := range slices.Concat(p.schedule.running, p.schedule.paused) {
+			p.drop(t.task)
+		}
+		p.dismissSpare(0)
+		p.releaseCPUs()
+	})
+	p.children.Wait()
+}
+
+func (p *Pool) drop(t *Task) {
+	p.schedule.remove(t.ticket)
+	p.kill(t.ticket)
+	t.ticket = nil
+}
+
+func (p *Pool) finish(t *Task, outcome execute.Outcome) {
+	if outcome.Seconds == 0 {
+		outcome.Seconds = t.ticket.total.Round(time.Microsecond).Seconds()
+	}
+	p.drop(t)
+	t.Done(outcome)
+}
+
+func (p *Pool) stop(t *Task, reason portfolio.Reason) {
+	if t.stopping == "" && t.child != nil {
+		t.stopping, t.stopAt = reason, t.ticket.total
+		t.child.send(command{Stop: reason})
+	}
+}
+
+// stopped is the outcome of a task that was told to stop, and did not say so itself.
+func (t *Task) stopped() execute.Outcome {
+	outcome := execute.Cancelled()
+	outcome.Reason = t.stopping
+	return outcome
+}
+
+// watch keeps the time and the memory budget.
+func (p *Pool) watch() {
+	p.beating = false
+	for _, t := range slices.Clone(p.schedule.running) {
+		switch task := t.task; {
+		case task.child == nil:
+			p.schedule.restart(t) // it could not be started
+		case task.stopping != "" && (t.total > task.stopAt+stopGrace || task.child.stalledBy != "" && !t.stalled):
+			p.finish(task, task.stopped())
+		case t.timeout > 0 && t.total >= t.timeout:
+			p.stop(task, portfolio.Timeout)
+		}
+	}
+	p.keepWithinMemory()
+	p.dismissSpare(idleLifetime)
+}
+
+// keepWithinMemory sends a job back to the queue if together they hold too much. Each child
+// keeps to its own limit, so the last one is left alone.
+func (p *Pool) keepWithinMemory() {
+	s := &p.schedule
+	live := slices.Concat(s.running, s.paused)
+	if len(live) < 2 {
+		return
+	}
+	var total, most int64
+	var largest *ticket
+	for _, t := range live {
+		size := t.task.child.resident()
+		if total += size; size >= most {
+			largest, most = t, size
+		}
+	}
+	if total <= p.memory {
+		return
+	}
+	switch {
+	case !largest.alone:
+		largest.alone = true
+	case len(s.paused) > 0:
+		largest = leastDone(s.paused)
+	default:
+		return
+	}
+	p.log.Warn("the jobs outgrew the memory budget; one will start again", "job", largest.task.Spec.Title())
+	s.restart(largest)
+}
+
+// heard takes a child's report.
+func (p *Pool) heard(c *child, r report) {
+	t := c.task
+	switch {
+	case t == nil:
+	case r.Stalled != "" || r.GoesOn:
+		t.ticket.stalled, c.stalledBy = r.Answered, r.Stalled
+	case r.Outcome != nil:
+		p.trouble = nil
+		p.release(t, r.Reusable)
+		p.finish(t, *r.Outcome)
+	case r.Trouble == "":
+		p.conflicts += max(0, conflictsOf(r.Progress)-conflictsOf(t.progress))
+		t.progress = r.Progress
+	default:
+		p.holdOff(fmt.Errorf("the result of %q cannot be written: %s", t.Spec.Title(), r.Trouble))
+		p.schedule.restart(t.ticket)
+	}
+}
+
+func (p *Pool) holdOff(err error) { p.trouble, p.retryAt = err, p.schedule.now.Add(retryAfter) }
+
+// ended takes the end of a child's process.
+func (p *Pool) ended(c *child, cause string) {
+	p.spare = slices.DeleteFunc(p.spare, func(other *child) bool { return other == c })
+	t := c.task
+	if t == nil {
+		return
+	}
+	t.crashes++
+	p.crashes++
+	p.log.Warn("a job's process ended", "job", t.Spec.Title(), "attempt", t.crashes, "cause", cause)
+	switch {
+	case t.stopping != "":
+		p.finish(t, t.stopped())
+	case t.crashes == mostCrashes:
+		p.finish(t, execute.Failure(fmt.Errorf("the solver's process crashed %d times on this job; the last time: %s", t.crashes, cause)))
+	default:
+		p.schedule.restart(t.ticket)
+	}
+}

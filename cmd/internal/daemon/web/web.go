@@ -1,0 +1,105 @@
+// Package web is the HTTP side of the daemon and of a worker: health and metrics, and for the
+// daemon a JSON API and a page. It changes the folder only as any other client does.
+package web
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+
+	"golang.org/x/net/netutil"
+
+	"github.com/satfolio/satfolio/cmd/internal/daemon"
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/internal/option"
+)
+
+// A Service is a daemon or a worker, as far as this package needs it.
+type Service interface {
+	Status() daemon.Status
+	Limits() option.Serve
+}
+
+// A server has a daemon's routes.
+type server struct {
+	Service
+	folder *folder.Folder
+
+	submitting sync.Mutex // guards the rest
+	uploads    int        // under way
+}
+
+// Check refuses an address that others can reach without a token.
+func Check(s option.Serve) error {
+	if s.Listen == "" {
+		return nil
+	}
+	host, _, err := net.SplitHostPort(s.Listen)
+	if err != nil {
+		return fmt.Errorf("--listen %q is not an address such as 127.0.0.1:8080", s.Listen)
+	}
+	if !isLoopback(host) && s.Token == "" {
+		return fmt.Errorf("--listen %s can be reached from other machines, so it needs a token; set SATFOLIO_TOKEN, or listen on 127.0.0.1", s.Listen)
+	}
+	return nil
+}
+
+func isLoopback(host string) bool {
+	return strings.EqualFold(host, "localhost") || net.ParseIP(strings.Trim(host, "[]")).IsLoopback()
+}
+
+// ServeDaemon serves on the daemon's address, which must have passed Check, until stop is called.
+func ServeDaemon(d Service, f *folder.Folder, log *slog.Logger) (stop func(), err error) {
+	s := &server{Service: d, folder: f}
+	routes := http.NewServeMux()
+	routes.HandleFunc("GET /{$}", s.page)
+	routes.HandleFunc("GET /style.css", style)
+	routes.HandleFunc("POST /cancel", s.cancelFromPage)
+	routes.HandleFunc("GET /api/jobs", s.list)
+	routes.HandleFunc("POST /api/jobs", s.submit)
+	routes.HandleFunc("DELETE /api/jobs", s.cancelAll)
+	routes.HandleFunc("GET /api/jobs/{name}", s.result)
+	routes.HandleFunc("GET /api/jobs/{name}/proof", s.proof)
+	routes.HandleFunc("POST /api/jobs/{name}/retry", s.retry)
+	routes.HandleFunc("DELETE /api/jobs/{name}", s.cancel)
+	return serve(d, routes, log)
+}
+
+// ServeWorker is the same for a worker, which a request can tell to drain.
+func ServeWorker(worker Service, drain func(), log *slog.Logger) (stop func(), err error) {
+	routes := http.NewServeMux()
+	routes.HandleFunc("POST /drain", func(w http.ResponseWriter, _ *http.Request) {
+		drain()
+		reply(w, http.StatusAccepted, map[string]string{"state": "draining"})
+	})
+	return serve(worker, routes, log)
+}
+
+func serve(service Service, routes *http.ServeMux, log *slog.Logger) (stop func(), err error) {
+	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { health(service.Status().Problems, w) })
+	routes.Handle("GET /metrics", metrics(service))
+	listener, err := net.Listen("tcp", service.Limits().Listen)
+	if err != nil {
+		return nil, fmt.Errorf("%w; give another address with --listen", err)
+	}
+	loopback := listener.Addr().(*net.TCPAddr).IP.IsLoopback()
+	handler := guard(routes, loopback, func() string { return service.Limits().Token })
+	web := &http.Server{
+		Handler: handler, ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Hour, WriteTimeout: 2 * time.Hour,
+		IdleTimeout: time.Minute, MaxHeaderBytes: 1 << 16, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+	}
+	go func() {
+		// Connections must not use up the descriptors that jobs need.
+		const mostConnections = 128
+		if err := web.Serve(netutil.LimitListener(listener, mostConnections)); !errors.Is(err, http.ErrServerClosed) {
+			log.Error("HTTP has stopped", "error", err)
+		}
+	}()
+	log.Info("listening", "url", "http://"+listener.Addr().String())
+	return func() { _ = web.Close() }, nil
+}

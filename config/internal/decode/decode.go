@@ -1,0 +1,183 @@
+// Package decode turns a config file in YAML, TOML or JSON into text by key.
+package decode
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+	"github.com/spf13/viper"
+
+	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/internal/suggest"
+	"github.com/satfolio/satfolio/internal/textfile"
+)
+
+const (
+	formatKey   = "format"
+	maxFileSize = 1 << 20
+)
+
+// File returns the values in a file, spelled as on a command line, without those that stand for the
+// default. It also returns the keys that stand twice, where the file's syntax allows that.
+func File(path string) (values map[string]string, repeated []string, err error) {
+	all := option.Keys(new(option.Settings))
+	file, repeated, err := read(path, all)
+	if err != nil {
+		return nil, nil, err
+	}
+	values = map[string]string{}
+	for _, k := range all {
+		text, err := spell(k.Value, file.Get(k.Name))
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", k.Name, err)
+		} else if strings.TrimSpace(text) != "" {
+			values[k.Name] = text
+		}
+	}
+	return values, repeated, nil
+}
+
+// spell turns what a parser has made of a value into text, so that files and flags follow one set of rules.
+func spell(value option.Value, given any) (string, error) {
+	const largestExact = 1 << 53 // of a float64
+	switch given := given.(type) {
+	case nil:
+		return "", nil
+	case float64:
+		if math.Abs(given) >= largestExact {
+			return "", fmt.Errorf("%v is too large to be read exactly; put it in quotes", given)
+		}
+		return strconv.FormatFloat(given, 'f', -1, 64), nil
+	case map[string]any:
+		return "", errors.New("takes a plain value or a list, not keys of its own")
+	case []any:
+		return spellList(value, given)
+	}
+	return fmt.Sprint(given), nil
+}
+
+func spellList(value option.Value, given []any) (string, error) {
+	if !value.IsList() {
+		return "", errors.New("takes one value, not a list")
+	}
+	var items []string
+	for _, item := range given {
+		if _, isText := item.(string); !isText && value.IsNames() {
+			return "", fmt.Errorf("%v is not text; write each entry like walksat:noise=0.4, with no space after a colon", item)
+		}
+		text := fmt.Sprint(item)
+		if number, isNumber := item.(float64); isNumber {
+			text = strconv.FormatFloat(number, 'f', -1, 64)
+		}
+		items = append(items, text)
+	}
+	return strings.Join(items, ","), nil
+}
+
+func read(path string, all []option.Key) (file *viper.Viper, repeated []string, err error) {
+	text, err := readText(path)
+	if pathError := new(fs.PathError); errors.As(err, &pathError) {
+		return nil, nil, pathError.Err
+	} else if err != nil {
+		return nil, nil, err
+	}
+	kind := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if kind != "json" && kind != "toml" {
+		kind = "yaml"
+	}
+	file = viper.New()
+	if err := decode(file, kind, text, all); err != nil {
+		return nil, nil, fmt.Errorf("not a %s file of options: %w", strings.ToUpper(kind), err)
+	}
+	return file, repeatedKeys(kind, text), checkKeys(file, all)
+}
+
+func checkKeys(file *viper.Viper, all []option.Key) error {
+	if format := file.GetString(formatKey); format != "" && format != strconv.Itoa(option.FileFormat) {
+		return fmt.Errorf("the file has format %v, and this satfolio reads format %d; upgrade satfolio", format, option.FileFormat)
+	}
+	if file.InConfig(option.FileKey) {
+		return errors.New("a config file cannot name another; remove the key \"config\"")
+	}
+	known := []string{formatKey}
+	for _, k := range all {
+		known = append(known, k.Name)
+	}
+	for _, name := range slices.Sorted(slices.Values(file.AllKeys())) {
+		if !slices.Contains(known, name) {
+			return suggest.Unknown("key", name, known)
+		}
+	}
+	return nil
+}
+
+// repeatedKeys is for a valid file. JSON allows a key twice, and TOML in two cases.
+func repeatedKeys(kind string, text []byte) (repeated []string) {
+	var names []string
+	switch kind {
+	case "json":
+		decoder := json.NewDecoder(bytes.NewReader(text))
+		for _, err := decoder.Token(); err == nil && decoder.More(); err = decoder.Decode(new(json.RawMessage)) {
+			name, _ := decoder.Token()
+			names = append(names, fmt.Sprint(name))
+		}
+	case "toml":
+		var options map[string]any
+		_ = toml.Unmarshal(text, &options)
+		names = slices.Collect(maps.Keys(options))
+	}
+	seen := map[string]int{}
+	for _, name := range names {
+		name = strings.ToLower(name)
+		seen[name]++
+		if seen[name] == 2 {
+			repeated = append(repeated, name)
+		}
+	}
+	return repeated
+}
+
+// decode puts a file's options into viper. Its error has the line, where the parser knows it.
+func decode(file *viper.Viper, kind string, text []byte, all []option.Key) error {
+	if kind == "yaml" {
+		options, err := decodeYAML(text, all)
+		return cmp.Or(err, file.MergeConfigMap(options))
+	}
+	file.SetConfigType(kind)
+	err := file.ReadConfig(bytes.NewReader(text))
+	var inJSON *json.SyntaxError
+	var inTOML interface{ Position() (line, column int) }
+	switch err = cmp.Or(errors.Unwrap(err), err); {
+	case errors.As(err, &inJSON):
+		return fmt.Errorf("line %d: %w", 1+bytes.Count(text[:max(0, inJSON.Offset-1)], []byte("\n")), err)
+	case errors.As(err, &inTOML):
+		line, _ := inTOML.Position()
+		return fmt.Errorf("line %d: %w", line, err)
+	}
+	return err
+}
+
+func readText(path string) ([]byte, error) {
+	input, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer input.Close()
+	text, whole, err := textfile.Read(input, maxFileSize)
+	if !whole {
+		return nil, errors.New("too large for a config file; is it a formula?")
+	}
+	return text, err
+}

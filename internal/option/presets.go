@@ -1,0 +1,25 @@
+package option
+
+import (
+	"maps"
+	"slices"
+)
+
+// presets are engine lists. The default one leaves the choice to the portfolio.
+var presets = map[string][]string{
+	"default": nil,
+	"sat":     {"cdcl:mode=stable", "cdcl:target=always:restart-interval=50", "probsat:share=0.2", "ddfw:share=0.2"},
+	"unsat":   {"cdcl:mode=focused", "cdcl", "count", "gauss:least-use=0.04", "lookahead:share=0.1", "simulate:share=0.3"},
+	"random":  {"probsat", "lookahead", "ddfw:share=0.2", "cdcl:share=0.15"},
+	"classic": {"gsat", "gwsat", "walksat", "walksat-tabu", "novelty", "novelty+", "r-novelty", "r-novelty+",
+		"cls", "ranger", "metaproof", "dp", "dpll", "cdcl:deletion=relevance:restarts=luby:reluctant-interval=100:inprocess=off"},
+}
+
+// Presets returns the names of the built-in mixes, starting with "default".
+func Presets() []string {
+	others := slices.DeleteFunc(slices.Sorted(maps.Keys(presets)), func(name string) bool { return name == "default" })
+	return append([]string{"default"}, others...)
+}
+
+// UsePreset replaces the engines by those of the preset that has been set.
+func (r *Run) UsePreset() { r.Solve.Engines = presets[r.preset] }
