@@ -44,7 +44,8 @@ func claimCPUs(n int, namespace string) (*Claim, error) {
 	}
 	for _, cpu := range candidates {
 		if release, free := scheduler.Reserve(namespace, cpu); free {
-			c.CPUs, c.releases = append(c.CPUs, cpu), append(c.releases, release)
+			c.CPUs = append(c.CPUs, cpu)
+			c.releases = append(c.releases, release)
 		}
 		if len(c.CPUs) == n {
 			return c, nil

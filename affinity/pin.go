@@ -33,7 +33,12 @@ func (c *Claim) Pin(i int) (*Pin, error) {
 		runtime.UnlockOSThread()
 		return nil, fmt.Errorf("pinning was refused: %w", err)
 	}
-	return &Pin{allowed: c.allowed, watching: len(c.CPUs) < len(c.allowed), since: time.Now(), used: scheduler.ThreadTime()}, nil
+	return &Pin{
+		allowed:  c.allowed,
+		watching: len(c.CPUs) < len(c.allowed),
+		since:    time.Now(),
+		used:     scheduler.ThreadTime(),
+	}, nil
 }
 
 // YieldIfCrowded lets a busy thread move again if it has had to share its CPU, with
@@ -46,7 +51,8 @@ func (p *Pin) YieldIfCrowded() bool {
 	}
 	used := scheduler.ThreadTime()
 	p.watching = float64(used-p.used) >= leastCPUShare*float64(elapsed)
-	p.since, p.used = time.Now(), used
+	p.since = time.Now()
+	p.used = used
 	return !p.watching && scheduler.SetThreadCPUs(p.allowed) == nil
 }
 

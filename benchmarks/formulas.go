@@ -51,12 +51,14 @@ func checkSizes(f generate.Family, sizes []int) error {
 	var reals []float64
 	for i, n := range sizes {
 		if n < f.Sizes[i].Least || n > cnf.MaxVariables {
-			return fmt.Errorf("%s is %d; it must be a whole number from %d to %d", f.Sizes[i].Name, n, f.Sizes[i].Least, cnf.MaxVariables)
+			return fmt.Errorf("%s is %d; it must be a whole number from %d to %d",
+				f.Sizes[i].Name, n, f.Sizes[i].Least, cnf.MaxVariables)
 		}
 		reals = append(reals, float64(n))
 	}
 	if literals := f.Literals(reals); literals > mostLiterals {
-		return fmt.Errorf("that would be about %.2g literals, and the most is %.0g; choose smaller sizes", literals, mostLiterals)
+		return fmt.Errorf("that would be about %.2g literals, and the most is %.0g; choose smaller sizes",
+			literals, mostLiterals)
 	}
 	return nil
 }

@@ -60,7 +60,8 @@ func repair(b *testing.B, old, whole *cnf.Formula, way string) {
 		if result.Status != portfolio.Satisfiable {
 			continue
 		}
-		times, changes = append(times, time.Since(began).Seconds()), append(changes, 0)
+		times = append(times, time.Since(began).Seconds())
+		changes = append(changes, 0)
 		for i, n := range first.Model {
 			if result.Model[i] != n {
 				changes[len(changes)-1]++
@@ -72,7 +73,8 @@ func repair(b *testing.B, old, whole *cnf.Formula, way string) {
 	}
 	b.ReportMetric(float64(len(times)), "solved")
 	b.ReportMetric(proven, "proven")
-	if slices.Sort(times); len(times) > 0 {
+	slices.Sort(times)
+	if len(times) > 0 {
 		b.ReportMetric(1000*times[len(times)/2], "ms")
 		b.ReportMetric(slices.Sorted(slices.Values(changes))[len(changes)/2], "changes")
 	}
@@ -82,7 +84,8 @@ func mend(b *testing.B, f *cnf.Formula, way string, options portfolio.Options) (
 	ctx, cancel := context.WithTimeout(b.Context(), time.Second)
 	defer cancel()
 	options.Engines = map[string][]string{"repair": {"repair"}, "ratio": {"repair:objective=ratio"}}[way]
-	if options.NoSimplify = options.Engines != nil; way == "afresh" {
+	options.NoSimplify = options.Engines != nil
+	if way == "afresh" {
 		options.Start = nil
 	}
 	solver, err := portfolio.NewSolver(options)

@@ -20,7 +20,8 @@ var satlib = flag.String("satlib", "", "a folder with the SATLIB files that the 
 // Each iteration is one run with another seed.
 func BenchmarkPublished(b *testing.B) {
 	read := func(name string) *cnf.Formula { return readSATLIB(b, name) }
-	hider, hole := testkit.Hide(testkit.Hider(), read("f600")), testkit.Hide(testkit.Pigeonhole(2), read("f600"))
+	hider := testkit.Hide(testkit.Hider(), read("f600"))
+	hole := testkit.Hide(testkit.Pigeonhole(2), read("f600"))
 	for _, c := range []struct {
 		name, engine string
 		formula      *cnf.Formula
@@ -64,10 +65,12 @@ func repeat(b *testing.B, engine string, f *cnf.Formula, limit time.Duration) {
 		ctx, cancel := context.WithTimeout(b.Context(), limit)
 		result, err := portfolio.Solve(ctx, f, portfolio.Options{Threads: 1, Seed: seed, Engines: []string{engine}, NoSimplify: true, NoPin: true})
 		cancel()
-		if testkit.Must(b, err); result.Status != portfolio.Unknown {
+		testkit.Must(b, err)
+		if result.Status != portfolio.Unknown {
 			solved++
 		}
-		seconds, steps = append(seconds, result.Engines[0].Time.Seconds()), append(steps, float64(result.Engines[0].Flips))
+		seconds = append(seconds, result.Engines[0].Time.Seconds())
+		steps = append(steps, float64(result.Engines[0].Flips))
 	}
 	slices.Sort(seconds)
 	slices.Sort(steps)

@@ -18,7 +18,8 @@ import (
 const nfpm = "github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0"
 
 func main() {
-	targets := flag.String("targets", "linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64", "the systems to build for")
+	targets := flag.String("targets", "linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64",
+		"the systems to build for")
 	out := flag.String("out", "dist", "the folder for the files")
 	flag.Parse()
 	log.SetFlags(0)
@@ -41,7 +42,8 @@ func release(targets []string, out string) error {
 	if err != nil {
 		return err
 	}
-	version, common := strings.TrimPrefix(strings.Fields(report)[1], "v"), filepath.Join(stage, "common")
+	version := strings.TrimPrefix(strings.Fields(report)[1], "v")
+	common := filepath.Join(stage, "common")
 	if version == "(devel)" {
 		version = "0.0.0"
 	}
@@ -60,7 +62,8 @@ func release(targets []string, out string) error {
 		}
 		err := archive(filepath.Join(out, name), os.DirFS(filepath.Dir(dir)), system == "windows")
 		if err == nil && system == "linux" {
-			_, err = output([]string{"STAGE=" + dir, "ARCH=" + arch, "VERSION=" + version}, "go", "run", nfpm, "package", "--packager", "deb", "--config", "packaging/nfpm.yaml", "--target", out)
+			_, err = output([]string{"STAGE=" + dir, "ARCH=" + arch, "VERSION=" + version}, "go", "run", nfpm, "package",
+				"--packager", "deb", "--config", "packaging/nfpm.yaml", "--target", out)
 		}
 		if err != nil {
 			return err
@@ -76,13 +79,15 @@ func build(system, arch, dir string) (string, error) {
 	if system == "windows" {
 		path += ".exe"
 	}
-	_, err := output([]string{"CGO_ENABLED=0", "GOOS=" + system, "GOARCH=" + arch}, "go", "build", "-buildvcs=auto", "-trimpath", "-ldflags=-s -w", "-o", path, "./cmd/satfolio")
+	_, err := output([]string{"CGO_ENABLED=0", "GOOS=" + system, "GOARCH=" + arch}, "go", "build", "-buildvcs=auto",
+		"-trimpath", "-ldflags=-s -w", "-o", path, "./cmd/satfolio")
 	return path, err
 }
 
 func output(env []string, program string, args ...string) (string, error) {
 	command := exec.Command(program, args...)
-	command.Env, command.Stderr = append(os.Environ(), env...), os.Stderr
+	command.Env = append(os.Environ(), env...)
+	command.Stderr = os.Stderr
 	text, err := command.Output()
 	if err != nil {
 		return "", fmt.Errorf("%s %s: %w", program, strings.Join(args, " "), err)
@@ -100,7 +105,8 @@ func gather(binary, version, dir string) error {
 	files := map[string]string{"README.md": string(readme), "satfolio.1": page}
 	for shell, extension := range map[string]string{"bash": "bash", "zsh": "zsh", "fish": "fish", "powershell": "ps1"} {
 		script, failure := output(nil, binary, "completion", shell)
-		files["completions/satfolio."+extension], err = script, errors.Join(err, failure)
+		files["completions/satfolio."+extension] = script
+		err = errors.Join(err, failure)
 	}
 	err = errors.Join(err, os.MkdirAll(filepath.Join(dir, "completions"), 0o755))
 	for name, content := range files {

@@ -14,7 +14,8 @@ func manPage(binary, version string) (string, error) {
 	}
 	_, commands, _ := strings.Cut(overview, "Available Commands:")
 	commands, _, _ = strings.Cut(commands, "\n\n")
-	page := fmt.Sprintf(".TH SATFOLIO 1 \"\" %q\n.SH NAME\nsatfolio \\- parallel portfolio SAT solver\n.SH DESCRIPTION\n%s", "satfolio "+version, roff(overview))
+	page := fmt.Sprintf(".TH SATFOLIO 1 \"\" %q\n.SH NAME\nsatfolio \\- parallel portfolio SAT solver\n.SH DESCRIPTION\n%s",
+		"satfolio "+version, roff(overview))
 	for line := range strings.Lines(strings.TrimSpace(commands)) {
 		if name := strings.Fields(line)[0]; name != "help" && name != "solve" {
 			help, err := output(nil, binary, name, "--help")
@@ -32,7 +33,8 @@ func roff(help string) string {
 	item := regexp.MustCompile(`^ +(\S.*?) {2,}(\S.*)$`)
 	var page strings.Builder
 	for line := range strings.Lines(strings.NewReplacer(`\`, `\e`, "-", `\-`, "'", `\(aq`).Replace(help)) {
-		switch line = strings.TrimRight(line, " \n"); {
+		line = strings.TrimRight(line, " \n")
+		switch {
 		case line == "":
 			page.WriteString(".PP\n")
 		case item.MatchString(line):

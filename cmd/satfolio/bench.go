@@ -27,14 +27,14 @@ import (
 const defaultBenchTimeout = 30 * time.Second
 
 type benchFlags struct {
-	entrants []entrant // in the order of the command line
-	sets     []string
-	runs     uint
-	report   string
+	solverFlags []solverFlag // in the order of the command line
+	sets        []string
+	runs        uint
+	report      string
 }
 
-// An entrant is a flag that adds a solver, and its value.
-type entrant struct{ flag, text string }
+// An solverFlag is a flag that adds a solver, and its value.
+type solverFlag struct{ flag, text string }
 
 func newBenchCommand() *cobra.Command {
 	var flags benchFlags
@@ -56,7 +56,7 @@ The exit code is 1 if an answer is wrong or a solver fails.`,
 		{"config", "run satfolio with the config `FILE`"}, {"with", "run satfolio with more flags, as `NAME=FLAGS`"},
 	} {
 		f.Func(flag[0], flag[1]+" (repeatable)", func(text string) error {
-			flags.entrants = append(flags.entrants, entrant{flag[0], text})
+			flags.solverFlags = append(flags.solverFlags, solverFlag{flag[0], text})
 			return nil
 		})
 	}
@@ -95,12 +95,13 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 		if command.Flag("peer").Changed {
 			return errors.New("--peer cannot go with --nats: workers run nothing but satfolio")
 		}
-		lab, err := dialLab(command.Context(), settings)
+		executor, err := dialTrialExecutor(command.Context(), settings)
 		if err != nil {
 			return err
 		}
-		defer lab.Close()
-		if machine, err = lab.Machine()+", in a cluster", spread(&plan, lab, own); err != nil {
+		defer executor.Close()
+		machine, err = executor.Machine()+", in a cluster", runRemotely(&plan, executor, own)
+		if err != nil {
 			return err
 		}
 	}
@@ -115,19 +116,23 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 		return err
 	}
 	for _, skipped := range results.Skipped {
-		complain("warning", "skipped "+skipped.Error())
+		printDiagnostics("warning", "skipped "+skipped.Error())
 	}
 	setting := fmt.Sprintf("%s; limit %v", machine, plan.Timeout)
 	fmt.Printf("%s\n\n", setting)
 	err = results.WriteTable(os.Stdout)
 	if flags.report != "" {
-		err = errors.Join(err, benchmarks.Report{Title: "satfolio bench", Notes: []string{setting + "; satfolio " + version()}, Results: results}.Save(flags.report))
+		err = errors.Join(err, benchmarks.Report{
+			Title:   "satfolio bench",
+			Notes:   []string{setting + "; satfolio " + version()},
+			Results: results,
+		}.Save(flags.report))
 	}
 	if err != nil {
 		return err
 	}
 	faults := results.Faults()
-	complain("error", faults...)
+	printDiagnostics("error", faults...)
 	switch {
 	case len(faults) > 0:
 		return fmt.Errorf("%d runs went wrong", len(faults))
@@ -137,17 +142,18 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 	return nil
 }
 
-// spread has the plan's runs done by a cluster's workers.
-func spread(plan *benchmarks.Plan, lab *cluster.Lab, solvers []option.Settings) error {
+// runRemotely has the plan's runs done by a cluster's workers.
+func runRemotely(plan *benchmarks.Plan, executor *cluster.TrialExecutor, solvers []option.Settings) error {
 	for _, s := range solvers {
-		if s.Solve.Threads > lab.Cores() {
-			return fmt.Errorf("runs of %d threads would compete for the %d cores of a worker", s.Solve.Threads, lab.Cores())
+		if s.Solve.Threads > executor.Cores() {
+			return fmt.Errorf("runs of %d threads would compete for the %d cores of a worker",
+				s.Solve.Threads, executor.Cores())
 		}
 	}
-	plan.Places, plan.Elsewhere = lab.Places(1), func(ctx context.Context, solver int, path string, seed uint64) benchmarks.Run {
+	plan.Slots, plan.Remote = executor.Slots(1), func(ctx context.Context, solver int, path string, seed uint64) benchmarks.Run {
 		settings := solvers[solver].Job
 		settings.Solve.Seed, settings.Timeout = seed, plan.Timeout
-		run, err := lab.Attempt(ctx, path, settings)
+		run, err := executor.Attempt(ctx, path, settings)
 		if err != nil {
 			run.Failure = err.Error()
 		}
@@ -162,10 +168,10 @@ func (f benchFlags) solvers(common option.Settings, commonFlags *pflag.FlagSet) 
 	if err != nil {
 		return nil, nil, err
 	}
-	if !slices.ContainsFunc(f.entrants, func(e entrant) bool { return e.flag != "peer" }) {
-		f.entrants = append(f.entrants, entrant{"with", "satfolio="})
+	if !slices.ContainsFunc(f.solverFlags, func(e solverFlag) bool { return e.flag != "peer" }) {
+		f.solverFlags = append(f.solverFlags, solverFlag{"with", "satfolio="})
 	}
-	for _, e := range f.entrants {
+	for _, e := range f.solverFlags {
 		s := benchmarks.Solver{Name: printable.Text(e.text), Command: []string{"--" + e.flag + "=" + e.text}}
 		if e.flag == "peer" || e.flag == "with" {
 			if s, err = parseNamed(e.text); err != nil {
@@ -174,12 +180,14 @@ func (f benchFlags) solvers(common option.Settings, commonFlags *pflag.FlagSet) 
 		}
 		if e.flag != "peer" {
 			inherited, settings, err := cli.SolveArguments(common, commonFlags, s.Command)
-			if own = append(own, settings); err != nil && strings.Contains(err.Error(), e.text) {
+			own = append(own, settings)
+			if err != nil && strings.Contains(err.Error(), e.text) {
 				return nil, nil, err // it names the preset or the file
 			} else if err != nil {
 				return nil, nil, fmt.Errorf("--%s %s: %w", e.flag, s.Name, err)
 			}
-			s.Command = slices.Concat([]string{self, "solve"}, inherited, []string{"--quiet", "--no-model=false", "--json", "--seed={seed}"}, s.Command)
+			s.Command = slices.Concat([]string{self, "solve"}, inherited,
+				[]string{"--quiet", "--no-model=false", "--json", "--seed={seed}"}, s.Command)
 		}
 		solvers = append(solvers, s)
 	}
@@ -191,7 +199,8 @@ func parseNamed(text string) (benchmarks.Solver, error) {
 	parser := shellwords.NewParser()
 	words, err := parser.Parse(command)
 	if !named || name == "" || strings.ContainsAny(name, " \t") || err != nil || parser.Position >= 0 {
-		return benchmarks.Solver{}, fmt.Errorf("cannot read %q; write NAME=WORDS, such as 'cadical=cadical -q', with matching quotes and no pipes or redirections", text)
+		return benchmarks.Solver{}, fmt.Errorf("cannot read %q; write NAME=WORDS, such as 'cadical=cadical -q', with matching quotes and no pipes or redirections",
+			text)
 	}
 	return benchmarks.Solver{Name: printable.Text(name), Command: words}, nil
 }

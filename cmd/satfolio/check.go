@@ -27,7 +27,8 @@ If --model or --proof is repeated, every file must pass.`,
 		Example: "  satfolio plan.cnf | satfolio check plan.cnf --model -\n  satfolio check miter.cnf --proof miter.drat",
 		Args:    arguments(1, 1),
 		RunE: func(command *cobra.Command, args []string) error {
-			models, proofs := withoutEmpty(models), withoutEmpty(proofs)
+			models := withoutEmpty(models)
+			proofs := withoutEmpty(proofs)
 			paths := slices.Concat(models, proofs)
 			switch {
 			case (len(models) == 0) == (len(proofs) == 0):
@@ -49,8 +50,10 @@ If --model or --proof is repeated, every file must pass.`,
 			return err
 		},
 	}
-	command.Flags().StringArrayVar(&models, "model", nil, "a solver's output, a JSON result or bare literals, in `FILE` (repeatable)")
-	command.Flags().StringArrayVar(&proofs, "proof", nil, "a DRAT proof, text or binary, compressed or not, in `FILE` (repeatable)")
+	command.Flags().StringArrayVar(&models, "model", nil,
+		"a solver's output, a JSON result or bare literals, in `FILE` (repeatable)")
+	command.Flags().StringArrayVar(&proofs, "proof", nil,
+		"a DRAT proof, text or binary, compressed or not, in `FILE` (repeatable)")
 	command.Flags().BoolVar(&read.Lenient, "lenient", false, "accept a formula with fewer clauses than its header declares")
 	return command
 }
@@ -64,7 +67,7 @@ func readFormula(ctx context.Context, path string, options cnf.ReadOptions) (*cn
 	options.Name = name
 	formula, err := cnf.Read(ctx, input, options)
 	if err == nil {
-		complain("warning", formula.Warnings()...)
+		printDiagnostics("warning", formula.Warnings()...)
 	}
 	return formula, err
 }

@@ -183,7 +183,8 @@ func (q *queueCommand) openCluster(command *cobra.Command, settings option.Setti
 
 func (q *queueCommand) openFolder(command *cobra.Command, settings option.Settings, args []string) (client.Queue, error) {
 	if command.Flag("nats").Changed && len(args) > 0 && settings.Broker.URL != "" {
-		return nil, fmt.Errorf("%s is a folder, and --nats names a cluster; give only one queue, and name formulas as files", args[0])
+		return nil, fmt.Errorf("%s is a folder, and --nats names a cluster; give only one queue, and name formulas as files",
+			args[0])
 	}
 	err := q.checkArguments(command, args, 1)
 	command.Flags().Visit(func(flag *pflag.Flag) {
@@ -195,5 +196,5 @@ func (q *queueCommand) openFolder(command *cobra.Command, settings option.Settin
 	if err != nil {
 		return nil, err
 	}
-	return client.OpenFolder(args[0], func(message string) { complain("warning", message) })
+	return client.OpenFolder(args[0], func(message string) { printDiagnostics("warning", message) })
 }

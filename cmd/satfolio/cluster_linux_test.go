@@ -31,7 +31,8 @@ import (
 
 // dropTiny drops so many jobs, and returns a check of their results.
 func (s site) dropTiny(prefix string, count int) (checkAll func()) {
-	rng, formulas := random.New(1, 0), make([]*cnf.Formula, count)
+	rng := random.New(1, 0)
+	formulas := make([]*cnf.Formula, count)
 	for i := range formulas {
 		formulas[i] = testkit.Tiny(&rng)
 		s.put(fmt.Sprintf("in/%s%d.cnf", prefix, i), dimacs(formulas[i]))
@@ -85,12 +86,16 @@ func (s site) awaitEmpty(js jetstream.JetStream, streams ...string) {
 }
 
 func TestEveryJobGetsOneRightResultThroughKillsAndABrokerRestart(t *testing.T) {
-	s, jobs, bigClauses := newSite(t), 498, 7_000_000
+	s := newSite(t)
+	jobs := 498
+	bigClauses := 7_000_000
 	if testing.Short() {
 		jobs, bigClauses = 40, 1000
 	}
-	b, published := s.newBroker(""), map[uint64]time.Time{}
-	workers, feeder := []running{s.worker(b.url()), s.worker(b.url())}, s.serve("--nats", b.url(), "--attempts", "20")
+	b := s.newBroker("")
+	published := map[uint64]time.Time{}
+	workers := []running{s.worker(b.url()), s.worker(b.url())}
+	feeder := s.serve("--nats", b.url(), "--attempts", "20")
 	s.put("files/endless.cnf", endless())
 	s.put("in/long.job", "file: endless.cnf\ntimeout: 5")
 	s.put("in/big.cnf", fmt.Sprintf("p cnf 100001 %d\n100000 0\n", bigClauses+1)+strings.Repeat("100000 -99999 0\n", bigClauses))
@@ -115,7 +120,8 @@ func TestEveryJobGetsOneRightResultThroughKillsAndABrokerRestart(t *testing.T) {
 	if long, big := s.wantResult("long.job", job.Unknown), s.wantResult("big.cnf", job.Satisfiable); long.Seconds < 5 || !slices.Contains(big.Model, 100000) {
 		t.Errorf("%+v", long)
 	}
-	if s.noteResults(published); len(published) != jobs+2 {
+	s.noteResults(published)
+	if len(published) != jobs+2 {
 		t.Errorf("%d results for %d jobs", len(published), jobs+2)
 	}
 }
@@ -162,18 +168,19 @@ func TestAThreeNodeBrokerLosesANodeAndNoJob(t *testing.T) {
 
 func TestTheClusterAndTheDaemonGiveTheSameResults(t *testing.T) {
 	t.Parallel()
-	local, spread := newSite(t), newSite(t)
-	b := spread.newBroker("")
-	spread.worker(b.url())
+	local := newSite(t)
+	runRemotely := newSite(t)
+	b := runRemotely.newBroker("")
+	runRemotely.worker(b.url())
 	local.serve("--threads", "1", "--no-pin")
-	spread.serve("--nats", b.url(), "--no-pin")
+	runRemotely.serve("--nats", b.url(), "--no-pin")
 	jobs := map[string]string{
 		"a.cnf": "p cnf 30000 1\n1 2 0", "bad.cnf": "one", "series.icnf": "p inccnf\n1 2 0\na -1 0\na -1 -2 0\n", "b.job": "extends: a.cnf\nclauses: [[-1], [7]]",
 		"proof.job": "file: holes.cnf\nproof: true", "all.job": "clauses: [[1, 2]]\nmodels: all\nassume: [3]", "missing.job": "file: none",
 		"weighted.job": "file: soft.wcnf",
 	}
 	var texts [2]map[string]string
-	for i, s := range []site{local, spread} {
+	for i, s := range []site{local, runRemotely} {
 		texts[i] = map[string]string{}
 		s.put("files/holes.cnf", dimacs(testkit.Pigeonhole(5)))
 		s.put("files/soft.wcnf", "3 1 0\n2 -1 0\n")
@@ -193,7 +200,7 @@ func TestTheClusterAndTheDaemonGiveTheSameResults(t *testing.T) {
 			t.Errorf("%s:\n%.600s\n%.600s", name, texts[0][name], texts[1][name])
 		}
 	}
-	spread.awaitEmpty(spread.jetStream(b.url()), "OBJ_satfolio-files", "SATFOLIO_QUEUE")
+	runRemotely.awaitEmpty(runRemotely.jetStream(b.url()), "OBJ_satfolio-files", "SATFOLIO_QUEUE")
 }
 
 func TestSubmitStatusCancelAndRetentionOverNATS(t *testing.T) {
@@ -276,7 +283,8 @@ func TestAJobThatIsDeliveredTwiceHasOneResult(t *testing.T) {
 	})
 	testkit.Must(t, sleeper.Process.Signal(syscall.SIGCONT))
 	time.Sleep(500 * time.Millisecond)
-	if sleeper.terminate(); s.run(0, "status", "--nats", b.url(), "brief.cnf", "--json") != first {
+	sleeper.terminate()
+	if s.run(0, "status", "--nats", b.url(), "brief.cnf", "--json") != first {
 		t.Error("the result has changed")
 	}
 }
@@ -332,7 +340,8 @@ func TestANodeThatStopsEarlyLeavesTheJobToTheOthers(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	b := s.newBroker("")
-	brief, patient := s.worker(b.url(), "--timeout", "2", "--verify"), s.worker(b.url())
+	brief := s.worker(b.url(), "--timeout", "2", "--verify")
+	patient := s.worker(b.url())
 	s.put("endless.cnf", endless())
 	s.run(0, "submit", "--nats", b.url(), "--nodes", "2", s.path("endless.cnf"))
 	patient.awaitLog("started")
@@ -363,7 +372,8 @@ func TestBenchAndTuneSpreadTheirTrials(t *testing.T) {
 func TestTheBrokerIsNotInTheProduct(t *testing.T) {
 	for pkg, unwanted := range map[string][]string{".": {"nats-server", "chromedp"}, "../../portfolio": {"nats", "viper", "net/http"}} {
 		dependencies, err := exec.Command("go", "list", "-deps", pkg).Output()
-		if testkit.Must(t, err); slices.ContainsFunc(unwanted, func(name string) bool { return strings.Contains(string(dependencies), name) }) {
+		testkit.Must(t, err)
+		if slices.ContainsFunc(unwanted, func(name string) bool { return strings.Contains(string(dependencies), name) }) {
 			t.Errorf("%s needs one of %v", pkg, unwanted)
 		}
 	}

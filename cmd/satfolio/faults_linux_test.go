@@ -118,7 +118,8 @@ func (c *trial) happen() {
 
 // addJob uses a few names again and again.
 func (c *trial) addJob() {
-	j, text := &trialJob{formula: testkit.Tiny(&c.rng)}, ""
+	j := &trialJob{formula: testkit.Tiny(&c.rng)}
+	text := ""
 	if c.rng.Below(8) == 0 {
 		j.formula, text = nil, endless()
 	} else {
@@ -195,7 +196,8 @@ func (c *trial) conclude() {
 	}
 	for _, name := range c.list("done") {
 		text, err := os.ReadFile(c.path("done/" + name))
-		j, r := c.jobs[string(text)], c.result(name)
+		j := c.jobs[string(text)]
+		r := c.result(name)
 		delete(c.jobs, string(text))
 		if j == nil || err != nil || r.SHA256 != fmt.Sprintf("%x", sha256.Sum256(text)) {
 			c.Fatalf("%s is damaged, is there twice, or has another job's result", name)

@@ -34,7 +34,8 @@ func TestAJobStaysOneThroughRestartsOtherOptionsAndAMovedFolder(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	broker := s.newBroker("").url()
-	w, feeder := s.worker(broker), s.serve("--nats", broker)
+	w := s.worker(broker)
+	feeder := s.serve("--nats", broker)
 	s.put("endless.cnf", endless())
 	s.run(0, "submit", s.dir, s.path("endless.cnf"))
 	id := w.awaitLog(`started job=endless.cnf id=(\w+)`)
@@ -104,7 +105,8 @@ func TestAJobGoesToAWorkerThatItFits(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	broker := s.newBroker("").url()
-	small, large := s.worker(broker, "--memory", "17MiB"), s.worker(broker, "--memory", "4GB")
+	small := s.worker(broker, "--memory", "17MiB")
+	large := s.worker(broker, "--memory", "4GB")
 	submit := []string{"submit", "--nats", broker, "--wait"}
 	for i := range 4 {
 		s.put(fmt.Sprint(i), padded(satisfiable, 1<<20)+strings.Repeat("1 2 3 0\n", 1<<18))

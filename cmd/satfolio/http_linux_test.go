@@ -32,7 +32,8 @@ func (a api) call(method, path, body string, headers ...string) (code int, text 
 	request, err := http.NewRequestWithContext(a.Context(), method, a.url+path, io.MultiReader(strings.NewReader(body)))
 	testkit.Must(a, err)
 	for i := 0; i < len(headers); i += 2 {
-		if request.Header.Set(headers[i], headers[i+1]); headers[i] == "Host" {
+		request.Header.Set(headers[i], headers[i+1])
+		if headers[i] == "Host" {
 			request.Host = headers[i+1]
 		}
 	}
@@ -81,13 +82,15 @@ func TestTheAPISubmitsListsAnswersAndCancels(t *testing.T) {
 
 func TestForeignPagesAndClientsWithoutTheTokenAreRefused(t *testing.T) {
 	t.Parallel()
-	open, closed := newSite(t).serveHTTP(), newSite(t).serveHTTP("--token", "sesame")
+	open := newSite(t).serveHTTP()
+	closed := newSite(t).serveHTTP("--token", "sesame")
 	open.want(403, "GET", "/api/jobs", "", "Host", "rebound.example")
 	open.want(403, "POST", "/api/jobs", satisfiable, "Origin", "http://foreign.example")
 	open.want(403, "POST", "/api/jobs", satisfiable, "Origin", "null")
 	open.want(403, "POST", "/cancel", "job=x", "Sec-Fetch-Site", "cross-site")
 	open.want(202, "POST", "/api/jobs?name=own", satisfiable, "Origin", open.url)
-	if open.await("done/own"); len(open.list("out")) != 1 {
+	open.await("done/own")
+	if len(open.list("out")) != 1 {
 		t.Errorf("out/ has %v", open.list("out"))
 	}
 	for _, path := range []string{"/", "/healthz", "/metrics", "/api/jobs"} {
@@ -114,7 +117,8 @@ func browser(t *testing.T) context.Context {
 }
 
 func TestThePageShowsNamesAsTextAndCancels(t *testing.T) {
-	tab, a := browser(t), newSite(t).serveHTTP()
+	tab := browser(t)
+	a := newSite(t).serveHTTP()
 	const hostile = `<img src=x onerror="document.title=1">&amp;%41.cnf`
 	a.put("in/easy"+hostile, satisfiable)
 	winner := a.wantResult("easy"+hostile, job.Satisfiable).Winner
@@ -134,7 +138,8 @@ func TestThePageShowsNamesAsTextAndCancels(t *testing.T) {
 	})
 	a.wantText(seen.Cores, hostile, "probsat")
 	a.wantText(seen.Queue, hostile, "running")
-	if a.wantText(seen.Recent, "easy"+hostile, winner); seen.Images > 0 {
+	a.wantText(seen.Recent, "easy"+hostile, winner)
+	if seen.Images > 0 {
 		t.Error("a name became an element")
 	}
 	a.until("the button", func() bool {

@@ -49,7 +49,8 @@ func TestAFileThatIsBuiltInPiecesIsOneJob(t *testing.T) {
 	}
 	s.put("in/short.cnf", "p cnf 1 2\n1 0\n")
 	for _, name := range []string{"header.cnf", "bare.cnf", "series.icnf", "named.job"} {
-		if s.wantResult(name, job.Unsatisfiable); s.has("done/" + name + ".~1~") {
+		s.wantResult(name, job.Unsatisfiable)
+		if s.has("done/" + name + ".~1~") {
 			t.Errorf("%s became several jobs", name)
 		}
 	}

@@ -25,7 +25,7 @@ func main() { os.Exit(run()) }
 
 func run() (exitCode int) {
 	if err := newRootCommand(&exitCode).ExecuteContext(interruptible()); err != nil {
-		complain("error", messagesOf(err)...)
+		printDiagnostics("error", messagesOf(err)...)
 		return exitError
 	}
 	return exitCode
@@ -37,6 +37,7 @@ func newRootCommand(exitCode *int) *cobra.Command {
 	root.Long = "satfolio is a parallel portfolio SAT solver. With no command, it solves.\n\n" + root.Long
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
+	groupFlagsInHelp(root)
 	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(newSolveCommand(exitCode), newCheckCommand(), newGenCommand())
 	root.AddCommand(newServeCommand(), newWorkerCommand(), newChildCommand())
@@ -61,7 +62,7 @@ func interruptible() context.Context {
 	return ctx
 }
 
-func complain(severity string, messages ...string) {
+func printDiagnostics(severity string, messages ...string) {
 	for _, message := range messages {
 		fmt.Fprintf(os.Stderr, "satfolio: %s: %s\n", severity, printable.Text(message))
 	}

@@ -58,7 +58,10 @@ func TestFilesAsPeopleSaveThemGetTheirListedOutcome(t *testing.T) {
 	}
 	for _, row := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
 		cells := strings.Split(row, "\t")
-		name, answer, holds, message := cells[0], cells[1], cells[2], cells[3]
+		name := cells[0]
+		answer := cells[1]
+		holds := cells[2]
+		message := cells[3]
 		var stderr bytes.Buffer
 		command := exec.Command("satfolio", "--json", filepath.Join(dir, name))
 		command.Stderr = &stderr
@@ -114,7 +117,8 @@ func TestEachQueryIsAnsweredBeforeTheNextIsWritten(t *testing.T) {
 			t.Fatalf("after %q: %q, %v", step[0], line, err)
 		}
 	}
-	if testkit.Must(t, stdin.Close()); exitCodeOf(command.Wait()) != exitUnsatisfiable {
+	testkit.Must(t, stdin.Close())
+	if exitCodeOf(command.Wait()) != exitUnsatisfiable {
 		t.Error("the exit code is not that of the last answer")
 	}
 }

@@ -32,7 +32,8 @@ func TestSubmitRetryAndCancelWorkAlikeOnAFolderAndACluster(t *testing.T) {
 	t.Parallel()
 	for _, onCluster := range []bool{false, true} {
 		s := newSite(t)
-		queue, start := []string{s.dir}, func() { s.serve("--threads", "1") }
+		queue := []string{s.dir}
+		start := func() { s.serve("--threads", "1") }
 		if onCluster {
 			broker := s.newBroker("").url()
 			queue, start = []string{"--nats", broker}, func() { s.worker(broker) }
@@ -80,7 +81,8 @@ func TestSubmitRetryAndCancelWorkAlikeOnAFolderAndACluster(t *testing.T) {
 
 func TestOptionsStayWithTheirJobThroughANamesakeAndACopyOfTheFolder(t *testing.T) {
 	t.Parallel()
-	s, moved := newSite(t), newSite(t)
+	s := newSite(t)
+	moved := newSite(t)
 	s.put("a.cnf", satisfiable)
 	s.put("b.cnf", satisfiable)
 	s.run(0, "submit", s.dir, s.path("a.cnf"), s.path("b.cnf"), "--assume", "-1")
@@ -213,7 +215,8 @@ func TestAProofIsSavedOnlyOnRequestAndNamedByItsResult(t *testing.T) {
 		t.Errorf("the proofs are %v", proofs)
 	}
 	testkit.Must(t, os.Remove(s.path(proofs[0])))
-	if here("status", "p.cnf"); s.has(proofs[0]) {
+	here("status", "p.cnf")
+	if s.has(proofs[0]) {
 		t.Error("status has written a proof")
 	}
 	s.run(0, "check", s.path("p.cnf"), "--proof", s.path(here("status", "p.cnf", "--save-proof").Proof))

@@ -35,10 +35,11 @@ func loadOptions(command *cobra.Command) (option.Settings, error) {
 	if refusal := settings.Strictly(settings.Warnings); err == nil && refusal != nil {
 		return settings, refusal
 	}
-	complain("warning", settings.Warnings...)
+	printDiagnostics("warning", settings.Warnings...)
 	for _, ignored := range settings.Ignored {
 		if takesJobs(command) {
-			complain("warning", fmt.Sprintf("%s is ignored, since %s does not take that option", ignored.Place, command.CommandPath()))
+			printDiagnostics("warning", fmt.Sprintf("%s is ignored, since %s does not take that option",
+				ignored.Place, command.CommandPath()))
 		}
 	}
 	return settings, err

@@ -29,8 +29,10 @@ func documented(t *testing.T) map[string]map[string]string {
 	testkit.Must(t, err)
 	_, table, _ := strings.Cut(string(manual), "\n| Keys |")
 	table, _, _ = strings.Cut(table, "\n\n")
-	rows, words := strings.Split("| Keys |"+table, "\n"), regexp.MustCompile(`[a-z][a-z-]+`)
-	columns, fates := strings.Split(rows[0], "|"), map[string]map[string]string{}
+	rows := strings.Split("| Keys |"+table, "\n")
+	words := regexp.MustCompile(`[a-z][a-z-]+`)
+	columns := strings.Split(rows[0], "|")
+	fates := map[string]map[string]string{}
 	for _, row := range rows[2:] {
 		cells := strings.Split(row, "|")
 		for _, key := range words.FindAllString(cells[1], -1) {
@@ -68,8 +70,10 @@ func sampleOptions(t *testing.T) map[string]map[string]string {
 // loadFrom returns a command's settings when the options come from one source. For bench it also
 // returns those of the solver that it starts.
 func loadFrom(t *testing.T, name, source string, options map[string]string) (own, solver option.Settings, err error) {
-	command, arguments := findCommand(t, name), []string{}
-	text, setenv := map[string]string{}, func(key, value string) {
+	command := findCommand(t, name)
+	arguments := []string{}
+	text := map[string]string{}
+	setenv := func(key, value string) {
 		variable := "SATFOLIO_" + strings.ToUpper(strings.ReplaceAll(key, "-", "_"))
 		t.Setenv(variable, value)
 	}

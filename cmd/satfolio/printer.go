@@ -34,26 +34,26 @@ func newPrinter(settings option.Settings) *printer {
 	return p
 }
 
-func (p *printer) makeWay(warnings []string) {
+func (p *printer) clearLiveView(warnings []string) {
 	if p.live != nil {
 		p.live.Clear()
 	}
-	complain("warning", warnings...)
+	printDiagnostics("warning", warnings...)
 }
 
 func (p *printer) Model(literals []int) error {
-	p.makeWay(nil)
+	p.clearLiveView(nil)
 	return p.format.Model(literals)
 }
 
 func (p *printer) Answer(r job.Result) error {
-	p.makeWay(warningsOf(r))
+	p.clearLiveView(warningsOf(r))
 	return p.format.Answer(r)
 }
 
 // End also returns the result's error, if it has one.
 func (p *printer) End(r job.Result) error {
-	p.makeWay(warningsOf(r))
+	p.clearLiveView(warningsOf(r))
 	if err := p.format.End(r); err != nil || r.Status != job.Error {
 		return err
 	}
@@ -66,9 +66,11 @@ func warningsOf(r job.Result) []string {
 	switch {
 	case r.Status != job.Satisfiable || r.Reason == "":
 	case r.ModelCount != nil:
-		return append(slices.Clip(r.Warnings), fmt.Sprintf("the list is cut short after %d models (%s); there may be more", *r.ModelCount, r.Reason))
+		return append(slices.Clip(r.Warnings), fmt.Sprintf("the list is cut short after %d models (%s); there may be more",
+			*r.ModelCount, r.Reason))
 	case r.Nearest != nil:
-		return append(slices.Clip(r.Warnings), fmt.Sprintf("the search is cut short (%s); there may be a nearer model", r.Reason))
+		return append(slices.Clip(r.Warnings),
+			fmt.Sprintf("the search is cut short (%s); there may be a nearer model", r.Reason))
 	}
 	return r.Warnings
 }

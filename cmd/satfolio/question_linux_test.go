@@ -36,7 +36,8 @@ func (s site) output(environment []string, args ...string) (r result) {
 // The worker has another question in its environment, and one more in its config file.
 func TestAQuestionGetsTheSameAnswerByEveryRoute(t *testing.T) {
 	t.Parallel()
-	local, fed := newSite(t), newSite(t)
+	local := newSite(t)
+	fed := newSite(t)
 	broker := fed.newBroker("").url()
 	fed.put("worker.yaml", "models: all\nproject: 1\nlenient: true\nproof: p.drat")
 	worker := exec.Command("satfolio", "worker", "--nats", broker, "--threads", "1", "--config", fed.path("worker.yaml"))
@@ -53,7 +54,9 @@ func TestAQuestionGetsTheSameAnswerByEveryRoute(t *testing.T) {
 		{short, "lenient", "true", "LENIENT"},
 		{short, "seed", "1", "SEED"},
 	} {
-		name, flag, variable := fmt.Sprint(i, ".cnf"), "--"+c.key+"="+c.value, []string{"SATFOLIO_" + c.variable + "=" + c.value}
+		name := fmt.Sprint(i, ".cnf")
+		flag := "--" + c.key + "=" + c.value
+		variable := []string{"SATFOLIO_" + c.variable + "=" + c.value}
 		local.put(name, c.formula)
 		path := local.path(name)
 		want := local.output(nil, path, flag).essence()

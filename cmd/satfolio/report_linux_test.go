@@ -9,7 +9,8 @@ import (
 )
 
 func TestTheReportStandsAloneAndShowsNamesAsText(t *testing.T) {
-	tab, s := browser(t), newSite(t)
+	tab := browser(t)
+	s := newSite(t)
 	const hostile = `<img src=x onerror=alert(1)>.cnf`
 	s.put("set/"+hostile, dimacs(testkit.Planted(50, 200, 3, 1)))
 	s.put("set/queens.cnf", dimacs(testkit.Queens(6)))

@@ -53,7 +53,8 @@ func serve(command *cobra.Command, dir string) error {
 	if settings.Broker.URL == "" {
 		budget = pool.NewBudget()
 	}
-	manager, first := service.New(command.Context(), settings), settings
+	manager := service.New(command.Context(), settings)
+	first := settings
 	reloads := manager.Reloads(func() (option.Settings, error) {
 		next, err := loadOptions(command)
 		err = cmp.Or(err, checkReload(first, next))
@@ -100,5 +101,10 @@ func newExecutor(f *folder.Folder, settings option.Settings, log *slog.Logger) (
 
 // newChildCommand is what a pool starts. It is not for people.
 func newChildCommand() *cobra.Command {
-	return &cobra.Command{Use: pool.ChildCommand, Hidden: true, Args: cobra.NoArgs, Run: func(*cobra.Command, []string) { pool.Serve() }}
+	return &cobra.Command{
+		Use:    pool.ChildCommand,
+		Hidden: true,
+		Args:   cobra.NoArgs,
+		Run:    func(*cobra.Command, []string) { pool.Serve() },
+	}
 }

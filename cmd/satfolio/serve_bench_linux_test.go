@@ -32,7 +32,8 @@ func serveEasyFiles(b *testing.B, files int) {
 		names = append(names, s.path(fmt.Sprintf("in/%d.cnf", i)))
 		s.put(fmt.Sprintf("in/%d.cnf", i), dimacs(testkit.Random(50, 213, 3, uint64(i))))
 	}
-	peer, began := exec.Command("xargs", "-P2", "-n1", "cadical", "-q"), time.Now()
+	peer := exec.Command("xargs", "-P2", "-n1", "cadical", "-q")
+	began := time.Now()
 	peer.Stdin = strings.NewReader(strings.Join(names, "\n"))
 	if exitCodeOf(peer.Run()) != 123 { // the solver's exit codes are not 0
 		b.Skip("needs xargs and cadical")
@@ -45,7 +46,9 @@ func serveEasyFiles(b *testing.B, files int) {
 		testkit.Must(b, err)
 		t, _ := daemon.NumThreads()
 		d, _ := daemon.NumFDs()
-		memory, threads, descriptors = max(memory, float64(size.RSS)/1e6), max(threads, float64(t)), max(descriptors, float64(d))
+		memory = max(memory, float64(size.RSS)/1e6)
+		threads = max(threads, float64(t))
+		descriptors = max(descriptors, float64(d))
 	}
 	ours := time.Since(began)
 	const idle = 10 * time.Second

@@ -25,7 +25,8 @@ import (
 
 func TestEveryKindOfFileGetsItsResult(t *testing.T) {
 	t.Parallel()
-	s, outside := newSite(t), filepath.Join(t.TempDir(), "outside.cnf")
+	s := newSite(t)
+	outside := filepath.Join(t.TempDir(), "outside.cnf")
 	testkit.Must(t, os.WriteFile(outside, []byte(satisfiable), 0o600))
 	s.put("in/early.cnf", satisfiable)
 	s.put("format", "1\n")
@@ -80,7 +81,8 @@ func TestNameUsedAgainKeepsTheEarlierJobs(t *testing.T) {
 	s.await("done/a.cnf")
 	s.put("in/a.cnf", endless())
 	s.awaitState("a.cnf", pool.Running)
-	if s.wantResult("a.cnf.~1~", job.Satisfiable); s.has("out/a.cnf.json") || !s.has("done/a.cnf.~1~") {
+	s.wantResult("a.cnf.~1~", job.Satisfiable)
+	if s.has("out/a.cnf.json") || !s.has("done/a.cnf.~1~") {
 		t.Error("the first job is not out of the way")
 	}
 	s.put("in/a.cnf", unsatisfiable)
@@ -98,7 +100,8 @@ func TestFileIsLeftAloneWhileItsWriterHasItOpen(t *testing.T) {
 		command := exec.Command("satfolio", "serve", s.dir)
 		if user != 0 {
 			// This daemon does not own the file, so it can take no lease on it.
-			if command = s.asUser(user, "serve", s.dir); command == nil {
+			command = s.asUser(user, "serve", s.dir)
+			if command == nil {
 				continue
 			}
 		}
@@ -155,7 +158,8 @@ func TestAnEndlessJobTakesAllCoresAndBlocksNothing(t *testing.T) {
 	s.wantResult("endless-2.cnf", job.Unknown)
 	s.wantText(s.run(1, "serve", s.dir), "another daemon")
 
-	if v.terminate(); alive(first.PID) || !s.has("work/endless.cnf") || s.has("out/endless.cnf.json") {
+	v.terminate()
+	if alive(first.PID) || !s.has("work/endless.cnf") || s.has("out/endless.cnf.json") {
 		t.Error("the job runs on, or was finished or lost")
 	}
 	s.wantText(s.run(0, "status", s.dir), "1 queued", "nothing is serving")
@@ -185,13 +189,15 @@ func TestAJobThatKeepsCrashingFailsAndTakesNoOtherDown(t *testing.T) {
 		testkit.Must(t, syscall.Kill(pid, syscall.SIGKILL))
 		s.until("its end", func() bool { return !alive(pid) })
 	}
-	if s.wantError("crashing.cnf", "crashed 3 times"); s.has("out/bystander.cnf.json") || strings.Contains(v.log(), "job=bystander") {
+	s.wantError("crashing.cnf", "crashed 3 times")
+	if s.has("out/bystander.cnf.json") || strings.Contains(v.log(), "job=bystander") {
 		t.Errorf("the other job, %+v, suffered", bystander)
 	}
 	// No child outlives the daemon, not even a paused one.
 	s.put("files/endless.cnf", endless())
 	s.put("in/next.job", "file: endless.cnf\npriority: 1\nthreads: 2")
-	paused, running := s.awaitState("bystander.cnf", pool.Paused), s.awaitState("next.job", pool.Running)
+	paused := s.awaitState("bystander.cnf", pool.Paused)
+	running := s.awaitState("next.job", pool.Running)
 	v.kill()
 	s.until("the children to end", func() bool { return !alive(paused.PID) && !alive(running.PID) })
 }
@@ -213,7 +219,8 @@ func TestOnAFullDiskTheJobWaitsAndHealthSaysSo(t *testing.T) {
 		code, body := api.call("GET", "/healthz", "")
 		return code == 503 && strings.Count(body, "no space") == 2
 	})
-	if api.want(507, "POST", "/api/jobs", satisfiable); len(s.list("out")) > 0 || len(s.list("work")) != 2 {
+	api.want(507, "POST", "/api/jobs", satisfiable)
+	if len(s.list("out")) > 0 || len(s.list("work")) != 2 {
 		t.Errorf("out/ has %v", s.list("out"))
 	}
 	testkit.Must(t, os.Remove(s.path("ballast")))
@@ -228,7 +235,8 @@ func TestExtendsBuildsOnTheVerySameClausesAfterARestart(t *testing.T) {
 	s.put("in/b.job", "extends: a.cnf\nclauses: [[-1, 4]]")
 	s.put("in/a.cnf", "p cnf 3 2\n1 0\n2 3 0\n")
 	v := s.serve()
-	a, b := s.wantResult("a.cnf", job.Satisfiable), s.wantResult("b.job", job.Satisfiable)
+	a := s.wantResult("a.cnf", job.Satisfiable)
+	b := s.wantResult("b.job", job.Satisfiable)
 	if !slices.Equal(b.Model, append(a.Model, 4)) || *b.Changes != 0 {
 		t.Errorf("%v became %v", a.Model, b.Model)
 	}
@@ -275,7 +283,8 @@ func TestReloadKeepsAGoodConfigurationAndSystemdHearsOfIt(t *testing.T) {
 	s.put("options.yaml", "engines: dpll\nno-simplify: true\nlog-format: json")
 	command := exec.Command("satfolio", "serve", s.dir, "--config", s.path("options.yaml"))
 	command.Env = append(os.Environ(), "NOTIFY_SOCKET="+notices.LocalAddr().String())
-	v, notice := s.start(command), make([]byte, 100)
+	v := s.start(command)
+	notice := make([]byte, 100)
 	if n, err := notices.Read(notice); string(notice[:n]) != "READY=1" {
 		t.Fatalf("%q, %v", notice, err)
 	}
@@ -304,15 +313,19 @@ func TestUnusableFoldersAndOptionsAreRefused(t *testing.T) {
 // Some names are used again and again. Every input must end in done/ beside its own result, and a
 // result must never be replaced once it has appeared.
 func TestKillsLoseNoJobAndDoubleNone(t *testing.T) {
-	s, rng, kills := newSite(t), random.New(1, 0), 200
+	s := newSite(t)
+	rng := random.New(1, 0)
+	kills := 200
 	if testing.Short() {
 		kills = 15
 	}
-	expected, published := map[string]bool{}, map[uint64]time.Time{}
+	expected := map[string]bool{}
+	published := map[uint64]time.Time{}
 	for kill := range kills {
 		v := s.start(exec.Command("satfolio", "serve", s.dir))
 		for range 4 {
-			f, name := testkit.Tiny(&rng), fmt.Sprintf("in/%d.cnf", len(expected))
+			f := testkit.Tiny(&rng)
+			name := fmt.Sprintf("in/%d.cnf", len(expected))
 			if shared := fmt.Sprintf("in/again-%d.cnf", rng.Below(3)); rng.Below(3) == 0 && !s.has(shared) {
 				name = shared
 			}
@@ -333,13 +346,15 @@ func TestKillsLoseNoJobAndDoubleNone(t *testing.T) {
 	}
 	s.serve()
 	s.until("every job", func() bool { return len(s.list("in"))+len(s.list("work")) == 0 && len(s.list("done")) >= len(expected) })
-	if s.noteResults(published); len(published) != len(expected) || len(s.list("out")) != len(expected) {
+	s.noteResults(published)
+	if len(published) != len(expected) || len(s.list("out")) != len(expected) {
 		t.Errorf("%d jobs had %d results, and %d are left", len(expected), len(published), len(s.list("out")))
 	}
 	for _, name := range s.list("done") {
 		text, err := os.ReadFile(s.path("done/" + name))
 		isSatisfiable, known := expected[string(text)]
-		if delete(expected, string(text)); !known || err != nil {
+		delete(expected, string(text))
+		if !known || err != nil {
 			t.Fatalf("%s is damaged or there twice", name)
 		}
 		r := s.wantResult(name, map[bool]string{true: job.Satisfiable, false: job.Unsatisfiable}[isSatisfiable])

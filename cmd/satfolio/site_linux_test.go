@@ -143,12 +143,14 @@ func (s site) start(command *exec.Cmd) running {
 	testkit.Must(s, err)
 	defer log.Close()
 	command.Env = append(command.Environ(), "GORACE=atexit_sleep_ms=0")
-	command.Stderr, command.SysProcAttr = log, cmp.Or(command.SysProcAttr, new(syscall.SysProcAttr))
+	command.Stderr = log
+	command.SysProcAttr = cmp.Or(command.SysProcAttr, new(syscall.SysProcAttr))
 	command.SysProcAttr.Pdeathsig = syscall.SIGKILL // should the test panic
 	testkit.Must(s, command.Start())
 	v := running{s, command, log.Name()}
 	s.Cleanup(func() {
-		if v.kill(); strings.Contains(v.log(), "DATA RACE") || s.Failed() {
+		v.kill()
+		if strings.Contains(v.log(), "DATA RACE") || s.Failed() {
 			s.Errorf("the log of %v ends: %s", v.Args[1], v.log()[max(0, len(v.log())-3000):])
 		}
 	})
@@ -174,7 +176,10 @@ func (v running) awaitLog(pattern string) string {
 	return match[len(match)-1]
 }
 
-func (v running) kill() { _, _ = v.Process.Kill(), v.Wait() }
+func (v running) kill() {
+	_ = v.Process.Kill()
+	_ = v.Wait()
+}
 
 func (v running) terminate() {
 	v.Helper()

@@ -41,7 +41,8 @@ The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 f
 			if err != nil {
 				settings.JSON = command.Flag("json").Value.String() == "true"
 			}
-			out, result := newPrinter(settings), job.Result{}
+			out := newPrinter(settings)
+			result := job.Result{}
 			if err != nil {
 				result = job.Failure(err)
 			} else {

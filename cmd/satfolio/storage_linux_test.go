@@ -42,7 +42,9 @@ func TestFarMoreThanTheBrokerHoldsPassesThroughIt(t *testing.T) {
 		t.Run(route, func(t *testing.T) {
 			s := newSite(t)
 			broker := s.newBrokerHolding(fmt.Sprint(max(6, *largeFiles/20), "MB"), "").url()
-			formula, dir, submit := fmt.Sprintf("p cnf %d 1\n1 0\n", variables), "in/", []string{"submit", "--nats", broker}
+			formula := fmt.Sprintf("p cnf %d 1\n1 0\n", variables)
+			dir := "in/"
+			submit := []string{"submit", "--nats", broker}
 			if route == "submit" {
 				formula = satisfiable // nobody collects these
 			}
@@ -61,7 +63,8 @@ func TestFarMoreThanTheBrokerHoldsPassesThroughIt(t *testing.T) {
 				for i := range *largeFiles {
 					s.wantResult(fmt.Sprint(i), job.Satisfiable)
 				}
-				if s.awaitNoOrphan(broker); strings.Contains(feeder.log(), "cannot") {
+				s.awaitNoOrphan(broker)
+				if strings.Contains(feeder.log(), "cannot") {
 					t.Error("the feeder has had problems")
 				}
 			case "submit --wait":

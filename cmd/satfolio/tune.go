@@ -60,7 +60,8 @@ func (f tuneFlags) check() error {
 	case extension == ".json" || extension == ".toml" || f.out == "" || err == nil && info.IsDir():
 		return fmt.Errorf("--out %s: the config is written as YAML; name a file such as tuned.yaml", f.out)
 	case unpack.NamesFormula(f.out) || extension == ".tsv":
-		return fmt.Errorf("--out %s: the config would be written over a formula or an index; name a file such as tuned.yaml", f.out)
+		return fmt.Errorf("--out %s: the config would be written over a formula or an index; name a file such as tuned.yaml",
+			f.out)
 	case err == nil && info.Mode().IsRegular() && !f.outNamed && !tune.IsOwnConfig(f.out):
 		return fmt.Errorf("%s: tune has not written this file; name it with --out to replace it, or name another", f.out)
 	case noFolder != nil:
@@ -82,37 +83,43 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 	if err != nil {
 		return err
 	}
-	var lab tune.Lab
-	local := tune.NewLocalLab(settings.Run, settings.ReadOptions())
+	var executor tune.Executor
+	local := tune.NewLocalExecutor(settings.Run, settings.ReadOptions())
 	defer local.Close()
-	if lab = local; settings.Broker.URL != "" {
+	executor = local
+	if settings.Broker.URL != "" {
 		local.Close()
-		remote, err := dialLab(command.Context(), settings)
+		remote, err := dialTrialExecutor(command.Context(), settings)
 		if err != nil {
 			return err
 		}
 		defer remote.Close()
-		lab = remote
+		executor = remote
 	}
 	plan := tune.Plan{
-		Start: tune.MixOf(settings.Solve), Threads: cmp.Or(settings.Solve.Threads, lab.Cores()), Budget: flags.budget,
-		Timeout: settings.Timeout, Seed: settings.Solve.Seed, Random: flags.random, Lab: lab,
+		Start: tune.MixOf(settings.Solve), Threads: cmp.Or(settings.Solve.Threads, executor.Cores()), Budget: flags.budget,
+		Timeout: settings.Timeout, Seed: settings.Solve.Seed, Random: flags.random, Executor: executor,
 		Progress: func(line string) {
 			if !settings.Quiet {
 				fmt.Fprintln(os.Stderr, line)
 			}
 		},
 	}
-	plan.Instances = local.Load(command.Context(), found, func(reason string) { complain("warning", "skipped "+reason) })
+	plan.Instances = local.Load(command.Context(), found, func(reason string) {
+		printDiagnostics("warning", "skipped "+reason)
+	})
 	if err := plan.Check(); err != nil {
 		return err
 	}
-	if plan.Journal, err = tune.OpenJournal(cmp.Or(flags.journal, flags.out+".journal"), plan.Lab.Machine(), time.Since(began)); err != nil {
+	if plan.Journal, err = tune.OpenJournal(cmp.Or(flags.journal, flags.out+".journal"), plan.Executor.Machine(),
+		time.Since(began)); err != nil {
 		return err
 	}
 	defer plan.Journal.Close()
-	if plan.Budget -= plan.Journal.Loading; plan.Budget < flags.budget/10 {
-		return fmt.Errorf("reading the formulas took %v, which leaves no time for trials; give a larger --budget", plan.Journal.Loading.Round(time.Second))
+	plan.Budget -= plan.Journal.Loading
+	if plan.Budget < flags.budget/10 {
+		return fmt.Errorf("reading the formulas took %v, which leaves no time for trials; give a larger --budget",
+			plan.Journal.Loading.Round(time.Second))
 	}
 	outcome, err := plan.Run(command.Context())
 	if err != nil {
@@ -131,7 +138,7 @@ func saveOutcome(o tune.Outcome, flags tuneFlags) error {
 		return nil
 	}
 	return benchmarks.Report{
-		Title: "satfolio tune", Notes: append(o.Verdict(), o.Lab.Machine()+"; satfolio "+version()), Alone: o.Screening,
+		Title: "satfolio tune", Notes: append(o.Verdict(), o.Executor.Machine()+"; satfolio "+version()), Alone: o.Screening,
 		Results: benchmarks.Results{Solvers: []string{"start", "tuned"}, Timeout: o.Timeout, Runs: o.Validation},
 	}.Save(flags.report)
 }

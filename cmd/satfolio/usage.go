@@ -72,13 +72,15 @@ func explainFlagError(command *cobra.Command, err error) error {
 }
 
 func explainUnknownFlag(command *cobra.Command, unknown *pflag.NotExistError) error {
-	name, dashes := unknown.GetSpecifiedName(), "--"
+	name := unknown.GetSpecifiedName()
+	dashes := "--"
 	if letters := unknown.GetSpecifiedShortnames(); letters != "" {
 		name, _, _ = strings.Cut(letters, "=")
 		dashes = "-"
 	}
 	if _, err := strconv.Atoi(name); err == nil {
-		return fmt.Errorf(`%s%s is taken for a flag; only literals can be negative, and they go in quotes, as in --assume "1 -2"`, dashes, name)
+		return fmt.Errorf(`%s%s is taken for a flag; only literals can be negative, and they go in quotes, as in --assume "1 -2"`,
+			dashes, name)
 	}
 	var known, owners []string
 	command.Flags().VisitAll(func(flag *pflag.Flag) { known = append(known, flag.Name) })

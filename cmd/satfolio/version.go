@@ -17,7 +17,12 @@ func newVersionCommand() *cobra.Command {
 			_, err := fmt.Printf("satfolio %s %s %s/%s\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 			if build, known := debug.ReadBuildInfo(); known {
 				for _, setting := range build.Settings {
-					if label, shown := map[string]string{"vcs.revision": "commit", "vcs.time": "committed", "vcs.modified": "modified", "CGO_ENABLED": "cgo"}[setting.Key]; shown {
+					if label, shown := map[string]string{
+						"vcs.revision": "commit",
+						"vcs.time":     "committed",
+						"vcs.modified": "modified",
+						"CGO_ENABLED":  "cgo",
+					}[setting.Key]; shown {
 						fmt.Printf("%s: %s\n", label, setting.Value)
 					}
 				}

@@ -104,13 +104,14 @@ func work(command *cobra.Command) error {
 
 // dial connects a command that is not a service, and so logs only warnings.
 func dial(ctx context.Context, settings option.Settings) (*cluster.Cluster, error) {
-	return cluster.Dial(ctx, settings.Broker, settings.Cluster, slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})))
+	return cluster.Dial(ctx, settings.Broker, settings.Cluster,
+		slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})))
 }
 
-func dialLab(ctx context.Context, settings option.Settings) (*cluster.Lab, error) {
+func dialTrialExecutor(ctx context.Context, settings option.Settings) (*cluster.TrialExecutor, error) {
 	c, err := dial(ctx, settings)
 	if err != nil {
 		return nil, err
 	}
-	return cluster.NewLab(ctx, c, settings.Job)
+	return cluster.NewTrialExecutor(ctx, c, settings.Job)
 }

@@ -159,5 +159,7 @@ func notForJobs(name string, allowed []Key, known []string) error {
 
 // IsSwitch reports whether a job's option is true or false.
 func IsSwitch(name string) bool {
-	return name == "proof" || slices.ContainsFunc(JobKeys(new(Job)), func(k Key) bool { return k.Name == name && k.Value.Type() == "bool" })
+	return name == "proof" || slices.ContainsFunc(JobKeys(new(Job)), func(k Key) bool {
+		return k.Name == name && k.Value.Type() == "bool"
+	})
 }

@@ -56,7 +56,8 @@ func Keys(s *Settings) []Key {
 // JobKeys lists those of a job.
 func JobKeys(j *Job) []Key {
 	return slices.Concat(in(Solving, runKeys(&j.Run)), questionKeys(&j.Question), in(Asking, []Key{
-		newKey("nodes", whole(&j.Nodes, maxNodes), "in a cluster, solve each formula on this many workers together (default: 1)"),
+		newKey("nodes", whole(&j.Nodes, maxNodes),
+			"in a cluster, solve each formula on this many workers together (default: 1)"),
 		newKey("verbose v", toggle(&j.Verbose), "give more detail"),
 	}))
 }
@@ -80,20 +81,27 @@ func newKey(name string, v Value, help string) Key {
 
 func runKeys(s *Run) []Key {
 	return []Key{
-		newKey("threads", whole(&s.Solve.Threads, portfolio.MaxThreads), "workers (default: the cores that the affinity mask and cgroup quota allow)"),
+		newKey("threads", whole(&s.Solve.Threads, portfolio.MaxThreads),
+			"workers (default: the cores that the affinity mask and cgroup quota allow)"),
 		newKey("timeout", duration(&s.Timeout), "wall-clock limit, such as 90, 1.5s or 10m (default: none)"),
 		newKey("memory", size(&s.Memory), "memory limit, such as 500MB or 4GiB (default: most of what is free)"),
 		newKey("preset", choice(&s.preset, "preset", Presets()), "a built-in mix: "+strings.Join(Presets(), ", ")),
-		newKey("engines", list(&s.Solve.Engines, func(specs []string) portfolio.Options { return portfolio.Options{Engines: specs} }),
+		newKey("engines", list(&s.Solve.Engines, func(specs []string) portfolio.Options {
+			return portfolio.Options{Engines: specs}
+		}),
 			"only these engines, such as cdcl,walksat:noise=0.4 (see: satfolio engines)"),
 		newKey("seed", whole(&s.Solve.Seed, math.MaxUint64), "seed of all random choices (default: 0)"),
-		newKey("deterministic", toggle(&s.Solve.Deterministic), "the same model and counts on every run with this seed and number of threads"),
+		newKey("deterministic", toggle(&s.Solve.Deterministic),
+			"the same model and counts on every run with this seed and number of threads"),
 		newKey("verify", toggle(&s.Verify), "check the proof before answering UNSAT"),
 		newKey("no-simplify", toggle(&s.Solve.NoSimplify), "do not simplify, before or during the search"),
-		newKey("without", list(&s.Solve.Without, func(names []string) portfolio.Options { return portfolio.Options{Without: names} }),
+		newKey("without", list(&s.Solve.Without, func(names []string) portfolio.Options {
+			return portfolio.Options{Without: names}
+		}),
 			"turn techniques off, such as sweep,vivify (see: satfolio engines)"),
 		newKey("no-share", toggle(&s.Solve.NoShare), "engines exchange no clauses"),
-		newKey("share-volume", number(&s.Solve.ShareVolume), "literals that an engine receives for each clause it learns (default: 4)"),
+		newKey("share-volume", number(&s.Solve.ShareVolume),
+			"literals that an engine receives for each clause it learns (default: 4)"),
 		newKey("no-pin", toggle(&s.Solve.NoPin), "do not pin workers to cores"),
 		newKey("strict", toggle(&s.Strict), "make every warning an error"),
 		newKey("max-input", size(&s.MaxInput), "limit on the input's unpacked size (default: 32GiB)"),
@@ -102,14 +110,17 @@ func runKeys(s *Run) []Key {
 
 func askingKeys(q *Question) []Key {
 	return []Key{
-		newKey("assume", numbers(&q.Assume, literalsType), `literals that must be true, such as "1 -2"; UNSAT then lists those that failed`),
+		newKey("assume", numbers(&q.Assume, literalsType),
+			`literals that must be true, such as "1 -2"; UNSAT then lists those that failed`),
 		newKey("start-from", path(&q.StartFrom), "repair this model: a solver's output, a JSON result or bare literals"),
-		newKey("max-changes", optionalCount(&q.MaxChanges), "accept only a model that changes at most this many of its variables"),
+		newKey("max-changes", optionalCount(&q.MaxChanges),
+			"accept only a model that changes at most this many of its variables"),
 		newKey("min-changes", toggle(&q.MinChanges), "find a model that changes as few as possible"),
 		newKey("models", countOrAll(&q.Models), "list this many models, or all"),
 		newKey("project", numbers(&q.Project, variablesType), `list the models over these variables only, such as "1 2 10-20"`),
 		newKey("proof", path(&q.Proof), "write a DRAT proof to this file"),
-		newKey("proof-format", choice(&q.proofFormat, "proof format", []string{"binary", "text"}), "binary or text (default: binary)"),
+		newKey("proof-format", choice(&q.proofFormat, "proof format", []string{"binary", "text"}),
+			"binary or text (default: binary)"),
 		newKey("no-model n", toggle(&q.NoModel), "leave the model out"),
 	}
 }
@@ -124,27 +135,32 @@ func printingKeys(s *Settings) []Key {
 
 func servingKeys(s *Serve) []Key {
 	return []Key{
-		newKey("listen", text(&s.Listen, addressType), "serve health, metrics, the API and the page on this address, such as 127.0.0.1:8080"),
+		newKey("listen", text(&s.Listen, addressType),
+			"serve health, metrics, the API and the page on this address, such as 127.0.0.1:8080"),
 		newKey("max-body", size(&s.MaxBody), "limit on a job submitted over HTTP (default: 256MiB)"),
-		newKey("max-queue", whole(&s.MaxQueue, math.MaxInt32), "refuse jobs over HTTP while this many are unfinished (default: 10000)"),
+		newKey("max-queue", whole(&s.MaxQueue, math.MaxInt32),
+			"refuse jobs over HTTP while this many are unfinished (default: 10000)"),
 		newKey("keep", duration(&s.Keep), "delete results and finished inputs after this long, such as 720h (default: never)"),
 	}
 }
 
 func guardingKeys(s *Serve) []Key {
 	return []Key{
-		newKey("token", text(&s.Token, secretType), "what HTTP clients must present; needed on any address but loopback (better set as SATFOLIO_TOKEN)"),
+		newKey("token", text(&s.Token, secretType),
+			"what HTTP clients must present; needed on any address but loopback (better set as SATFOLIO_TOKEN)"),
 	}
 }
 
 func workingKeys(s *Settings) []Key {
 	return []Key{
-		newKey("worker-listen", text(&s.WorkerListen, addressType), "serve a worker's health and metrics on this address, such as 127.0.0.1:8081"),
+		newKey("worker-listen", text(&s.WorkerListen, addressType),
+			"serve a worker's health and metrics on this address, such as 127.0.0.1:8081"),
 	}
 }
 
 func loggingKeys(s *Settings) []Key {
-	return []Key{newKey("log-format", choice(&s.LogFormat, "log format", []string{"text", "json"}), "text or json (default: text)")}
+	return []Key{newKey("log-format", choice(&s.LogFormat, "log format", []string{"text", "json"}),
+		"text or json (default: text)")}
 }
 
 func joiningKeys(s *Settings) []Key {
@@ -160,9 +176,12 @@ func joiningKeys(s *Settings) []Key {
 
 func clusteringKeys(s *Settings) []Key {
 	return []Key{
-		newKey("replicas", whole(&s.Cluster.Replicas, 5), "copies that the broker keeps of the queue and its files (default: as it is, or 1)"),
-		newKey("lease", duration(&s.Cluster.Lease), "a silent worker's job is taken over after this long (default: as it is, or 30s)"),
-		newKey("attempts", whole(&s.Cluster.Attempts, 1000), "a job is ERROR once this many workers have died on it (default: 5)"),
+		newKey("replicas", whole(&s.Cluster.Replicas, 5),
+			"copies that the broker keeps of the queue and its files (default: as it is, or 1)"),
+		newKey("lease", duration(&s.Cluster.Lease),
+			"a silent worker's job is taken over after this long (default: as it is, or 30s)"),
+		newKey("attempts", whole(&s.Cluster.Attempts, 1000),
+			"a job is ERROR once this many workers have died on it (default: 5)"),
 		newKey("retention", duration(&s.Cluster.Retention), "the broker keeps a finished job for this long (default: 24h)"),
 	}
 }

@@ -87,7 +87,8 @@ func numbers(field *[]int, kind string) Value {
 			switch {
 			case word == "0" && i == len(words)-1:
 				return all, nil
-			case err1 == nil && err2 == nil && first != 0 && first <= last && first >= -cnf.MaxVariables && last <= cnf.MaxVariables && len(all)+last-first <= mostInRanges:
+			case err1 == nil && err2 == nil && first != 0 && first <= last && first >= -cnf.MaxVariables &&
+				last <= cnf.MaxVariables && len(all)+last-first <= mostInRanges:
 			case kind == literalsType:
 				return nil, fmt.Errorf(`%.40q is not a literal; write them like "1 -2"`, word)
 			default:

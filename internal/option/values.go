@@ -125,7 +125,8 @@ func duration(field *time.Duration) Value {
 		}
 		d, err := time.ParseDuration(spelled)
 		if err != nil || d < 0 {
-			return 0, fmt.Errorf("%q is not a duration; write seconds as a plain number, or use the units ms, s, m and h, as in 500ms, 10m or 1h30m", text)
+			return 0, fmt.Errorf("%q is not a duration; write seconds as a plain number, or use the units ms, s, m and h, as in 500ms, 10m or 1h30m",
+				text)
 		}
 		return d, nil
 	}, plain)
@@ -185,7 +186,8 @@ func choice(field *string, kind string, names []string) Value {
 func list(field *[]string, options func([]string) portfolio.Options) Value {
 	return bind(field, listType, func(text string) (items []string, err error) {
 		for item := range strings.SplitSeq(text, ",") {
-			if item = strings.TrimSpace(item); item != "" {
+			item = strings.TrimSpace(item)
+			if item != "" {
 				items = append(items, item)
 			}
 		}

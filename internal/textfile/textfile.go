@@ -25,7 +25,8 @@ var ErrSecondDocument = errors.New("there is more after the first YAML document"
 
 // ParseYAML returns the top node of a text's only document. Its Kind is 0 if there is none.
 func ParseYAML(text []byte) (*yaml.Node, error) {
-	top, decoder := new(yaml.Node), yaml.NewDecoder(bytes.NewReader(text))
+	top := new(yaml.Node)
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	if err := decoder.Decode(top); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}

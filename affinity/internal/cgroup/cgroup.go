@@ -31,7 +31,8 @@ func readCgroups(root fs.FS, controller string) cgroups {
 	for mount := range strings.Lines(c.text("proc/self/mountinfo")) {
 		// ID PARENT DEVICE ROOT MOUNTPOINT ... - TYPE SOURCE OPTIONS
 		before, after, _ := strings.Cut(mount, " - ")
-		place, kind := strings.Fields(before), strings.Fields(after)
+		place := strings.Fields(before)
+		kind := strings.Fields(after)
 		if len(place) >= 5 && len(kind) >= 3 &&
 			(c.version2 && kind[0] == "cgroup2" || kind[0] == "cgroup" && listed(controller, kind[2])) {
 			c.addWithAncestors(place[4], place[3], group)
@@ -69,7 +70,8 @@ func number(text string) int64 {
 
 // Cores rounds a quota up, so that all of it can be used.
 func Cores(root fs.FS) int {
-	c, cores := readCgroups(root, "cpu"), int64(math.MaxInt32)
+	c := readCgroups(root, "cpu")
+	cores := int64(math.MaxInt32)
 	for _, folder := range c.folders {
 		var quota, period string
 		if c.version2 {
@@ -87,7 +89,8 @@ func Cores(root fs.FS) int {
 // FreeMemory is the least room left under any limit. The page cache does not count as
 // used, since the kernel gives it up.
 func FreeMemory(root fs.FS) int64 {
-	c, room := readCgroups(root, "memory"), int64(math.MaxInt64)
+	c := readCgroups(root, "memory")
+	room := int64(math.MaxInt64)
 	files := []string{"memory.limit_in_bytes"}
 	if c.version2 {
 		files = []string{"memory.max", "memory.high"}

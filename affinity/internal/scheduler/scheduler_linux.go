@@ -66,7 +66,8 @@ func Reserve(namespace string, cpu int) (release func(), free bool) {
 		return func() {}, true
 	}
 	release = func() { _ = unix.Close(socket) }
-	if err := unix.Bind(socket, &unix.SockaddrUnix{Name: fmt.Sprintf("@%s/cpu/%d", namespace, cpu)}); errors.Is(err, unix.EADDRINUSE) {
+	if err := unix.Bind(socket, &unix.SockaddrUnix{Name: fmt.Sprintf("@%s/cpu/%d", namespace, cpu)}); errors.Is(err,
+		unix.EADDRINUSE) {
 		release()
 		return nil, false
 	}

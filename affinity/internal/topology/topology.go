@@ -11,10 +11,12 @@ import (
 // PhysicalFirst orders CPUs so that every physical core comes once before any
 // comes twice: SMT siblings share the caches that a solver lives in.
 func PhysicalFirst(root fs.FS, cpus []int) []int {
-	rank, taken := map[int]int{}, map[string]int{}
+	rank := map[int]int{}
+	taken := map[string]int{}
 	for _, cpu := range cpus {
 		// Siblings have the same list, so it names their core.
-		if siblings, err := fs.ReadFile(root, fmt.Sprintf("sys/devices/system/cpu/cpu%d/topology/thread_siblings_list", cpu)); err == nil {
+		if siblings, err := fs.ReadFile(root,
+			fmt.Sprintf("sys/devices/system/cpu/cpu%d/topology/thread_siblings_list", cpu)); err == nil {
 			rank[cpu] = taken[string(siblings)]
 			taken[string(siblings)]++
 		}

@@ -77,7 +77,8 @@ func Parity(n int, seed uint64) *cnf.Formula {
 // unsatisfiable.
 func Multiplier(bits int) *cnf.Formula {
 	b := newBuilder(0)
-	x, y := b.row(bits), b.row(bits)
+	x := b.row(bits)
+	y := b.row(bits)
 	return b.differ(b.multiply(x, y), b.multiply(y, x))
 }
 
@@ -92,11 +93,13 @@ func Miter(inputs, gates, faults int, seed uint64) *cnf.Formula {
 		var l, r [3]cnf.Lit
 		for i := range l {
 			// Mostly recent wires, which makes the circuit deep.
-			wire, sign := len(left)-1-b.rng.Below(min(len(left), 2*inputs)), cnf.Lit(b.rng.Below(2))
+			wire := len(left) - 1 - b.rng.Below(min(len(left), 2*inputs))
+			sign := cnf.Lit(b.rng.Below(2))
 			l[i], r[i] = left[wire]^sign, right[wire]^sign
 		}
 		if b.rng.Below(gates-gate) < faults {
-			r[0], faults = r[0].Not(), faults-1
+			r[0] = r[0].Not()
+			faults -= 1
 		}
 		kind := b.rng.Below(3)
 		left, right = append(left, b.gate(kind, l, false)), append(right, b.gate(kind, r, b.rng.Below(4) == 0))
@@ -105,7 +108,9 @@ func Miter(inputs, gates, faults int, seed uint64) *cnf.Formula {
 }
 
 func (b *builder) gate(kind int, in [3]cnf.Lit, rewritten bool) cnf.Lit {
-	x, y, z := in[0], in[1], in[2]
+	x := in[0]
+	y := in[1]
+	z := in[2]
 	switch {
 	case kind == 0:
 		return b.and(x, y)

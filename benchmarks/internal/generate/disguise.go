@@ -10,7 +10,8 @@ import (
 // steps, and its 16 clauses blend into random 3-SAT.
 func Hider() *cnf.Formula {
 	b := newBuilder(0)
-	d, e := b.fresh(), b.fresh()
+	d := b.fresh()
+	e := b.fresh()
 	for signs := range cnf.Lit(4) {
 		triple := b.row(3)
 		b.clause(triple...)

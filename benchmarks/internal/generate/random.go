@@ -29,7 +29,8 @@ func (b *builder) randomClauses(vars, clauses, k int, satisfies func(cnf.Lit) bo
 	clause := make([]cnf.Lit, 0, k)
 	for b.NumClauses() < clauses {
 		for clause = clause[:0]; len(clause) < k; {
-			if l := cnf.Var(b.rng.Below(vars)).Lit(b.rng.Bool()); !slices.Contains(clause, l) && !slices.Contains(clause, l.Not()) {
+			if l := cnf.Var(b.rng.Below(vars)).Lit(b.rng.Bool()); !slices.Contains(clause, l) &&
+				!slices.Contains(clause, l.Not()) {
 				clause = append(clause, l)
 			}
 		}

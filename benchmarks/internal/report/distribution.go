@@ -33,23 +33,30 @@ func (r Report) distributionOf(runs []runner.Run) distribution {
 	for _, run := range solved {
 		if len(run.Engines) == 0 {
 			d.unit = "seconds"
-		} else if d.unit == "flips" && slices.ContainsFunc(run.Engines, func(e runner.Effort) bool { return e.Flips == 0 && e.Ticks > 0 }) {
+		} else if d.unit == "flips" && slices.ContainsFunc(run.Engines, func(e runner.Effort) bool {
+			return e.Flips == 0 && e.Ticks > 0
+		}) {
 			d.unit = "ticks"
 		}
 	}
 	var length, seconds float64
 	for _, run := range solved {
-		own, longest := run.Time.Seconds(), run.Time.Seconds()
+		own := run.Time.Seconds()
+		longest := run.Time.Seconds()
 		if d.unit != "seconds" {
 			own, longest = 0, 1e-6
 			for _, e := range run.Engines {
-				own, longest = own+float64(map[string]int64{"flips": e.Flips, "ticks": e.Ticks}[d.unit]), max(longest, e.Seconds)
+				own = own + float64(map[string]int64{"flips": e.Flips, "ticks": e.Ticks}[d.unit])
+				longest = max(longest, e.Seconds)
 			}
 			own = max(own, 1)
 		}
-		d.lengths, length, seconds = append(d.lengths, own), length+own, seconds+longest
+		d.lengths = append(d.lengths, own)
+		length += own
+		seconds += longest
 	}
-	if slices.Sort(d.lengths); len(solved) > 0 {
+	slices.Sort(d.lengths)
+	if len(solved) > 0 {
 		d.cutOffAt = max(r.Timeout.Seconds()*length/seconds, d.lengths[len(solved)-1])
 	}
 	return d
@@ -81,7 +88,8 @@ func (d distribution) bestRestart() (cutOff, gain float64) {
 // byChance returns the gain that one in twenty samples of an exponential distribution exceeds.
 // The best of many cut-offs always seems to gain something.
 func byChance(runs int) float64 {
-	rng, gains := rand.New(rand.NewPCG(0, 0)), make([]float64, 200)
+	rng := rand.New(rand.NewPCG(0, 0))
+	gains := make([]float64, 200)
 	for i := range gains {
 		d := distribution{runs: runs, lengths: make([]float64, runs)}
 		for j := range d.lengths {
@@ -110,7 +118,8 @@ func (r Report) distributions() section {
 	s := section{ID: "distributions", Title: "Run-length distributions", Head: []string{"Formula", "Solver", "Solved", "Median", "Verdict"},
 		Text: "The share of runs that have succeeded by a given length. The dashed curve is the exponential distribution through the median of the solved runs: " +
 			"a search that has no memory. One that falls below it on the right stagnates, and gains from restarts."}
-	formulas, thresholds := grouped(r.Runs, pathOf), map[int]float64{}
+	formulas := grouped(r.Runs, pathOf)
+	thresholds := map[int]float64{}
 	for _, path := range slices.Sorted(maps.Keys(formulas)) {
 		byUnit := map[string][]int{}
 		solvers := grouped(formulas[path], func(run runner.Run) string { return run.Solver })
@@ -127,8 +136,15 @@ func (r Report) distributions() section {
 			if d.runs/2 < len(d.lengths) {
 				median = fmt.Sprintf("%.3g %s", d.lengths[d.runs/2], d.unit)
 			}
-			distributions[i], byUnit[d.unit] = d, append(byUnit[d.unit], i)
-			s.Rows = append(s.Rows, []string{path, solver, fmt.Sprintf("%d/%d", len(d.lengths), d.runs), median, d.verdict(thresholds[d.runs])})
+			distributions[i] = d
+			byUnit[d.unit] = append(byUnit[d.unit], i)
+			s.Rows = append(s.Rows, []string{
+				path,
+				solver,
+				fmt.Sprintf("%d/%d", len(d.lengths), d.runs),
+				median,
+				d.verdict(thresholds[d.runs]),
+			})
 		}
 		for _, unit := range slices.Sorted(maps.Keys(byUnit)) {
 			if len(s.Plots) < mostPlots {
@@ -140,10 +156,13 @@ func (r Report) distributions() section {
 }
 
 func (r Report) plotDistributions(path string, bySolver []distribution, solvers []int) plot {
-	low, top := math.Inf(1), 0.0
+	low := math.Inf(1)
+	top := 0.0
 	for _, i := range solvers {
 		d := bySolver[i]
-		if low, top = min(low, d.lengths[0]), max(top, 2*d.lengths[len(d.lengths)-1]); len(d.lengths) < d.runs {
+		low = min(low, d.lengths[0])
+		top = max(top, 2*d.lengths[len(d.lengths)-1])
+		if len(d.lengths) < d.runs {
 			top = max(top, d.cutOffAt)
 		}
 	}

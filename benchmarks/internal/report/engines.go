@@ -11,19 +11,30 @@ import (
 
 // engines looks inside the runs of each portfolio.
 func (r Report) engines() section {
-	s := section{ID: "engines", Title: "Engines", Head: []string{"Engine", "In", "Wins", "Share of time", "Formulas only it won", "Marginal worth"},
+	s := section{ID: "engines", Title: "Engines", Head: []string{
+		"Engine",
+		"In",
+		"Wins",
+		"Share of time",
+		"Formulas only it won",
+		"Marginal worth",
+	},
 		Text: "A win is the answer of a run, which shared clauses may have helped. Marginal worth is how much higher PAR-2 would be if each run that the " +
 			"engine won had taken as long as the other engines' wins on that formula, or gone unsolved where they have none. With few runs, that is an upper bound."}
 	for _, solver := range r.Solvers {
-		runs, seconds, total := r.runsOf(solver), map[string]float64{}, 0.0
+		runs := r.runsOf(solver)
+		seconds := map[string]float64{}
+		total := 0.0
 		for _, run := range runs {
 			for _, e := range run.Engines {
-				seconds[e.Name], total = seconds[e.Name]+e.Seconds, total+e.Seconds
+				seconds[e.Name] = seconds[e.Name] + e.Seconds
+				total += e.Seconds
 			}
 		}
 		for _, engine := range slices.Sorted(maps.Keys(seconds)) {
 			wins, only, without := r.withoutEngine(runs, engine)
-			s.Rows = append(s.Rows, []string{engine, solver, fmt.Sprint(wins), fmt.Sprintf("%.0f%%", 100*seconds[engine]/max(total, 1e-9)), fmt.Sprint(only),
+			s.Rows = append(s.Rows, []string{engine, solver, fmt.Sprint(wins), fmt.Sprintf("%.0f%%",
+				100*seconds[engine]/max(total, 1e-9)), fmt.Sprint(only),
 				fmt.Sprintf("%+.0f%%", 100*max(0, without/r.ScoreOf(solver).PAR2-1))})
 		}
 	}
@@ -32,8 +43,11 @@ func (r Report) engines() section {
 
 func (r Report) withoutEngine(runs []runner.Run, engine string) (wins, only int, par2 float64) {
 	for _, onFormula := range grouped(runs, pathOf) {
-		others := runner.Results{Timeout: r.Timeout, Runs: onFormula}.Score(func(run runner.Run) bool { return run.Winner != engine })
-		if wins += len(onFormula) - others.Runs; others.Solved == 0 && others.Runs < len(onFormula) {
+		others := runner.Results{Timeout: r.Timeout, Runs: onFormula}.Score(func(run runner.Run) bool {
+			return run.Winner != engine
+		})
+		wins += len(onFormula) - others.Runs
+		if others.Solved == 0 && others.Runs < len(onFormula) {
 			only++
 		}
 		if others.Runs == 0 {
@@ -53,14 +67,16 @@ func (r Report) enginesAlone() section {
 	engines := slices.Sorted(maps.Keys(grouped(r.Alone, func(run runner.Run) string { return run.Solver })))
 	slices.SortStableFunc(engines, func(a, b string) int { return results.ScoreOf(b).Solved - results.ScoreOf(a).Solved })
 	// A run that was stopped counts as if it had been about to finish, unless it would then be the fastest.
-	hopeful, best := runner.Results{Timeout: r.Timeout, Runs: slices.Clone(r.Alone)}, map[task]time.Duration{}
+	hopeful := runner.Results{Timeout: r.Timeout, Runs: slices.Clone(r.Alone)}
+	best := map[task]time.Duration{}
 	for _, run := range fastest(r.Alone, "") {
 		best[task{run.Path, run.Seed}] = run.Time
 	}
 	for i := range hopeful.Runs {
 		run := &hopeful.Runs[i]
 		if least := best[task{run.Path, run.Seed}]; !run.Solved() && least > 0 {
-			run.Answer, run.Time = "stopped", max(run.Time, least+1)
+			run.Answer = "stopped"
+			run.Time = max(run.Time, least+1)
 		}
 	}
 	for _, engine := range engines {

@@ -36,7 +36,8 @@ func TestAReportLeavesOtherFilesBesideItAlone(t *testing.T) {
 		{"r.jsonl", `{"journal":"satfolio tune","format":1}` + "\n"},
 	} {
 		dir := t.TempDir()
-		page, path := filepath.Join(dir, "r.html"), filepath.Join(dir, other.name)
+		page := filepath.Join(dir, "r.html")
+		path := filepath.Join(dir, other.name)
 		testkit.Must(t, os.WriteFile(path, []byte(other.content), 0o600))
 		for _, err := range []error{report.Check(page), report.Report{}.Save(page)} {
 			if !strings.Contains(fmt.Sprint(err), other.name+", which is not from a report") {

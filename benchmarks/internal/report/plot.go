@@ -57,7 +57,10 @@ type point struct {
 }
 
 func newPlot(title string, x, y axis) plot {
-	x.from, x.to, y.from, y.to = frameLeft, frameRight, frameBottom, frameTop
+	x.from = frameLeft
+	x.to = frameRight
+	y.from = frameBottom
+	y.to = frameTop
 	return plot{Title: shortened(title, 70), X: x, Y: y}
 }
 
@@ -101,8 +104,10 @@ func (a axis) Ticks() (ticks []tick) {
 func (p plot) Height() int { return keyTop + (p.keys+1)/2*keyLine }
 
 func (p *plot) add(s series) {
-	if s.Name = shortened(s.Name, 32); s.Name != "" {
-		s.KeyX, s.KeyY = frameLeft+p.keys%2*(frameRight-frameLeft)/2, keyTop+p.keys/2*keyLine
+	s.Name = shortened(s.Name, 32)
+	if s.Name != "" {
+		s.KeyX = frameLeft + p.keys%2*(frameRight-frameLeft)/2
+		s.KeyY = keyTop + p.keys/2*keyLine
 		p.keys++
 	}
 	p.Series = append(p.Series, s)

@@ -36,7 +36,18 @@ type record struct {
 
 func (r Report) records() (records []record) {
 	for _, run := range slices.Concat(r.Runs, r.Alone) {
-		records = append(records, record{rawFormat, run.Solver, run.Path, run.Family, run.Seed, cmp.Or(run.Answer, "UNKNOWN"), run.Time.Seconds(), run.Winner, cmp.Or(run.Wrong, run.Failure), run.Engines})
+		records = append(records, record{
+			rawFormat,
+			run.Solver,
+			run.Path,
+			run.Family,
+			run.Seed,
+			cmp.Or(run.Answer, "UNKNOWN"),
+			run.Time.Seconds(),
+			run.Winner,
+			cmp.Or(run.Wrong, run.Failure),
+			run.Engines,
+		})
 	}
 	return records
 }

@@ -23,7 +23,8 @@ func TestTheVirtualBestAndEachSolversWorth(t *testing.T) {
 }
 
 func TestStagnationIsToldFromChance(t *testing.T) {
-	rng, threshold := rand.New(rand.NewPCG(1, 2)), byChance(50)
+	rng := rand.New(rand.NewPCG(1, 2))
+	threshold := byChance(50)
 	for stuck, want := range map[int][2]int{0: {0, 12}, 10: {100, 100}} {
 		flagged := 0
 		for range 100 {
@@ -31,7 +32,8 @@ func TestStagnationIsToldFromChance(t *testing.T) {
 			for range d.runs - stuck {
 				d.lengths = append(d.lengths, rng.ExpFloat64())
 			}
-			if slices.Sort(d.lengths); strings.HasPrefix(d.verdict(threshold), "stagnates") {
+			slices.Sort(d.lengths)
+			if strings.HasPrefix(d.verdict(threshold), "stagnates") {
 				flagged++
 			}
 		}

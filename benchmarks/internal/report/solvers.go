@@ -22,7 +22,8 @@ func fastest(runs []runner.Run, except string) (best []runner.Run) {
 	for _, run := range runs {
 		t := task{run.Path, run.Seed}
 		if _, seen := places[t]; !seen {
-			places[t], best = len(best), append(best, runner.Run{Path: run.Path})
+			places[t] = len(best)
+			best = append(best, runner.Run{Path: run.Path})
 		}
 		if so := &best[places[t]]; run.Solver != except && run.Solved() && (!so.Solved() || run.Time < so.Time) {
 			*so = run
@@ -38,13 +39,22 @@ func all(runner.Run) bool { return true }
 func worth(results runner.Results, solver string) (wins, marginal string) {
 	runs := results.Runs
 	results.Runs = fastest(runs, "")
-	with, won := results.Score(all), results.ScoreOf(solver).Runs
+	with := results.Score(all)
+	won := results.ScoreOf(solver).Runs
 	results.Runs = fastest(runs, solver)
 	return fmt.Sprint(won), fmt.Sprintf("%+.0f%%", 100*(results.Score(all).PAR2/with.PAR2-1))
 }
 
 func (r Report) solvers() section {
-	s := section{ID: "solvers", Title: "Solvers", Head: []string{"Solver", "Solved", "PAR-2 (s)", "PAR-2 ratio", "Time ratio", "Fastest on", "Marginal worth"},
+	s := section{ID: "solvers", Title: "Solvers", Head: []string{
+		"Solver",
+		"Solved",
+		"PAR-2 (s)",
+		"PAR-2 ratio",
+		"Time ratio",
+		"Fastest on",
+		"Marginal worth",
+	},
 		Text: fmt.Sprintf("PAR-2 is the mean time, with %v for an unsolved run. The time ratio is the geometric mean of those times, each plus %g s. "+
 			"Ratios are to %s. The virtual best takes the fastest solver on each formula and seed, "+
 			"and a solver's marginal worth is how much its PAR-2 would rise without that one.", 2*r.Timeout, runner.RatioShift.Seconds(), r.Solvers[0])}
@@ -80,7 +90,8 @@ func (r Report) timeAxis(label string, top float64) axis {
 }
 
 func (r Report) cactus() section {
-	best, limit := fastest(r.Runs, ""), r.Timeout.Seconds()
+	best := fastest(r.Runs, "")
+	limit := r.Timeout.Seconds()
 	p := newPlot("Runs solved within a time", r.timeAxis("seconds", limit), linear("runs solved", float64(len(best))))
 	for i, solver := range r.Solvers {
 		p.line(series{Name: solver, Colour: colour(i)}, staircase(solvedSeconds(r.runsOf(solver)), 1, limit))
@@ -92,15 +103,22 @@ func (r Report) cactus() section {
 }
 
 func (r Report) scatters() section {
-	s := section{ID: "scatter", Title: "Against the baseline", Text: "One dot for each formula, at its PAR-2; point at it for the name. Below the diagonal is faster than the baseline."}
-	top, base := 2*r.Timeout.Seconds(), grouped(r.runsOf(r.Solvers[0]), pathOf)
+	s := section{
+		ID:    "scatter",
+		Title: "Against the baseline",
+		Text:  "One dot for each formula, at its PAR-2; point at it for the name. Below the diagonal is faster than the baseline.",
+	}
+	top := 2 * r.Timeout.Seconds()
+	base := grouped(r.runsOf(r.Solvers[0]), pathOf)
 	par2 := func(runs []runner.Run) float64 {
 		return runner.Results{Timeout: r.Timeout, Runs: runs}.Score(all).PAR2
 	}
 	for _, solver := range r.Solvers[1:] {
-		p := newPlot(solver+" against "+r.Solvers[0], r.timeAxis(shortened(r.Solvers[0], 50)+", seconds", top), r.timeAxis(shortened(solver, 35)+", seconds", top))
+		p := newPlot(solver+" against "+r.Solvers[0], r.timeAxis(shortened(r.Solvers[0], 50)+", seconds", top),
+			r.timeAxis(shortened(solver, 35)+", seconds", top))
 		p.line(series{Colour: grey, Dashed: true}, []point{{}, {X: top, Y: top}})
-		own, byAnswer := grouped(r.runsOf(solver), pathOf), map[string][]point{}
+		own := grouped(r.runsOf(solver), pathOf)
+		byAnswer := map[string][]point{}
 		for _, path := range slices.Sorted(maps.Keys(own)) {
 			answer := "unsolved"
 			if i := slices.IndexFunc(r.Runs, func(run runner.Run) bool { return run.Path == path && run.Solved() }); i >= 0 {
@@ -129,7 +147,12 @@ func grouped(runs []runner.Run, by func(runner.Run) string) map[string][]runner.
 }
 
 func (r Report) families() section {
-	s := section{ID: "families", Title: "By family", Text: "PAR-2 in seconds, and the runs solved.", Head: append([]string{"Family", "Formulas"}, r.Solvers...)}
+	s := section{
+		ID:    "families",
+		Title: "By family",
+		Text:  "PAR-2 in seconds, and the runs solved.",
+		Head:  append([]string{"Family", "Formulas"}, r.Solvers...),
+	}
 	families := grouped(r.Runs, func(run runner.Run) string { return run.Family })
 	for _, family := range slices.Sorted(maps.Keys(families)) {
 		row := []string{family, fmt.Sprint(len(grouped(families[family], pathOf)))}

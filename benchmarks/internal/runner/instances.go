@@ -42,7 +42,8 @@ func Find(paths, sets []string) (instances []Instance, err error) {
 			err = fmt.Errorf("%s: %w", path, errors.Unwrap(missing))
 		case missing != nil: // it is named and skipped when it is read
 		case info.IsDir() && len(sets) > 0:
-			if found, err = readIndex(filepath.Join(path, indexName), sets); errors.Is(err, fs.ErrNotExist) {
+			found, err = readIndex(filepath.Join(path, indexName), sets)
+			if errors.Is(err, fs.ErrNotExist) {
 				err = fmt.Errorf("%s: --set chooses from an index, and this folder has no %s", path, indexName)
 			}
 		case info.IsDir():
@@ -90,7 +91,9 @@ func readIndex(path string, sets []string) ([]Instance, error) {
 	}
 	defer file.Close()
 	table := csv.NewReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
-	table.Comma, table.FieldsPerRecord, table.LazyQuotes = '\t', -1, true
+	table.Comma = '\t'
+	table.FieldsPerRecord = -1
+	table.LazyQuotes = true
 	rows, err := table.ReadAll()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -108,7 +111,9 @@ func readIndex(path string, sets []string) ([]Instance, error) {
 	var instances []Instance
 	var present []string
 	for _, row := range rows[1:] {
-		name, set, answer := cell(row, "file"), cell(row, "set"), strings.ToUpper(cell(row, "answer"))
+		name := cell(row, "file")
+		set := cell(row, "set")
+		answer := strings.ToUpper(cell(row, "answer"))
 		if set != "" && !slices.Contains(present, set) {
 			present = append(present, set)
 		}

@@ -24,9 +24,9 @@ type Plan struct {
 	Timeout   time.Duration
 	Read      cnf.ReadOptions
 
-	// Elsewhere, if set, carries out each run in place of the solver's command, up to Places at once.
-	Elsewhere func(ctx context.Context, solver int, path string, seed uint64) Run
-	Places    int
+	// Remote, if set, carries out each run in place of the solver's command, up to Slots at once.
+	Remote func(ctx context.Context, solver int, path string, seed uint64) Run
+	Slots  int
 
 	// Observe, if set, is given the runs of each instance when they are done.
 	Observe func(runs []Run)
@@ -52,8 +52,8 @@ func (p Plan) Run(ctx context.Context) (Results, error) {
 	if err := p.validate(); err != nil {
 		return results, err
 	}
-	if p.Elsewhere != nil {
-		p.spread(ctx, &results)
+	if p.Remote != nil {
+		p.runRemotely(ctx, &results)
 		return results, nil
 	}
 	scratch, err := os.MkdirTemp("", "satfolio-bench-")
@@ -94,15 +94,16 @@ func (p Plan) record(ctx context.Context, results *Results, instance Instance, r
 		runs[i].Path, runs[i].Family = instance.Path, instance.Family
 	}
 	crossCheck(runs, instance.Answer)
-	if results.Runs = append(results.Runs, runs...); p.Observe != nil {
+	results.Runs = append(results.Runs, runs...)
+	if p.Observe != nil {
 		p.Observe(runs)
 	}
 }
 
-func (p Plan) spread(ctx context.Context, results *Results) {
+func (p Plan) runRemotely(ctx context.Context, results *Results) {
 	var running errgroup.Group
 	var recording sync.Mutex
-	running.SetLimit(max(1, p.Places))
+	running.SetLimit(max(1, p.Slots))
 	for _, instance := range p.Instances {
 		if _, err := p.read(ctx, instance.Path); ctx.Err() != nil {
 			break
@@ -114,10 +115,11 @@ func (p Plan) spread(ctx context.Context, results *Results) {
 		left := len(runs)
 		for i := range runs {
 			running.Go(func() error {
-				runs[i] = p.Elsewhere(ctx, i%len(p.Solvers), instance.Path, p.Seeds[i/len(p.Solvers)])
+				runs[i] = p.Remote(ctx, i%len(p.Solvers), instance.Path, p.Seeds[i/len(p.Solvers)])
 				recording.Lock()
 				defer recording.Unlock()
-				if left--; left == 0 {
+				left--
+				if left == 0 {
 					p.record(ctx, results, instance, runs)
 				}
 				return nil

@@ -83,7 +83,9 @@ func (s Solver) attempt(ctx context.Context, f *cnf.Formula, file string, seed u
 	defer cancel()
 	var stdout, stderr bytes.Buffer
 	command := exec.CommandContext(limited, s.Command[0], s.arguments(file, seed)...)
-	command.Stdout, command.Stderr, command.WaitDelay = &stdout, &stderr, time.Second
+	command.Stdout = &stdout
+	command.Stderr = &stderr
+	command.WaitDelay = time.Second
 	killWithChildren(command)
 	began := time.Now()
 	err := command.Run()

@@ -25,7 +25,8 @@ func (r Results) Score(picked func(Run) bool) (s Score) {
 		if !picked(run) {
 			continue
 		}
-		if s.Runs++; run.Solved() {
+		s.Runs++
+		if run.Solved() {
 			s.Solved++
 			if run.Answer == sat {
 				s.SAT++
@@ -57,13 +58,15 @@ func (r Results) WriteTable(w io.Writer) error {
 	var remarks string
 	for _, solver := range r.Solvers {
 		s := r.ScoreOf(solver)
-		fmt.Fprintf(table, "%s\t%d/%d\t%d\t%d\t%.2f\t%.2f\t%.2f\n", solver, s.Solved, s.Runs, s.SAT, s.Solved-s.SAT, s.PAR2, s.PAR2/base.PAR2, s.Typical/base.Typical)
+		fmt.Fprintf(table, "%s\t%d/%d\t%d\t%d\t%.2f\t%.2f\t%.2f\n",
+			solver, s.Solved, s.Runs, s.SAT, s.Solved-s.SAT, s.PAR2, s.PAR2/base.PAR2, s.Typical/base.Typical)
 		if s.Unchecked > 0 {
 			remarks += fmt.Sprintf("%s printed no model in %d runs, so those are not checked.\n", solver, s.Unchecked)
 		}
 	}
 	fmt.Fprintf(table, "\nPAR-2 is the mean in seconds, with %v for an unsolved run. The time ratio is the\n", 2*r.Timeout)
-	fmt.Fprintf(table, "geometric mean of those times, each plus %g s. Ratios are to %s.\n%s", RatioShift.Seconds(), r.Solvers[0], remarks)
+	fmt.Fprintf(table, "geometric mean of those times, each plus %g s. Ratios are to %s.\n%s",
+		RatioShift.Seconds(), r.Solvers[0], remarks)
 	return table.Flush()
 }
 

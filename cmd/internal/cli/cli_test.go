@@ -62,7 +62,8 @@ func TestEveryFileFormatMeansTheSame(t *testing.T) {
 	} {
 		got, err := load(file(t, name, content))
 		var again strings.Builder
-		if testkit.Must(t, got.Write(&again)); err != nil || again.String() != printed.String() {
+		testkit.Must(t, got.Write(&again))
+		if err != nil || again.String() != printed.String() {
 			t.Errorf("%s: %+v, %v", name, got, err)
 		}
 	}

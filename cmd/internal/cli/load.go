@@ -35,7 +35,8 @@ func Load(flags *pflag.FlagSet) (s option.Settings, err error) {
 		return option.Settings{}, err
 	}
 	in := sources{flags: flags}
-	if in.path, _ = in.valueOf(option.FileKey); in.path != "" {
+	in.path, _ = in.valueOf(option.FileKey)
+	if in.path != "" {
 		var warnings []string
 		if in.file, warnings, err = config.Values(in.path); err != nil {
 			return option.Settings{}, err
@@ -131,7 +132,8 @@ func checkEnvironment(all []option.Key) (warnings []string, err error) {
 		if slip {
 			return nil, suggest.Unknown("environment variable", name, known)
 		}
-		warnings = append(warnings, fmt.Sprintf("the environment variable %s is no option and is ignored; the nearest is %s", name, nearest))
+		warnings = append(warnings, fmt.Sprintf("the environment variable %s is no option and is ignored; the nearest is %s",
+			name, nearest))
 	}
 	return warnings, nil
 }

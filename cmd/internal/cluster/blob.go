@@ -67,7 +67,8 @@ func (c *Cluster) upload(ctx context.Context, b *blob, content io.Reader) error 
 		if n == 0 || err != nil {
 			return err
 		}
-		name, tried := b.part(b.Parts), false
+		name := b.part(b.Parts)
+		tried := false
 		b.Parts, b.Bytes = b.Parts+1, b.Bytes+n
 		err = c.retry(ctx, func(ctx context.Context, s *stores) error {
 			if tried {
@@ -122,7 +123,8 @@ func (c *Cluster) download(ctx context.Context, b *blob, to io.Writer) error {
 	for i := 0; i < b.Parts && err == nil; i++ {
 		var part []byte
 		err = c.retry(ctx, func(ctx context.Context, s *stores) (err error) {
-			if part, err = getObject(ctx, s, b.part(i)); errors.Is(err, jetstream.ErrObjectNotFound) {
+			part, err = getObject(ctx, s, b.part(i))
+			if errors.Is(err, jetstream.ErrObjectNotFound) {
 				return final{fmt.Errorf("a file of the job: %w", errGone)}
 			}
 			return err
@@ -141,7 +143,8 @@ func getObject(ctx context.Context, s *stores, name string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	data, digest := make([]byte, 0, min(info.Size, partBytes)), sha256.New()
+	data := make([]byte, 0, min(info.Size, partBytes))
+	digest := sha256.New()
 	for next, chunks := uint64(1), info.Chunks; chunks > 0; chunks-- {
 		chunk, err := s.filesStream.GetMsg(ctx, next, jetstream.WithGetMsgSubject(chunkSubject+info.NUID))
 		if errors.Is(err, jetstream.ErrMsgNotFound) {
@@ -149,9 +152,11 @@ func getObject(ctx context.Context, s *stores, name string) ([]byte, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		data, next = append(data, chunk.Data...), chunk.Sequence+1
+		data = append(data, chunk.Data...)
+		next = chunk.Sequence + 1
 	}
-	if digest.Write(data); jetstream.GetObjectDigestValue(digest) != info.Digest {
+	digest.Write(data)
+	if jetstream.GetObjectDigestValue(digest) != info.Digest {
 		return nil, jetstream.ErrObjectNotFound // or not all of it
 	}
 	return data, nil

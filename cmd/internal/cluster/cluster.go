@@ -173,10 +173,16 @@ func (c *Cluster) attempt(ctx context.Context, timeout time.Duration, operation 
 		err = operation(ctx, s)
 	}
 	// A request that is denied gets no reply.
-	if denial := c.health.deniedSince(began); denial != nil && (errors.Is(err, context.DeadlineExceeded) || errors.Is(err, nats.ErrTimeout)) {
+	if denial := c.health.deniedSince(began); denial != nil &&
+		(errors.Is(err, context.DeadlineExceeded) || errors.Is(err, nats.ErrTimeout)) {
 		return misconfigured{denial}
 	}
-	missing := []error{jetstream.ErrStreamNotFound, jetstream.ErrNoStreamResponse, jetstream.ErrConsumerNotFound, nats.ErrNoResponders}
+	missing := []error{
+		jetstream.ErrStreamNotFound,
+		jetstream.ErrNoStreamResponse,
+		jetstream.ErrConsumerNotFound,
+		nats.ErrNoResponders,
+	}
 	if slices.ContainsFunc(missing, func(e error) bool { return errors.Is(err, e) }) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
@@ -208,6 +214,6 @@ func cleanupContext(ctx context.Context) (context.Context, context.CancelFunc) {
 // listen signals on the channel for each message on the subject, which is only ever a hint.
 func (c *Cluster) listen(subject string) (hints chan struct{}, stop func()) {
 	hints = make(chan struct{}, 1)
-	subscription, _ := c.conn.Subscribe(subject, func(*nats.Msg) { daemon.Nudge(hints) }) // the listener polls too
+	subscription, _ := c.conn.Subscribe(subject, func(*nats.Msg) { daemon.Notify(hints) }) // the listener polls too
 	return hints, func() { _ = subscription.Unsubscribe() }
 }

@@ -27,14 +27,14 @@ type Feeder struct {
 	stop      context.CancelFunc
 	group     sync.WaitGroup
 	receiving *semaphore.Weighted
-	inherited inheritance
+	legacy    legacyJobs
 
 	mu      sync.Mutex
 	jobs    map[*pool.Task]*remoteJob // those that the daemon waits for
 	active  map[string]*remoteJob     // by id; the latest whose goroutine has not ended
 	serial  int
 	window  window
-	workers []presence
+	workers []heartbeat
 	full    error // of the disk
 }
 
@@ -47,7 +47,8 @@ var (
 func NewFeeder(c *Cluster, f *folder.Folder) *Feeder {
 	const resultsAtOnce = 2 // each is checked against its formula, in memory
 	fd := &Feeder{cluster: c, folder: f, folderID: idOfFolder(f), receiving: semaphore.NewWeighted(resultsAtOnce)}
-	fd.jobs, fd.active = map[*pool.Task]*remoteJob{}, map[string]*remoteJob{}
+	fd.jobs = map[*pool.Task]*remoteJob{}
+	fd.active = map[string]*remoteJob{}
 	fd.ctx, fd.stop = context.WithCancel(context.Background())
 	fd.group.Go(func() { c.sweepNowAndThen(fd.ctx) })
 	fd.group.Go(fd.watchCluster)
@@ -56,7 +57,7 @@ func NewFeeder(c *Cluster, f *folder.Folder) *Feeder {
 
 func (fd *Feeder) watchCluster() {
 	var checkedIn context.Context // the epoch in which it last looked for revived jobs
-	for alive := true; alive; alive = pause(fd.ctx, presenceInterval) {
+	for alive := true; alive; alive = pause(fd.ctx, heartbeatInterval) {
 		// This keeps the cluster's health up to date.
 		_ = fd.cluster.retry(fd.ctx, func(ctx context.Context, s *stores) error { return checkFormat(ctx, s.jobs) })
 		workers := fd.cluster.recentWorkers(fd.ctx)
@@ -64,7 +65,7 @@ func (fd *Feeder) watchCluster() {
 			fd.workers = workers
 			fd.window.resize(workers)
 		})
-		fd.removeStrays()
+		fd.removeStale()
 		if epoch := fd.cluster.currentEpoch(); epoch != checkedIn {
 			fd.removeRevived()
 			checkedIn = epoch
@@ -138,7 +139,8 @@ func (fd *Feeder) Withdraw(t *pool.Task, _ bool) bool { return fd.takeOut(t, err
 func (fd *Feeder) takeOut(t *pool.Task, cause error) (found bool) {
 	fd.locked(func() {
 		j := fd.jobs[t]
-		if found = j != nil; found {
+		found = j != nil
+		if found {
 			delete(fd.jobs, t)
 			j.abandon(cause)
 		}
@@ -160,7 +162,9 @@ func (fd *Feeder) State() pool.State {
 	state, running := stateOf(fd.workers)
 	for _, remote := range slices.SortedFunc(maps.Values(fd.jobs), func(a, b *remoteJob) int { return a.serial - b.serial }) {
 		j, runs := running[remote.id]
-		j.Name, j.ID, j.Priority = remote.task.Spec.Name, remote.task.Spec.ID, remote.task.Priority
+		j.Name = remote.task.Spec.Name
+		j.ID = remote.task.Spec.ID
+		j.Priority = remote.task.Priority
 		state.List(j, runs)
 	}
 	state.Problems = append(state.Problems, fd.cluster.health.list()...)

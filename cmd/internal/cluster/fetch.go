@@ -30,7 +30,7 @@ const (
 	// starve when all are busy, one delivery in waitOneIn waits for the cores, for up to a lease.
 	waitOneIn = 5
 
-	// mostPassedOver is how many tickets of a line a worker looks through for one that suits it.
+	// mostPassedOver is how many tickets of a queue a worker looks through for one that suits it.
 	mostPassedOver = 200
 )
 
@@ -38,8 +38,8 @@ func (w *Worker) takeTickets(ctx context.Context, alive func()) {
 	queued, stop := w.listen(wakeSubject)
 	defer stop()
 	for ; ctx.Err() == nil && !w.drained(); alive() {
-		wanted, busy := w.wantedLines()
-		if slices.ContainsFunc(wanted, func(line string) bool { return w.takeTicket(ctx, line, busy) }) {
+		wanted, busy := w.wantedQueues()
+		if slices.ContainsFunc(wanted, func(queue string) bool { return w.takeTicket(ctx, queue, busy) }) {
 			continue
 		}
 		select {
@@ -67,23 +67,24 @@ func (w *Worker) coresLeased() (cores int) {
 	return cores
 }
 
-// wantedLines keeps trials and other jobs apart, since only fixed numbers of threads never compete.
-func (w *Worker) wantedLines() (wanted []string, busy bool) {
+// wantedQueues keeps trials and other jobs apart, since only fixed numbers of threads never compete.
+func (w *Worker) wantedQueues() (wanted []string, busy bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	used, trials := w.coresLeased(), false
+	used := w.coresLeased()
+	trials := false
 	for _, l := range w.leases {
 		trials = trials || l.Trial && l.cores > 0
 	}
-	switch own := lineOfMachine(affinity.Processor()); {
+	switch own := queueOfMachine(affinity.Processor()); {
 	case used >= w.run.Solve.Threads || w.draining:
 		return nil, true
 	case trials:
 		return []string{own}, true
 	case used > 0:
-		wanted = slices.Clone(lines)
+		wanted = slices.Clone(queues)
 	default:
-		wanted = slices.Insert(slices.Clone(lines), 1, own)
+		wanted = slices.Insert(slices.Clone(queues), 1, own)
 	}
 	w.looks++
 	if w.looks%lowestFirstOneIn == 0 {
@@ -92,13 +93,13 @@ func (w *Worker) wantedLines() (wanted []string, busy bool) {
 	return wanted, used > 0
 }
 
-// takeTicket takes the first ticket of a line that suits this worker. It holds on to those that it
+// takeTicket takes the first ticket of a queue that suits this worker. It holds on to those that it
 // passes over only until then, so that they are there whenever another worker looks.
-func (w *Worker) takeTicket(ctx context.Context, line string, busy bool) (taken bool) {
+func (w *Worker) takeTicket(ctx context.Context, queue string, busy bool) (taken bool) {
 	var passedOver []jetstream.Msg
 	var left uint64
 	for !taken && len(passedOver) < mostPassedOver {
-		message, duration := w.fetch(ctx, line)
+		message, duration := w.fetch(ctx, queue)
 		if message == nil {
 			break
 		}
@@ -108,7 +109,8 @@ func (w *Worker) takeTicket(ctx context.Context, line string, busy bool) (taken 
 		}
 		left = meta.NumPending
 		l := &lease{message: message, duration: duration, narrow: busy || left > 0}
-		if taken = w.accept(ctx, l, meta.NumDelivered%waitOneIn == 0); !taken {
+		taken = w.accept(ctx, l, meta.NumDelivered%waitOneIn == 0)
+		if !taken {
 			passedOver = append(passedOver, message)
 		}
 	}
@@ -171,9 +173,9 @@ func sequenceOf(message jetstream.Msg) uint64 {
 }
 
 // fetch returns nil if no ticket is waiting, or the broker cannot say.
-func (w *Worker) fetch(ctx context.Context, line string) (message jetstream.Msg, lease time.Duration) {
+func (w *Worker) fetch(ctx context.Context, queue string) (message jetstream.Msg, lease time.Duration) {
 	err := w.attempt(ctx, shortTimeout, func(ctx context.Context, _ *stores) error {
-		consumer, err := w.consumer(ctx, line)
+		consumer, err := w.consumer(ctx, queue)
 		if err != nil {
 			return err
 		}
@@ -192,23 +194,24 @@ func (w *Worker) fetch(ctx context.Context, line string) (message jetstream.Msg,
 	if err != nil {
 		clear(w.consumers)
 	}
-	// Any other failure is an outage, which shows where the worker reports its presence.
+	// Any other failure is an outage, which shows where the worker reports its heartbeat.
 	if refusal := new(jetstream.APIError); errors.As(err, &refusal) && refusal.Code < 500 && refusal.Code != 404 {
 		w.health.noteProblem("fetch", fmt.Errorf("the broker gives this worker no jobs: %w", err))
 	}
 	return message, lease
 }
 
-func (w *Worker) consumer(ctx context.Context, line string) (jetstream.Consumer, error) {
-	if known := w.consumers[line]; known != nil {
+func (w *Worker) consumer(ctx context.Context, queue string) (jetstream.Consumer, error) {
+	if known := w.consumers[queue]; known != nil {
 		return known, nil
 	}
 	lease := w.options.Lease
-	consumer, err := w.js.Consumer(ctx, queueStream, line)
-	if errors.Is(err, jetstream.ErrConsumerNotFound) || err == nil && lease > 0 && consumer.CachedInfo().Config.AckWait != lease {
+	consumer, err := w.js.Consumer(ctx, queueStream, queue)
+	if errors.Is(err, jetstream.ErrConsumerNotFound) ||
+		err == nil && lease > 0 && consumer.CachedInfo().Config.AckWait != lease {
 		consumer, err = w.js.CreateOrUpdateConsumer(ctx, queueStream, jetstream.ConsumerConfig{
-			Durable:       line,
-			FilterSubject: queueSubject + line + ".>",
+			Durable:       queue,
+			FilterSubject: queueSubject + queue + ".>",
 			AckPolicy:     jetstream.AckExplicitPolicy,
 			AckWait:       cmp.Or(lease, defaultLease),
 			MaxAckPending: -1,
@@ -216,7 +219,7 @@ func (w *Worker) consumer(ctx context.Context, line string) (jetstream.Consumer,
 		})
 	}
 	if err == nil {
-		w.consumers[line] = consumer
+		w.consumers[queue] = consumer
 	}
 	return consumer, err
 }

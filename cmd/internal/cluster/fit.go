@@ -81,8 +81,9 @@ func (w *Worker) leavesToAnother(ctx context.Context, r *record) bool {
 
 // anyOther reports whether a worker that could take the job has limits as wanted.
 func (w *Worker) anyOther(ctx context.Context, r *record, wanted func(limits) bool) bool {
-	return slices.ContainsFunc(w.recentWorkers(ctx), func(other presence) bool {
-		eligible := other.Name != w.name && other.Limits != nil && !other.Draining && (r.Machine == "" || r.Machine == other.Machine)
+	return slices.ContainsFunc(w.recentWorkers(ctx), func(other heartbeat) bool {
+		eligible := other.Name != w.name && other.Limits != nil && !other.Draining &&
+			(r.Machine == "" || r.Machine == other.Machine)
 		return eligible && wanted(*other.Limits)
 	})
 }

@@ -33,7 +33,8 @@ type problem struct {
 func (h *health) noteOutage(err error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	isNew := err != nil && (h.outage == nil || !strings.HasSuffix(h.outage.Error(), err.Error()) && time.Since(h.loggedAt) > problemLifetime)
+	isNew := err != nil && (h.outage == nil ||
+		!strings.HasSuffix(h.outage.Error(), err.Error()) && time.Since(h.loggedAt) > problemLifetime)
 	if isNew {
 		h.loggedAt = time.Now()
 		h.log.Warn("the broker cannot be used; will keep trying", "error", err)

@@ -11,10 +11,10 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 )
 
-const presenceInterval = 2 * time.Second
+const heartbeatInterval = 2 * time.Second
 
-// A presence is what a worker says of itself. It expires when the worker stops saying it.
-type presence struct {
+// A heartbeat is what a worker says of itself. It expires when the worker stops saying it.
+type heartbeat struct {
 	Name      string              `json:"name"`
 	Machine   string              `json:"machine"`
 	State     pool.State          `json:"state"`
@@ -24,35 +24,35 @@ type presence struct {
 	NeedsRoom bool                `json:"needs_room,omitempty"` // on the broker, for a result
 }
 
-func (c *Cluster) workers(ctx context.Context) (workers []presence, err error) {
+func (c *Cluster) workers(ctx context.Context) (workers []heartbeat, err error) {
 	err = c.retry(ctx, func(ctx context.Context, s *stores) (err error) {
-		workers, err = presences(ctx, s)
+		workers, err = heartbeats(ctx, s)
 		return err
 	})
 	return workers, err
 }
 
-func presences(ctx context.Context, s *stores) ([]presence, error) {
-	workers, err := each[presence](ctx, s.workers, "*")
-	slices.SortFunc(workers, func(a, b presence) int { return strings.Compare(a.Name, b.Name) })
+func heartbeats(ctx context.Context, s *stores) ([]heartbeat, error) {
+	workers, err := each[heartbeat](ctx, s.workers, "*")
+	slices.SortFunc(workers, func(a, b heartbeat) int { return strings.Compare(a.Name, b.Name) })
 	return workers, err
 }
 
 // A workerCache spares the broker a listing for each job.
 type workerCache struct {
 	mu       sync.Mutex
-	workers  []presence
+	workers  []heartbeat
 	listedAt time.Time
 }
 
 // recentWorkers returns the latest listing, which is a second old at most if the broker answers.
-func (c *Cluster) recentWorkers(ctx context.Context) []presence {
+func (c *Cluster) recentWorkers(ctx context.Context) []heartbeat {
 	cache := &c.known
 	cache.mu.Lock()
 	defer cache.mu.Unlock()
 	if time.Since(cache.listedAt) > time.Second {
 		_ = c.attempt(ctx, shortTimeout, func(ctx context.Context, s *stores) error {
-			workers, err := presences(ctx, s)
+			workers, err := heartbeats(ctx, s)
 			if err == nil {
 				cache.workers = workers
 			}
@@ -64,8 +64,10 @@ func (c *Cluster) recentWorkers(ctx context.Context) []presence {
 }
 
 // stateOf adds up the workers' cores, and returns the jobs that they hold by id.
-func stateOf(workers []presence) (state pool.State, running map[string]pool.Job) {
-	state.Jobs, state.Cores, running = []pool.Job{}, []pool.Core{}, map[string]pool.Job{}
+func stateOf(workers []heartbeat) (state pool.State, running map[string]pool.Job) {
+	state.Jobs = []pool.Job{}
+	state.Cores = []pool.Core{}
+	running = map[string]pool.Job{}
 	for _, w := range workers {
 		for _, core := range w.State.Cores {
 			core.Worker, core.Draining = w.Name, w.Draining

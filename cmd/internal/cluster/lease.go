@@ -67,7 +67,7 @@ func (w *Worker) hold(life context.Context, l *lease) {
 			_ = l.message.NakWithDelay(min(l.duration, shortTimeout))
 		}
 	})
-	daemon.Nudge(w.changed)
+	daemon.Notify(w.changed)
 }
 
 func (w *Worker) renew(ctx context.Context, l *lease) {
@@ -135,7 +135,9 @@ func (w *Worker) claim(ctx context.Context, l *lease) (*record, error) {
 		return nil, w.abandonNode(ctx, l, seen.Started)
 	case seen.Holder != "":
 		// The holder before may have died in the middle of its result.
-		_ = w.attempt(ctx, shortTimeout, func(ctx context.Context, s *stores) error { return w.purgeUnused(ctx, s, l.ID, w.id) })
+		_ = w.attempt(ctx, shortTimeout, func(ctx context.Context, s *stores) error {
+			return w.purgeUnused(ctx, s, l.ID, w.id)
+		})
 	}
 	return r, nil
 }
@@ -144,7 +146,7 @@ func (w *Worker) abandonNode(ctx context.Context, l *lease, deaths int) error {
 	last, err := w.endNode(ctx, l)
 	if last {
 		failure := job.Failure(fmt.Errorf("%d workers died or were lost while they had this job", deaths))
-		err = w.finish(ctx, l, ending{Summary: failure.Summary()})
+		err = w.finish(ctx, l, completion{Summary: failure.Summary()})
 	}
 	return cmp.Or(err, errEnded)
 }
@@ -152,7 +154,10 @@ func (w *Worker) abandonNode(ctx context.Context, l *lease, deaths int) error {
 // stillHolds asks a worker whose lease has run out, as all do when the broker has been away. It
 // allows that worker a moment to connect again.
 func (w *Worker) stillHolds(ctx context.Context, holder string, t ticket) bool {
-	const tries, between = 3, 700 * time.Millisecond
+	const (
+		tries   = 3
+		between = 700 * time.Millisecond // longer than a client waits to connect again
+	)
 	question, _ := json.Marshal(t)
 	for try := 0; try < tries && (try == 0 || pause(ctx, between)); try++ {
 		if reply, err := w.conn.Request(holderSubject+holder, question, time.Second); err == nil {
@@ -179,7 +184,7 @@ func (w *Worker) endNode(ctx context.Context, l *lease) (last bool, err error) {
 
 // finish gives the job its result. If the job does not take it, its files are deleted. They are left
 // to the sweep where that cannot be told.
-func (w *Worker) finish(ctx context.Context, l *lease, e ending) error {
+func (w *Worker) finish(ctx context.Context, l *lease, e completion) error {
 	// The job's end also ends ctx.
 	lasting, cancel := cleanupContext(ctx)
 	defer cancel()

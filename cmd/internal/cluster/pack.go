@@ -17,8 +17,8 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 )
 
-// A parcel is a job as it goes to the broker: its record, one formula and any start model.
-type parcel struct {
+// A submission is a job as it goes to the broker: its record, one formula and any start model.
+type submission struct {
 	*record
 	formula, start *io.SectionReader
 
@@ -28,7 +28,7 @@ type parcel struct {
 
 // pack puts together a job that stands in a folder. An error that is not ctx's or a full disk's is
 // the job's own fault.
-func (c *Cluster) pack(ctx context.Context, f *folder.Folder, o execute.Spec, priority int) (p parcel, err error) {
+func (c *Cluster) pack(ctx context.Context, f *folder.Folder, o execute.Spec, priority int) (p submission, err error) {
 	select {
 	case c.packing <- struct{}{}:
 		defer func() { <-c.packing }()
@@ -39,7 +39,7 @@ func (c *Cluster) pack(ctx context.Context, f *folder.Folder, o execute.Spec, pr
 	if err != nil {
 		return p, err
 	}
-	p = parcel{unchanged: in.Unchanged, close: in.Close}
+	p = submission{unchanged: in.Unchanged, close: in.Close}
 	p.record = &record{ID: o.ID, Origin: in.Origin, Options: settings.Options(), Warnings: o.Warnings, Priority: priority}
 	p.Nodes = make([]node, max(1, settings.Nodes))
 	if in.Start != nil {
@@ -60,7 +60,7 @@ func (c *Cluster) pack(ctx context.Context, f *folder.Folder, o execute.Spec, pr
 }
 
 // join writes the parts of a formula into one draft.
-func (p *parcel) join(ctx context.Context, f *folder.Folder, in *execute.Input, options cnf.ReadOptions) (*os.File, error) {
+func (p *submission) join(ctx context.Context, f *folder.Folder, in *execute.Input, options cnf.ReadOptions) (*os.File, error) {
 	formula, err := in.Read(ctx, reading(options))
 	if err != nil {
 		return nil, err
@@ -94,7 +94,7 @@ func reading(options cnf.ReadOptions) cnf.ReadOptions {
 }
 
 // submit uploads a job, waiting for room if need be, and queues it.
-func (c *Cluster) submit(ctx context.Context, p parcel) error {
+func (c *Cluster) submit(ctx context.Context, p submission) error {
 	defer p.close()
 	for {
 		began := time.Now()

@@ -77,7 +77,8 @@ func (q *Queue) lookUp(ctx context.Context, name string) (*record, error) {
 		}
 	}
 	if len(records) == 0 {
-		return nil, cmp.Or(err, fmt.Errorf("%s: the cluster has no such job; a finished one is removed after the option retention", name))
+		return nil, cmp.Or(err, fmt.Errorf("%s: the cluster has no such job; a finished one is removed after the option retention",
+			name))
 	}
 	return records[len(records)-1], nil
 }
@@ -110,11 +111,14 @@ func (q *Queue) Status(ctx context.Context) (daemon.Status, error) {
 	records, err := q.records(ctx)
 	state, running := stateOf(workers)
 	s := daemon.NewStatus()
-	s.Served, s.State = len(workers) > 0, state
+	s.Served = len(workers) > 0
+	s.State = state
 	for _, r := range records {
 		if r.End == nil {
 			j, runs := running[r.ID]
-			j.Name, j.ID, j.Priority = r.Job, r.ID, r.Priority
+			j.Name = r.Job
+			j.ID = r.ID
+			j.Priority = r.Priority
 			s.List(j, runs)
 			continue
 		}

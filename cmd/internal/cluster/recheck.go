@@ -76,11 +76,14 @@ func (c claims) hasModels() bool {
 var errAllChecked = errors.New("all answers are checked")
 
 func (c claims) checkOn(ctx context.Context, settings option.Job, read reader) error {
-	options, answers := reading(settings.ReadOptions()), c.Answers
-	if options.Strict, options.Lenient = false, true; len(answers) > 0 {
+	options := reading(settings.ReadOptions())
+	answers := c.Answers
+	options.Strict, options.Lenient = false, true
+	if len(answers) > 0 {
 		options.Query = func(f *cnf.Formula, assumptions []int) error {
 			err := answers[0].check(ctx, f, slices.Concat(settings.Assume, assumptions))
-			if answers = answers[1:]; err == nil && len(answers) == 0 {
+			answers = answers[1:]
+			if err == nil && len(answers) == 0 {
 				return errAllChecked
 			}
 			return err

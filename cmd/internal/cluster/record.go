@@ -40,7 +40,7 @@ type record struct {
 	// Outgrew is the memory of a worker that has turned out too small for the job.
 	Outgrew int64 `json:"outgrew,omitempty"`
 
-	End *ending `json:"end,omitempty"` // set once
+	End *completion `json:"end,omitempty"` // set once
 
 	// On a full broker, these let a job go before its retention is over.
 	Evicted   bool `json:"evicted,omitempty"`   // its formula and start are deleted
@@ -54,7 +54,7 @@ type node struct {
 	Ended   bool   `json:"ended,omitempty"`   // without an answer
 }
 
-type ending struct {
+type completion struct {
 	job.Summary
 	At     time.Time `json:"at"`
 	Result *blob     `json:"result,omitempty"` // nil if the summary is all that there is
@@ -151,7 +151,7 @@ func (r *record) started() bool {
 
 // end gives the job its result, unless it has one or the record is not as the result needs it. It
 // reports whether this is the one.
-func (c *Cluster) end(ctx context.Context, id string, e ending, valid func(*record) bool) (accepted bool, err error) {
+func (c *Cluster) end(ctx context.Context, id string, e completion, valid func(*record) bool) (accepted bool, err error) {
 	e.At = time.Now()
 	r, err := c.change(ctx, id, func(r *record) bool {
 		if !valid(r) {
@@ -166,7 +166,7 @@ func (c *Cluster) end(ctx context.Context, id string, e ending, valid func(*reco
 }
 
 func (c *Cluster) cancel(ctx context.Context, id string) (accepted bool, err error) {
-	accepted, err = c.end(ctx, id, ending{Summary: execute.Cancelled().Summary}, func(*record) bool { return true })
+	accepted, err = c.end(ctx, id, completion{Summary: execute.Cancelled().Summary}, func(*record) bool { return true })
 	if !accepted {
 		return false, err
 	}

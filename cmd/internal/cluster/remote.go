@@ -51,7 +51,7 @@ func (j *remoteJob) run(ctx context.Context) {
 		execute.Discard(j.folder, outcome.Draft)
 	}
 	if !errors.Is(context.Cause(ctx), errWithdrawn) {
-		j.forget(j.task.Spec.ID)
+		j.removeSent(j.task.Spec.ID)
 	}
 }
 
@@ -72,7 +72,7 @@ func (j *remoteJob) send(ctx context.Context) error {
 	id, sent := j.sentAs(j.task.Spec.ID)
 	if !sent && j.task.Recovered {
 		var err error
-		if id, sent, err = j.inherit(ctx); err != nil {
+		if id, sent, err = j.adoptLegacy(ctx); err != nil {
 			return err
 		}
 	}
@@ -151,7 +151,8 @@ func (j *remoteJob) hash() string {
 
 func (j *remoteJob) asksTheSame(r *record, settings option.Job, hash string) bool {
 	sent, err := option.Job{}.With(r.Options)
-	return err == nil && r.SHA256 == hash && len(r.Nodes) == max(1, settings.Nodes) && maps.Equal(sent.Question.Options(), settings.Question.Options())
+	return err == nil && r.SHA256 == hash && len(r.Nodes) == max(1, settings.Nodes) &&
+		maps.Equal(sent.Question.Options(), settings.Question.Options())
 }
 
 func (j *remoteJob) receive(ctx context.Context, r *record) (outcome execute.Outcome, err error) {
@@ -162,7 +163,8 @@ func (j *remoteJob) receive(ctx context.Context, r *record) (outcome execute.Out
 	if r.End.Result == nil {
 		return outcome, nil
 	}
-	outcome.Draft, outcome.HasProof = folder.NewDraft(), r.End.Proof != nil
+	outcome.Draft = folder.NewDraft()
+	outcome.HasProof = r.End.Proof != nil
 	if outcome.HasProof {
 		if err := j.cluster.downloadTo(ctx, r.End.Proof, j.folder, execute.ProofDraft(outcome.Draft)); err != nil {
 			return outcome, err

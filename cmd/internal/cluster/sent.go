@@ -35,8 +35,8 @@ func (fd *Feeder) markSent(id, onBroker string) error {
 	return fd.folder.Sync(folder.Sent)
 }
 
-// forget takes a job off the broker, unless the feeder is stopping.
-func (fd *Feeder) forget(id string) {
+// removeSent takes a job off the broker, unless the feeder is stopping.
+func (fd *Feeder) removeSent(id string) {
 	if onBroker, sent := fd.sentAs(id); sent && fd.removeFromBroker(fd.ctx, onBroker) == nil && fd.ctx.Err() == nil {
 		_ = fd.folder.Remove(markerOf(id)) // or it is tried again
 	}
@@ -55,8 +55,8 @@ func (fd *Feeder) removeFromBroker(ctx context.Context, id string) error {
 	return fd.cluster.remove(ctx, r)
 }
 
-// removeStrays forgets the jobs that have left work/ without this feeder's doing.
-func (fd *Feeder) removeStrays() {
+// removeStale forgets the jobs that have left work/ without this feeder's doing.
+func (fd *Feeder) removeStale() {
 	ids, _ := fd.folder.List(folder.Sent) // it comes again
 	isActive := func(id string) (active bool) {
 		fd.locked(func() { active = fd.active[id] != nil })
@@ -77,7 +77,7 @@ func (fd *Feeder) removeStrays() {
 	}
 	for _, id := range ids {
 		if !unfinished[id] && !isActive(id) {
-			fd.forget(id)
+			fd.removeSent(id)
 		}
 	}
 }
@@ -114,35 +114,35 @@ func (fd *Feeder) removeRevived() {
 	}
 }
 
-// An inheritance is the jobs that feeders of the first release have on the broker. They left no
+// legacyJobs are the jobs that feeders of the first release have on the broker. They left no
 // markers, and their ids cannot be worked out again, so a job is known by its name and content.
-type inheritance struct {
+type legacyJobs struct {
 	mu     sync.Mutex
 	byName map[string][]*record // nil until they are listed
 }
 
-var inheritedID = regexp.MustCompile(`^[0-9a-f]{24}$`)
+var legacyID = regexp.MustCompile(`^[0-9a-f]{24}$`)
 
-// inherit looks for the job among those. It takes over the copy that has got furthest, and removes
+// adoptLegacy looks for the job among those. It takes over the copy that has got furthest, and removes
 // any others. Should one be another folder's, that feeder submits it again.
-func (j *remoteJob) inherit(ctx context.Context) (id string, sent bool, err error) {
+func (j *remoteJob) adoptLegacy(ctx context.Context) (id string, sent bool, err error) {
 	id = j.task.Spec.ID
 	settings, err := j.settings()
 	if err != nil {
 		return id, false, err
 	}
-	j.inherited.mu.Lock()
-	defer j.inherited.mu.Unlock()
-	if err := j.inherited.list(ctx, j.cluster); err != nil {
+	j.legacy.mu.Lock()
+	defer j.legacy.mu.Unlock()
+	if err := j.legacy.list(ctx, j.cluster); err != nil {
 		return id, false, err
 	}
 	name := folder.Submitted(j.task.Spec.Name)
-	if len(j.inherited.byName[name]) == 0 {
+	if len(j.legacy.byName[name]) == 0 {
 		return id, false, nil
 	}
 	var copies []*record
 	hash := j.hash()
-	j.inherited.byName[name] = slices.DeleteFunc(j.inherited.byName[name], func(r *record) bool {
+	j.legacy.byName[name] = slices.DeleteFunc(j.legacy.byName[name], func(r *record) bool {
 		if r.SHA256 == hash {
 			copies = append(copies, r)
 		}
@@ -162,18 +162,18 @@ func (j *remoteJob) inherit(ctx context.Context) (id string, sent bool, err erro
 	return id, sent, err
 }
 
-func (i *inheritance) list(ctx context.Context, c *Cluster) error {
-	if i.byName != nil {
+func (l *legacyJobs) list(ctx context.Context, c *Cluster) error {
+	if l.byName != nil {
 		return nil
 	}
 	records, err := c.records(ctx)
 	if err != nil {
 		return err
 	}
-	i.byName = map[string][]*record{}
+	l.byName = map[string][]*record{}
 	for _, r := range records {
-		if inheritedID.MatchString(r.ID) {
-			i.byName[r.Job] = append(i.byName[r.Job], r)
+		if legacyID.MatchString(r.ID) {
+			l.byName[r.Job] = append(l.byName[r.Job], r)
 		}
 	}
 	return nil

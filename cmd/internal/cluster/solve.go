@@ -30,11 +30,12 @@ func (w *Worker) carryOut(ctx context.Context, l *lease, r *record) error {
 	if errors.Is(err, errGone) && r.Feeder != "" {
 		return w.removeLost(ctx, l)
 	} else if errors.Is(err, errGone) {
-		return w.finish(ctx, l, ending{Summary: job.Failure(err).Summary(), Lost: true})
+		return w.finish(ctx, l, completion{Summary: job.Failure(err).Summary(), Lost: true})
 	}
 	var outcome execute.Outcome
 	if errors.As(err, new(final)) {
-		outcome, err = execute.Failure(err), nil
+		outcome = execute.Failure(err)
+		err = nil
 	} else if err == nil {
 		outcome, err = w.solve(ctx, l, task)
 	}
@@ -84,7 +85,8 @@ func (w *Worker) prepare(ctx context.Context, l *lease, r *record, run option.Ru
 	if err != nil {
 		return nil, err
 	}
-	cores, fits := run.Solve.Threads, limitsOf(run).fit(r.demands()).full()
+	cores := run.Solve.Threads
+	fits := limitsOf(run).fit(r.demands()).full()
 	if l.Trial {
 		run = option.Run{Memory: run.Memory / int64(max(1, cores/l.cores))} // none of this worker's defaults
 	}
@@ -97,7 +99,8 @@ func (w *Worker) prepare(ctx context.Context, l *lease, r *record, run option.Ru
 	}
 	task := &pool.Task{Threads: settings.Solve.Threads, Narrow: l.narrow, Timeout: settings.Timeout, Priority: r.Priority}
 	task.Spec = execute.Spec{Dir: w.folder.Name(), ID: l.ID, Name: l.ID, Origin: &r.Origin}
-	task.Spec.Options, task.Spec.Warnings = settings.Options(), slices.Concat(r.Warnings, warnings)
+	task.Spec.Options = settings.Options()
+	task.Spec.Warnings = slices.Concat(r.Warnings, warnings)
 	if l.Shared {
 		task.Threads = l.cores
 		task.Spec.Node = &broker.Node{Broker: w.broker, Job: l.ID, Number: l.Node, Nodes: len(r.Nodes)}
@@ -134,7 +137,7 @@ func (w *Worker) solve(ctx context.Context, l *lease, task *pool.Task) (execute.
 }
 
 func (w *Worker) deliver(ctx context.Context, l *lease, r *record, outcome execute.Outcome) error {
-	e := ending{Summary: outcome.Summary}
+	e := completion{Summary: outcome.Summary}
 	t := &transfer{owner: l.ID, files: make([]*io.SectionReader, 2)}
 	drafts := []string{outcome.Draft, execute.ProofDraft(outcome.Draft)}
 	for i, exists := range []bool{outcome.Draft != "", outcome.HasProof} {
@@ -155,15 +158,17 @@ func (w *Worker) deliver(ctx context.Context, l *lease, r *record, outcome execu
 		if err != nil {
 			return err
 		}
-		e.Result, t.files[0] = &blob{Inline: content}, nil
+		e.Result = &blob{Inline: content}
+		t.files[0] = nil
 	}
 	switch err := w.sendResult(ctx, l, r, t); {
 	case errors.As(err, new(final)):
-		e = ending{Summary: job.Failure(fmt.Errorf("the answer %s cannot be delivered: %w", outcome.Status, err)).Summary()}
+		e = completion{Summary: job.Failure(fmt.Errorf("the answer %s cannot be delivered: %w", outcome.Status, err)).Summary()}
 	case err != nil:
 		return err
 	default:
-		e.Result, e.Proof = cmp.Or(e.Result, t.blobs[0]), t.blobs[1]
+		e.Result = cmp.Or(e.Result, t.blobs[0])
+		e.Proof = t.blobs[1]
 	}
 	return w.finish(ctx, l, e)
 }
@@ -183,7 +188,7 @@ func (w *Worker) sendResult(ctx context.Context, l *lease, r *record, t *transfe
 			return err
 		}
 		w.locked(func() { l.needsRoom = true })
-		daemon.Nudge(w.news)
+		daemon.Notify(w.heartbeatDue)
 		// It tries again when the broker has drained enough, or may have grown.
 		for tried := time.Now(); ; {
 			w.reclaim(ctx)

@@ -19,13 +19,13 @@ import (
 // by writing and deleting some padding, and takes the formula back if there is not. Once it has met
 // the limit it knows where that is, and keeps a quarter free.
 const (
-	headroom       = 1 << 20  // bytes
-	leastHeadroom  = 64 << 10 // for a formula that has the broker to itself
-	paddingFactor  = 4        // more padding than needed serves the next few uploads too
-	freeOneIn      = 4
-	limitsLifetime = 30 * time.Second // since others may use the broker, or its limit be raised
-	uploadsAtOnce  = 4
-	spacePoll      = 500 * time.Millisecond
+	headroom       = 1 << 20                // bytes; enough for the records and results of about a hundred small jobs
+	leastHeadroom  = 64 << 10               // bytes, for a formula that has the broker to itself
+	paddingFactor  = 4                      // times the headroom; more padding than needed serves the next few uploads too
+	freeOneIn      = 4                      // bytes of a known capacity
+	limitsLifetime = 30 * time.Second       // since others may use the broker, or its limit be raised
+	uploadsAtOnce  = 4                      // enough to hide the wait for each chunk
+	spacePoll      = 500 * time.Millisecond // for room that another process frees
 
 	problemFull = "full"
 )
@@ -41,7 +41,7 @@ type space struct {
 	uploads            int
 	changed            chan struct{} // closed when room may have come free
 	reclaimedAt        time.Time
-	discardOwnFormulas func(context.Context) // of a lab; may be nil
+	discardOwnFormulas func(context.Context) // of an executor; may be nil
 }
 
 // A usage is the bytes in the cluster's streams.
@@ -129,7 +129,8 @@ func (s *space) isProven(need int64) bool {
 func (s *space) prove(total int64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.proven, s.provenAt = total, time.Now()
+	s.proven = total
+	s.provenAt = time.Now()
 }
 
 // meetLimit returns the capacity. Another upload may have been taken back just before total was
@@ -140,8 +141,10 @@ func (s *space) meetLimit(total int64) int64 {
 	if time.Since(s.metAt) < limitsLifetime {
 		total = max(total, s.capacity)
 	}
-	s.capacity, s.metAt = total, time.Now()
-	s.proven, s.provenAt = 0, time.Time{}
+	s.capacity = total
+	s.metAt = time.Now()
+	s.proven = 0
+	s.provenAt = time.Time{}
 	return total
 }
 
@@ -167,7 +170,11 @@ func (t *transfer) size() (size int64) {
 
 // tooLarge returns an error once the files have proved larger than the whole broker.
 func (t *transfer) tooLarge(what string) error {
-	const tries, span = 3, 5 * time.Second
+	// One failure may be due to another upload, or to a stream that fills the broker for a moment.
+	const (
+		tries = 3
+		span  = 5 * time.Second
+	)
 	if t.overruns < tries || time.Since(t.since) < span {
 		return nil
 	}
@@ -205,9 +212,12 @@ func (c *Cluster) noteLimit(ctx context.Context, t *transfer) {
 	t.capacity = c.space.meetLimit(u.total())
 	if t.size()+leastHeadroom < t.capacity || t.capacity < leastBroker || c.othersHold(ctx, u) {
 		t.overruns = 0
-	} else if t.overruns++; t.overruns == 1 {
+		return
+	}
+	if t.overruns == 0 {
 		t.since = time.Now()
 	}
+	t.overruns++
 }
 
 // othersHold reports whether other streams of the account hold more than the cluster's.
@@ -265,7 +275,7 @@ func (c *Cluster) sendInput(ctx context.Context, t *transfer) error {
 
 // resultsWait reports whether a worker is waiting for room for a result, which goes first.
 func (c *Cluster) resultsWait(ctx context.Context) bool {
-	return slices.ContainsFunc(c.recentWorkers(ctx), func(w presence) bool { return w.NeedsRoom })
+	return slices.ContainsFunc(c.recentWorkers(ctx), func(w heartbeat) bool { return w.NeedsRoom })
 }
 
 func (c *Cluster) proveHeadroom(ctx context.Context, t *transfer, r *reservation) error {

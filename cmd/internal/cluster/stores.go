@@ -26,12 +26,12 @@ const (
 	workersStream = "KV_" + workersBucket
 	filesStream   = "OBJ_" + filesBucket
 
-	queueSubject  = "satfolio.queue."  // and LINE.JOB.NODE: a ticket
+	queueSubject  = "satfolio.queue."  // and QUEUE.JOB.NODE: a ticket
 	wakeSubject   = "satfolio.wake"    // a ticket has been queued
 	doneSubject   = "satfolio.done."   // and a job: it has its result, or has gone
 	holderSubject = "satfolio.holder." // and a worker: does it still have this ticket?
 
-	presenceTTL = 10 * time.Second
+	heartbeatTTL = 10 * time.Second
 )
 
 type stores struct {
@@ -69,7 +69,8 @@ type layout struct {
 func (c *Cluster) layouts() []layout {
 	bucket := func(name string, ttl time.Duration) func(context.Context, int, int64) error {
 		return func(ctx context.Context, replicas int, maxBytes int64) error {
-			_, err := c.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: name, TTL: ttl, Replicas: replicas, MaxBytes: maxBytes})
+			_, err := c.js.CreateKeyValue(ctx,
+				jetstream.KeyValueConfig{Bucket: name, TTL: ttl, Replicas: replicas, MaxBytes: maxBytes})
 			return err
 		}
 	}
@@ -79,12 +80,13 @@ func (c *Cluster) layouts() []layout {
 		return err
 	}
 	files := func(ctx context.Context, replicas int, maxBytes int64) error {
-		_, err := c.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: filesBucket, Replicas: replicas, MaxBytes: maxBytes})
+		_, err := c.js.CreateObjectStore(ctx,
+			jetstream.ObjectStoreConfig{Bucket: filesBucket, Replicas: replicas, MaxBytes: maxBytes})
 		return err
 	}
 	return []layout{
 		{queueStream, 2, queue},
-		{workersStream, 2, bucket(workersBucket, presenceTTL)},
+		{workersStream, 2, bucket(workersBucket, heartbeatTTL)},
 		{jobsStream, 20, bucket(jobsBucket, 0)},
 		{filesStream, 70, files},
 	}
@@ -124,7 +126,8 @@ func (c *Cluster) ensureStream(ctx context.Context, l layout) (jetstream.Stream,
 	}
 	info := stream.CachedInfo()
 	if c.options.Replicas > 1 && (info.Cluster == nil || info.Cluster.Name == "") && c.conn.ConnectedClusterName() == "" {
-		return nil, misconfigured{fmt.Errorf("--replicas %d needs a cluster of as many servers, and this broker is a lone one", c.options.Replicas)}
+		return nil, misconfigured{fmt.Errorf("--replicas %d needs a cluster of as many servers, and this broker is a lone one",
+			c.options.Replicas)}
 	}
 	wanted := info.Config
 	replicas := cmp.Or(c.options.Replicas, wanted.Replicas)
@@ -181,7 +184,8 @@ func checkFormat(ctx context.Context, jobs jetstream.KeyValue) error {
 	if errors.Is(err, jetstream.ErrKeyNotFound) {
 		_, err = jobs.Create(ctx, formatKey, []byte(format))
 	} else if err == nil && string(entry.Value()) != format {
-		return misconfigured{fmt.Errorf("the cluster's state has format %.20q, and this satfolio reads format %s; upgrade satfolio", entry.Value(), format)}
+		return misconfigured{fmt.Errorf("the cluster's state has format %.20q, and this satfolio reads format %s; upgrade satfolio",
+			entry.Value(), format)}
 	}
 	return err
 }

@@ -46,7 +46,7 @@ func (q *Queue) freeName(ctx context.Context, wanted string) (string, error) {
 	}
 }
 
-func (q *Queue) submitNamed(ctx context.Context, p parcel) (folder.Receipt, error) {
+func (q *Queue) submitNamed(ctx context.Context, p submission) (folder.Receipt, error) {
 	q.warning.Do(func() {
 		if len(q.recentWorkers(ctx)) == 0 {
 			q.log.Warn("the cluster has no workers now; its jobs wait for one (satfolio worker --nats URL)")
@@ -81,34 +81,34 @@ func (q *Queue) clearScratch(name string) {
 	}
 }
 
-func (q *Queue) packFile(ctx context.Context, name string, content io.Reader, options map[string]string) (parcel, error) {
+func (q *Queue) packFile(ctx context.Context, name string, content io.Reader, options map[string]string) (submission, error) {
 	if err := q.openScratch(); err != nil {
-		return parcel{}, err
+		return submission{}, err
 	}
 	file, err := q.scratch.Create(path.Join(folder.Work, name))
 	if err != nil {
-		return parcel{}, err
+		return submission{}, err
 	}
 	defer file.Close()
 	size, err := io.Copy(file, content)
 	if err != nil {
-		return parcel{}, err
+		return submission{}, err
 	}
 	j := jobfile.Plain(name)
 	if folder.IsJobFile(name) {
 		if j, err = jobfile.Read(io.NewSectionReader(file, 0, size), false); err != nil {
-			return parcel{}, err
+			return submission{}, err
 		} else if j.File != "" || j.Extends != "" || j.Options["start-from"] != "" {
-			return parcel{}, errors.New(`"file", "extends" and "start-from" refer to a daemon's folder; drop the job into one that is served with --nats`)
+			return submission{}, errors.New(`"file", "extends" and "start-from" refer to a daemon's folder; drop the job into one that is served with --nats`)
 		}
 	}
 	j, overridden, err := j.With(options)
 	if err != nil {
-		return parcel{}, err
+		return submission{}, err
 	}
 	settings, lowered, err := j.Apply(option.Job{Run: q.Limits})
 	if err != nil {
-		return parcel{}, err
+		return submission{}, err
 	}
 	o := execute.Spec{ID: folder.NewID(), Name: name, Options: settings.Options(), Warnings: append(overridden, lowered...)}
 	return q.pack(ctx, q.scratch, o, j.Priority)
@@ -132,7 +132,7 @@ func (q *Queue) Retry(ctx context.Context, name string, options map[string]strin
 	return q.submitNamed(ctx, p)
 }
 
-func (q *Queue) repack(ctx context.Context, r *record, options map[string]string) (p parcel, err error) {
+func (q *Queue) repack(ctx context.Context, r *record, options map[string]string) (p submission, err error) {
 	all := map[string]string{"priority": strconv.Itoa(r.Priority)}
 	maps.Copy(all, r.Options)
 	all["proof"] = strconv.FormatBool(r.Options["proof"] != "")
@@ -152,7 +152,8 @@ func (q *Queue) repack(ctx context.Context, r *record, options map[string]string
 	if j.Proof {
 		settings.Proof = r.Proof
 	}
-	p.Options, p.Nodes = settings.Options(), make([]node, max(1, settings.Nodes))
+	p.Options = settings.Options()
+	p.Nodes = make([]node, max(1, settings.Nodes))
 	if err := q.openScratch(); err != nil {
 		return p, err
 	}
@@ -175,7 +176,8 @@ func (q *Queue) repack(ctx context.Context, r *record, options map[string]string
 		}
 		q.clearScratch(r.ID)
 	}
-	if p.formula, err = fetch(r.Formula, folder.Work); err == nil && r.Start != nil {
+	p.formula, err = fetch(r.Formula, folder.Work)
+	if err == nil && r.Start != nil {
 		p.start, err = fetch(r.Start, folder.Files)
 	}
 	if err != nil {

@@ -28,7 +28,10 @@ const trialPrefix = "trial-" // of the owner of a trial's formula
 // sweepNowAndThen runs on every worker and feeder. A key that holds the time of the last sweep
 // keeps them from all doing the same.
 func (c *Cluster) sweepNowAndThen(ctx context.Context) {
-	const sweptKey, longestSweep = "swept", 5 * time.Minute
+	const (
+		sweptKey     = "swept"
+		longestSweep = 5 * time.Minute // enough to list and remove a hundred thousand jobs
+	)
 	interval := min(cmp.Or(c.options.Retention, defaultRetention)/4, 10*time.Minute)
 	for pause(ctx, interval/2+rand.N(interval+1)) {
 		err := c.attempt(ctx, longestSweep, func(ctx context.Context, s *stores) error {

@@ -22,24 +22,24 @@ type ticket struct {
 	Trial   bool   `json:"trial,omitempty"`
 }
 
-// lines are those of the queue that every worker serves, by priority.
-var lines = []string{"high", "normal", "low"}
+// queues are the parts of the stream that every worker serves, by priority.
+var queues = []string{"high", "normal", "low"}
 
 func hashed(text string) string { return fmt.Sprintf("%.12x", sha256.Sum256([]byte(text))) }
 
-func lineOfMachine(machine string) string { return "machine-" + hashed(machine) }
+func queueOfMachine(machine string) string { return "machine-" + hashed(machine) }
 
-func (r *record) line() string {
+func (r *record) queue() string {
 	if r.Machine != "" {
-		return lineOfMachine(r.Machine)
+		return queueOfMachine(r.Machine)
 	}
-	return lines[lineOfPriority(r.Priority)]
+	return queues[queueOfPriority(r.Priority)]
 }
 
-func lineOfPriority(priority int) int { return 1 - cmp.Compare(priority, 0) }
+func queueOfPriority(priority int) int { return 1 - cmp.Compare(priority, 0) }
 
 func (r *record) ticketSubject(node int) string {
-	return fmt.Sprint(queueSubject, r.line(), ".", r.ID, ".", node)
+	return fmt.Sprint(queueSubject, r.queue(), ".", r.ID, ".", node)
 }
 
 func (c *Cluster) queueTicket(ctx context.Context, r *record, node int) error {
@@ -60,13 +60,15 @@ func (c *Cluster) queueTicket(ctx context.Context, r *record, node int) error {
 func (c *Cluster) mendTickets(ctx context.Context, r *record) (err error) {
 	for n := 0; n < len(r.Nodes) && err == nil; n++ {
 		var missing bool
-		if err = c.retry(ctx, func(ctx context.Context, s *stores) error {
+		err = c.retry(ctx, func(ctx context.Context, s *stores) error {
 			_, err := s.queue.GetLastMsgForSubject(ctx, r.ticketSubject(n))
-			if missing = errors.Is(err, jetstream.ErrMsgNotFound); missing {
+			missing = errors.Is(err, jetstream.ErrMsgNotFound)
+			if missing {
 				return nil
 			}
 			return err
-		}); err == nil && missing && !r.Nodes[n].Ended {
+		})
+		if err == nil && missing && !r.Nodes[n].Ended {
 			err = c.queueTicket(ctx, r, n)
 		}
 	}

@@ -21,8 +21,8 @@ import (
 	"github.com/satfolio/satfolio/internal/option"
 )
 
-// A Lab runs timed trials on the workers of one kind of machine, so that their times compare.
-type Lab struct {
+// A TrialExecutor runs timed trials on the workers of one kind of machine, so that their times compare.
+type TrialExecutor struct {
 	cluster *Cluster
 	machine string
 	cores   []int // of each such worker
@@ -40,70 +40,77 @@ type upload struct {
 	trials int // under way
 }
 
-// NewLab takes the kind of machine that has the most cores. Closing the lab closes the cluster.
+// NewTrialExecutor takes the kind of machine that has the most cores. Closing the executor closes the cluster.
 // A tuner's trials are read as common says, and are deterministic if that is.
-func NewLab(ctx context.Context, c *Cluster, common option.Job) (*Lab, error) {
+func NewTrialExecutor(ctx context.Context, c *Cluster, common option.Job) (*TrialExecutor, error) {
 	workers, err := c.workers(ctx)
 	if err != nil || len(workers) == 0 {
 		c.Close()
 		return nil, cmp.Or(err, errors.New("the cluster has no workers; start some with `satfolio worker --nats URL`"))
 	}
-	cores, total := map[string][]int{}, map[string]int{}
+	cores := map[string][]int{}
+	total := map[string]int{}
 	for _, w := range workers {
-		cores[w.Machine], total[w.Machine] = append(cores[w.Machine], len(w.State.Cores)), total[w.Machine]+len(w.State.Cores)
+		cores[w.Machine] = append(cores[w.Machine], len(w.State.Cores))
+		total[w.Machine] = total[w.Machine] + len(w.State.Cores)
 	}
 	machine := slices.MaxFunc(slices.Sorted(maps.Keys(total)), func(a, b string) int { return total[a] - total[b] })
 	if len(cores[machine]) < len(workers) {
-		c.log.Warn("only workers of one kind run the trials", "machine", machine, "workers", len(cores[machine]), "of", len(workers))
+		c.log.Warn("only workers of one kind run the trials", "machine", machine, "workers", len(cores[machine]), "of",
+			len(workers))
 	}
-	l := &Lab{cluster: c, machine: machine, cores: cores[machine], common: common, formulas: map[string]*upload{}}
-	c.space.discardOwnFormulas = l.discardUnused
-	return l, nil
+	e := &TrialExecutor{cluster: c, machine: machine, cores: cores[machine], common: common, formulas: map[string]*upload{}}
+	c.space.discardOwnFormulas = e.discardUnused
+	return e, nil
 }
 
 // Close takes the formulas off the broker.
-func (l *Lab) Close() {
+func (e *TrialExecutor) Close() {
 	ctx, cancel := context.WithTimeout(context.Background(), shortTimeout)
 	defer cancel()
-	l.discardUnused(ctx)
-	l.cluster.Close()
+	e.discardUnused(ctx)
+	e.cluster.Close()
 }
 
-func (l *Lab) discardUnused(ctx context.Context) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for path, u := range l.formulas {
+func (e *TrialExecutor) discardUnused(ctx context.Context) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for path, u := range e.formulas {
 		if u.trials == 0 {
-			l.cluster.discard(ctx, u.blob)
-			delete(l.formulas, path)
+			e.cluster.discard(ctx, u.blob)
+			delete(e.formulas, path)
 		}
 	}
 }
 
 // Machine names the processor.
-func (l *Lab) Machine() string { return l.machine }
+func (e *TrialExecutor) Machine() string { return e.machine }
 
 // Cores are those of the smallest worker, since any may get any trial.
-func (l *Lab) Cores() int { return slices.Min(l.cores) }
+func (e *TrialExecutor) Cores() int { return slices.Min(e.cores) }
 
-// Places adds up the workers'.
-func (l *Lab) Places(threads int) (places int) {
-	for _, cores := range l.cores {
+// Slots adds up the workers'.
+func (e *TrialExecutor) Slots(threads int) (places int) {
+	for _, cores := range e.cores {
 		places += cores / threads
 	}
 	return places
 }
 
 // Run runs a tuner's trial.
-func (l *Lab) Run(ctx context.Context, t tune.Trial) (benchmarks.Run, error) {
+func (e *TrialExecutor) Run(ctx context.Context, t tune.Trial) (benchmarks.Run, error) {
 	settings, err := option.Job{}.With(t.Mix.Options())
 	if err != nil {
 		return benchmarks.Run{}, err
 	}
-	settings.Lenient, settings.Strict, settings.MaxInput = l.common.Lenient, l.common.Strict, l.common.MaxInput
-	settings.Solve.Deterministic = l.common.Solve.Deterministic
-	settings.Solve.Threads, settings.Solve.Seed, settings.Timeout = t.Threads, t.Seed, t.Limit
-	run, err := l.Attempt(ctx, t.Instance.Path, settings)
+	settings.Lenient = e.common.Lenient
+	settings.Strict = e.common.Strict
+	settings.MaxInput = e.common.MaxInput
+	settings.Solve.Deterministic = e.common.Solve.Deterministic
+	settings.Solve.Threads = t.Threads
+	settings.Solve.Seed = t.Seed
+	settings.Timeout = t.Limit
+	run, err := e.Attempt(ctx, t.Instance.Path, settings)
 	if run.Wrong != "" {
 		err = fmt.Errorf("WRONG ANSWER on %s with %v: %s", t.Instance.Path, t.Mix, run.Wrong)
 	} else if run.Failure != "" {
@@ -113,35 +120,43 @@ func (l *Lab) Run(ctx context.Context, t tune.Trial) (benchmarks.Run, error) {
 }
 
 // Attempt solves a file on a worker. The time is the worker's, from the first byte read.
-func (l *Lab) Attempt(ctx context.Context, path string, settings option.Job) (benchmarks.Run, error) {
-	settings.Solve.Threads, settings.NoModel = cmp.Or(settings.Solve.Threads, l.Cores()), false
-	formula, err := l.provide(ctx, path)
+func (e *TrialExecutor) Attempt(ctx context.Context, path string, settings option.Job) (benchmarks.Run, error) {
+	settings.Solve.Threads = cmp.Or(settings.Solve.Threads, e.Cores())
+	settings.NoModel = false
+	formula, err := e.provide(ctx, path)
 	if err != nil {
 		return benchmarks.Run{}, err
 	}
-	defer l.release(formula)
-	r := &record{ID: folder.NewID(), Options: settings.Options(), Machine: l.machine, Formula: formula.blob, Nodes: make([]node, 1)}
+	defer e.release(formula)
+	r := &record{
+		ID:      folder.NewID(),
+		Options: settings.Options(),
+		Machine: e.machine,
+		Formula: formula.blob,
+		Nodes:   make([]node, 1),
+	}
 	r.Job = filepath.Base(path)
 	defer func() {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), shortTimeout)
 		defer cancel()
-		_ = l.cluster.remove(ctx, r) // or the sweep will
+		_ = e.cluster.remove(ctx, r) // or the sweep will
 	}()
-	if err := l.cluster.create(ctx, r); err != nil {
+	if err := e.cluster.create(ctx, r); err != nil {
 		return benchmarks.Run{}, err
 	}
-	if err := l.cluster.enqueue(ctx, r); err != nil {
+	if err := e.cluster.enqueue(ctx, r); err != nil {
 		return benchmarks.Run{}, err
 	}
-	finished, err := l.cluster.await(ctx, r.ID)
+	finished, err := e.cluster.await(ctx, r.ID)
 	if err != nil {
 		return benchmarks.Run{}, err
 	}
 	r = finished
-	result, err := l.cluster.collect(ctx, r, fileReader(func() (*os.File, error) { return os.Open(path) }))
+	result, err := e.cluster.collect(ctx, r, fileReader(func() (*os.File, error) { return os.Open(path) }))
 	run := runOf(r.End.Summary, result, settings.Timeout)
 	if errors.Is(err, errWrongModel) {
-		run.Wrong, err = err.Error(), nil
+		run.Wrong = err.Error()
+		err = nil
 	}
 	return run, err
 }
@@ -157,10 +172,10 @@ func runOf(s job.Summary, result []byte, limit time.Duration) benchmarks.Run {
 }
 
 // provide uploads a formula once, and again before the sweep could take it for an orphan.
-func (l *Lab) provide(ctx context.Context, path string) (*upload, error) {
-	l.uploading.Lock()
-	defer l.uploading.Unlock()
-	if u := l.use(path, nil); u != nil {
+func (e *TrialExecutor) provide(ctx context.Context, path string) (*upload, error) {
+	e.uploading.Lock()
+	defer e.uploading.Unlock()
+	if u := e.use(path, nil); u != nil {
 		return u, nil
 	}
 	file, err := os.Open(path)
@@ -173,27 +188,27 @@ func (l *Lab) provide(ctx context.Context, path string) (*upload, error) {
 		return nil, err
 	}
 	t := &transfer{owner: trialPrefix + folder.NewID(), files: []*io.SectionReader{content}}
-	if err := l.cluster.sendInput(ctx, t); err != nil {
+	if err := e.cluster.sendInput(ctx, t); err != nil {
 		return nil, err
 	}
-	return l.use(path, &upload{blob: t.blobs[0], at: time.Now()}), nil
+	return e.use(path, &upload{blob: t.blobs[0], at: time.Now()}), nil
 }
 
 // use counts a trial of a formula, which is the fresh upload if there is one.
-func (l *Lab) use(path string, fresh *upload) *upload {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	u := cmp.Or(fresh, l.formulas[path])
+func (e *TrialExecutor) use(path string, fresh *upload) *upload {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	u := cmp.Or(fresh, e.formulas[path])
 	if u == nil || time.Since(u.at) > longOrphanAge/2 {
 		return nil
 	}
 	u.trials++
-	l.formulas[path] = u
+	e.formulas[path] = u
 	return u
 }
 
-func (l *Lab) release(u *upload) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
+func (e *TrialExecutor) release(u *upload) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
 	u.trials--
 }

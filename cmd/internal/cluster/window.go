@@ -9,8 +9,8 @@ const (
 
 // A window decides when a feeder's jobs go to the broker. The feeder's mutex guards it.
 type window struct {
-	cores int
-	lines [3]struct {
+	cores  int
+	queues [3]struct {
 		waiting []*slot
 		jobs    int // that have been let through, and have not ended
 		bytes   int64
@@ -19,7 +19,7 @@ type window struct {
 
 // A slot is a job's place in the window.
 type slot struct {
-	line    int
+	queue   int
 	bytes   int64
 	turn    chan struct{} // closed when it may be sent
 	through bool
@@ -27,10 +27,10 @@ type slot struct {
 }
 
 func newSlot(priority int, bytes int64) *slot {
-	return &slot{line: lineOfPriority(priority), bytes: bytes, turn: make(chan struct{})}
+	return &slot{queue: queueOfPriority(priority), bytes: bytes, turn: make(chan struct{})}
 }
 
-func (w *window) resize(workers []presence) {
+func (w *window) resize(workers []heartbeat) {
 	w.cores = 0
 	for _, worker := range workers {
 		if !worker.Draining {
@@ -46,13 +46,13 @@ func (w *window) add(s *slot, sent bool) {
 		w.letThrough(s)
 		return
 	}
-	w.lines[s.line].waiting = append(w.lines[s.line].waiting, s)
+	w.queues[s.queue].waiting = append(w.queues[s.queue].waiting, s)
 	w.advance()
 }
 
 func (w *window) letThrough(s *slot) {
-	w.lines[s.line].jobs++
-	w.lines[s.line].bytes += s.bytes
+	w.queues[s.queue].jobs++
+	w.queues[s.queue].bytes += s.bytes
 	s.through = true
 	close(s.turn)
 }
@@ -60,21 +60,21 @@ func (w *window) letThrough(s *slot) {
 func (w *window) remove(s *slot) {
 	s.removed = true
 	if s.through {
-		w.lines[s.line].jobs--
-		w.lines[s.line].bytes -= s.bytes
+		w.queues[s.queue].jobs--
+		w.queues[s.queue].bytes -= s.bytes
 	}
 	w.advance()
 }
 
 func (w *window) advance() {
-	for i := range w.lines {
-		for line := &w.lines[i]; len(line.waiting) > 0; line.waiting = line.waiting[1:] {
-			next, ahead := line.waiting[0], line.jobs-w.cores
+	for i := range w.queues {
+		for queue := &w.queues[i]; len(queue.waiting) > 0; queue.waiting = queue.waiting[1:] {
+			next, ahead := queue.waiting[0], queue.jobs-w.cores
 			if next.removed {
 				continue
 			}
 			// The jobs are taken to be about alike in size.
-			bytes := line.bytes/int64(max(1, line.jobs))*int64(ahead) + next.bytes
+			bytes := queue.bytes/int64(max(1, queue.jobs))*int64(ahead) + next.bytes
 			if ahead > 0 && (ahead >= max(jobsAhead, w.cores) || bytes > bytesAhead) {
 				break
 			}

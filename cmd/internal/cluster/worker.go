@@ -27,15 +27,15 @@ import (
 // job asks. It is safe for concurrent use.
 type Worker struct {
 	*Cluster
-	id, name string
-	folder   *folder.Folder
-	pool     *pool.Pool
-	group    sync.WaitGroup
-	changed  chan struct{} // it may want another ticket
-	news     chan struct{} // its presence is out of date
+	id, name     string
+	folder       *folder.Folder
+	pool         *pool.Pool
+	group        sync.WaitGroup
+	changed      chan struct{} // it may want another ticket
+	heartbeatDue chan struct{} // its heartbeat is out of date
 
 	// Only the loop that takes tickets uses these.
-	consumers map[string]jetstream.Consumer // by line
+	consumers map[string]jetstream.Consumer // by queue
 	looks     int
 
 	mu         sync.Mutex
@@ -55,18 +55,18 @@ func NewWorker(c *Cluster, run option.Run) (*Worker, error) {
 	}
 	host, _ := os.Hostname()
 	return &Worker{
-		Cluster:    c,
-		id:         rand.Text(),
-		name:       fmt.Sprint(host, "/", os.Getpid()),
-		folder:     scratch,
-		pool:       pool.New(scratch, run, c.log),
-		changed:    make(chan struct{}, 1),
-		news:       make(chan struct{}, 1),
-		consumers:  map[string]jetstream.Consumer{},
-		run:        run,
-		leases:     map[string]*lease{},
-		coresFreed: make(chan struct{}),
-		totals:     daemon.NewStatus(),
+		Cluster:      c,
+		id:           rand.Text(),
+		name:         fmt.Sprint(host, "/", os.Getpid()),
+		folder:       scratch,
+		pool:         pool.New(scratch, run, c.log),
+		changed:      make(chan struct{}, 1),
+		heartbeatDue: make(chan struct{}, 1),
+		consumers:    map[string]jetstream.Consumer{},
+		run:          run,
+		leases:       map[string]*lease{},
+		coresFreed:   make(chan struct{}),
+		totals:       daemon.NewStatus(),
 	}, nil
 }
 
@@ -79,7 +79,7 @@ func openScratch() (*folder.Folder, error) {
 	for n := 1; ; n++ {
 		f, err := folder.Own(filepath.Join(base, "satfolio", fmt.Sprint("worker-", n)))
 		if err == nil {
-			return f, errors.Join(f.RemoveAll(folder.Work), f.RemoveAll(folder.Files), f.Mend())
+			return f, errors.Join(f.RemoveAll(folder.Work), f.RemoveAll(folder.Files), f.CreateMissing())
 		} else if !errors.Is(err, folder.ErrServed) && !errors.Is(err, folder.ErrForeign) {
 			return nil, err
 		}
@@ -95,7 +95,7 @@ func (w *Worker) Work(ctx context.Context, alive func()) error {
 	}
 	ctx, stop := context.WithCancel(ctx)
 	w.group.Go(func() { w.sweepNowAndThen(ctx) })
-	w.group.Go(func() { w.showPresence(ctx) })
+	w.group.Go(func() { w.sendHeartbeats(ctx) })
 	w.log.Info("working", "name", w.name, "cores", w.currentRun().Solve.Threads)
 	w.takeTickets(ctx, alive)
 	stop()
@@ -123,7 +123,7 @@ func (w *Worker) Configure(run option.Run) {
 		w.run = run
 		w.freeCores(0)
 	})
-	daemon.Nudge(w.news)
+	daemon.Notify(w.heartbeatDue)
 	w.log.Info("reloaded the configuration")
 }
 
@@ -135,15 +135,16 @@ func (w *Worker) Drain() {
 		}
 		w.draining = true
 	})
-	daemon.Nudge(w.changed)
-	daemon.Nudge(w.news)
+	daemon.Notify(w.changed)
+	daemon.Notify(w.heartbeatDue)
 }
 
 // Status is that of this worker alone.
 func (w *Worker) Status() (s daemon.Status) {
 	w.locked(func() {
 		s = w.totals
-		s.Finished, s.Draining = maps.Clone(s.Finished), w.draining
+		s.Finished = maps.Clone(s.Finished)
+		s.Draining = w.draining
 	})
 	s.Served, s.State = true, w.pool.State()
 	s.Problems = append(s.Problems, w.health.list()...)
@@ -178,7 +179,7 @@ func (w *Worker) freeCores(cores int) {
 	w.coresInUse -= cores
 	close(w.coresFreed)
 	w.coresFreed = make(chan struct{})
-	daemon.Nudge(w.changed)
+	daemon.Notify(w.changed)
 }
 
 func (w *Worker) confirmLease(question *nats.Msg) {
@@ -190,29 +191,32 @@ func (w *Worker) confirmLease(question *nats.Msg) {
 	})
 }
 
-func (w *Worker) showPresence(ctx context.Context) {
+func (w *Worker) sendHeartbeats(ctx context.Context) {
 	for ctx.Err() == nil {
 		_ = w.retry(ctx, func(ctx context.Context, s *stores) error { // it comes again
-			_, err := s.workers.Put(ctx, w.id, w.presence())
+			_, err := s.workers.Put(ctx, w.id, w.heartbeat())
 			return err
 		})
 		select {
 		case <-ctx.Done():
-		case <-w.news:
-		case <-time.After(presenceInterval):
+		case <-w.heartbeatDue:
+		case <-time.After(heartbeatInterval):
 		}
 	}
-	_ = w.attempt(context.WithoutCancel(ctx), time.Second, func(ctx context.Context, s *stores) error { return s.workers.Delete(ctx, w.id) })
+	_ = w.attempt(context.WithoutCancel(ctx), time.Second, func(ctx context.Context, s *stores) error {
+		return s.workers.Delete(ctx, w.id)
+	})
 }
 
-func (w *Worker) presence() []byte {
-	p := presence{Name: w.name, Machine: affinity.Processor(), State: w.pool.State(), Jobs: map[string]pool.Job{}}
+func (w *Worker) heartbeat() []byte {
+	p := heartbeat{Name: w.name, Machine: affinity.Processor(), State: w.pool.State(), Jobs: map[string]pool.Job{}}
 	p.State.Jobs = nil
 	if denial := w.health.deniedSince(time.Now().Add(-problemLifetime)); denial != nil {
 		p.State.Problems = append(p.State.Problems, denial.Error())
 	}
 	w.locked(func() {
-		p.Limits, p.Draining = new(limitsOf(w.run)), w.draining
+		p.Limits = new(limitsOf(w.run))
+		p.Draining = w.draining
 		for id, l := range w.leases {
 			p.NeedsRoom = p.NeedsRoom || l.needsRoom
 			if !l.started.IsZero() {

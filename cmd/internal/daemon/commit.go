@@ -30,7 +30,8 @@ type batch struct {
 func (b batch) empty() bool { return len(b.inputs)+len(b.finished) == 0 }
 
 func (d *Daemon) startCommit() chan batch {
-	b, done := d.backlog, make(chan batch, 1)
+	b := d.backlog
+	done := make(chan batch, 1)
 	d.backlog = batch{}
 	go func() {
 		b.commit(d.folder)
@@ -40,12 +41,14 @@ func (d *Daemon) startCommit() chan batch {
 }
 
 func (b *batch) commit(f *folder.Folder) {
-	if b.err = b.syncInputs(f); b.err != nil {
+	b.err = b.syncInputs(f)
+	if b.err != nil {
 		return
 	}
 	failures := make([]error, len(b.finished))
 	inParallel(len(b.finished), func(i int) { failures[i] = publish(f, b.finished[i]) })
-	if b.err = f.Sync(folder.Out); b.err != nil {
+	b.err = f.Sync(folder.Out)
+	if b.err != nil {
 		return
 	}
 	var left []*entry
@@ -54,7 +57,8 @@ func (b *batch) commit(f *folder.Folder) {
 		if err == nil {
 			err = f.Archive(e.name, e.outcome.Status == job.Error)
 		}
-		switch b.err = cmp.Or(b.err, err); {
+		b.err = cmp.Or(b.err, err)
+		switch {
 		case errors.Is(err, errLost):
 			b.lost = append(b.lost, e)
 		case err != nil:
@@ -84,7 +88,8 @@ func (b *batch) syncInputs(f *folder.Folder) error {
 	}
 	inParallel(len(b.inputs), func(i int) {
 		if file, err := f.OpenInput(path.Join(folder.Work, b.inputs[i])); err == nil {
-			_, _ = file.Sync(), file.Close()
+			_ = file.Sync()
+			_ = file.Close()
 		}
 	})
 	err := errors.Join(f.Sync(folder.Work), f.Sync(folder.In))
@@ -142,16 +147,20 @@ func (d *Daemon) endCommit(b batch) bool {
 		delete(d.jobs, e.name)
 		d.record(e)
 		if d.inbox.seen[e.name] != nil {
-			Nudge(d.inbox.events.hints) // its successor has been waiting
+			Notify(d.inbox.events.hints) // its successor has been waiting
 		}
 	}
 	for _, e := range b.lost {
 		execute.Discard(d.folder, e.outcome.Draft)
-		e.finished, e.cancelled, d.held = false, false, append(d.held, e)
+		e.finished = false
+		e.cancelled = false
+		d.waiting = append(d.waiting, e)
 	}
-	d.backlog.inputs, d.backlog.finished = slices.Concat(b.inputs, d.backlog.inputs), slices.Concat(b.finished, d.backlog.finished)
-	if d.report("results cannot be published", b.err); b.err == nil && !d.stopping {
-		d.release()
+	d.backlog.inputs = slices.Concat(b.inputs, d.backlog.inputs)
+	d.backlog.finished = slices.Concat(b.finished, d.backlog.finished)
+	d.setProblem("results cannot be published", b.err)
+	if b.err == nil && !d.stopping {
+		d.dispatch()
 	}
 	return b.err == nil
 }

@@ -36,7 +36,7 @@ type Daemon struct {
 	folder   *folder.Folder
 	executor Executor
 	log      *slog.Logger
-	board    board
+	snapshot snapshot
 
 	// These belong to the goroutine of Run.
 	settings option.Settings
@@ -44,15 +44,15 @@ type Daemon struct {
 	inbox    inbox
 	files    namedFiles
 	jobs     map[string]*entry // all in work/
-	held     []*entry          // those that are not ready for the executor
+	waiting  []*entry          // those that are not ready for the executor
 	admitted int
 	backlog  batch // for the next commit
 	sweptAt  time.Time
 	stopping bool
 
-	mailMu  sync.Mutex
-	mail    []*entry // those that the executor has finished
-	hasMail chan struct{}
+	completedMu  sync.Mutex
+	completed    []*entry // those that the executor has finished
+	hasCompleted chan struct{}
 }
 
 // Check refuses options that a daemon cannot apply to every job.
@@ -70,22 +70,22 @@ func Check(settings option.Settings) error {
 
 // New returns a daemon for a folder that it owns. The settings must have passed Check.
 func New(f *folder.Folder, executor Executor, settings option.Settings, log *slog.Logger) *Daemon {
-	d := &Daemon{folder: f, executor: executor, log: log, jobs: map[string]*entry{}, hasMail: make(chan struct{}, 1)}
+	d := &Daemon{folder: f, executor: executor, log: log, jobs: map[string]*entry{}, hasCompleted: make(chan struct{}, 1)}
 	events := watch(f.Name(), log)
 	content := contentChecker{busy: make(chan struct{}, 1), hints: events.hints}
 	d.inbox = inbox{folder: f, events: events, content: content, seen: map[string]*arrival{}}
-	d.files = namedFiles{folder: f, content: content, seen: map[string]*sighting{}}
-	d.board.init()
-	d.adopt(settings)
+	d.files = namedFiles{folder: f, content: content, seen: map[string]*watchedFile{}}
+	d.snapshot.init()
+	d.configure(settings)
 	return d
 }
 
-func (d *Daemon) adopt(settings option.Settings) {
+func (d *Daemon) configure(settings option.Settings) {
 	d.settings, d.options = settings, settings.Options()
 	if question := settings.Question.Options(); len(question) > 0 {
 		d.log.Warn("these options are part of the question of every job that does not set them itself", "options", question)
 	}
-	d.board.update(func() { d.board.serve = settings.Serve })
+	d.snapshot.update(func() { d.snapshot.serve = settings.Serve })
 }
 
 // Run serves until ctx ends. Unfinished jobs then stay in work/, for the next daemon. It takes
@@ -97,27 +97,29 @@ func (d *Daemon) Run(ctx context.Context, reloads <-chan option.Settings, alive 
 		return err
 	}
 	var committing chan batch // nil between commits
-	rescan, retry := time.Tick(rescanInterval), true
-	for d.takeIn(ctx); ctx.Err() == nil; {
+	rescan := time.Tick(rescanInterval)
+	retry := true
+	d.acceptIncoming(ctx)
+	for ctx.Err() == nil {
 		if committing == nil && retry && !d.backlog.empty() {
 			committing = d.startCommit()
 		}
 		select {
 		case <-ctx.Done():
 		case <-d.inbox.events.hints:
-			d.takeIn(ctx)
-		case <-d.hasMail:
-			d.readMail()
+			d.acceptIncoming(ctx)
+		case <-d.hasCompleted:
+			d.takeCompleted()
 		case b := <-committing:
 			committing, retry = nil, d.endCommit(b)
 		case settings := <-reloads:
 			d.reload(settings)
 		case <-rescan:
 			retry = true
-			d.report("the folders cannot be created", d.folder.Mend())
+			d.setProblem("the folders cannot be created", d.folder.CreateMissing())
 			d.inbox.events.renew()
-			d.takeIn(ctx)
-			d.keepHouse()
+			d.acceptIncoming(ctx)
+			d.maintain()
 			alive()
 		}
 	}
@@ -132,7 +134,7 @@ func (d *Daemon) stop(committing chan batch) {
 	if committing != nil {
 		d.endCommit(<-committing)
 	}
-	d.readMail()
+	d.takeCompleted()
 	d.endCommit(<-d.startCommit())
 	_ = d.folder.Remove(folder.StatusFile) // the lock says that it is stale
 	d.log.Info("stopped", "unfinished", len(d.jobs))
@@ -140,21 +142,22 @@ func (d *Daemon) stop(committing chan batch) {
 
 // reload also applies the settings to the jobs that have not started.
 func (d *Daemon) reload(settings option.Settings) {
-	d.adopt(settings)
+	d.configure(settings)
 	var again []*entry
 	for _, e := range d.jobs {
 		if e.task != nil && !e.cancelled && d.executor.Withdraw(e.task, false) {
-			e.task, again = nil, append(again, e)
+			e.task = nil
+			again = append(again, e)
 		}
 	}
 	slices.SortFunc(again, func(a, b *entry) int { return a.serial - b.serial })
-	d.held = append(d.held, again...)
+	d.waiting = append(d.waiting, again...)
 	d.executor.Configure(settings.Run)
-	d.release()
+	d.dispatch()
 	d.log.Info("reloaded the configuration")
 }
 
-func (d *Daemon) keepHouse() {
+func (d *Daemon) maintain() {
 	d.publishStatus()
 	keep := d.settings.Serve.Keep
 	if time.Since(d.sweptAt) < min(cmp.Or(keep/10, time.Hour), time.Hour) {
@@ -170,8 +173,8 @@ func (d *Daemon) keepHouse() {
 	}
 }
 
-// Nudge notes on a channel of capacity 1 that there is something to do.
-func Nudge(c chan struct{}) {
+// Notify notes on a channel of capacity 1 that there is something to do.
+func Notify(c chan struct{}) {
 	select {
 	case c <- struct{}{}:
 	default:

@@ -70,7 +70,7 @@ func (e *events) read() {
 			word := func(i int) uint32 { return binary.NativeEndian.Uint32(rest[4*i:]) }
 			end := unix.SizeofInotifyEvent + word(3)
 			if e.note(int32(word(0)), word(1), string(bytes.TrimRight(rest[unix.SizeofInotifyEvent:end], "\x00"))) {
-				Nudge(e.hints)
+				Notify(e.hints)
 			}
 			rest = rest[end:]
 		}

@@ -26,7 +26,7 @@ func watch(dir string, log *slog.Logger) *events {
 	}
 	e.renew()
 	go func() {
-		for open := true; open; Nudge(e.hints) {
+		for open := true; open; Notify(e.hints) {
 			select {
 			case _, open = <-watcher.Events:
 			case _, open = <-watcher.Errors:
@@ -39,7 +39,8 @@ func watch(dir string, log *slog.Logger) *events {
 // renew watches the folders that now have the names. Where that fails, the rescans remain.
 func (e *events) renew() {
 	if e.watcher != nil {
-		_, _ = e.watcher.Add(filepath.Join(e.dir, folder.In)), e.watcher.Add(filepath.Join(e.dir, folder.Cancel))
+		_ = e.watcher.Add(filepath.Join(e.dir, folder.In))
+		_ = e.watcher.Add(filepath.Join(e.dir, folder.Cancel))
 	}
 }
 

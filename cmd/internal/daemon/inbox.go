@@ -23,7 +23,7 @@ type inbox struct {
 
 // An arrival is a file in in/.
 type arrival struct {
-	sighting
+	watchedFile
 	name    string
 	hasName bool // any earlier job of its name is out of the way
 }
@@ -37,7 +37,7 @@ func (in *inbox) look() ([]*arrival, error) {
 	in.now = time.Now()
 	present := map[string]*arrival{}
 	for _, name := range names {
-		a := cmp.Or(in.seen[name], &arrival{name: name, sighting: sighting{path: path.Join(folder.In, name)}})
+		a := cmp.Or(in.seen[name], &arrival{name: name, watchedFile: watchedFile{path: path.Join(folder.In, name)}})
 		if in.refresh(a, in.now) {
 			present[name] = a
 		}
@@ -89,5 +89,5 @@ func (in *inbox) grown(a *arrival, unchangedFor time.Duration) bool {
 	}
 	path := a.path
 	open := func() (*os.File, error) { return in.folder.OpenInput(path) }
-	return unchangedFor >= period || in.events.wasMovedIn(a.name) || in.content.complete(&a.sighting, open, isComplete)
+	return unchangedFor >= period || in.events.wasMovedIn(a.name) || in.content.complete(&a.watchedFile, open, isComplete)
 }

@@ -18,7 +18,8 @@ func Inspect(f *folder.Folder) (Status, error) {
 		if err := json.Unmarshal(text, &s); err != nil {
 			return s, fmt.Errorf("%s: %w", folder.StatusFile, err)
 		} else if s.Format != statusFormat {
-			return s, fmt.Errorf("%s has format %d, and this satfolio reads format %d; upgrade satfolio", folder.StatusFile, s.Format, statusFormat)
+			return s, fmt.Errorf("%s has format %d, and this satfolio reads format %d; upgrade satfolio",
+				folder.StatusFile, s.Format, statusFormat)
 		}
 	}
 	s.Served = s.Served || f.Served()
@@ -28,10 +29,14 @@ func Inspect(f *folder.Folder) (Status, error) {
 	}
 	accepted, _ := f.Accepted() // there is no work/ before the first daemon
 	known := s
-	s.Jobs, s.Incoming, s.Queued, s.Running = []pool.Job{}, len(incoming), 0, 0
+	s.Jobs = []pool.Job{}
+	s.Incoming = len(incoming)
+	s.Queued = 0
+	s.Running = 0
 	for _, name := range slices.Sorted(slices.Values(accepted)) {
 		j := known.accepted(f, name)
-		if s.Jobs = append(s.Jobs, j); j.State == pool.Running {
+		s.Jobs = append(s.Jobs, j)
+		if j.State == pool.Running {
 			s.Running++
 		} else {
 			s.Queued++

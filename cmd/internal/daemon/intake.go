@@ -23,21 +23,22 @@ func (d *Daemon) recover() error {
 		e := d.admit(name)
 		e.recovered = true
 		if summary, err := d.folder.Summary(name); err == nil {
-			e.outcome, e.published = execute.Outcome{Summary: summary}, true
+			e.outcome = execute.Outcome{Summary: summary}
+			e.published = true
 			d.finish(e)
 		}
 	}
-	slices.SortFunc(d.held, func(a, b *entry) int { return cmp.Compare(a.stamp.Modified, b.stamp.Modified) })
-	for _, e := range d.held {
+	slices.SortFunc(d.waiting, func(a, b *entry) int { return cmp.Compare(a.stamp.Modified, b.stamp.Modified) })
+	for _, e := range d.waiting {
 		d.findParent(e)
 	}
 	d.log.Info("serving", "dir", d.folder.Name(), "unfinished", len(names))
 	return nil
 }
 
-// takeIn accepts what is whole in in/, and passes on all that is ready.
-func (d *Daemon) takeIn(ctx context.Context) {
-	const releaseEvery = 1000
+// acceptIncoming accepts what is whole in in/, and passes on all that is ready.
+func (d *Daemon) acceptIncoming(ctx context.Context) {
+	const dispatchEvery = 1000
 	d.takeCancellations()
 	arrivals, err := d.inbox.look()
 	for i, s := range arrivals {
@@ -47,18 +48,19 @@ func (d *Daemon) takeIn(ctx context.Context) {
 		if failure := d.accept(s); failure != nil && err == nil {
 			err = fmt.Errorf("%q: %w", s.name, failure)
 		}
-		if (i+1)%releaseEvery == 0 {
-			d.release()
+		if (i+1)%dispatchEvery == 0 {
+			d.dispatch()
 		}
 	}
-	d.report("jobs cannot be accepted", err)
-	d.release()
+	d.setProblem("jobs cannot be accepted", err)
+	d.dispatch()
 }
 
 func (d *Daemon) accept(s *arrival) error {
 	if !s.hasName {
 		var err error
-		if s.hasName, err = d.displace(s.name); !s.hasName {
+		s.hasName, err = d.backUpEarlier(s.name)
+		if !s.hasName {
 			return err
 		}
 	}
@@ -66,7 +68,7 @@ func (d *Daemon) accept(s *arrival) error {
 		return nil
 	}
 	if err := d.folder.Accept(s.name); errors.Is(err, fs.ErrNotExist) {
-		return nil // its owner took it back, or work/ is about to be mended
+		return nil // its owner took it back, or work/ is about to be created again
 	} else if err != nil {
 		return err
 	}
@@ -78,21 +80,23 @@ func (d *Daemon) accept(s *arrival) error {
 	return nil
 }
 
-// displace renames any earlier job of the name as soon as a new one shows, so that no result of
+// backUpEarlier renames any earlier job of the name as soon as a new one shows, so that no result of
 // the old one can pass for the new one's. It must wait for one that is just ending.
-func (d *Daemon) displace(name string) (done bool, err error) {
+func (d *Daemon) backUpEarlier(name string) (done bool, err error) {
 	e := d.jobs[name]
 	if e != nil && (e.finished || e.cancelled || e.task != nil && !d.executor.Withdraw(e.task, true)) {
 		return false, nil
 	}
 	if e != nil && e.task != nil {
-		e.task, d.held = nil, append(d.held, e)
+		e.task = nil
+		d.waiting = append(d.waiting, e)
 	}
-	var heirs []*entry
-	newName, err := d.folder.Displace(name, func() (names []string) {
+	var dependents []*entry
+	newName, err := d.folder.BackUp(name, func() (names []string) {
 		for _, other := range d.jobs {
 			if other.extends == name && other != e && !other.finished {
-				heirs, names = append(heirs, other), append(names, other.name)
+				dependents = append(dependents, other)
+				names = append(names, other.name)
 			}
 		}
 		return names
@@ -102,8 +106,8 @@ func (d *Daemon) displace(name string) (done bool, err error) {
 		e.name, d.jobs[newName] = newName, e
 	}
 	if err == nil || e != nil && e.name == newName {
-		for _, heir := range heirs {
-			heir.extends = newName
+		for _, dependent := range dependents {
+			dependent.extends = newName
 		}
 	}
 	if newName != "" && err == nil {
@@ -116,7 +120,7 @@ func (d *Daemon) displace(name string) (done bool, err error) {
 }
 
 func (d *Daemon) takeCancellations() {
-	names, _ := d.folder.List(folder.Cancel) // it will be mended
+	names, _ := d.folder.List(folder.Cancel) // it will be created again
 	for _, name := range names {
 		if e := d.jobs[name]; e != nil {
 			d.cancel(e)
@@ -130,7 +134,8 @@ func (d *Daemon) cancel(e *entry) {
 	if e.cancelled || e.finished {
 		return
 	}
-	if e.cancelled = true; e.task != nil {
+	e.cancelled = true
+	if e.task != nil {
 		d.executor.Cancel(e.task)
 	} else {
 		e.outcome = execute.Cancelled()

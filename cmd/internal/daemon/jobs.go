@@ -15,7 +15,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 )
 
-// An entry is a job in work/. It is held, then with the executor, then finished.
+// An entry is a job in work/. It is waiting, then with the executor, then finished.
 type entry struct {
 	name   string
 	serial int
@@ -24,11 +24,11 @@ type entry struct {
 
 	meta      folder.Meta
 	badMeta   error
-	recovered bool   // from an earlier daemon
-	need      need   // once its job file is read
-	extends   string // once its job file is read
-	parent    string // a draft with the result of that job
-	rewritten bool   // a writer has come back to it
+	recovered bool      // from an earlier daemon
+	fileNames fileNames // once its job file is read
+	extends   string    // once its job file is read
+	parent    string    // a draft with the result of that job
+	rewritten bool      // a writer has come back to it
 	cancelled bool
 	task      *pool.Task // while the executor has it
 
@@ -43,7 +43,9 @@ func (d *Daemon) admit(name string) *entry {
 	e := &entry{name: name, serial: d.admitted, since: time.Now()}
 	e.meta, e.badMeta = d.folder.Identify(name)
 	d.restamp(e)
-	d.jobs[name], d.held, d.backlog.inputs = e, append(d.held, e), append(d.backlog.inputs, name)
+	d.jobs[name] = e
+	d.waiting = append(d.waiting, e)
+	d.backlog.inputs = append(d.backlog.inputs, name)
 	return e
 }
 
@@ -60,39 +62,42 @@ func (d *Daemon) hasWriter(e *entry) bool {
 	return open
 }
 
-// errNotYet keeps a job held.
+// errNotYet keeps a job waiting.
 var errNotYet = errors.New("not yet")
 
-// release gives the executor the held jobs that are ready.
-func (d *Daemon) release() {
+// dispatch gives the executor the waiting jobs that are ready.
+func (d *Daemon) dispatch() {
 	var tasks []*pool.Task
-	var stillHeld []*entry
+	var stillWaiting []*entry
 	var trouble error
 	began := time.Now()
-	for i, e := range d.held {
+	for i, e := range d.waiting {
 		if e.finished {
 			continue
 		}
 		// Large job files must not keep the daemon from its other work.
 		if time.Since(began) > time.Second {
-			stillHeld = append(stillHeld, d.held[i:]...)
-			Nudge(d.inbox.events.hints)
+			stillWaiting = append(stillWaiting, d.waiting[i:]...)
+			Notify(d.inbox.events.hints)
 			break
 		}
 		switch task, err := d.prepare(e); {
 		case folder.IsFull(err):
-			trouble, stillHeld = err, append(stillHeld, e)
+			trouble = err
+			stillWaiting = append(stillWaiting, e)
 		case errors.Is(err, errNotYet):
-			stillHeld = append(stillHeld, e)
+			stillWaiting = append(stillWaiting, e)
 		case err != nil:
 			e.outcome = execute.Failure(fmt.Errorf("%s: %w", folder.Submitted(e.name), err))
 			d.finish(e)
 		default:
-			e.task, tasks = task, append(tasks, task)
+			e.task = task
+			tasks = append(tasks, task)
 		}
 	}
-	d.report("jobs cannot be prepared", trouble)
-	if d.held = stillHeld; len(tasks) > 0 {
+	d.setProblem("jobs cannot be prepared", trouble)
+	d.waiting = stillWaiting
+	if len(tasks) > 0 {
 		d.executor.Submit(tasks...)
 	}
 }
@@ -105,18 +110,25 @@ func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
 		return nil, errNotYet
 	}
 	if e.extends != "" && e.parent == "" {
-		if err := d.bind(e); err != nil {
+		if err := d.awaitParent(e); err != nil {
 			return nil, err
 		}
 	}
-	stamps, ready := d.files.ready(e.need, e.since)
+	stamps, ready := d.files.ready(e.fileNames, e.since)
 	if !ready {
 		return nil, errNotYet
 	}
 	settings := d.settings.Job
 	settings.Solve.Threads = 0
 	task := &pool.Task{Recovered: e.recovered}
-	task.Spec = execute.Spec{Dir: d.folder.Name(), ID: e.meta.ID, Name: e.name, Options: d.options, Parent: e.parent, Stamps: stamps}
+	task.Spec = execute.Spec{
+		Dir:     d.folder.Name(),
+		ID:      e.meta.ID,
+		Name:    e.name,
+		Options: d.options,
+		Parent:  e.parent,
+		Stamps:  stamps,
+	}
 	if folder.IsJobFile(e.name) || len(e.meta.Options) > 0 {
 		j, overridden, err := d.describe(e)
 		if err == nil {
@@ -125,22 +137,24 @@ func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
 		if err != nil {
 			return nil, err
 		}
-		if e.extends == "" && j.Extends != "" || e.need != needOf(e.name, j) {
-			e.extends, e.need = cmp.Or(e.extends, j.Extends), needOf(e.name, j)
+		if e.extends == "" && j.Extends != "" || e.fileNames != fileNamesOf(e.name, j) {
+			e.extends, e.fileNames = cmp.Or(e.extends, j.Extends), fileNamesOf(e.name, j)
 			return d.prepare(e)
 		}
 		task.Priority, task.Spec.Options = j.Priority, settings.Options()
 		task.Spec.Warnings = append(overridden, task.Spec.Warnings...)
 	}
-	task.Threads, task.Timeout = settings.Solve.Threads, settings.Timeout
+	task.Threads = settings.Solve.Threads
+	task.Timeout = settings.Timeout
 	if settings.Solve.Deterministic {
 		task.Threads = cmp.Or(task.Threads, d.settings.Solve.Threads) // whatever else is queued
 	}
 	task.Done = func(outcome execute.Outcome) {
-		d.mailMu.Lock()
-		defer d.mailMu.Unlock()
-		e.outcome, d.mail = outcome, append(d.mail, e)
-		Nudge(d.hasMail)
+		d.completedMu.Lock()
+		defer d.completedMu.Unlock()
+		e.outcome = outcome
+		d.completed = append(d.completed, e)
+		Notify(d.hasCompleted)
 	}
 	return task, nil
 }
@@ -175,11 +189,11 @@ func (d *Daemon) readJobFile(e *entry) (jobfile.Job, error) {
 	return jobfile.Read(file, false)
 }
 
-// bind waits for the job that e extends, and then copies its result, whose name may be used again.
-func (d *Daemon) bind(e *entry) error {
+// awaitParent waits for the job that e extends, and then copies its result, whose name may be used again.
+func (d *Daemon) awaitParent(e *entry) error {
 	if parent := d.jobs[e.extends]; parent != nil {
 		// The oldest job of a cycle finds it, and then the others fail in turn.
-		for steps := len(d.held); parent != nil && parent != e && steps > 0 && parent.serial > e.serial; steps-- {
+		for steps := len(d.waiting); parent != nil && parent != e && steps > 0 && parent.serial > e.serial; steps-- {
 			parent = d.jobs[parent.extends]
 		}
 		if parent == e {
@@ -207,12 +221,12 @@ func (d *Daemon) bind(e *entry) error {
 	return err
 }
 
-func (d *Daemon) readMail() {
-	d.mailMu.Lock()
-	mail := d.mail
-	d.mail = nil
-	d.mailMu.Unlock()
-	for _, e := range mail {
+func (d *Daemon) takeCompleted() {
+	d.completedMu.Lock()
+	completed := d.completed
+	d.completed = nil
+	d.completedMu.Unlock()
+	for _, e := range completed {
 		e.task = nil
 		rewritten := d.restamp(e) || d.hasWriter(e)
 		switch {
@@ -223,8 +237,10 @@ func (d *Daemon) readMail() {
 		case !e.cancelled && (rewritten || e.outcome.Again):
 			d.log.Warn("a job's file was written to after it was accepted; it will start again", "job", e.name)
 			execute.Discard(d.folder, e.outcome.Draft)
-			e.rewritten, e.since = true, time.Now()
-			d.held, d.backlog.inputs = append(d.held, e), append(d.backlog.inputs, e.name)
+			e.rewritten = true
+			e.since = time.Now()
+			d.waiting = append(d.waiting, e)
+			d.backlog.inputs = append(d.backlog.inputs, e.name)
 		default:
 			d.finish(e)
 		}

@@ -16,22 +16,22 @@ import (
 type namedFiles struct {
 	folder  *folder.Folder
 	content contentChecker
-	seen    map[string]*sighting
+	seen    map[string]*watchedFile
 }
 
-// A need is the files that a job file names. Either may be empty.
-type need struct{ formula, start string }
+// A fileNames is the files that a job file names. Either may be empty.
+type fileNames struct{ formula, start string }
 
-func needOf(name string, j jobfile.Job) need {
+func fileNamesOf(name string, j jobfile.Job) fileNames {
 	if !folder.IsJobFile(name) {
-		return need{start: j.Options["start-from"]}
+		return fileNames{start: j.Options["start-from"]}
 	}
-	return need{j.File, j.Options["start-from"]}
+	return fileNames{j.File, j.Options["start-from"]}
 }
 
 // ready reports whether a job need wait no longer, and returns the stamps of its files. One that
 // is missing or unusable has none, and is left for the job to complain of.
-func (n *namedFiles) ready(files need, waitingSince time.Time) (stamps map[string]folder.Stamp, ready bool) {
+func (n *namedFiles) ready(files fileNames, waitingSince time.Time) (stamps map[string]folder.Stamp, ready bool) {
 	stamps = map[string]folder.Stamp{}
 	for _, name := range []string{files.formula, files.start} {
 		if name == "" {
@@ -53,7 +53,7 @@ func (n *namedFiles) ready(files need, waitingSince time.Time) (stamps map[strin
 	return stamps, true
 }
 
-func (n *namedFiles) look(name string) (*sighting, error) {
+func (n *namedFiles) look(name string) (*watchedFile, error) {
 	// A file that has not changed for this long needs no watching, even if the clock that dated it
 	// is another machine's.
 	const settled = 10 * time.Minute
@@ -66,11 +66,13 @@ func (n *namedFiles) look(name string) (*sighting, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, since := n.seen[name], time.Now()
+	s := n.seen[name]
+	since := time.Now()
 	if s == nil {
-		s = &sighting{path: path.Join(folder.Files, name)}
+		s = &watchedFile{path: path.Join(folder.Files, name)}
 		n.seen[name] = s
-		if _, local := n.folder.HasWriter(s.path); local && folder.MovedAt(info).Before(since) || since.Sub(folder.MovedAt(info)) > settled {
+		if _, local := n.folder.HasWriter(s.path); local && folder.MovedAt(info).Before(since) ||
+			since.Sub(folder.MovedAt(info)) > settled {
 			since = folder.MovedAt(info)
 		}
 	}
@@ -78,7 +80,7 @@ func (n *namedFiles) look(name string) (*sighting, error) {
 	return s, nil
 }
 
-func (n *namedFiles) whole(name string, s *sighting, isFormula bool) bool {
+func (n *namedFiles) whole(name string, s *watchedFile, isFormula bool) bool {
 	unchangedFor := time.Since(s.since)
 	open, known := n.folder.HasWriter(s.path)
 	switch {
@@ -93,5 +95,5 @@ func (n *namedFiles) whole(name string, s *sighting, isFormula bool) bool {
 
 // forget keeps the memory from growing with the number of jobs.
 func (n *namedFiles) forget() {
-	maps.DeleteFunc(n.seen, func(_ string, s *sighting) bool { return time.Since(s.since) > time.Hour })
+	maps.DeleteFunc(n.seen, func(_ string, s *watchedFile) bool { return time.Since(s.since) > time.Hour })
 }

@@ -70,8 +70,8 @@ const (
 	stuckAfter     = 2 * time.Minute
 )
 
-// A board is what the daemon's goroutine tells the others.
-type board struct {
+// A snapshot is what the daemon's goroutine tells the others.
+type snapshot struct {
 	mu       sync.Mutex
 	status   Status // but for the executor's part
 	blocked  []pool.Job
@@ -84,12 +84,14 @@ type board struct {
 	logged  []string
 }
 
-func (b *board) init() {
+func (b *snapshot) init() {
 	b.status = NewStatus()
-	b.status.Served, b.problems, b.aliveAt = true, map[string]string{}, time.Now()
+	b.status.Served = true
+	b.problems = map[string]string{}
+	b.aliveAt = time.Now()
 }
 
-func (b *board) update(change func()) {
+func (b *snapshot) update(change func()) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	change()
@@ -97,17 +99,21 @@ func (b *board) update(change func()) {
 
 // Limits returns the daemon's own options, as they are now.
 func (d *Daemon) Limits() (serve option.Serve) {
-	d.board.update(func() { serve = d.board.serve })
+	d.snapshot.update(func() { serve = d.snapshot.serve })
 	return serve
 }
 
 // Status returns a snapshot. The daemon is healthy if it has no problems.
 func (d *Daemon) Status() (s Status) {
-	state, b := d.executor.State(), &d.board
+	state := d.executor.State()
+	b := &d.snapshot
 	b.update(func() {
 		s, s.State = b.status, state
-		s.Finished, s.Recent, s.History = maps.Clone(s.Finished), slices.Clone(s.Recent), slices.Clone(s.History)
-		s.Queued, s.Jobs = s.Queued+len(b.blocked), append(s.Jobs, b.blocked[:min(len(b.blocked), pool.MostListed)]...)
+		s.Finished = maps.Clone(s.Finished)
+		s.Recent = slices.Clone(s.Recent)
+		s.History = slices.Clone(s.History)
+		s.Queued += len(b.blocked)
+		s.Jobs = append(s.Jobs, b.blocked[:min(len(b.blocked), pool.MostListed)]...)
 		s.Problems = append(s.Problems, slices.Sorted(maps.Values(b.problems))...)
 		if time.Since(b.aliveAt) > stuckAfter {
 			s.Problems = append(s.Problems, "the daemon has not looked at its folder for minutes; the file system may hang")
@@ -116,11 +122,12 @@ func (d *Daemon) Status() (s Status) {
 	return s
 }
 
-// report notes that something cannot be done for now, or with nil that it can.
-func (d *Daemon) report(what string, err error) {
-	d.board.update(func() {
-		if delete(d.board.problems, what); err != nil {
-			d.board.problems[what] = what + ": " + err.Error()
+// setProblem notes that something cannot be done for now, or with nil that it can.
+func (d *Daemon) setProblem(what string, err error) {
+	d.snapshot.update(func() {
+		delete(d.snapshot.problems, what)
+		if err != nil {
+			d.snapshot.problems[what] = what + ": " + err.Error()
 		}
 	})
 }
@@ -129,36 +136,44 @@ func (d *Daemon) record(e *entry) {
 	s := e.outcome.Summary
 	s.Job = e.name
 	details := []any{"job", s.Job, "status", s.Status, "seconds", s.Seconds}
-	for _, detail := range [][2]string{{"winner", s.Winner}, {"reason", string(s.Reason)}, {"error", s.Error}, {"id", e.meta.ID}} {
+	for _, detail := range [][2]string{
+		{"winner", s.Winner},
+		{"reason", string(s.Reason)},
+		{"error", s.Error},
+		{"id", e.meta.ID},
+	} {
 		if detail[1] != "" {
 			details = append(details, detail[0], detail[1])
 		}
 	}
 	d.log.Info("finished", details...)
-	d.board.update(func() {
-		status := &d.board.status
+	d.snapshot.update(func() {
+		status := &d.snapshot.status
 		status.Finished[s.Status]++
 		status.Seconds += s.Seconds
-		status.Recent = slices.Insert(status.Recent[:min(len(status.Recent), RecentResults-1)], 0, Finished{Summary: s, ID: e.meta.ID, At: time.Now()})
+		status.Recent = slices.Insert(status.Recent[:min(len(status.Recent), RecentResults-1)], 0,
+			Finished{Summary: s, ID: e.meta.ID, At: time.Now()})
 	})
 }
 
 // renameRecent follows the latest finished job of a name to its backup.
 func (d *Daemon) renameRecent(name, newName string) {
-	d.board.update(func() {
-		recent := d.board.status.Recent
+	d.snapshot.update(func() {
+		recent := d.snapshot.status.Recent
 		if i := slices.IndexFunc(recent, func(f Finished) bool { return f.Job == name }); i >= 0 {
 			recent[i].Job = newName
 		}
 	})
 }
 
-// publishStatus brings the board, the log and the status file up to date.
+// publishStatus brings the snapshot, the log and the status file up to date.
 func (d *Daemon) publishStatus() {
-	b := &d.board
+	b := &d.snapshot
 	b.update(func() {
-		b.aliveAt, b.status.Incoming, b.blocked = time.Now(), len(d.inbox.seen), b.blocked[:0]
-		for _, e := range d.held {
+		b.aliveAt = time.Now()
+		b.status.Incoming = len(d.inbox.seen)
+		b.blocked = b.blocked[:0]
+		for _, e := range d.waiting {
 			b.blocked = append(b.blocked, pool.Job{Name: e.name, ID: e.meta.ID, State: Blocked})
 		}
 	})
@@ -182,12 +197,12 @@ func (d *Daemon) publishStatus() {
 }
 
 func (d *Daemon) logProblems(problems []string) {
-	if len(problems) > len(d.board.logged) {
+	if len(problems) > len(d.snapshot.logged) {
 		d.log.Error("cannot go on for now; will keep trying", "problems", problems)
-	} else if len(problems) == 0 && len(d.board.logged) > 0 {
+	} else if len(problems) == 0 && len(d.snapshot.logged) > 0 {
 		d.log.Warn("going on again")
 	}
-	d.board.logged = problems
+	d.snapshot.logged = problems
 }
 
 // Sample returns the present load.

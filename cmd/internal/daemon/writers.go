@@ -23,8 +23,8 @@ const (
 	yamlPeriod = time.Second
 )
 
-// A sighting is a file that may still be written to.
-type sighting struct {
+// A watchedFile is a file that may still be written to.
+type watchedFile struct {
 	path string
 	folder.Stamp
 	regular bool
@@ -34,9 +34,9 @@ type sighting struct {
 }
 
 // update takes a new look at the file.
-func (s *sighting) update(info fs.FileInfo, now time.Time) {
+func (s *watchedFile) update(info fs.FileInfo, now time.Time) {
 	if s.since.IsZero() || folder.StampOf(info) != s.Stamp {
-		*s = sighting{path: s.path, Stamp: folder.StampOf(info), regular: info.Mode().IsRegular(), since: now}
+		*s = watchedFile{path: s.path, Stamp: folder.StampOf(info), regular: info.Mode().IsRegular(), since: now}
 	}
 }
 
@@ -47,7 +47,7 @@ type contentChecker struct {
 }
 
 // complete reports whether the file is known to be so by now.
-func (c contentChecker) complete(s *sighting, open func() (*os.File, error), isComplete func(io.Reader) bool) bool {
+func (c contentChecker) complete(s *watchedFile, open func() (*os.File, error), isComplete func(io.Reader) bool) bool {
 	const (
 		smallFile  = 1 << 20 // bytes, which take a few milliseconds
 		smallCheck = 20 * time.Millisecond
@@ -60,7 +60,8 @@ func (c contentChecker) complete(s *sighting, open func() (*os.File, error), isC
 	default:
 		return false // the one at work will give a hint
 	}
-	complete, done := new(atomic.Bool), make(chan struct{})
+	complete := new(atomic.Bool)
+	done := make(chan struct{})
 	s.complete = complete
 	go func() {
 		file, err := open()
@@ -69,7 +70,7 @@ func (c contentChecker) complete(s *sighting, open func() (*os.File, error), isC
 		file.Close()
 		<-c.busy
 		close(done)
-		Nudge(c.hints)
+		Notify(c.hints)
 	}()
 	if s.Size <= smallFile {
 		select {

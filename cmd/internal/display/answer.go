@@ -37,15 +37,17 @@ func statistics(w io.Writer, r job.Result, verbose bool) {
 		fmt.Fprintln(table, "c", brief)
 	}
 	if len(r.Engines) > 0 {
-		row("engine\tcpu\tseconds\tconflicts\tflips\texported\timported", "\tworker\tdecisions\tpropagations\tticks\tparameters")
+		row("engine\tworker\tcpu\tseconds\tconflicts\tflips\texported\timported",
+			"\tdecisions\tpropagations\tticks\tparameters")
 	}
 	for _, e := range r.Engines {
 		cpu := "-"
 		if e.CPU != nil {
 			cpu = strconv.Itoa(*e.CPU)
 		}
-		row(fmt.Sprintf("%s\t%s\t%.2f\t%d\t%d\t%d\t%d", e.Name, cpu, e.Seconds, e.Conflicts, e.Flips, e.Exported, e.Imported),
-			fmt.Sprintf("\t%d\t%d\t%d\t%d\t%s", e.Worker, e.Decisions, e.Propagations, e.Ticks, e.Params))
+		row(fmt.Sprintf("%s\t%d\t%s\t%.2f\t%d\t%d\t%d\t%d",
+			e.Name, e.Worker, cpu, e.Seconds, e.Conflicts, e.Flips, e.Exported, e.Imported),
+			fmt.Sprintf("\t%d\t%d\t%d\t%s", e.Decisions, e.Propagations, e.Ticks, e.Params))
 	}
 	_ = table.Flush() // as in Comment
 	if r.Verified {
@@ -65,7 +67,8 @@ func statistics(w io.Writer, r job.Result, verbose bool) {
 // counts writes how many variables changed, or how many models there are.
 func counts(w io.Writer, r job.Result) {
 	if r.Changes != nil {
-		Comment(w, "%d variables changed%s", *r.Changes, choose(r.Nearest, "; no model is nearer", "; the fewest so far, not proven nearest"))
+		Comment(w, "%d variables changed%s", *r.Changes,
+			choose(r.Nearest, "; no model is nearer", "; the fewest so far, not proven nearest"))
 	}
 	if r.ModelCount != nil {
 		Comment(w, "%d models%s", *r.ModelCount, choose(r.AllModels, "; there are no others", "; there may be more"))
@@ -128,9 +131,14 @@ func (t *Text) End(r job.Result) error {
 		counts(t.out, r) // without the models, this is the answer
 	}
 	if !t.inModels {
-		fmt.Fprintln(t.out, "s", map[string]string{job.Satisfiable: "SATISFIABLE", job.Unsatisfiable: "UNSATISFIABLE", job.Unknown: "UNKNOWN"}[r.Status])
+		fmt.Fprintln(t.out, "s", map[string]string{
+			job.Satisfiable:   "SATISFIABLE",
+			job.Unsatisfiable: "UNSATISFIABLE",
+			job.Unknown:       "UNKNOWN",
+		}[r.Status])
 	}
-	if t.inModels = false; r.Model != nil {
+	t.inModels = false
+	if r.Model != nil {
 		t.putLiterals('v', r.Model)
 	}
 	if r.FailedAssumptions != nil {

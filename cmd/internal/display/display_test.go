@@ -27,7 +27,8 @@ func TestLiveViewFitsTheTerminalAndErasesItself(t *testing.T) {
 		t.Errorf("drew %q", lines)
 	}
 	screen.Reset()
-	if live.Clear(); screen.String() != "\r\x1b[5A\x1b[J" {
+	live.Clear()
+	if screen.String() != "\r\x1b[5A\x1b[J" {
 		t.Errorf("cleared with %q", screen.String())
 	}
 }

@@ -43,14 +43,18 @@ func (l *Live) Update(engines []portfolio.EngineStats) {
 		fmt.Sprintf(layout, "engine", "cpu", "work", "sent", "received", "progress"),
 	}
 	for _, e := range engines {
-		cpu, work, progress := "-", count(e.Conflicts)+" conflicts", count(int64(e.Variables))+" variables open"
+		cpu := "-"
+		work := count(e.Conflicts) + " conflicts"
+		progress := count(int64(e.Variables)) + " variables open"
 		if e.CPU >= 0 {
 			cpu = fmt.Sprint(e.CPU)
 		}
 		if e.Flips > 0 {
-			work, progress = count(e.Flips)+" flips", fmt.Sprintf("best: %d violated", e.Violated)
+			work = count(e.Flips) + " flips"
+			progress = fmt.Sprintf("best: %d violated", e.Violated)
 		} else if e.Conflicts == 0 {
-			work, progress = count(e.Ticks)+" ticks", ""
+			work = count(e.Ticks) + " ticks"
+			progress = ""
 			if e.Remaining > 0 {
 				progress = fmt.Sprintf("%.1f%% tried", 100*e.Covered)
 			}

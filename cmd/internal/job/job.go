@@ -88,7 +88,8 @@ func settle(ctx context.Context, request Request, result Result, err error, bega
 	}
 	switch {
 	case errors.Is(err, cnf.ErrMemory):
-		result.Status, result.Reason = Unknown, portfolio.OutOfMemory
+		result.Status = Unknown
+		result.Reason = portfolio.OutOfMemory
 	case errors.Is(err, context.DeadlineExceeded):
 		result.Status, result.Reason = Unknown, portfolio.Timeout
 	case err != nil && errors.Is(err, context.Cause(ctx)):
@@ -148,7 +149,8 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	result := newResult(answer, formula.NumVars())
 	result.Warnings = slices.Concat(formula.Warnings(), result.Warnings)
 	if err == nil && answer.Status == portfolio.Unsatisfiable {
-		result.Proof, result.Verified = settings.Proof, settings.Verify
+		result.Proof = settings.Proof
+		result.Verified = settings.Verify
 	}
 	if answer.Status == portfolio.Satisfiable && options.Start != nil {
 		result.Changes = &answer.Changes

@@ -44,7 +44,8 @@ func (j *JSON) Model(literals []int) error {
 func (j *JSON) BeginQuery() {
 	if j.inAnswers {
 		j.put(",")
-	} else if j.inAnswers = j.nested; j.nested {
+	} else if j.nested {
+		j.inAnswers = true
 		j.put(`{"answers":[`)
 	}
 }
@@ -54,7 +55,8 @@ func (j *JSON) Answer(r Result) error {
 	if err := j.putResult(r, j.inModels); err != nil {
 		return err
 	}
-	if j.inModels = false; !j.nested {
+	j.inModels = false
+	if !j.nested {
 		j.put("\n")
 	}
 	return j.out.Flush()
@@ -82,7 +84,8 @@ func (j *JSON) putResult(r Result, begun bool) error {
 		j.put("]")
 		object[0] = ','
 	}
-	if j.put(string(object[:len(object)-1])); r.Model != nil {
+	j.put(string(object[:len(object)-1]))
+	if r.Model != nil {
 		j.put(`,"model":`)
 		j.putLiterals(r.Model)
 	}

@@ -35,7 +35,8 @@ func checkProofPath(request Request) error {
 		}
 	}
 	if info.Size() > 0 && holdsFormula(path) {
-		return fmt.Errorf("%s: this looks like a formula, and a proof would be written over it; solve one file at a time, or remove it first", path)
+		return fmt.Errorf("%s: this looks like a formula, and a proof would be written over it; solve one file at a time, or remove it first",
+			path)
 	}
 	return nil
 }
@@ -124,7 +125,8 @@ func verify(ctx context.Context, f *cnf.Formula, proof *os.File) error {
 		return err
 	}
 	if err := check.Proof(ctx, f, proof); err != nil {
-		return fmt.Errorf("the proof failed its check, so the answer UNSAT is withheld; please report this with the formula: %w", err)
+		return fmt.Errorf("the proof failed its check, so the answer UNSAT is withheld; please report this with the formula: %w",
+			err)
 	}
 	return nil
 }

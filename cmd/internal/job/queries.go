@@ -37,12 +37,14 @@ func (q *queries) close() {
 
 func (q *queries) answerLine(ctx context.Context, f *cnf.Formula, assumptions []int) error {
 	if q.request.Settings.Proof != "" || q.request.Settings.Verify {
-		return fmt.Errorf(`%s: --proof and --verify cannot go with "a" lines: a DRAT proof refutes one formula, with no assumptions`, q.request.Name)
+		return fmt.Errorf(`%s: --proof and --verify cannot go with "a" lines: a DRAT proof refutes one formula, with no assumptions`,
+			q.request.Name)
 	}
 	began := time.Now()
 	q.request.Stream.BeginQuery()
 	result, err := q.answer(ctx, f, assumptions)
-	q.last, q.count = settle(ctx, q.request, result, err, began), q.count+1
+	q.last = settle(ctx, q.request, result, err, began)
+	q.count++
 	if err := q.request.Stream.Answer(q.last); err != nil {
 		return err
 	}
@@ -70,8 +72,10 @@ func (q *queries) answer(ctx context.Context, f *cnf.Formula, assumptions []int)
 	q.warned += len(warnings)
 	vars, assumptions := f.NumVars(), slices.Concat(ask.Assume, assumptions)
 	for _, n := range slices.Concat(ask.Assume, ask.Project) {
-		if vars = max(vars, n, -n); vars > f.NumVars() && q.solver == nil && len(warnings) == q.warned {
-			warnings = append(warnings, fmt.Sprintf("variable %d is beyond the %d of %s, so nothing restricts it", vars, f.NumVars(), q.request.Name))
+		vars = max(vars, n, -n)
+		if vars > f.NumVars() && q.solver == nil && len(warnings) == q.warned {
+			warnings = append(warnings, fmt.Sprintf("variable %d is beyond the %d of %s, so nothing restricts it",
+				vars, f.NumVars(), q.request.Name))
 		}
 	}
 	if err := q.catchUp(f); err != nil {
@@ -96,12 +100,15 @@ func (q *queries) answer(ctx context.Context, f *cnf.Formula, assumptions []int)
 		result.FailedAssumptions = append([]int{}, answer.Failed...)
 	}
 	if ask.Models > 0 {
-		result.Model, result.ModelCount, result.AllModels = nil, &models, &answer.Exhausted
+		result.Model = nil
+		result.ModelCount = &models
+		result.AllModels = &answer.Exhausted
 	} else if answer.Status == portfolio.Satisfiable {
 		if q.hasStart {
 			result.Changes = &answer.Changes
 		}
-		if q.hasStart = true; ask.MinChanges {
+		q.hasStart = true
+		if ask.MinChanges {
 			result.Nearest = &answer.Exhausted
 		}
 	}
@@ -137,7 +144,8 @@ func (q *queries) enumerate(ctx context.Context, assumptions []int) (answer port
 	settings := q.request.Settings
 	var refusal error
 	answer, err = q.solver.Enumerate(ctx, settings.Project, func(model []int) bool {
-		if models++; !settings.NoModel {
+		models++
+		if !settings.NoModel {
 			refusal = q.request.Stream.Model(model)
 		}
 		return refusal == nil && models < settings.Models

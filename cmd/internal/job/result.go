@@ -78,7 +78,16 @@ func (r Result) Summary() Summary {
 
 // Result returns one that says no more than the summary.
 func (s Summary) Result() Result {
-	return Result{Format: format, Job: s.Job, SHA256: s.SHA256, Status: s.Status, Reason: s.Reason, Error: s.Error, Winner: s.Winner, Seconds: s.Seconds}
+	return Result{
+		Format:  format,
+		Job:     s.Job,
+		SHA256:  s.SHA256,
+		Status:  s.Status,
+		Reason:  s.Reason,
+		Error:   s.Error,
+		Winner:  s.Winner,
+		Seconds: s.Seconds,
+	}
 }
 
 // Simplified is what the first simplification left, and how long it took.

@@ -10,9 +10,9 @@ import (
 // timeSlices is how finely the machine's time is divided among engines.
 const timeSlices = 10
 
-// predict returns the loss of a mix that gives each arm so many slices, if its engines did not
+// predict returns the loss of a mix that gives each candidate so many slices, if its engines did not
 // help each other: on each formula, that of the first to finish.
-func (s *search) predict(slicesOf map[*arm]int) (loss float64) {
+func (s *search) predict(slicesOf map[*candidate]int) (loss float64) {
 	const scaling = 0.8 // two cores do not make an engine twice as fast
 	var fastest []float64
 	for a, count := range slicesOf {
@@ -30,43 +30,45 @@ func (s *search) predict(slicesOf map[*arm]int) (loss float64) {
 	return loss
 }
 
-// divide gives each slice to the arm that adds most to the others (after Streeter, Golovin and
-// Smith, 2007). That favours an arm that is fast where they are slow over a second-best one.
-func (s *search) divide(arms []*arm) map[*arm]int {
-	slicesOf := map[*arm]int{}
-	with := func(a *arm) float64 {
+// divide gives each slice to the candidate that adds most to the others (after Streeter, Golovin and
+// Smith, 2007). That favours a candidate that is fast where they are slow over a second-best one.
+func (s *search) divide(candidates []*candidate) map[*candidate]int {
+	slicesOf := map[*candidate]int{}
+	with := func(a *candidate) float64 {
 		more := maps.Clone(slicesOf)
 		more[a]++
 		return s.predict(more)
 	}
-	for i := 0; i < timeSlices && len(arms) > 0; i++ {
-		slicesOf[slices.MinFunc(arms, func(a, b *arm) int { return cmp.Compare(with(a), with(b)) })]++
+	for i := 0; i < timeSlices && len(candidates) > 0; i++ {
+		slicesOf[slices.MinFunc(candidates, func(a, b *candidate) int { return cmp.Compare(with(a), with(b)) })]++
 	}
 	return slicesOf
 }
 
-// compose returns the first challengers: the best division, and the best arms alone, each with
+// compose returns the first challengers: the best division, and the best candidates alone, each with
 // more and less simplification.
-func (s *search) compose(arms []*arm) (mixes []Mix) {
-	if len(arms) == 0 || len(arms[0].seconds) == 0 {
+func (s *search) compose(candidates []*candidate) (mixes []Mix) {
+	if len(candidates) == 0 || len(candidates[0].seconds) == 0 {
 		return nil
 	}
 	var members []member
 	var weights []float64
-	slicesOf := s.divide(arms)
-	for _, a := range arms {
-		if s.promising = append(s.promising, a.member); slicesOf[a] > 0 {
-			members, weights = append(members, a.member), append(weights, float64(slicesOf[a]))
+	slicesOf := s.divide(candidates)
+	for _, a := range candidates {
+		s.promising = append(s.promising, a.member)
+		if slicesOf[a] > 0 {
+			members = append(members, a.member)
+			weights = append(weights, float64(slicesOf[a]))
 		}
 	}
 	lists := [][]member{layOut(members, weights, s.Threads)}
-	for _, a := range arms[:min(2, len(arms))] {
+	for _, a := range candidates[:min(2, len(candidates))] {
 		lists = append(lists, []member{a.member})
 	}
 	for _, asScreened := range []bool{true, false} {
 		for _, list := range lists {
 			m := s.Start
-			m.members, m.noSimplify = list, s.alone(&arm{member: list[0]}).noSimplify == asScreened
+			m.members, m.noSimplify = list, s.alone(&candidate{member: list[0]}).noSimplify == asScreened
 			mixes = append(mixes, m)
 		}
 	}

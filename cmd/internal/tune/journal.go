@@ -61,7 +61,11 @@ type Journal struct {
 
 // OpenJournal creates the file, or reads what an earlier run on this kind of machine left in it.
 func OpenJournal(path, machine string, loading time.Duration) (*Journal, error) {
-	j := &Journal{header: header{"satfolio tune", journalFormat, machine, loading}, entries: map[key][]*entry{}, lock: flock.New(path + ".lock")}
+	j := &Journal{
+		header:  header{"satfolio tune", journalFormat, machine, loading},
+		entries: map[key][]*entry{},
+		lock:    flock.New(path + ".lock"),
+	}
 	earlierLock, err := os.Lstat(j.lock.Path())
 	j.ownLock = err != nil
 	locked, err := j.lock.TryLock()
@@ -106,7 +110,8 @@ func (j *Journal) parse(text []byte, machine string) (whole int64, err error) {
 	case err != nil || h.Journal == "":
 		return 0, errors.New("this is not a tuning journal; name another with --journal")
 	case h.Format != journalFormat:
-		return 0, fmt.Errorf("the journal has format %d, and this satfolio reads format %d; upgrade satfolio", h.Format, journalFormat)
+		return 0, fmt.Errorf("the journal has format %d, and this satfolio reads format %d; upgrade satfolio",
+			h.Format, journalFormat)
 	case h.Machine != machine:
 		return 0, fmt.Errorf("its times are from another kind of machine (%s); name another journal with --journal", h.Machine)
 	}
@@ -121,7 +126,10 @@ func (j *Journal) parse(text []byte, machine string) (whole int64, err error) {
 	return int64(len(text)), nil
 }
 
-func (j *Journal) keep(e *entry) { j.entries[e.key], j.count = append(j.entries[e.key], e), j.count+1 }
+func (j *Journal) keep(e *entry) {
+	j.entries[e.key] = append(j.entries[e.key], e)
+	j.count++
+}
 
 // find returns the first entry that tells how a trial with this limit would end.
 func (j *Journal) find(k key, limit time.Duration) *entry {

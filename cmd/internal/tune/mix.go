@@ -39,7 +39,12 @@ var described = sync.OnceValue(func() map[string]engines.Description {
 
 // MixOf returns the mix of valid options.
 func MixOf(o portfolio.Options) Mix {
-	m := Mix{noSimplify: o.NoSimplify, without: slices.Sorted(slices.Values(o.Without)), noShare: o.NoShare, volume: o.ShareVolume}
+	m := Mix{
+		noSimplify: o.NoSimplify,
+		without:    slices.Sorted(slices.Values(o.Without)),
+		noShare:    o.NoShare,
+		volume:     o.ShareVolume,
+	}
 	for _, spec := range o.Engines {
 		parts := strings.Split(strings.ToLower(strings.Join(strings.Fields(spec), "")), ":")
 		e := member{name: parts[0]}
@@ -65,7 +70,8 @@ func (e member) share() float64 {
 }
 
 func (e member) withShare(share float64) member {
-	if e = e.with("share", formatRound(min(max(share, 0.01), 100))); e.params["share"] == "1" {
+	e = e.with("share", formatRound(min(max(share, 0.01), 100)))
+	if e.params["share"] == "1" {
 		delete(e.params, "share")
 	}
 	return e
@@ -92,7 +98,8 @@ func (m Mix) Options() map[string]string {
 		specs = append(specs, e.String())
 	}
 	options := map[string]string{
-		"engines": strings.Join(specs, ","), "no-simplify": strconv.FormatBool(m.noSimplify), "without": strings.Join(m.without, ","),
+		"engines": strings.Join(specs, ","), "no-simplify": strconv.FormatBool(m.noSimplify), "without": strings.Join(m.without,
+			","),
 		"no-share": strconv.FormatBool(m.noShare), "share-volume": strconv.FormatFloat(m.volume, 'f', -1, 64),
 	}
 	maps.DeleteFunc(options, func(_, value string) bool { return value == "" || value == "false" || value == "0" })
@@ -117,9 +124,9 @@ func (m Mix) complete() bool {
 	return m.members == nil || slices.ContainsFunc(m.members, func(e member) bool { return described()[e.name].Complete })
 }
 
-// insured keeps a complete start's promise. That the user's formulas have all had models so far
+// keepingComplete keeps a complete start's promise. That the user's formulas have all had models so far
 // does not make the next one satisfiable.
-func (m Mix) insured(start Mix, threads int) Mix {
+func (m Mix) keepingComplete(start Mix, threads int) Mix {
 	if start.complete() && !m.complete() {
 		m.members = append(m.filled(threads), member{name: "cdcl"}.withShare(0.03))
 	}

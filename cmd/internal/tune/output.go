@@ -10,16 +10,19 @@ import (
 // Verdict says in a few lines what was found, and what is written.
 func (o Outcome) Verdict() []string {
 	g := o.Gain
-	lines := []string{fmt.Sprintf("Tuned for %d threads in %d trials on %d formulas, from: %v", o.Threads, o.Trials, len(o.Training), o.Start)}
+	lines := []string{fmt.Sprintf("Tuned for %d threads in %d trials on %d formulas, from: %v",
+		o.Threads, o.Trials, len(o.Training), o.Start)}
 	if o.Best.Equal(o.Start) {
 		return append(lines, "Nothing beat the start, so this is the start.")
 	}
 	lines = append(lines, fmt.Sprintf("The best on those: %v", o.Best))
 	if g.Runs > 0 {
-		lines = append(lines, fmt.Sprintf("On %d formulas kept aside (%d runs each way, limit %v), PAR-2 went from %.3g s to %.3g s.", g.Formulas, g.Runs, o.Timeout, g.Before, g.After))
+		lines = append(lines, fmt.Sprintf("On %d formulas kept aside (%d runs each way, limit %v), PAR-2 went from %.3g s to %.3g s.",
+			g.Formulas, g.Runs, o.Timeout, g.Before, g.After))
 	}
 	if g.High > 0 {
-		lines = append(lines, fmt.Sprintf("That is %.3g times as fast; the 90%% confidence interval is %.3g to %.3g.", g.Before/g.After, g.Low, g.High))
+		lines = append(lines, fmt.Sprintf("That is %.3g times as fast; the 90%% confidence interval is %.3g to %.3g.",
+			g.Before/g.After, g.Low, g.High))
 	}
 	const fewFormulas = 4
 	if g.High > 0 && g.Formulas < fewFormulas {

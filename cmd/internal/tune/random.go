@@ -5,7 +5,7 @@ import "math"
 // sampleAtRandom is the yardstick for the search: it draws mixes from the same space, runs each
 // on the same few tasks to the end, and keeps the best.
 func (s *search) sampleAtRandom() {
-	s.say("sampling mixes at random")
+	s.progress("sampling mixes at random")
 	s.provideTasks(0)
 	least := math.Inf(1)
 	for m := s.Start; ; m = s.anyMix() {
@@ -19,7 +19,8 @@ func (s *search) sampleAtRandom() {
 			}
 		}
 		if s.ctx.Err() == nil && loss < least {
-			if least = loss; !m.Equal(s.Start) {
+			least = loss
+			if !m.Equal(s.Start) {
 				s.lead(m)
 			}
 		}
@@ -44,5 +45,5 @@ func (s *search) anyMix() (m Mix) {
 	if s.rng.IntN(3) == 0 {
 		m = s.varySharing(m)
 	}
-	return m.insured(s.Start, s.Threads)
+	return m.keepingComplete(s.Start, s.Threads)
 }

@@ -35,14 +35,15 @@ func newTrials(ctx context.Context, p Plan) *trials {
 	t := &trials{plan: p, answers: map[string]*entry{}}
 	t.ctx, t.stop = context.WithCancel(ctx)
 	if p.Journal.count > 0 {
-		t.say("resuming from the %d trials in the journal", p.Journal.count)
+		t.progress("resuming from the %d trials in the journal", p.Journal.count)
 	}
 	return t
 }
 
-func (t *trials) say(format string, args ...any) {
+func (t *trials) progress(format string, args ...any) {
 	t.saidAt = time.Now()
-	t.plan.Progress(fmt.Sprintf("[%v of %v] ", t.spent.Round(time.Second), t.plan.Budget.Round(time.Second)) + fmt.Sprintf(format, args...))
+	t.plan.Progress(fmt.Sprintf("[%v of %v] ", t.spent.Round(time.Second), t.plan.Budget.Round(time.Second)) + fmt.Sprintf(format,
+		args...))
 }
 
 // before reports whether the search may go on in a phase that ends at that part of the budget.
@@ -56,7 +57,8 @@ func (t *trials) run(batch ...Trial) (runs []benchmarks.Run, ok bool) {
 	if len(batch) == 0 {
 		return nil, t.ctx.Err() == nil
 	}
-	places, entries := max(1, t.plan.Lab.Places(batch[0].Threads)), make([]*entry, len(batch))
+	places := max(1, t.plan.Executor.Slots(batch[0].Threads))
+	entries := make([]*entry, len(batch))
 	var group errgroup.Group
 	group.SetLimit(places)
 	begun := map[key]bool{}
@@ -85,8 +87,9 @@ func (t *trials) run(batch ...Trial) (runs []benchmarks.Run, ok bool) {
 		}
 		runs = append(runs, e.run(trial))
 	}
-	if t.spent += slices.Max(ends); time.Since(t.saidAt) > 15*time.Second {
-		t.say("%d trials so far", t.count)
+	t.spent += slices.Max(ends)
+	if time.Since(t.saidAt) > 15*time.Second {
+		t.progress("%d trials so far", t.count)
 	}
 	return runs, t.ctx.Err() == nil
 }
@@ -102,7 +105,7 @@ func (t *trials) startDeadline() {
 
 func (t *trials) perform(trial Trial) {
 	began := time.Now()
-	run, err := t.plan.Lab.Run(t.ctx, trial)
+	run, err := t.plan.Executor.Run(t.ctx, trial)
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.ctx.Err() != nil {
@@ -128,11 +131,13 @@ func (t *trials) compare(e *entry, instance Instance) {
 	switch {
 	case e.Answer == "":
 	case instance.Answer != "" && e.Answer != instance.Answer:
-		t.fail(fmt.Errorf("ANSWERS DISAGREE on %s: the index lists %s, but %s; nothing is written", instance.Path, instance.Answer, e))
+		t.fail(fmt.Errorf("ANSWERS DISAGREE on %s: the index lists %s, but %s; nothing is written",
+			instance.Path, instance.Answer, e))
 	case first == nil:
 		t.answers[e.SHA256] = e
 	case first.Answer != e.Answer:
-		t.fail(fmt.Errorf("ANSWERS DISAGREE on %s: %s, but %s. Models are checked, so UNSAT is wrong; please report this with the formula. Nothing is written", instance.Path, first, e))
+		t.fail(fmt.Errorf("ANSWERS DISAGREE on %s: %s, but %s. Models are checked, so UNSAT is wrong; please report this with the formula. Nothing is written",
+			instance.Path, first, e))
 	}
 }
 
@@ -142,9 +147,20 @@ func (e *entry) String() string {
 
 // run returns what the entry says of a trial, whose limit may be lower.
 func (e *entry) run(t Trial) benchmarks.Run {
-	run := benchmarks.Run{Solver: e.Mix, Path: t.Instance.Path, Family: t.Instance.Family, Seed: e.Seed, Answer: e.Answer, Time: e.Time, Winner: e.Winner, Engines: e.Engines}
+	run := benchmarks.Run{
+		Solver:  e.Mix,
+		Path:    t.Instance.Path,
+		Family:  t.Instance.Family,
+		Seed:    e.Seed,
+		Answer:  e.Answer,
+		Time:    e.Time,
+		Winner:  e.Winner,
+		Engines: e.Engines,
+	}
 	if e.Answer == "" || e.Time > t.Limit {
-		run.Answer, run.Winner, run.Time = "", "", t.Limit
+		run.Answer = ""
+		run.Winner = ""
+		run.Time = t.Limit
 	}
 	return run
 }

@@ -28,7 +28,7 @@ type Plan struct {
 	Seed      uint64
 	Random    bool // search by plain random sampling, as a yardstick
 
-	Lab      Lab
+	Executor Executor
 	Journal  *Journal
 	Progress func(string)
 }
@@ -72,11 +72,11 @@ type search struct {
 	*trials
 	Outcome
 	rng     *rand.Rand
-	lineage []Mix  // the start, and each mix that took the lead
+	leaders []Mix  // the start, and each mix that took the lead
 	nextAt  int    // in Training
 	tasks   []task // those that a challenger must win on, the latest last
 
-	leaderTime time.Duration // in its duels
+	leaderTime time.Duration // in its challenges
 	leaderRuns int
 
 	startShares map[string]float64 // the time that each engine got in the start's runs
@@ -88,8 +88,9 @@ func (p Plan) Check() error {
 	if len(p.Instances) < 2 {
 		return errors.New("tuning needs at least two different formulas, since some are kept aside; a dozen or more give a useful answer")
 	}
-	if p.Threads > p.Lab.Cores() {
-		return fmt.Errorf("trials of %d threads would compete for %d cores; tune for fewer threads, or on a larger machine", p.Threads, p.Lab.Cores())
+	if p.Threads > p.Executor.Cores() {
+		return fmt.Errorf("trials of %d threads would compete for %d cores; tune for fewer threads, or on a larger machine",
+			p.Threads, p.Executor.Cores())
 	}
 	return nil
 }
@@ -102,7 +103,12 @@ func (p Plan) Run(ctx context.Context) (Outcome, error) {
 	if p.Timeout == 0 {
 		p.Timeout = max(p.Budget/60, 100*time.Millisecond).Round(time.Millisecond)
 	}
-	s := &search{trials: newTrials(ctx, p), Outcome: Outcome{Plan: p, Best: p.Start}, rng: rand.New(rand.NewPCG(p.Seed, 0)), lineage: []Mix{p.Start}}
+	s := &search{
+		trials:  newTrials(ctx, p),
+		Outcome: Outcome{Plan: p, Best: p.Start},
+		rng:     rand.New(rand.NewPCG(p.Seed, 0)),
+		leaders: []Mix{p.Start},
+	}
 	s.startShares = map[string]float64{}
 	defer s.stop()
 	s.split()
@@ -115,7 +121,8 @@ func (p Plan) Run(ctx context.Context) (Outcome, error) {
 	if !s.Best.Equal(p.Start) {
 		s.validate()
 	}
-	s.Complete, s.Trials = ctx.Err() == nil, s.count
+	s.Complete = ctx.Err() == nil
+	s.Trials = s.count
 	return s.Outcome, s.err
 }
 
@@ -125,7 +132,8 @@ func (s *search) split() {
 	s.rng.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
 	aside := (len(all) + 2) / 3
 	s.HeldOut, s.Training = all[:aside], all[aside:]
-	s.say("tuning for %d threads on %d formulas, with %d kept aside; a trial may take %v", s.Threads, len(s.Training), aside, s.Timeout)
+	s.progress("tuning for %d threads on %d formulas, with %d kept aside; a trial may take %v",
+		s.Threads, len(s.Training), aside, s.Timeout)
 }
 
 // A task is a formula and a seed. Mixes are compared on the same tasks.
@@ -145,6 +153,7 @@ func (s *search) whole(m Mix, t task) Trial {
 }
 
 func (s *search) lead(m Mix) {
-	s.Best, s.lineage = m, append(s.lineage, m)
-	s.say("in the lead: %v", m)
+	s.Best = m
+	s.leaders = append(s.leaders, m)
+	s.progress("in the lead: %v", m)
 }

@@ -22,7 +22,7 @@ import (
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
-// A world is a lab in which each engine's mean time on a formula is known, and a run's time is
+// A world is an executor in which each engine's mean time on a formula is known, and a run's time is
 // drawn around that.
 type world struct {
 	seconds func(formula int, e member) float64
@@ -32,9 +32,9 @@ type world struct {
 	onRun   func(n int64)
 }
 
-func (*world) Machine() string        { return "imagined" }
-func (*world) Cores() int             { return 4 }
-func (*world) Places(threads int) int { return 4 / threads }
+func (*world) Machine() string       { return "imagined" }
+func (*world) Cores() int            { return 4 }
+func (*world) Slots(threads int) int { return 4 / threads }
 
 func (w *world) Run(_ context.Context, t Trial) (benchmarks.Run, error) {
 	if n := w.runs.Add(1); w.onRun != nil {
@@ -49,7 +49,8 @@ func (w *world) Run(_ context.Context, t Trial) (benchmarks.Run, error) {
 	fmt.Fprint(hash, t.Mix, t.Seed, t.Instance.Path)
 	run := benchmarks.Run{Time: t.Limit}
 	seconds, winner := w.mean(t.Mix, len(t.Instance.Path), t.Threads)
-	if seconds *= math.Exp(0.4 * rand.New(rand.NewPCG(hash.Sum64(), 0)).NormFloat64()); seconds < t.Limit.Seconds() {
+	seconds *= math.Exp(0.4 * rand.New(rand.NewPCG(hash.Sum64(), 0)).NormFloat64())
+	if seconds < t.Limit.Seconds() {
 		run = benchmarks.Run{Time: time.Duration(seconds * float64(time.Second)), Winner: winner, Answer: map[bool]string{false: "SAT", true: "UNSAT"}[winner == w.liar]}
 	}
 	return run, nil
@@ -59,12 +60,15 @@ func (w *world) mean(m Mix, formula, threads int) (seconds float64, winner strin
 	if m.members == nil {
 		m.members = []member{{name: "cdcl"}}
 	}
-	members, total, speeds := m.filled(threads), 0.0, map[string]float64{}
+	members := m.filled(threads)
+	total := 0.0
+	speeds := map[string]float64{}
 	for _, e := range members {
 		total += e.share()
 	}
 	for _, e := range members {
-		if speeds[e.name] += e.share() / total * float64(threads) / w.seconds(formula, e); speeds[e.name] > speeds[winner] {
+		speeds[e.name] += e.share() / total * float64(threads) / w.seconds(formula, e)
+		if speeds[e.name] > speeds[winner] {
 			winner = e.name
 		}
 	}
@@ -92,7 +96,7 @@ func tuneIn(ctx context.Context, t *testing.T, w *world, journalPath string, cha
 	journal, err := OpenJournal(cmp.Or(journalPath, filepath.Join(t.TempDir(), "journal")), w.Machine(), 0)
 	testkit.Must(t, err)
 	defer journal.Close()
-	p := Plan{Threads: 2, Budget: 10 * time.Minute, Lab: w, Journal: journal, Progress: func(string) {}}
+	p := Plan{Threads: 2, Budget: 10 * time.Minute, Executor: w, Journal: journal, Progress: func(string) {}}
 	for i := range 30 {
 		p.Instances = append(p.Instances, Instance{benchmarks.Instance{Path: strings.Repeat("x", i+1)}, fmt.Sprint(i)})
 	}
@@ -138,7 +142,8 @@ func TestLuckIsRarelyCalledAGain(t *testing.T) {
 	for seed := range uint64(10) {
 		w := &world{seconds: func(_ int, e member) float64 { return map[bool]float64{true: 1, false: 500}[e.name == "cdcl"] }}
 		o, err := tuneIn(t.Context(), t, w, "", func(p *Plan) { p.Seed = seed })
-		if testkit.Must(t, err); !o.Chosen().Equal(o.Start) {
+		testkit.Must(t, err)
+		if !o.Chosen().Equal(o.Start) {
 			claims++
 		} else if !strings.Contains(o.Config(), "Nothing beat the start") {
 			t.Error(o.Config())
@@ -150,7 +155,9 @@ func TestLuckIsRarelyCalledAGain(t *testing.T) {
 }
 
 func TestAnInterruptedRunResumesToTheSameEnd(t *testing.T) {
-	unbroken, broken, path := specialists(), specialists(), filepath.Join(t.TempDir(), "journal")
+	unbroken := specialists()
+	broken := specialists()
+	path := filepath.Join(t.TempDir(), "journal")
 	want, err := tuneIn(t.Context(), t, unbroken, "", nil)
 	testkit.Must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
@@ -184,7 +191,8 @@ func TestAnswersThatDisagreeStopTheRun(t *testing.T) {
 }
 
 func TestTheIntervalCoversTheTrueGain(t *testing.T) {
-	rng, covered := rand.New(rand.NewPCG(1, 1)), 0
+	rng := rand.New(rand.NewPCG(1, 1))
+	covered := 0
 	for range 50 {
 		pairs := make([][]pair, 12)
 		for i := range pairs {

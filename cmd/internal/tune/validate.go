@@ -17,10 +17,13 @@ type pair [2]float64
 
 // validate runs both by turns on the formulas kept aside, for the rest of the budget.
 func (s *search) validate() {
-	const mostRounds, end = 25, 0.99
-	s.say("checking against the start on the formulas kept aside")
+	const (
+		mostRounds = 25   // runs on each formula; by then the formulas differ more than the seeds
+		end        = 0.99 // of the budget, which leaves time to write the result
+	)
+	s.progress("checking against the start on the formulas kept aside")
 	pairs := make([][]pair, len(s.HeldOut))
-	together := (s.Lab.Places(s.Threads) + 1) / 2
+	together := (s.Executor.Slots(s.Threads) + 1) / 2
 	for next := 0; next < mostRounds*len(pairs) && s.before(end); next += together {
 		var batch []Trial
 		for i := next; i < next+together; i++ {
@@ -41,12 +44,17 @@ func (s *search) validate() {
 // gainOf takes the pairs by formula. Its interval is a bootstrap (Efron, 1979) that draws
 // formulas and then runs, since the user's next formulas will differ in both.
 func gainOf(pairs [][]pair) (g Gain) {
-	const draws, tail, fewestRuns = 2000, 0.05, 5
+	const (
+		draws      = 2000 // resamples, which fix the bounds to about two digits
+		tail       = 0.05 // of those on each side, for a 90% interval
+		fewestRuns = 5    // with fewer, a bootstrap shows nothing
+	)
 	par2 := func(pick func(i, n int) int) (mean pair) {
 		for i := range pairs {
 			runs := pairs[pick(i, len(pairs))]
 			for j := range runs {
-				run, weight := runs[pick(j, len(runs))], float64(len(runs)*len(pairs))
+				run := runs[pick(j, len(runs))]
+				weight := float64(len(runs) * len(pairs))
 				mean = pair{mean[0] + run[0]/weight, mean[1] + run[1]/weight}
 			}
 		}
@@ -57,12 +65,14 @@ func gainOf(pairs [][]pair) (g Gain) {
 	if g.Runs < fewestRuns {
 		return g
 	}
-	rng, ratios := rand.New(rand.NewPCG(0, 0)), make([]float64, draws)
+	rng := rand.New(rand.NewPCG(0, 0))
+	ratios := make([]float64, draws)
 	for i := range ratios {
 		mean := par2(func(_, n int) int { return rng.IntN(n) })
 		ratios[i] = mean[0] / mean[1]
 	}
 	slices.Sort(ratios)
-	g.Low, g.High = ratios[int(tail*draws)], ratios[int((1-tail)*draws)]
+	g.Low = ratios[int(tail*draws)]
+	g.High = ratios[int((1-tail)*draws)]
 	return g
 }

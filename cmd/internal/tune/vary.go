@@ -17,7 +17,15 @@ func (s *search) vary(m Mix, changes int) Mix {
 	if s.rng.IntN(3) == 0 {
 		changes++
 	}
-	kinds := []func(Mix) Mix{s.varyParameter, s.varyShare, s.addEngine, s.dropEngine, s.replaceEngine, s.varySimplification, s.varySharing}
+	kinds := []func(Mix) Mix{
+		s.varyParameter,
+		s.varyShare,
+		s.addEngine,
+		s.dropEngine,
+		s.replaceEngine,
+		s.varySimplification,
+		s.varySharing,
+	}
 	for range changes {
 		m = kinds[s.draw([]float64{45, 8, 8, 10, 9, 15, 5})](m)
 	}
@@ -28,7 +36,8 @@ func (s *search) vary(m Mix, changes int) Mix {
 func (s *search) draw(weights []float64) (chosen int) {
 	var total float64
 	for i, weight := range weights {
-		if total += weight; s.rng.Float64()*total < weight {
+		total += weight
+		if s.rng.Float64()*total < weight {
 			chosen = i
 		}
 	}
@@ -41,10 +50,12 @@ func (s *search) spelledOut(m Mix) []member {
 	if m.members != nil {
 		return m.filled(s.Threads)
 	}
-	members, weights := []member{{name: "cdcl"}}, []float64{s.startShares["cdcl"] + 1e-9}
+	members := []member{{name: "cdcl"}}
+	weights := []float64{s.startShares["cdcl"] + 1e-9}
 	for _, name := range slices.Sorted(maps.Keys(s.startShares)) {
 		if name != "cdcl" {
-			members, weights = append(members, member{name: name}), append(weights, s.startShares[name])
+			members = append(members, member{name: name})
+			weights = append(weights, s.startShares[name])
 		}
 	}
 	return layOut(members, weights, s.Threads)
@@ -67,7 +78,8 @@ func (s *search) varyParameter(m Mix) Mix {
 	for i := range parameters {
 		ranks = append(ranks, 1/float64(i+3))
 	}
-	p, everywhere := parameters[s.draw(ranks)], s.rng.IntN(4) > 0
+	p := parameters[s.draw(ranks)]
+	everywhere := s.rng.IntN(4) > 0
 	value := s.step(p, e.params[p.Name])
 	for i, other := range m.members {
 		if i == chosen || everywhere && other.name == e.name {
@@ -100,7 +112,10 @@ func (s *search) step(p engines.Parameter, text string) string {
 
 // anyValue draws evenly from a short range, and evenly in the logarithm from a long one.
 func (s *search) anyValue(p engines.Parameter) string {
-	const long, largest = 100, 1e7
+	const (
+		long    = 100 // the width of a range beyond which only the order of magnitude matters
+		largest = 1e7 // above the least value; a larger interval or limit never comes into play in a trial
+	)
 	switch {
 	case p.Kind == engines.Switch:
 		return p.Format(float64(s.rng.IntN(2)))
@@ -113,7 +128,8 @@ func (s *search) anyValue(p engines.Parameter) string {
 }
 
 func formatWithin(p engines.Parameter, x float64) string {
-	if x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64); p.Kind == engines.Integer {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64)
+	if p.Kind == engines.Integer {
 		x = math.Round(x)
 	}
 	return p.Format(min(max(x, p.Min), p.Max))
@@ -121,7 +137,8 @@ func formatWithin(p engines.Parameter, x float64) string {
 
 // varyShare changes that of an engine that takes turns with another, if there is one.
 func (s *search) varyShare(m Mix) Mix {
-	if m.members = s.spelledOut(m); len(m.members) > s.Threads {
+	m.members = s.spelledOut(m)
+	if len(m.members) > s.Threads {
 		e := &m.members[s.Threads+s.rng.IntN(len(m.members)-s.Threads)]
 		*e = e.withShare(e.share() * []float64{0.3, 3}[s.rng.IntN(2)])
 	}
@@ -148,7 +165,8 @@ func (s *search) addEngine(m Mix) Mix {
 func (s *search) dropEngine(m Mix) Mix {
 	members := s.spelledOut(m)
 	name := members[s.rng.IntN(len(members))].name
-	if members = slices.DeleteFunc(members, func(e member) bool { return e.name == name }); len(members) > 0 {
+	members = slices.DeleteFunc(members, func(e member) bool { return e.name == name })
+	if len(members) > 0 {
 		m.members = members
 	}
 	return m

@@ -106,7 +106,8 @@ func read(path string, all []option.Key) (file *viper.Viper, repeated []string, 
 
 func checkKeys(file *viper.Viper, all []option.Key) error {
 	if format := file.GetString(formatKey); format != "" && format != strconv.Itoa(option.FileFormat) {
-		return fmt.Errorf("the file has format %v, and this satfolio reads format %d; upgrade satfolio", format, option.FileFormat)
+		return fmt.Errorf("the file has format %v, and this satfolio reads format %d; upgrade satfolio",
+			format, option.FileFormat)
 	}
 	if file.InConfig(option.FileKey) {
 		return errors.New("a config file cannot name another; remove the key \"config\"")
@@ -159,7 +160,8 @@ func decode(file *viper.Viper, kind string, text []byte, all []option.Key) error
 	err := file.ReadConfig(bytes.NewReader(text))
 	var inJSON *json.SyntaxError
 	var inTOML interface{ Position() (line, column int) }
-	switch err = cmp.Or(errors.Unwrap(err), err); {
+	err = cmp.Or(errors.Unwrap(err), err)
+	switch {
 	case errors.As(err, &inJSON):
 		return fmt.Errorf("line %d: %w", 1+bytes.Count(text[:max(0, inJSON.Offset-1)], []byte("\n")), err)
 	case errors.As(err, &inTOML):

@@ -36,10 +36,12 @@ func Connect(b option.Broker, more ...nats.Option) (*nats.Conn, error) {
 	}
 	for address := range strings.SplitSeq(b.URL, ",") {
 		// With a stray / or # in a password, the rest of it would pass for the host.
-		if address = strings.TrimSpace(address); !strings.Contains(address, "://") {
+		address = strings.TrimSpace(address)
+		if !strings.Contains(address, "://") {
 			address = "nats://" + address
 		}
-		if parsed, err := url.Parse(address); err != nil || parsed.Host == "" || strings.Contains(parsed.Path+parsed.RawQuery+parsed.Fragment, "@") {
+		if parsed, err := url.Parse(address); err != nil || parsed.Host == "" ||
+			strings.Contains(parsed.Path+parsed.RawQuery+parsed.Fragment, "@") {
 			return nil, errors.New("--nats is not a URL such as nats://127.0.0.1:4222; in a password, write special characters as %XX")
 		}
 	}

@@ -40,21 +40,30 @@ func (n Node) Link() (link *relay.Link, closeLink func(), err error) {
 	carry := func(ctx context.Context, f *cnf.Formula, port *share.Port) {
 		// Only nodes with the same formula hear each other, whatever made them differ.
 		subject := fmt.Sprintf("satfolio.share.%s.%.16x", n.Job, fingerprint(ctx, f))
-		c := carrier{conn: conn, subject: subject, port: port, vars: f.NumVars(), sender: rand.Text()[:senderBytes], heard: map[string]bool{}}
+		c := carrier{
+			conn:    conn,
+			subject: subject,
+			port:    port,
+			vars:    f.NumVars(),
+			sender:  rand.Text()[:senderBytes],
+			heard:   map[string]bool{},
+		}
 		c.run(ctx)
 	}
 	return &relay.Link{Node: n.Number, Nodes: n.Nodes, Carry: carry}, conn.Close, nil
 }
 
 func fingerprint(ctx context.Context, f *cnf.Formula) []byte {
-	hash, words := sha256.New(), binary.LittleEndian.AppendUint32(nil, uint32(f.NumVars()))
+	hash := sha256.New()
+	words := binary.LittleEndian.AppendUint32(nil, uint32(f.NumVars()))
 	for clause := range f.Clauses() {
 		words = binary.LittleEndian.AppendUint32(words, uint32(len(clause)))
 		for _, l := range clause {
 			words = binary.LittleEndian.AppendUint32(words, uint32(l))
 		}
 		if len(words) > 1<<16 {
-			if hash.Write(words); ctx.Err() != nil {
+			hash.Write(words)
+			if ctx.Err() != nil {
 				break
 			}
 			words = words[:0]

@@ -64,7 +64,9 @@ type Submission struct {
 
 // SubmitFiles goes on after a file that cannot be submitted, and names it in its error.
 func (c Client) SubmitFiles(ctx context.Context, paths []string, s Submission) error {
-	return c.submitEach(ctx, paths, s.Wait, func(path string) (folder.Receipt, error) { return c.submitFile(ctx, path, s.Options) })
+	return c.submitEach(ctx, paths, s.Wait, func(path string) (folder.Receipt, error) {
+		return c.submitFile(ctx, path, s.Options)
+	})
 }
 
 // RetryJobs submits finished jobs again, as SubmitFiles does files.
@@ -74,7 +76,8 @@ func (c Client) RetryJobs(ctx context.Context, jobs []string, s Submission) erro
 
 // submitEach collects results while it submits, since they may be what keeps a broker full.
 func (c Client) submitEach(ctx context.Context, items []string, wait bool, submit func(string) (folder.Receipt, error)) (failures error) {
-	receipts, printed := make(chan folder.Receipt, len(items)), make(chan error)
+	receipts := make(chan folder.Receipt, len(items))
+	printed := make(chan error)
 	go func() { printed <- c.printResults(ctx, receipts) }()
 	for _, item := range items {
 		receipt, err := submit(item)
@@ -131,7 +134,8 @@ func (c Client) printResult(ctx context.Context, r folder.Receipt) (job.Summary,
 	if proof != "" {
 		proof = "; its proof is " + proof
 	}
-	return s, c.print(nil, "%s: %s in %.2f s (%s)%s", r.Job, s.Status, s.Seconds, cmp.Or(s.Error, string(s.Reason), s.Winner), proof)
+	return s, c.print(nil, "%s: %s in %.2f s (%s)%s", r.Job, s.Status, s.Seconds,
+		cmp.Or(s.Error, string(s.Reason), s.Winner), proof)
 }
 
 // PrintJobs prints each job's state, or its result.

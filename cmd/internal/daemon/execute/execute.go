@@ -81,7 +81,8 @@ func ProofDraft(draft string) string { return draft + ".drat" }
 // Discard removes a draft and its proof.
 func Discard(f *folder.Folder, draft string) {
 	if draft != "" {
-		_, _ = f.Remove(draft), f.Remove(ProofDraft(draft)) // the next daemon removes what is left
+		_ = f.Remove(draft)
+		_ = f.Remove(ProofDraft(draft)) // the next daemon removes what is left
 	}
 }
 
@@ -114,7 +115,8 @@ func (spec Spec) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
 		in.Close()
 	}
 	result.SHA256, result.Sources = in.SHA256, in.Sources
-	result.Job, draft.answered = folder.Submitted(spec.Title()), true
+	result.Job = folder.Submitted(spec.Title())
+	draft.answered = true
 	if err := errors.Join(out.End(result), draft.Close(), proof.Close()); err != nil {
 		Discard(f, spec.Draft)
 		return Outcome{}, err
@@ -137,12 +139,14 @@ func (spec Spec) solve(ctx context.Context, in *Input, request job.Request, watc
 	settings := &request.Settings
 	settings.Timeout = 0 // the pool keeps the time, since it pauses jobs
 	settings.Solve.Progress = watcher.Progress
-	settings.Solve.Threads, settings.Solve.CPUs = spec.Threads, spec.CPUs
+	settings.Solve.Threads = spec.Threads
+	settings.Solve.CPUs = spec.CPUs
 	settings.Solve.NoPin = settings.Solve.NoPin || spec.CPUs == nil
 	if settings.Proof == "" {
 		request.Proof = nil
 	}
-	request.Name, request.Warnings = folder.Submitted(spec.Title()), spec.Warnings
+	request.Name = folder.Submitted(spec.Title())
+	request.Warnings = spec.Warnings
 	request.Read, request.Start = in.Read, in.Start
 	result := job.Run(ctx, request)
 	if result.Status == job.Error && slices.Contains([]string{".yaml", ".yml", ".json"}, path.Ext(request.Name)) {
@@ -159,7 +163,11 @@ func (spec Spec) Open(f *folder.Folder) (in *Input, settings option.Job, err err
 			in.Close()
 		}
 	}()
-	in = &Input{folder: f, stamps: spec.Stamps, Origin: Origin{Job: folder.Submitted(spec.Name), Proof: folder.ProofOf(spec.Name)}}
+	in = &Input{
+		folder: f,
+		stamps: spec.Stamps,
+		Origin: Origin{Job: folder.Submitted(spec.Name), Proof: folder.ProofOf(spec.Name)},
+	}
 	if settings, err = settings.With(spec.Options); err != nil {
 		return in, settings, err
 	}

@@ -54,14 +54,16 @@ func (in *Input) gather(spec Spec) (start []int, err error) {
 		return nil, err
 	}
 	if spec.Origin != nil {
-		in.Origin, in.parts = *spec.Origin, []part{{name: spec.Origin.Job, file: own}}
+		in.Origin = *spec.Origin
+		in.parts = []part{{name: spec.Origin.Job, file: own}}
 		if len(in.Sources) == 1 && in.Sources[0].File != "" {
 			in.parts[0].name = path.Join(folder.Files, in.Sources[0].File)
 		}
 		return nil, nil
 	}
 	name := in.Job
-	if in.SHA256 = job.HashOf(own); !folder.IsJobFile(name) {
+	in.SHA256 = job.HashOf(own)
+	if !folder.IsJobFile(name) {
 		in.parts = []part{{name: name, file: own}}
 		return nil, nil
 	}
@@ -140,28 +142,31 @@ func (in *Input) inherit(resultPath string) (model []int, err error) {
 		if err != nil {
 			return nil, err
 		}
-		in.parts, in.Sources = append(in.parts, p), append(in.Sources, source)
+		in.parts = append(in.parts, p)
+		in.Sources = append(in.Sources, source)
 	}
 	return parent.Model, nil
 }
 
 func (in *Input) find(source job.Source) (p part, err error) {
 	matches := func(file *os.File, err error) bool {
-		if p.file = file; err == nil && job.HashOf(file) == source.SHA256 {
+		p.file = file
+		if err == nil && job.HashOf(file) == source.SHA256 {
 			return true
 		}
 		file.Close()
 		return false
 	}
 	if source.Job == "" {
-		if p.name = path.Join(folder.Files, source.File); matches(in.folder.OpenNamed(source.File)) {
+		p.name = path.Join(folder.Files, source.File)
+		if matches(in.folder.OpenNamed(source.File)) {
 			return p, nil
 		}
 		return p, fmt.Errorf("%s has changed or gone since that job read it", p.name)
 	}
 	p.name = source.Job
 	done := func(name string) bool { return matches(in.folder.OpenInput(path.Join(folder.Done, name))) }
-	if !done(source.Job) && !slices.ContainsFunc(in.folder.Namesakes(folder.Done, source.Job), done) {
+	if !done(source.Job) && !slices.ContainsFunc(in.folder.Versions(folder.Done, source.Job), done) {
 		return p, fmt.Errorf("the input of %s has changed or is no longer in done/", source.Job)
 	}
 	if folder.IsJobFile(source.Job) {
@@ -187,7 +192,8 @@ func (in *Input) Read(ctx context.Context, options cnf.ReadOptions) (whole *cnf.
 	}
 	for _, p := range in.parts {
 		f := p.clauses
-		if options.Name = p.name; f == nil {
+		options.Name = p.name
+		if f == nil {
 			f, err = cnf.Read(ctx, p.file, options)
 			if err := cmp.Or(in.Unchanged(), err); err != nil {
 				return nil, err

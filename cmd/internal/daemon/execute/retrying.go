@@ -23,7 +23,8 @@ type retryingFile struct {
 func (f *retryingFile) Write(data []byte) (written int, err error) {
 	const pause = 250 * time.Millisecond
 	for waited := false; ; waited = true {
-		if err = nil; f.file == nil {
+		err = nil
+		if f.file == nil {
 			f.file, err = f.folder.Create(f.name)
 		}
 		if err == nil {

@@ -61,17 +61,20 @@ func (f *Folder) Await(ctx context.Context, r Receipt) (*os.File, job.Summary, e
 
 // look opens a job's result, or reports whether it may still come.
 func (f *Folder) look(r Receipt) (file *os.File, summary job.Summary, pending bool) {
-	if pending = f.Pending(r.Job); pending && (r.ID == "" || f.IDOf(r.Job) == r.ID) {
+	pending = f.Pending(r.Job)
+	if pending && (r.ID == "" || f.IDOf(r.Job) == r.ID) {
 		return nil, summary, true
 	}
-	if file, summary = f.openOwnResult(r, r.Job); file != nil {
+	file, summary = f.openOwnResult(r, r.Job)
+	if file != nil {
 		return file, summary, false
 	}
-	for _, name := range f.Namesakes(Work, r.Job)[1:] {
+	for _, name := range f.Versions(Work, r.Job)[1:] {
 		pending = pending || f.Pending(name)
 	}
-	for _, name := range f.Namesakes(Out, r.Job)[1:] {
-		if file, summary = f.openOwnResult(r, name); file != nil {
+	for _, name := range f.Versions(Out, r.Job)[1:] {
+		file, summary = f.openOwnResult(r, name)
+		if file != nil {
 			return file, summary, false
 		}
 	}

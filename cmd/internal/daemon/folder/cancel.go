@@ -20,10 +20,10 @@ func (f *Folder) RequestCancel(name string) error {
 	if !f.Pending(name) {
 		return fmt.Errorf("%s: %w", name, ErrNotPending)
 	}
-	if err := f.mkdirShared(Cancel); err != nil {
+	if err := f.mkdirForDaemon(Cancel); err != nil {
 		return err
 	}
-	file, err := f.createShared(path.Join(Cancel, name))
+	file, err := f.createForDaemon(path.Join(Cancel, name))
 	if errors.Is(err, fs.ErrExist) {
 		return nil
 	} else if err != nil {

@@ -72,7 +72,8 @@ func Open(dir string) (*Folder, error) {
 	version, _ := root.ReadFile(formatFile) // without one it is new
 	if found := strings.TrimSpace(string(version)); found != "" && found != format {
 		f.Close()
-		return nil, fmt.Errorf("%s: the folder has format %.20q, and this satfolio reads format %s; upgrade satfolio", dir, found, format)
+		return nil, fmt.Errorf("%s: the folder has format %.20q, and this satfolio reads format %s; upgrade satfolio",
+			dir, found, format)
 	}
 	return f, nil
 }

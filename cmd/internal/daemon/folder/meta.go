@@ -72,7 +72,8 @@ func (f *Folder) readMeta(name string) (meta Meta, err error) {
 	}
 	switch err := json.NewDecoder(file).Decode(&meta); {
 	case err == nil && meta.Format > metaFormat:
-		return Meta{}, fmt.Errorf("%s has format %d, and this satfolio reads format %d; upgrade satfolio", name, meta.Format, metaFormat)
+		return Meta{}, fmt.Errorf("%s has format %d, and this satfolio reads format %d; upgrade satfolio",
+			name, meta.Format, metaFormat)
 	case err != nil || !IsID(meta.ID):
 		return Meta{}, fmt.Errorf("%s is damaged, so the job's options are not known; submit it again", name)
 	}

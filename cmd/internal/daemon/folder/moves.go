@@ -9,18 +9,25 @@ import (
 	"strings"
 )
 
-// traces returns where a job may have files, in the order in which they are renamed.
-func traces(name string) []string {
-	return []string{path.Join(Work, name), path.Join(parents, name), path.Join(Done, name), path.Join(Failed, name), ProofOf(name), ResultOf(name)}
+// pathsOf returns where a job may have files, in the order in which they are renamed.
+func pathsOf(name string) []string {
+	return []string{
+		path.Join(Work, name),
+		path.Join(parents, name),
+		path.Join(Done, name),
+		path.Join(Failed, name),
+		ProofOf(name),
+		ResultOf(name),
+	}
 }
 
-// Displace renames all that an earlier job of this name has, finished or not. It returns that
-// job's new name, or nothing if there is no such job. heirs is called only if there is, for the
+// BackUp renames all that an earlier job of this name has, finished or not. It returns that
+// job's new name, or nothing if there is no such job. dependents is called only if there is, for the
 // unfinished jobs that extend it, which must go on doing so after a restart.
-func (f *Folder) Displace(name string, heirs func() []string) (newName string, err error) {
+func (f *Folder) BackUp(name string, dependents func() []string) (newName string, err error) {
 	var present []int
-	for i, trace := range traces(name) {
-		if f.Has(trace) {
+	for i, file := range pathsOf(name) {
+		if f.Has(file) {
 			present = append(present, i)
 		}
 	}
@@ -30,16 +37,17 @@ func (f *Folder) Displace(name string, heirs func() []string) (newName string, e
 	// An input that is there without its result may be this job's own, moved before a crash.
 	unfinished := present[0] == 0
 	newName = backup(name, firstFree(func(n int) bool {
-		targets := traces(backup(name, n))
+		targets := pathsOf(backup(name, n))
 		for i, target := range targets {
-			if (unfinished || i == 0 || i == len(targets)-1 || slices.Contains(present, i)) && path.Dir(target) != parents && f.Has(target) {
+			if (unfinished || i == 0 || i == len(targets)-1 || slices.Contains(present, i)) &&
+				path.Dir(target) != parents && f.Has(target) {
 				return false
 			}
 		}
 		return true
 	}))
-	for _, heir := range heirs() {
-		if err := f.noteParent(heir, newName); err != nil {
+	for _, dependent := range dependents() {
+		if err := f.noteParent(dependent, newName); err != nil {
 			return "", err
 		}
 	}
@@ -53,7 +61,8 @@ func (f *Folder) Displace(name string, heirs func() []string) (newName string, e
 		return "", err
 	}
 	for _, i := range present {
-		from, to := traces(name)[i], traces(newName)[i]
+		from := pathsOf(name)[i]
+		to := pathsOf(newName)[i]
 		if path.Dir(from) == parents && !unfinished {
 			to = NewDraft() // a crash left it behind
 		}
@@ -107,7 +116,8 @@ func (f *Folder) WriteSynced(name string, content []byte) error {
 // in its file.
 func (f *Folder) ParentOf(name, extends string) string {
 	// The note comes before the renaming, which a crash may have cut short.
-	if note, err := f.ReadFile(path.Join(parents, name)); err == nil && (f.Pending(string(note)) || f.Has(ResultOf(string(note))) || !f.Pending(extends)) {
+	if note, err := f.ReadFile(path.Join(parents, name)); err == nil &&
+		(f.Pending(string(note)) || f.Has(ResultOf(string(note))) || !f.Pending(extends)) {
 		return string(note)
 	}
 	return extends
@@ -129,9 +139,10 @@ func firstFree(free func(int) bool) int {
 	return n
 }
 
-// Accept moves a job from in/ to work/. Displace must come first.
+// Accept moves a job from in/ to work/. BackUp must come first.
 func (f *Folder) Accept(name string) error {
-	from, to := path.Join(In, name), path.Join(Work, name)
+	from := path.Join(In, name)
+	to := path.Join(Work, name)
 	err := f.Rename(from, to)
 	// Another user's folder cannot be moved out. It stays under an ignored name, and a link to it is the job.
 	if info, missing := f.Lstat(from); errors.Is(err, fs.ErrPermission) && missing == nil && info.IsDir() {

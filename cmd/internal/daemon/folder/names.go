@@ -47,8 +47,10 @@ func (f *Folder) Downloading(name string, empty bool) bool {
 
 // CheckName refuses what cannot be the name of a job, past or present.
 func CheckName(name string) error {
-	if len(name) > longestName || !filepath.IsLocal(name) || filepath.Base(name) != name || strings.ContainsRune(name, 0) || hidden(Submitted(name)) {
-		return fmt.Errorf("%.300q is not a job's name, which is a file name with no folder, and not like .x, ~x, x~, x.tmp or x.part", name)
+	if len(name) > longestName || !filepath.IsLocal(name) || filepath.Base(name) != name ||
+		strings.ContainsRune(name, 0) || hidden(Submitted(name)) {
+		return fmt.Errorf("%.300q is not a job's name, which is a file name with no folder, and not like .x, ~x, x~, x.tmp or x.part",
+			name)
 	}
 	return nil
 }
@@ -100,13 +102,15 @@ const (
 // withSuffix appends to a file name, and shortens one that would get too long in its middle.
 func withSuffix(name, suffix string) string {
 	if len(name)+len(suffix) > longestName {
-		name = strings.ToValidUTF8(fmt.Sprintf("%s-%.8x-%s", name[:shortenedHead], sha256.Sum256([]byte(name)), name[len(name)-shortenedTail:]), "")
+		name = strings.ToValidUTF8(fmt.Sprintf("%s-%.8x-%s",
+			name[:shortenedHead], sha256.Sum256([]byte(name)), name[len(name)-shortenedTail:]),
+			"")
 	}
 	return name + suffix
 }
 
-// Namesakes returns a name and the backups of it in one of the folders, the latest first.
-func (f *Folder) Namesakes(dir, name string) []string {
+// Versions returns a name and the backups of it in one of the folders, the latest first.
+func (f *Folder) Versions(dir, name string) []string {
 	names, _ := f.List(dir) // then only the name itself is tried
 	found := []string{name}
 	for _, other := range names {

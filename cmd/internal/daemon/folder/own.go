@@ -55,7 +55,7 @@ func (f *Folder) prepare() error {
 		}
 	}
 	_ = f.RemoveAll(drafts) // what stays only takes up room
-	return errors.Join(f.Mend(), f.Sync("."))
+	return errors.Join(f.CreateMissing(), f.Sync("."))
 }
 
 // foreignFile returns something that stands where only a daemon writes, if anything does.
@@ -80,8 +80,8 @@ func (f *Folder) foreignFile() string {
 	return ""
 }
 
-// Mend creates any folder that is missing.
-func (f *Folder) Mend() (err error) {
+// CreateMissing creates any folder that is missing.
+func (f *Folder) CreateMissing() (err error) {
 	for _, dir := range folders {
 		if info, missing := f.Stat(dir); missing != nil || !info.IsDir() {
 			err = errors.Join(err, f.Mkdir(dir, folderMode))

@@ -49,7 +49,8 @@ func (f *Folder) finished(wanted func(result string) bool) []string {
 				name = strings.TrimSuffix(name, ".json")
 			}
 			if result := ResultOf(name); !known[result] && wanted(result) && f.isResult(result) {
-				names, known[result] = append(names, name), true
+				names = append(names, name)
+				known[result] = true
 			}
 		}
 	}
@@ -69,7 +70,8 @@ func (f *Folder) isResult(name string) bool {
 	statuses := []string{job.Satisfiable, job.Unsatisfiable, job.Unknown, job.Error}
 	err = json.NewDecoder(file).Decode(&result)
 	// A copy that someone keeps under another name is theirs.
-	ownName := ResultOf(result.Job) == ResultOf(Submitted(strings.TrimSuffix(path.Base(name), ".json"))) || len(path.Base(name)) > shortenedHead
+	ownName := ResultOf(result.Job) == ResultOf(Submitted(strings.TrimSuffix(path.Base(name), ".json"))) ||
+		len(path.Base(name)) > shortenedHead
 	return err == nil && result.Format > 0 && slices.Contains(statuses, result.Status) && ownName
 }
 
@@ -98,7 +100,7 @@ func (f *Folder) RemoveAbandoned() {
 	}
 	names, _ = f.List(metas)
 	for _, name := range names {
-		if !slices.ContainsFunc(traces(name), f.Has) {
+		if !slices.ContainsFunc(pathsOf(name), f.Has) {
 			_ = f.Remove(metaOf(name))
 		}
 	}

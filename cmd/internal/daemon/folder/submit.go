@@ -34,7 +34,7 @@ func (f *Folder) Submit(name string, content io.Reader, options map[string]strin
 	if olderDaemon && len(options) > 0 {
 		return Receipt{}, errors.New("the daemon is an older satfolio, which takes options only from job files; restart it")
 	}
-	if err := f.mkdirShared(In); err != nil {
+	if err := f.mkdirForDaemon(In); err != nil {
 		return Receipt{}, err
 	}
 	meta := Meta{Format: metaFormat, ID: NewID(), Options: options}
@@ -57,7 +57,7 @@ func (f *Folder) Submit(name string, content io.Reader, options map[string]strin
 
 // upload also notes in meta what it has written.
 func (f *Folder) upload(meta *Meta, content io.Reader) error {
-	file, err := f.createShared(meta.upload())
+	file, err := f.createForDaemon(meta.upload())
 	if err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func (f *Folder) placeWithMeta(meta Meta, name string) error {
 		return fs.ErrExist
 	}
 	f.removeStaleMeta(name)
-	file, err := f.createShared(incomingMetaOf(name))
+	file, err := f.createForDaemon(incomingMetaOf(name))
 	if err != nil {
 		return err
 	}
@@ -123,19 +123,19 @@ func (f *Folder) place(meta Meta, name string) error {
 	return err
 }
 
-// createShared makes a new file that the daemon can read, whatever the client's umask.
-func (f *Folder) createShared(name string) (*os.File, error) {
+// createForDaemon makes a new file that the daemon can read, whatever the client's umask.
+func (f *Folder) createForDaemon(name string) (*os.File, error) {
 	file, err := f.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fileMode)
 	if err == nil {
-		f.share(name, 0o4)
+		f.grantToDaemon(name, 0o4)
 	}
 	return file, err
 }
 
-func (f *Folder) mkdirShared(name string) error {
+func (f *Folder) mkdirForDaemon(name string) error {
 	err := f.Mkdir(name, folderMode)
 	if err == nil {
-		f.share(name, 0o7)
+		f.grantToDaemon(name, 0o7)
 	} else if errors.Is(err, fs.ErrExist) {
 		return nil
 	}

@@ -53,7 +53,8 @@ func Read(r io.Reader, withClauses bool) (Job, error) {
 	if err != nil {
 		return Job{}, err
 	}
-	j, seen := Job{Options: map[string]string{}}, map[string]bool{}
+	j := Job{Options: map[string]string{}}
+	seen := map[string]bool{}
 	for i := 0; i+1 < len(top.Content); i += 2 {
 		key := strings.ToLower(strings.TrimSpace(top.Content[i].Value))
 		if seen[key] {
@@ -83,7 +84,8 @@ func parse(text []byte) (top *yaml.Node, err error) {
 	case len(text) > maxYAMLSize:
 		return nil, errors.New(`over 2 MiB and not valid JSON; write it as JSON, or put the formula in files/ and name it with "file"`)
 	default:
-		if top, err = textfile.ParseYAML(text); errors.Is(err, textfile.ErrSecondDocument) {
+		top, err = textfile.ParseYAML(text)
+		if errors.Is(err, textfile.ErrSecondDocument) {
 			return nil, fmt.Errorf("%w; a file holds one job", err)
 		} else if err != nil {
 			return nil, fmt.Errorf("not a YAML or JSON job file: %w", err)
@@ -106,7 +108,8 @@ func fromJSON(decoder *json.Decoder) *yaml.Node {
 	case opens:
 		node := &yaml.Node{Kind: kind}
 		for member := fromJSON(decoder); member != nil; member = fromJSON(decoder) {
-			if node.Content = append(node.Content, member); kind == yaml.MappingNode && len(node.Content)%2 == 1 && strings.EqualFold(member.Value, "clauses") {
+			node.Content = append(node.Content, member)
+			if kind == yaml.MappingNode && len(node.Content)%2 == 1 && strings.EqualFold(member.Value, "clauses") {
 				var text json.RawMessage
 				_ = decoder.Decode(&text)
 				node.Content = append(node.Content, &yaml.Node{Tag: unparsed, Value: string(text)})

@@ -37,7 +37,8 @@ func (j Job) With(submitted map[string]string) (_ Job, warnings []string, err er
 		case key != "priority" && slices.Contains(ownKeys, key):
 			return j, nil, fmt.Errorf("the key %q can only stand in a job file", key)
 		case overridden && text != "" && !sameValue(key, text, submitted[key]):
-			warnings = append(warnings, fmt.Sprintf("%s is set both in the job file and with its submission; the file's counts", key))
+			warnings = append(warnings, fmt.Sprintf("%s is set both in the job file and with its submission; the file's counts",
+				key))
 		default:
 			if err := j.setText(key, submitted[key]); err != nil {
 				return j, nil, fmt.Errorf("%.40s: %w", key, err)

@@ -36,7 +36,7 @@ type report struct {
 
 	// The job's last report has one of these.
 	Outcome  *execute.Outcome
-	Trouble  string
+	Failure  string
 	Reusable bool
 }
 
@@ -61,7 +61,9 @@ func startChild() (*child, error) {
 		return nil, err
 	}
 	c := &child{process: &exec.Cmd{Path: path, Args: []string{os.Args[0], ChildCommand}, SysProcAttr: childAttributes()}}
-	c.process.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "SATFOLIO_") })
+	c.process.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool {
+		return strings.HasPrefix(setting, "SATFOLIO_")
+	})
 	c.process.Stderr = &c.stderr
 	stdin, err := c.process.StdinPipe()
 	if err != nil {
@@ -80,13 +82,13 @@ func (c *child) send(m command) { _ = c.commands.Encode(m) }
 func (c *child) kill() { _ = c.process.Process.Kill() }
 
 // listen returns why the process has ended.
-func (c *child) listen(heard func(report)) (cause string) {
+func (c *child) listen(handle func(report)) (cause string) {
 	for reports := gob.NewDecoder(c.reports); ; {
 		var r report
 		if reports.Decode(&r) != nil {
 			break
 		}
-		heard(r)
+		handle(r)
 	}
 	c.kill()
 	return strings.TrimSpace(fmt.Sprint(c.process.Wait(), " ", string(c.stderr.text)))
@@ -128,7 +130,8 @@ type firstLine struct {
 func (f *firstLine) Write(data []byte) (int, error) {
 	const longest = 300
 	for _, b := range data {
-		if f.ended = f.ended || b == '\n' || len(f.text) == longest; !f.ended {
+		f.ended = f.ended || b == '\n' || len(f.text) == longest
+		if !f.ended {
 			f.text = append(f.text, b)
 		}
 	}

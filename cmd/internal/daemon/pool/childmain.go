@@ -47,7 +47,7 @@ func (r *reporter) begin(o execute.Spec) (stop func(error)) {
 	go func() {
 		defer stop(nil)
 		if outcome, err := o.Run(ctx, r); err != nil {
-			r.send(report{Trouble: err.Error()})
+			r.send(report{Failure: err.Error()})
 		} else {
 			r.send(report{Outcome: &outcome, Reusable: residentBytes(os.Getpid()) < reusableBytes})
 		}

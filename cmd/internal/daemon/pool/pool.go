@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	beatInterval = 100 * time.Millisecond
+	tickInterval = 100 * time.Millisecond
 	mostCrashes  = 3
 	stopGrace    = 10 * time.Second // for a job to end when it is told to
 	retryAfter   = time.Second      // when a job could not run through no fault of its own
@@ -41,7 +41,7 @@ type Task struct {
 	// block nor call the pool.
 	Done func(execute.Outcome)
 
-	ticket   *ticket // nil once it has left the pool
+	runnable *runnable // nil once it has left the pool
 	child    *child
 	crashes  int
 	stopping portfolio.Reason // what it has been told, and when
@@ -54,20 +54,20 @@ type Pool struct {
 	folder *folder.Folder
 	log    *slog.Logger
 
-	mu        sync.Mutex
-	schedule  schedule
-	memory    int64
-	pin       bool
-	claim     *affinity.Claim // held while there are children, if the cores could be had
-	spare     []*child
-	beat      *time.Timer
-	beating   bool
-	trouble   error // why nothing starts until retryAt
-	retryAt   time.Time
-	crashes   int
-	conflicts int64
-	closed    bool
-	children  sync.WaitGroup
+	mu           sync.Mutex
+	schedule     schedule
+	memory       int64
+	pin          bool
+	claim        *affinity.Claim // held while there are children, if the cores could be had
+	idleChildren []*child
+	tick         *time.Timer
+	ticking      bool
+	failure      error // why nothing starts until retryAt
+	retryAt      time.Time
+	crashes      int
+	conflicts    int64
+	closed       bool
+	children     sync.WaitGroup
 }
 
 // A Budget is what the machine has for jobs. It is taken once, before they use any of it.
@@ -83,7 +83,8 @@ func NewBudget() Budget {
 
 // Fill returns the settings with the cores and the memory that their defaults stand for.
 func (b Budget) Fill(s option.Run) option.Run {
-	s.Solve.Threads, s.Memory = cmp.Or(s.Solve.Threads, b.cores), cmp.Or(s.Memory, b.memory)
+	s.Solve.Threads = cmp.Or(s.Solve.Threads, b.cores)
+	s.Memory = cmp.Or(s.Memory, b.memory)
 	return s
 }
 
@@ -91,7 +92,7 @@ func (b Budget) Fill(s option.Run) option.Run {
 func New(f *folder.Folder, settings option.Run, log *slog.Logger) *Pool {
 	p := &Pool{folder: f, log: log}
 	p.schedule.processes = p
-	p.beat = time.AfterFunc(time.Hour, func() { p.update(p.watch) })
+	p.tick = time.AfterFunc(time.Hour, func() { p.update(p.watch) })
 	p.Configure(settings)
 	return p
 }
@@ -102,18 +103,19 @@ func (p *Pool) update(change func()) {
 	defer p.mu.Unlock()
 	s := &p.schedule
 	s.advance(time.Now())
-	if change(); p.closed {
+	change()
+	if p.closed {
 		return
 	}
 	if !s.now.Before(p.retryAt) {
 		s.plan()
 	}
-	if busy := len(s.running)+len(s.waiting)+len(p.spare) > 0; busy && !p.beating {
-		p.beating = true
-		p.beat.Reset(beatInterval)
+	if busy := len(s.running)+len(s.waiting)+len(p.idleChildren) > 0; busy && !p.ticking {
+		p.ticking = true
+		p.tick.Reset(tickInterval)
 	} else if !busy {
 		p.releaseCPUs()
-		p.trouble = nil
+		p.failure = nil
 	}
 }
 
@@ -137,8 +139,8 @@ func (p *Pool) Submit(tasks ...*Task) {
 			p.claimCPUs()
 		}
 		for _, t := range tasks {
-			t.ticket = &ticket{task: t, priority: t.Priority, threads: t.Threads, narrow: t.Narrow, timeout: t.Timeout}
-			p.schedule.add(t.ticket)
+			t.runnable = &runnable{task: t, priority: t.Priority, threads: t.Threads, narrow: t.Narrow, timeout: t.Timeout}
+			p.schedule.add(t.runnable)
 		}
 	})
 }
@@ -146,9 +148,9 @@ func (p *Pool) Submit(tasks ...*Task) {
 // Cancel ends a task with the reason "cancelled", unless it ends otherwise first.
 func (p *Pool) Cancel(t *Task) {
 	p.update(func() {
-		if t.ticket != nil && t.ticket.cores != nil && t.child != nil && t.child.stalledBy == "" {
+		if t.runnable != nil && t.runnable.cores != nil && t.child != nil && t.child.stalledBy == "" {
 			p.stop(t, portfolio.Cancelled)
-		} else if t.ticket != nil {
+		} else if t.runnable != nil {
 			p.finish(t, execute.Cancelled())
 		}
 	})
@@ -157,7 +159,8 @@ func (p *Pool) Cancel(t *Task) {
 // Withdraw takes a task back, unless Done has been called or it has started and should go on.
 func (p *Pool) Withdraw(t *Task, evenIfStarted bool) (withdrawn bool) {
 	p.update(func() {
-		if withdrawn = t.ticket != nil && (evenIfStarted || t.ticket.total == 0 && t.child == nil); withdrawn {
+		withdrawn = t.runnable != nil && (evenIfStarted || t.runnable.total == 0 && t.child == nil)
+		if withdrawn {
 			p.drop(t)
 		}
 	})
@@ -168,25 +171,25 @@ func (p *Pool) Withdraw(t *Task, evenIfStarted bool) (withdrawn bool) {
 func (p *Pool) Close() {
 	p.update(func() {
 		p.closed = true
-		p.beat.Stop()
+		p.tick.Stop()
 		for _, t := range slices.Concat(p.schedule.running, p.schedule.paused) {
 			p.drop(t.task)
 		}
-		p.dismissSpare(0)
+		p.stopIdleChildren(0)
 		p.releaseCPUs()
 	})
 	p.children.Wait()
 }
 
 func (p *Pool) drop(t *Task) {
-	p.schedule.remove(t.ticket)
-	p.kill(t.ticket)
-	t.ticket = nil
+	p.schedule.remove(t.runnable)
+	p.kill(t.runnable)
+	t.runnable = nil
 }
 
 func (p *Pool) finish(t *Task, outcome execute.Outcome) {
 	if outcome.Seconds == 0 {
-		outcome.Seconds = t.ticket.total.Round(time.Microsecond).Seconds()
+		outcome.Seconds = t.runnable.total.Round(time.Microsecond).Seconds()
 	}
 	p.drop(t)
 	t.Done(outcome)
@@ -194,7 +197,7 @@ func (p *Pool) finish(t *Task, outcome execute.Outcome) {
 
 func (p *Pool) stop(t *Task, reason portfolio.Reason) {
 	if t.stopping == "" && t.child != nil {
-		t.stopping, t.stopAt = reason, t.ticket.total
+		t.stopping, t.stopAt = reason, t.runnable.total
 		t.child.send(command{Stop: reason})
 	}
 }
@@ -208,7 +211,7 @@ func (t *Task) stopped() execute.Outcome {
 
 // watch keeps the time and the memory budget.
 func (p *Pool) watch() {
-	p.beating = false
+	p.ticking = false
 	for _, t := range slices.Clone(p.schedule.running) {
 		switch task := t.task; {
 		case task.child == nil:
@@ -220,7 +223,7 @@ func (p *Pool) watch() {
 		}
 	}
 	p.keepWithinMemory()
-	p.dismissSpare(idleLifetime)
+	p.stopIdleChildren(idleLifetime)
 }
 
 // keepWithinMemory sends a job back to the queue if together they hold too much. Each child
@@ -232,10 +235,11 @@ func (p *Pool) keepWithinMemory() {
 		return
 	}
 	var total, most int64
-	var largest *ticket
+	var largest *runnable
 	for _, t := range live {
 		size := t.task.child.resident()
-		if total += size; size >= most {
+		total += size
+		if size >= most {
 			largest, most = t, size
 		}
 	}
@@ -254,31 +258,31 @@ func (p *Pool) keepWithinMemory() {
 	s.restart(largest)
 }
 
-// heard takes a child's report.
-func (p *Pool) heard(c *child, r report) {
+// handleReport takes a child's report.
+func (p *Pool) handleReport(c *child, r report) {
 	t := c.task
 	switch {
 	case t == nil:
 	case r.Stalled != "" || r.GoesOn:
-		t.ticket.stalled, c.stalledBy = r.Answered, r.Stalled
+		t.runnable.stalled, c.stalledBy = r.Answered, r.Stalled
 	case r.Outcome != nil:
-		p.trouble = nil
+		p.failure = nil
 		p.release(t, r.Reusable)
 		p.finish(t, *r.Outcome)
-	case r.Trouble == "":
+	case r.Failure == "":
 		p.conflicts += max(0, conflictsOf(r.Progress)-conflictsOf(t.progress))
 		t.progress = r.Progress
 	default:
-		p.holdOff(fmt.Errorf("the result of %q cannot be written: %s", t.Spec.Title(), r.Trouble))
-		p.schedule.restart(t.ticket)
+		p.backOff(fmt.Errorf("the result of %q cannot be written: %s", t.Spec.Title(), r.Failure))
+		p.schedule.restart(t.runnable)
 	}
 }
 
-func (p *Pool) holdOff(err error) { p.trouble, p.retryAt = err, p.schedule.now.Add(retryAfter) }
+func (p *Pool) backOff(err error) { p.failure, p.retryAt = err, p.schedule.now.Add(retryAfter) }
 
-// ended takes the end of a child's process.
-func (p *Pool) ended(c *child, cause string) {
-	p.spare = slices.DeleteFunc(p.spare, func(other *child) bool { return other == c })
+// handleExit takes the end of a child's process.
+func (p *Pool) handleExit(c *child, cause string) {
+	p.idleChildren = slices.DeleteFunc(p.idleChildren, func(other *child) bool { return other == c })
 	t := c.task
 	if t == nil {
 		return
@@ -290,8 +294,9 @@ func (p *Pool) ended(c *child, cause string) {
 	case t.stopping != "":
 		p.finish(t, t.stopped())
 	case t.crashes == mostCrashes:
-		p.finish(t, execute.Failure(fmt.Errorf("the solver's process crashed %d times on this job; the last time: %s", t.crashes, cause)))
+		p.finish(t, execute.Failure(fmt.Errorf("the solver's process crashed %d times on this job; the last time: %s",
+			t.crashes, cause)))
 	default:
-		p.schedule.restart(t.ticket)
+		p.schedule.restart(t.runnable)
 	}
 }

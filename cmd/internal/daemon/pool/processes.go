@@ -25,7 +25,7 @@ func (p *Pool) releaseCPUs() {
 	p.claim = nil
 }
 
-func (p *Pool) cpus(t *ticket) (cpus []int) {
+func (p *Pool) cpus(t *runnable) (cpus []int) {
 	for _, core := range t.cores {
 		if p.claim != nil {
 			cpus = append(cpus, p.claim.CPUs[core])
@@ -34,77 +34,86 @@ func (p *Pool) cpus(t *ticket) (cpus []int) {
 	return cpus
 }
 
-func (p *Pool) start(t *ticket) {
+func (p *Pool) start(t *runnable) {
 	o := t.task.Spec
 	o.Draft, o.Threads, o.CPUs = folder.NewDraft(), t.width, p.cpus(t)
-	c, err := p.hire(o.CPUs)
+	c, err := p.acquireChild(o.CPUs)
 	if err != nil {
-		p.holdOff(fmt.Errorf("no process can be started: %w", err))
+		p.backOff(fmt.Errorf("no process can be started: %w", err))
 		return
 	}
-	if c.confine(o.CPUs); len(o.CPUs) != o.Threads {
+	c.confine(o.CPUs)
+	if len(o.CPUs) != o.Threads {
 		o.CPUs = nil
 	}
-	c.task, c.draft, t.task.child = t.task, o.Draft, c
-	if c.send(command{Spec: &o}); t.task.stopping != "" {
+	c.task = t.task
+	c.draft = o.Draft
+	t.task.child = c
+	c.send(command{Spec: &o})
+	if t.task.stopping != "" {
 		c.send(command{Stop: t.task.stopping})
 	}
 }
 
-// hire prefers a child that is on those CPUs already.
-func (p *Pool) hire(cpus []int) (*child, error) {
-	if len(p.spare) > 0 {
-		i := max(0, slices.IndexFunc(p.spare, func(c *child) bool { return slices.Equal(c.cpus, cpus) }))
-		c := p.spare[i]
-		p.spare = slices.Delete(p.spare, i, i+1)
+// acquireChild prefers a child that is on those CPUs already.
+func (p *Pool) acquireChild(cpus []int) (*child, error) {
+	if len(p.idleChildren) > 0 {
+		i := max(0, slices.IndexFunc(p.idleChildren, func(c *child) bool { return slices.Equal(c.cpus, cpus) }))
+		c := p.idleChildren[i]
+		p.idleChildren = slices.Delete(p.idleChildren, i, i+1)
 		return c, nil
 	}
 	c, err := startChild()
 	if err == nil {
 		p.children.Go(func() {
-			cause := c.listen(func(r report) { p.update(func() { p.heard(c, r) }) })
-			p.update(func() { p.ended(c, cause) })
+			cause := c.listen(func(r report) { p.update(func() { p.handleReport(c, r) }) })
+			p.update(func() { p.handleExit(c, cause) })
 			execute.Discard(p.folder, c.draft)
 		})
 	}
 	return c, err
 }
 
-func (p *Pool) pause(t *ticket) {
+func (p *Pool) pause(t *runnable) {
 	if c := t.task.child; c != nil {
 		c.setPaused(true)
 	}
 }
 
-func (p *Pool) resume(t *ticket) {
+func (p *Pool) resume(t *runnable) {
 	if c := t.task.child; c != nil {
 		c.confine(p.cpus(t))
 		c.setPaused(false)
 	}
 }
 
-func (p *Pool) kill(t *ticket) {
+func (p *Pool) kill(t *runnable) {
 	if c := t.task.child; c != nil {
 		c.kill()
 		c.task = nil
 	}
-	t.task.child, t.task.progress, t.stalled = nil, nil, false
+	t.task.child = nil
+	t.task.progress = nil
+	t.stalled = false
 }
 
 // release parts a task from the child that has finished it.
 func (p *Pool) release(t *Task, reusable bool) {
 	c := t.child
-	c.task, c.draft, c.idleSince, t.child = nil, "", p.schedule.now, nil
+	c.task = nil
+	c.draft = ""
+	c.idleSince = p.schedule.now
+	t.child = nil
 	// One that was moved in the middle of a job may have put threads back where they were.
-	if reusable && !c.everPaused && len(p.spare) < len(p.schedule.cores) {
-		p.spare = append(p.spare, c)
+	if reusable && !c.everPaused && len(p.idleChildren) < len(p.schedule.cores) {
+		p.idleChildren = append(p.idleChildren, c)
 	} else {
 		c.kill()
 	}
 }
 
-func (p *Pool) dismissSpare(idleFor time.Duration) {
-	p.spare = slices.DeleteFunc(p.spare, func(c *child) bool {
+func (p *Pool) stopIdleChildren(idleFor time.Duration) {
+	p.idleChildren = slices.DeleteFunc(p.idleChildren, func(c *child) bool {
 		due := p.schedule.now.Sub(c.idleSince) >= idleFor
 		if due {
 			c.kill()

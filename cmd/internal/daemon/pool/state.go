@@ -54,8 +54,13 @@ const MostListed = 200
 // List counts a job, and lists it if it runs or there is room.
 func (s *State) List(j Job, runs bool) {
 	if runs {
-		s.Jobs, s.Running = slices.Insert(s.Jobs, s.Running, j), s.Running+1
-	} else if j.State, s.Queued = Queued, s.Queued+1; s.Queued <= MostListed {
+		s.Jobs = slices.Insert(s.Jobs, s.Running, j)
+		s.Running++
+		return
+	}
+	s.Queued++
+	if s.Queued <= MostListed {
+		j.State = Queued
 		s.Jobs = append(s.Jobs, j)
 	}
 }
@@ -66,18 +71,21 @@ func (p *Pool) State() State {
 	defer p.mu.Unlock()
 	s := &p.schedule
 	state := State{Queued: len(s.waiting), Running: len(s.running), Jobs: []Job{}, Crashes: p.crashes, Conflicts: p.conflicts}
-	if p.trouble != nil {
-		state.Problems = append(state.Problems, p.trouble.Error())
+	if p.failure != nil {
+		state.Problems = append(state.Problems, p.failure.Error())
 	}
 	listed := slices.Clone(s.running)
 	for e := s.byAge.Front(); e != nil && len(listed) < len(s.running)+MostListed; e = e.Next() {
-		listed = append(listed, e.Value.(*ticket))
+		listed = append(listed, e.Value.(*runnable))
 	}
 	for _, t := range listed {
 		state.Jobs = append(state.Jobs, t.describe())
 	}
-	if i := slices.IndexFunc(listed, func(t *ticket) bool { return t.task.child != nil && t.task.child.stalledBy != "" }); i >= 0 {
-		state.Problems = append(state.Problems, fmt.Sprintf("the disk is full, and jobs wait for room (%s)", listed[i].task.child.stalledBy))
+	if i := slices.IndexFunc(listed, func(t *runnable) bool {
+		return t.task.child != nil && t.task.child.stalledBy != ""
+	}); i >= 0 {
+		state.Problems = append(state.Problems, fmt.Sprintf("the disk is full, and jobs wait for room (%s)",
+			listed[i].task.child.stalledBy))
 	}
 	for i, t := range s.cores {
 		var core Core
@@ -92,22 +100,32 @@ func (p *Pool) State() State {
 	return state
 }
 
-func (t *ticket) describe() Job {
-	j := Job{Name: t.task.Spec.Title(), ID: t.task.Spec.ID, State: Queued, Priority: t.priority, Seconds: float64(t.total.Milliseconds()) / 1000, Threads: t.width}
+func (t *runnable) describe() Job {
+	j := Job{
+		Name:     t.task.Spec.Title(),
+		ID:       t.task.Spec.ID,
+		State:    Queued,
+		Priority: t.priority,
+		Seconds:  float64(t.total.Milliseconds()) / 1000,
+		Threads:  t.width,
+	}
 	if c := t.task.child; c != nil {
-		if j.PID, j.State = c.process.Process.Pid, Running; t.cores == nil {
+		j.PID, j.State = c.process.Process.Pid, Running
+		if t.cores == nil {
 			j.State = Paused
 		}
 	}
 	return j
 }
 
-func (t *ticket) describeCore(worker int) Core {
+func (t *runnable) describeCore(worker int) Core {
 	core := Core{Job: t.task.Spec.Title()}
 	var names []string
 	for _, e := range t.task.progress {
 		if e.Worker == worker {
-			names, core.Conflicts, core.Flips = append(names, e.Name), core.Conflicts+e.Conflicts, core.Flips+e.Flips
+			names = append(names, e.Name)
+			core.Conflicts += e.Conflicts
+			core.Flips += e.Flips
 		}
 	}
 	core.Engines = strings.Join(names, ", ")

@@ -27,7 +27,8 @@ type Manager struct {
 func New(ctx context.Context, settings option.Settings) *Manager {
 	m := &Manager{ctx: ctx, watchdog: os.Getenv("WATCHDOG_USEC") != ""}
 	options := &slog.HandlerOptions{Level: &m.level}
-	if m.Log = slog.New(slog.NewTextHandler(os.Stderr, options)); settings.LogFormat == "json" {
+	m.Log = slog.New(slog.NewTextHandler(os.Stderr, options))
+	if settings.LogFormat == "json" {
 		m.Log = slog.New(slog.NewJSONHandler(os.Stderr, options))
 	}
 	m.setLevel(settings)
@@ -62,7 +63,8 @@ func (m *Manager) Alive() {
 
 // Reloads calls load on each SIGHUP, and passes on the settings if they are good.
 func (m *Manager) Reloads(load func() (option.Settings, error)) <-chan option.Settings {
-	hangups, reloads := make(chan os.Signal, 1), make(chan option.Settings)
+	hangups := make(chan os.Signal, 1)
+	reloads := make(chan option.Settings)
 	signal.Notify(hangups, syscall.SIGHUP)
 	go func() {
 		for range hangups {

@@ -96,13 +96,13 @@ func (s *server) retry(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *server) enqueue(w http.ResponseWriter, submit func() (folder.Receipt, error)) {
-	if !s.takePlace(cmp.Or(s.Limits().MaxQueue, defaultMaxQueue)) {
+	if !s.reserveSlot(cmp.Or(s.Limits().MaxQueue, defaultMaxQueue)) {
 		w.Header().Set("Retry-After", "5")
 		refuse(w, http.StatusTooManyRequests, "the queue is full (the option max-queue); try again later")
 		return
 	}
 	receipt, err := submit()
-	s.leavePlace()
+	s.releaseSlot()
 	if err != nil {
 		refuseSubmission(w, err)
 		return
@@ -115,7 +115,8 @@ func refuseSubmission(w http.ResponseWriter, err error) {
 	var tooLarge *http.MaxBytesError
 	switch {
 	case errors.As(err, &tooLarge):
-		refuse(w, http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is over the limit of %d bytes (the option max-body); compress it, or put it in the folder", tooLarge.Limit))
+		refuse(w, http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is over the limit of %d bytes (the option max-body); compress it, or put it in the folder",
+			tooLarge.Limit))
 	case folder.IsFull(err):
 		refuse(w, http.StatusInsufficientStorage, "the disk is full")
 	case errors.Is(err, folder.ErrNoInput):
@@ -127,20 +128,20 @@ func refuseSubmission(w http.ResponseWriter, err error) {
 	}
 }
 
-// takePlace counts in the folders, since the daemon's own counts lag behind a burst.
-func (s *server) takePlace(places int) bool {
+// reserveSlot counts in the folders, since the daemon's own counts lag behind a burst.
+func (s *server) reserveSlot(slots int) bool {
 	s.submitting.Lock()
 	defer s.submitting.Unlock()
 	incoming, _ := s.folder.Incoming() // if they cannot be read, Submit says why
 	accepted, _ := s.folder.Accepted()
-	if s.uploads+len(incoming)+len(accepted) >= places {
+	if s.uploads+len(incoming)+len(accepted) >= slots {
 		return false
 	}
 	s.uploads++
 	return true
 }
 
-func (s *server) leavePlace() {
+func (s *server) releaseSlot() {
 	s.submitting.Lock()
 	defer s.submitting.Unlock()
 	s.uploads--

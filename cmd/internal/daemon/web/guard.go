@@ -12,7 +12,8 @@ import (
 func guard(next http.Handler, loopback bool, currentToken func() string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		header := w.Header()
-		header.Set("Content-Security-Policy", "default-src 'none'; style-src 'self'; form-action 'self'; frame-ancestors 'none'")
+		header.Set("Content-Security-Policy",
+			"default-src 'none'; style-src 'self'; form-action 'self'; frame-ancestors 'none'")
 		header.Set("X-Content-Type-Options", "nosniff")
 		header.Set("Cross-Origin-Resource-Policy", "same-origin")
 		header.Set("Cache-Control", "no-store")
@@ -20,7 +21,8 @@ func guard(next http.Handler, loopback bool, currentToken func() string) http.Ha
 		case token == "" && loopback && !isLoopback((&url.URL{Host: r.Host}).Hostname()):
 			// A foreign page can make its own name resolve to loopback, but not change the name. Nor
 			// has it a token for that name.
-			refuse(w, http.StatusForbidden, "the Host header must be localhost or a loopback address; behind a proxy, set the option token")
+			refuse(w, http.StatusForbidden,
+				"the Host header must be localhost or a loopback address; behind a proxy, set the option token")
 		case !sameOrigin(r):
 			refuse(w, http.StatusForbidden, "requests from other sites' pages are refused")
 		case token == "" && !loopback, token != "" && !presents(r, token):
@@ -56,6 +58,7 @@ func presents(r *http.Request, token string) bool {
 	if scheme, rest, _ := strings.Cut(r.Header.Get("Authorization"), " "); !basic && strings.EqualFold(scheme, "Bearer") {
 		given = rest
 	}
-	a, b := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(token))
+	a := sha256.Sum256([]byte(given))
+	b := sha256.Sum256([]byte(token))
 	return subtle.ConstantTimeCompare(a[:], b[:]) == 1
 }

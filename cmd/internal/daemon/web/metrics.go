@@ -29,7 +29,11 @@ func collect(s daemon.Status, out chan<- prometheus.Metric) {
 			out <- prometheus.MustNewConstMetric(description, kind, float64(value), key)
 		}
 	}
-	labelled(prometheus.GaugeValue, "jobs", "Unfinished jobs.", "state", map[string]int{daemon.Incoming: s.Incoming, pool.Queued: s.Queued, pool.Running: s.Running})
+	labelled(prometheus.GaugeValue, "jobs", "Unfinished jobs.", "state", map[string]int{
+		daemon.Incoming: s.Incoming,
+		pool.Queued:     s.Queued,
+		pool.Running:    s.Running,
+	})
 	labelled(prometheus.CounterValue, "jobs_finished_total", "Results published.", "status", s.Finished)
 	single(prometheus.CounterValue, "job_seconds_total", "Wall-clock time of the finished jobs.", s.Seconds)
 	single(prometheus.CounterValue, "crashes_total", "Processes that died in a job.", float64(s.Crashes))

@@ -44,7 +44,8 @@ func Check(s option.Serve) error {
 		return fmt.Errorf("--listen %q is not an address such as 127.0.0.1:8080", s.Listen)
 	}
 	if !isLoopback(host) && s.Token == "" {
-		return fmt.Errorf("--listen %s can be reached from other machines, so it needs a token; set SATFOLIO_TOKEN, or listen on 127.0.0.1", s.Listen)
+		return fmt.Errorf("--listen %s can be reached from other machines, so it needs a token; set SATFOLIO_TOKEN, or listen on 127.0.0.1",
+			s.Listen)
 	}
 	return nil
 }

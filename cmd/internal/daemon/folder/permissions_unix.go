@@ -9,9 +9,9 @@ import (
 	"syscall"
 )
 
-// share gives a permission (as in 0o4) on something new to whoever can write to its folder, since
+// grantToDaemon gives a permission (as in 0o4) on something new to whoever can write to its folder, since
 // the daemon is among those. What cannot be changed stays as the umask has made it.
-func (f *Folder) share(name string, permission fs.FileMode) {
+func (f *Folder) grantToDaemon(name string, permission fs.FileMode) {
 	parent, err := f.Stat(path.Dir(name))
 	if err != nil {
 		return
@@ -20,7 +20,8 @@ func (f *Folder) share(name string, permission fs.FileMode) {
 	if err != nil {
 		return
 	}
-	owner, mode := parent.Sys().(*syscall.Stat_t), own.Mode()
+	owner := parent.Sys().(*syscall.Stat_t)
+	mode := own.Mode()
 	if os.Geteuid() == 0 && owner.Uid != 0 {
 		_ = f.Lchown(name, int(owner.Uid), -1)
 	}
