@@ -55,7 +55,7 @@ func withArguments(usage, summary string) string {
 // newDisguiseCommand makes a formula from the files that the usage line names.
 func newDisguiseCommand(usage, summary string, disguise func([]*cnf.Formula) (*cnf.Formula, error)) *cobra.Command {
 	files := len(strings.Fields(usage)) - 1
-	return &cobra.Command{Use: usage, Short: withArguments(usage, summary), Args: arguments(files, files), RunE: func(command *cobra.Command, paths []string) error {
+	run := func(command *cobra.Command, paths []string) error {
 		var formulas []*cnf.Formula
 		for _, path := range paths {
 			f, err := readFormula(command.Context(), path, cnf.ReadOptions{})
@@ -69,7 +69,8 @@ func newDisguiseCommand(usage, summary string, disguise func([]*cnf.Formula) (*c
 			return err
 		}
 		return cnf.Write(os.Stdout, disguised)
-	}}
+	}
+	return &cobra.Command{Use: usage, Short: withArguments(usage, summary), Args: arguments(files, files), RunE: run}
 }
 
 func printFormula(f benchmarks.Family, args []string, seed uint64) error {

@@ -31,7 +31,8 @@ back. It keeps their files in the user's cache folder (XDG_CACHE_HOME).`,
 		Args:    arguments(0, 0),
 		RunE:    func(command *cobra.Command, _ []string) error { return work(command) },
 	}
-	scope := option.Solving | option.Reading | option.Printing | option.Working | option.Guarding | option.Logging | option.Joining | option.Clustering
+	scope := option.Solving | option.Reading | option.Printing |
+		option.Working | option.Guarding | option.Logging | option.Joining | option.Clustering
 	addOptions(command, scope, "json", "exit-zero", "attempts")
 	cli.Ignore(command.Flags(), "lenient", "a job's submitter decides it")
 	command.Flags().Func("listen", "the same as --worker-listen `ADDRESS`", func(address string) error {

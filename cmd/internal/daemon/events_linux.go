@@ -45,7 +45,8 @@ func (e *events) renew() {
 	if e.file == nil {
 		return
 	}
-	const kinds = unix.IN_CREATE | unix.IN_MODIFY | unix.IN_CLOSE_WRITE | unix.IN_MOVED_TO | unix.IN_MOVED_FROM | unix.IN_DELETE | unix.IN_DONT_FOLLOW
+	const kinds = unix.IN_CREATE | unix.IN_MODIFY | unix.IN_CLOSE_WRITE |
+		unix.IN_MOVED_TO | unix.IN_MOVED_FROM | unix.IN_DELETE | unix.IN_DONT_FOLLOW
 	raw, _ := e.file.SyscallConn()
 	_ = raw.Control(func(fd uintptr) { // where a watch fails, the rescans remain
 		_, _ = unix.InotifyAddWatch(int(fd), filepath.Join(e.dir, folder.Cancel), unix.IN_CREATE|unix.IN_DONT_FOLLOW)

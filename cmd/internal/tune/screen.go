@@ -21,7 +21,7 @@ type candidate struct {
 const (
 	chancesEach    = 3
 	mostScreened   = 24
-	limitRise     = 4
+	limitRise      = 4
 	shortestLimit  = 10 * time.Millisecond
 	fewestArms     = 3
 	unprovenOneIn  = 3 // of the limit

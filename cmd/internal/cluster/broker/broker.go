@@ -16,8 +16,15 @@ import (
 // Connect returns a connection that outlasts any outage. Nothing is buffered during one, so an
 // operation either reaches the broker or fails. No error names the URL, which may hold a password.
 func Connect(b option.Broker, more ...nats.Option) (*nats.Conn, error) {
-	options := []nats.Option{nats.Name("satfolio"), nats.MaxReconnects(-1), nats.ReconnectWait(500 * time.Millisecond), nats.ReconnectBufSize(-1),
-		nats.PingInterval(10 * time.Second), nats.IgnoreAuthErrorAbort(), nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})}
+	options := []nats.Option{
+		nats.Name("satfolio"),
+		nats.MaxReconnects(-1),
+		nats.ReconnectWait(500 * time.Millisecond),
+		nats.ReconnectBufSize(-1),
+		nats.PingInterval(10 * time.Second),
+		nats.IgnoreAuthErrorAbort(),
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
+	}
 	if b.Credentials != "" {
 		options = append(options, nats.UserCredentials(b.Credentials))
 	}

@@ -33,9 +33,14 @@ type runnable struct {
 	alone    bool          // it needs all the memory, so it gets all the cores
 	stalled  bool          // its clocks stand still
 
-	slices                            int
-	inSlice, sinceResumed, ran, total time.Duration // running: in this slice, since it last waited, in this process, against its timeout
-	lost                              time.Duration // in processes that it had to give up
+	slices int // that it has used up
+
+	// How long it has run.
+	inSlice      time.Duration
+	sinceResumed time.Duration
+	ran          time.Duration // in this process
+	total        time.Duration // against its timeout
+	lost         time.Duration // in processes that it had to give up
 
 	width int   // the threads of its process, or 0 if it has none
 	cores []int // nil unless it runs
