@@ -44,7 +44,7 @@ func newSubmitCommand() *cobra.Command {
 		Short: "Give formulas or job files to a daemon or a cluster",
 		Long: `Copy each file into the queue and print its job's name. That is the file's name, with a
 number added if an unfinished job has it. With --wait, print the results instead.
-The solving options go with each job, unless a job file sets them itself.
+The solving options go with each job. A job file may set others, but cannot raise their limits.
 The exit code is 1 if a file cannot be submitted or a result is ERROR, and otherwise 0.`,
 		Example: "  satfolio submit jobs plan.cnf --wait --json\n  satfolio submit jobs miter.cnf --proof --priority 5 --timeout 1h",
 	}))
@@ -178,7 +178,7 @@ func (q *queueCommand) openCluster(command *cobra.Command, settings option.Setti
 		return nil, err
 	}
 	c, err := dial(command.Context(), settings)
-	return &cluster.Queue{Cluster: c, Limits: settings.Run, SaveProofs: q.saveProofs}, err
+	return &cluster.Queue{Cluster: c, SaveProofs: q.saveProofs}, err
 }
 
 func (q *queueCommand) openFolder(command *cobra.Command, settings option.Settings, args []string) (client.Queue, error) {

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
@@ -220,4 +221,37 @@ func TestAProofIsSavedOnlyOnRequestAndNamedByItsResult(t *testing.T) {
 		t.Error("status has written a proof")
 	}
 	s.run(0, "check", s.path("p.cnf"), "--proof", s.path(here("status", "p.cnf", "--save-proof").Proof))
+}
+
+func TestAWithdrawnSubmissionLeavesItsOptionsToNoOtherFile(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.put("a.cnf", satisfiable)
+	s.run(0, "submit", s.dir, s.path("a.cnf"), "--assume", "-1")
+	testkit.Must(t, os.Remove(s.path("in/a.cnf")))
+	s.put("in/a.cnf", satisfiable)
+	testkit.Must(t, os.Chtimes(s.path("in/a.cnf"), time.Time{}, time.Now().Add(time.Second)))
+	s.serve().awaitLog("none of its options")
+	s.wantResult("a.cnf", job.Satisfiable)
+}
+
+func TestOfTwoUnfinishedJobsWithOneNameEitherOrBothCanBeCancelled(t *testing.T) {
+	t.Parallel()
+	for _, which := range []string{"earlier", "later", "both"} {
+		s := newSite(t)
+		s.put("in/a.cnf", endless())
+		v := s.serve()
+		id := s.awaitState("a.cnf", pool.Running).ID
+		v.terminate()
+		s.put("in/a.cnf", endless())
+		time.Sleep(20 * time.Millisecond) // a tick of the file system's clock
+		s.run(0, "cancel", s.dir, map[string]string{"earlier": id, "later": "a.cnf", "both": "--all"}[which])
+		s.serve("--timeout", "1")
+		for name, age := range map[string]string{"a.cnf.~1~": "earlier", "a.cnf": "later"} {
+			s.await("done/a.cnf.~1~")
+			if r := s.wantResult(name, job.Unknown); (r.Reason == "cancelled") != (which == age || which == "both") {
+				t.Errorf("with %s cancelled, the %s one ends with %s", which, age, r.Reason)
+			}
+		}
+	}
 }

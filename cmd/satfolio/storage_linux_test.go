@@ -122,6 +122,8 @@ func TestRestrictedBrokersWorkOrTheCauseIsNamedOnce(t *testing.T) {
 	w := s.worker("worker:p@"+b.address, "--listen", "127.0.0.1:0")
 	w.awaitLog("denies.*CONSUMER.MSG.NEXT")
 	api{s, w.awaitLog(`url=(http://\S+)`)}.want(503, "GET", "/healthz", "")
+	s.worker("u:p@"+b.address, "--memory", "500MB")
+	s.wantText(s.run(0, "submit", "--nats", "u:p@"+b.address, "--wait", "--memory", "600MB", s.path("a.cnf")), "SAT")
 	s.wantText(s.run(1, "submit", "--nats", "client:p@"+b.address, s.path("a.cnf")), "denies", "$O.satfolio-files")
 	if count := strings.Count(w.log(), "denies"); count != 1 {
 		t.Errorf("the worker has said so %d times", count)
@@ -129,4 +131,34 @@ func TestRestrictedBrokersWorkOrTheCauseIsNamedOnce(t *testing.T) {
 	b.kill()
 	b.restart()
 	s.wantText(s.run(0, "submit", "--nats", "u:p@"+b.address, s.path("a.cnf")), "a.cnf")
+}
+
+func TestResultsDoNotFillTheBucketOfJobs(t *testing.T) {
+	t.Parallel()
+	const jobs = 150
+	s := newSite(t)
+	broker := s.newBroker(`accounts { A { jetstream { max_bytes_required: true, max_file: 4MB }, users: [{user: u, password: p}] } }, no_auth_user: u`).url()
+	submit := []string{"submit", "--nats", broker, "--wait"}
+	for i := range jobs {
+		s.put(fmt.Sprint(i), "p cnf 1200 1\n1 0\n") // its result just fits in a record
+		submit = append(submit, s.path(fmt.Sprint(i)))
+	}
+	s.worker(broker)
+	if said := s.run(0, submit...); strings.Count(said, ": SAT") != jobs {
+		t.Error(said)
+	}
+}
+
+func TestSubmissionsLeaveNoStorageInUse(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	broker := s.newBrokerHolding("16MB", "").url()
+	s.worker(broker)
+	s.put("a.cnf", satisfiable)
+	for range 6 {
+		s.run(0, "submit", "--nats", broker, "--wait", s.path("a.cnf"))
+	}
+	if account, err := s.jetStream(broker).AccountInfo(t.Context()); err != nil || account.Store > 100_000 {
+		t.Errorf("%+v, %v", account, err)
+	}
 }

@@ -170,8 +170,7 @@ func (c *Cluster) downloadTo(ctx context.Context, b *blob, f *folder.Folder, nam
 	return cmp.Or(c.download(ctx, b, file), file.Close())
 }
 
-// discard leaves to the sweep what it cannot delete before ctx ends. It only purges, which works
-// on a full broker too.
+// discard leaves to the sweep what it cannot delete before ctx ends.
 func (c *Cluster) discard(ctx context.Context, blobs ...*blob) {
 	ctx, cancel := cleanupContext(ctx)
 	defer cancel()
@@ -192,10 +191,6 @@ func (c *Cluster) discard(ctx context.Context, blobs ...*blob) {
 			})
 		}
 	}
-}
-
-func purgeFileSubject(ctx context.Context, s *stores, subject string) error {
-	return s.filesStream.Purge(ctx, jetstream.WithPurgeSubject(subject))
 }
 
 func purgeChunks(ctx context.Context, s *stores, object string) error {

@@ -142,6 +142,7 @@ func (c *Cluster) retry(ctx context.Context, operation func(context.Context, *st
 			return err
 		case violation.MatchString(err.Error()): // it is logged already
 		case isFull(err):
+			c.reclaim(ctx)
 			// An upload that meets the limit fills the broker for a moment.
 			if time.Since(began) > shortTimeout {
 				c.health.noteProblem(problemFull, errFull)

@@ -40,12 +40,23 @@ func (q *Queue) Await(ctx context.Context, receipt folder.Receipt, whole io.Writ
 		_, err = whole.Write(result)
 	}
 	if _, own := q.submitted.Load(r.ID); own && err == nil {
-		_ = q.attempt(ctx, shortTimeout, func(ctx context.Context, s *stores) error { // or it stays for its retention
-			_, err := update(ctx, s, r.ID, func(r *record) bool { r.Collected = true; return true })
-			return err
-		})
+		q.markCollected(ctx, r)
 	}
 	return r.End.Summary, proof, err
+}
+
+// markCollected lets a job go when room is short. If this fails, it stays for its retention.
+func (q *Queue) markCollected(ctx context.Context, r *record) {
+	err := q.attempt(ctx, shortTimeout, func(ctx context.Context, s *stores) error {
+		_, err := update(ctx, s, r.ID, func(r *record) bool {
+			r.Collected = true
+			return true
+		})
+		return err
+	})
+	if isFull(err) {
+		_ = q.removeWithAlias(ctx, r)
+	}
 }
 
 // proofKey is how a result names its proof. Inside a JSON string its quotes would be escaped.

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
 	"time"
 
@@ -25,7 +26,7 @@ func (c *Cluster) reclaim(ctx context.Context) (found bool) {
 		switch {
 		case r.End == nil || r.Machine != "":
 		case r.Collected || r.expired():
-			found = c.remove(ctx, r) == nil || found
+			found = c.removeWithAlias(ctx, r) == nil || found
 		case r.End.Status == job.Error || r.End.Status == job.Unknown:
 			unanswered = append(unanswered, r)
 		default:
@@ -87,4 +88,18 @@ func (c *Cluster) dropInput(ctx context.Context, r *record) (dropped bool) {
 	}
 	c.discard(ctx, r.Formula, r.Start)
 	return true
+}
+
+func (c *Cluster) removeWithAlias(ctx context.Context, r *record) error {
+	if err := c.remove(ctx, r); err != nil {
+		return err
+	}
+	return c.attempt(ctx, shortTimeout, func(ctx context.Context, s *stores) error {
+		var a alias
+		key := nameKey(hashed(r.Job))
+		if entry, err := s.jobs.Get(ctx, key); err != nil || json.Unmarshal(entry.Value(), &a) != nil || a.ID != r.ID {
+			return nil
+		}
+		return purgeKey(ctx, s, key)
+	})
 }

@@ -196,7 +196,7 @@ func (w *Worker) fetch(ctx context.Context, queue string) (message jetstream.Msg
 	}
 	// Any other failure is an outage, which shows where the worker reports its heartbeat.
 	if refusal := new(jetstream.APIError); errors.As(err, &refusal) && refusal.Code < 500 && refusal.Code != 404 {
-		w.health.noteProblem("fetch", fmt.Errorf("the broker gives this worker no jobs: %w", err))
+		w.health.noteProblem(problemFetch, fmt.Errorf("the broker gives this worker no jobs: %w", err))
 	}
 	return message, lease
 }

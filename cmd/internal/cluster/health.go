@@ -13,6 +13,12 @@ import (
 // problemLifetime is how long a problem stands after it was last met.
 const problemLifetime = 15 * time.Second
 
+// The kinds of problem, beside denials.
+const (
+	problemFull  = "full"
+	problemFetch = "fetch"
+)
+
 // health keeps track of what is wrong with the broker, and logs each cause once.
 type health struct {
 	log *slog.Logger
@@ -87,6 +93,18 @@ func (h *health) deniedSince(t time.Time) error {
 		return nil
 	}
 	return h.denial.err
+}
+
+// bar says why a worker gets no jobs, if the broker refuses them.
+func (h *health) bar() error {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for _, p := range []problem{h.denial, h.problems[problemFetch]} {
+		if time.Since(p.at) < problemLifetime {
+			return p.err
+		}
+	}
+	return nil
 }
 
 func (h *health) currentOutage() error {

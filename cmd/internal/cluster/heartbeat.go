@@ -21,6 +21,7 @@ type heartbeat struct {
 	Jobs      map[string]pool.Job `json:"jobs"`             // by id
 	Limits    *limits             `json:"limits,omitempty"` // an earlier release does not say
 	Draining  bool                `json:"draining,omitempty"`
+	Barred    bool                `json:"barred,omitempty"`     // the broker gives it no jobs
 	NeedsRoom bool                `json:"needs_room,omitempty"` // on the broker, for a result
 }
 

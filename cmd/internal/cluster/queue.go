@@ -16,13 +16,11 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/option"
 )
 
 // A Queue is the cluster as the commands submit, retry, status and cancel use it.
 type Queue struct {
 	*Cluster
-	Limits     option.Run // on the job files that it submits
 	SaveProofs bool
 
 	scratch   *folder.Folder // where a job is put together; nil until one is

@@ -215,7 +215,7 @@ func (c *Cluster) remove(ctx context.Context, r *record) error {
 	if r.Machine == "" {
 		c.discard(ctx, r.Formula, r.Start)
 	}
-	defer c.space.announce()
+	defer c.space.noteRemoval()
 	if r.End != nil && r.End.Result != nil && len(r.Nodes) == 1 && r.Nodes[0].Started <= 1 {
 		return c.purgeTickets(ctx, r.ID)
 	}
@@ -229,9 +229,4 @@ func (c *Cluster) removeRemains(ctx context.Context, id string) error {
 		return err
 	}
 	return c.retry(ctx, func(ctx context.Context, s *stores) error { return c.purgeUnused(ctx, s, id, "") })
-}
-
-// purgeKey leaves no marker, as a deletion would.
-func purgeKey(ctx context.Context, s *stores, key string) error {
-	return s.jobsStream.Purge(ctx, jetstream.WithPurgeSubject("$KV."+jobsBucket+"."+key))
 }

@@ -153,7 +153,7 @@ func (w *Worker) deliver(ctx context.Context, l *lease, r *record, outcome execu
 			return err
 		}
 	}
-	if result := t.files[0]; result != nil && result.Size() <= w.inlineBytes() {
+	if result := t.files[0]; result != nil && result.Size() <= w.inlineBytes() && !w.recordsAreTight(ctx) {
 		content, err := io.ReadAll(result)
 		if err != nil {
 			return err
@@ -171,6 +171,14 @@ func (w *Worker) deliver(ctx context.Context, l *lease, r *record, outcome execu
 		e.Proof = t.blobs[1]
 	}
 	return w.finish(ctx, l, e)
+}
+
+func (w *Worker) recordsAreTight(ctx context.Context) bool {
+	if s, err := w.provide(ctx); err != nil || s.jobsStream.CachedInfo().Config.MaxBytes <= 0 {
+		return false
+	}
+	u, _ := w.usage(ctx) // it fails only with ctx
+	return u.recordsAreTight()
 }
 
 // sendResult waits for room, and meanwhile has the submitters hold back.

@@ -26,8 +26,6 @@ const (
 	limitsLifetime = 30 * time.Second       // since others may use the broker, or its limit be raised
 	uploadsAtOnce  = 4                      // enough to hide the wait for each chunk
 	spacePoll      = 500 * time.Millisecond // for room that another process frees
-
-	problemFull = "full"
 )
 
 var errFull = errors.New("the broker is full; waiting for room (finished jobs keep their results there for the option retention)")
@@ -41,11 +39,22 @@ type space struct {
 	uploads            int
 	changed            chan struct{} // closed when room may have come free
 	reclaimedAt        time.Time
+	removedAt          time.Time             // of the latest job that this process has removed
 	discardOwnFormulas func(context.Context) // of an executor; may be nil
 }
 
 // A usage is the bytes in the cluster's streams.
-type usage struct{ files, records int64 }
+type usage struct {
+	files, records int64
+	recordLimit    int64 // if their bucket has one of its own
+}
+
+// recordsAreTight reports whether no more should go into their bucket than must. A record doubles
+// when it gets its result, even if that is stored apart.
+func (u usage) recordsAreTight() bool {
+	const mostPercent = 40
+	return u.recordLimit > 0 && u.records > u.recordLimit/100*mostPercent
+}
 
 func (u usage) total() int64 { return u.files + u.records }
 
@@ -57,6 +66,9 @@ func (c *Cluster) usage(ctx context.Context) (u usage, err error) {
 				return err
 			}
 			*bytes = int64(stream.CachedInfo().State.Bytes)
+			if name == jobsStream {
+				u.recordLimit = stream.CachedInfo().Config.MaxBytes
+			}
 		}
 		return nil
 	})
@@ -242,7 +254,7 @@ func (c *Cluster) sendInput(ctx context.Context, t *transfer) error {
 			return err
 		}
 		var r *reservation
-		lacksRoom := c.resultsWait(ctx)
+		lacksRoom := c.resultsWait(ctx) || u.recordsAreTight()
 		if !lacksRoom {
 			r, lacksRoom = c.space.reserve(u, t.size())
 		}
@@ -261,7 +273,7 @@ func (c *Cluster) sendInput(ctx context.Context, t *transfer) error {
 			continue
 		}
 		// For a feeder it is usual to wait while the workers are busy with what it has sent.
-		if lacksRoom && time.Since(waitingSince) > shortTimeout && (!c.service || u.files == 0) {
+		if lacksRoom && time.Since(waitingSince) > shortTimeout && (!c.service || u.files == 0 || c.workersIdle(ctx)) {
 			c.health.noteProblem(problemFull, errFull)
 		}
 		select {
@@ -276,6 +288,22 @@ func (c *Cluster) sendInput(ctx context.Context, t *transfer) error {
 // resultsWait reports whether a worker is waiting for room for a result, which goes first.
 func (c *Cluster) resultsWait(ctx context.Context) bool {
 	return slices.ContainsFunc(c.recentWorkers(ctx), func(w heartbeat) bool { return w.NeedsRoom })
+}
+
+func (c *Cluster) workersIdle(ctx context.Context) bool {
+	workers := c.recentWorkers(ctx)
+	c.space.mu.Lock()
+	defer c.space.mu.Unlock()
+	// Short jobs come and go between two heartbeats.
+	return time.Since(c.space.removedAt) > problemLifetime && len(workers) > 0 &&
+		!slices.ContainsFunc(workers, func(w heartbeat) bool { return len(w.Jobs) > 0 })
+}
+
+func (s *space) noteRemoval() {
+	s.mu.Lock()
+	s.removedAt = time.Now()
+	s.mu.Unlock()
+	s.announce()
 }
 
 func (c *Cluster) proveHeadroom(ctx context.Context, t *transfer, r *reservation) error {

@@ -38,6 +38,7 @@ type stores struct {
 	jobs, workers                  jetstream.KeyValue
 	files                          jetstream.ObjectStore
 	queue, jobsStream, filesStream jetstream.Stream
+	miscountsPurges                bool
 }
 
 // provide returns the stores, and creates those that are missing.
@@ -100,6 +101,7 @@ func (c *Cluster) provision(ctx context.Context) (s *stores, err error) {
 		}
 	}
 	s = &stores{queue: streams[queueStream], jobsStream: streams[jobsStream], filesStream: streams[filesStream]}
+	s.miscountsPurges = miscountsPurges(c.conn.ConnectedServerVersion())
 	var failures [3]error
 	s.jobs, failures[0] = c.js.KeyValue(ctx, jobsBucket)
 	s.workers, failures[1] = c.js.KeyValue(ctx, workersBucket)
@@ -183,6 +185,9 @@ func checkFormat(ctx context.Context, jobs jetstream.KeyValue) error {
 	entry, err := jobs.Get(ctx, formatKey)
 	if errors.Is(err, jetstream.ErrKeyNotFound) {
 		_, err = jobs.Create(ctx, formatKey, []byte(format))
+		if errors.Is(err, jetstream.ErrKeyExists) {
+			return checkFormat(ctx, jobs) // another process was first
+		}
 	} else if err == nil && string(entry.Value()) != format {
 		return misconfigured{fmt.Errorf("the cluster's state has format %.20q, and this satfolio reads format %s; upgrade satfolio",
 			entry.Value(), format)}

@@ -106,7 +106,7 @@ func (q *Queue) packFile(ctx context.Context, name string, content io.Reader, op
 	if err != nil {
 		return submission{}, err
 	}
-	settings, lowered, err := j.Apply(option.Job{Run: q.Limits})
+	settings, lowered, err := j.Apply(option.Job{})
 	if err != nil {
 		return submission{}, err
 	}

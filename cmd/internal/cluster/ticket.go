@@ -78,6 +78,6 @@ func (c *Cluster) mendTickets(ctx context.Context, r *record) (err error) {
 // purgeTickets takes a job out of the queue, where no worker may come by to do so.
 func (c *Cluster) purgeTickets(ctx context.Context, id string) error {
 	return c.retry(ctx, func(ctx context.Context, s *stores) error {
-		return s.queue.Purge(ctx, jetstream.WithPurgeSubject(queueSubject+"*."+id+".*"))
+		return s.purge(ctx, s.queue, queueSubject+"*."+id+".*")
 	})
 }

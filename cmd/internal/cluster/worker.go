@@ -211,8 +211,9 @@ func (w *Worker) sendHeartbeats(ctx context.Context) {
 func (w *Worker) heartbeat() []byte {
 	p := heartbeat{Name: w.name, Machine: affinity.Processor(), State: w.pool.State(), Jobs: map[string]pool.Job{}}
 	p.State.Jobs = nil
-	if denial := w.health.deniedSince(time.Now().Add(-problemLifetime)); denial != nil {
-		p.State.Problems = append(p.State.Problems, denial.Error())
+	if bar := w.health.bar(); bar != nil {
+		p.Barred = true
+		p.State.Problems = append(p.State.Problems, bar.Error())
 	}
 	w.locked(func() {
 		p.Limits = new(limitsOf(w.run))

@@ -121,10 +121,17 @@ func (d *Daemon) backUpEarlier(name string) (done bool, err error) {
 
 func (d *Daemon) takeCancellations() {
 	names, _ := d.folder.List(folder.Cancel) // it will be created again
+	byID := map[string]*entry{}
+	if slices.ContainsFunc(names, folder.IsID) {
+		for _, e := range d.jobs {
+			byID[e.meta.ID] = e
+		}
+	}
 	for _, name := range names {
-		if e := d.jobs[name]; e != nil {
+		switch e := cmp.Or(d.jobs[name], byID[name]); {
+		case e != nil && !d.folder.CancelsIncoming(name):
 			d.cancel(e)
-		} else if !d.folder.Pending(name) {
+		case !d.folder.Pending(name):
 			d.folder.DropCancel(name, false)
 		}
 	}

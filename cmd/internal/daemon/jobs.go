@@ -42,6 +42,9 @@ func (d *Daemon) admit(name string) *entry {
 	d.admitted++
 	e := &entry{name: name, serial: d.admitted, since: time.Now()}
 	e.meta, e.badMeta = d.folder.Identify(name)
+	if d.folder.DropMetaOfOthers(name) {
+		d.log.Warn("a submitted file was replaced while it waited; the new one has none of its options", "job", name)
+	}
 	d.restamp(e)
 	d.jobs[name] = e
 	d.waiting = append(d.waiting, e)

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -16,14 +17,18 @@ func (f *Folder) RequestCancel(name string) error {
 	if err := CheckName(name); err != nil {
 		return err
 	}
-	name = f.Resolve(name)
-	if !f.Pending(name) {
+	request := f.Resolve(name)
+	meta, _ := f.MetaOf(request)
+	switch isAccepted := f.Has(path.Join(Work, request)); {
+	case meta.ID == name && !isAccepted || !f.Pending(request):
 		return fmt.Errorf("%s: %w", name, ErrNotPending)
+	case meta.ID == name:
+		request = name // a later job may take its name
 	}
 	if err := f.mkdirForDaemon(Cancel); err != nil {
 		return err
 	}
-	file, err := f.createForDaemon(path.Join(Cancel, name))
+	file, err := f.createForDaemon(path.Join(Cancel, request))
 	if errors.Is(err, fs.ErrExist) {
 		return nil
 	} else if err != nil {
@@ -39,14 +44,30 @@ func (f *Folder) CancelAll() (cancelled []string, failures error) {
 		return nil, err
 	}
 	accepted, _ := f.Accepted() // there is no work/ before the first daemon
-	for _, name := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(incoming, accepted)))) {
-		if err := f.RequestCancel(name); err == nil {
+	for _, name := range slices.Sorted(slices.Values(slices.Concat(incoming, accepted))) {
+		job := name
+		// Of two with one name, the name stands for the one in in/.
+		if meta, _ := f.MetaOf(name); slices.Contains(cancelled[max(0, len(cancelled)-1):], name) {
+			job = cmp.Or(meta.ID, name)
+		}
+		if err := f.RequestCancel(job); err == nil {
 			cancelled = append(cancelled, name)
 		} else if !errors.Is(err, ErrNotPending) {
 			failures = errors.Join(failures, err)
 		}
 	}
 	return cancelled, failures
+}
+
+// CancelsIncoming reports whether a request has come after the file of its name in in/, and so is
+// not meant for the earlier job of that name.
+func (f *Folder) CancelsIncoming(name string) bool {
+	incoming, err := f.Lstat(path.Join(In, name))
+	if err != nil {
+		return false
+	}
+	request, err := f.Lstat(path.Join(Cancel, name))
+	return err == nil && MovedAt(request).After(MovedAt(incoming))
 }
 
 // DropCancel removes a request that has nothing left to cancel. A file with content may be

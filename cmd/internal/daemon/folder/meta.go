@@ -100,13 +100,29 @@ func (f *Folder) SubmittedMeta(dir, name string) (meta Meta, found bool) {
 	if StampOf(info) == meta.Stamp {
 		return meta, true
 	}
-	// A copy of the folder has other times.
+	// Only in a copy of the folder may the time differ. Then the metadata has a new time too.
+	if own, err := f.Lstat(incomingMetaOf(name)); err != nil || StampOf(own).Modified == meta.Stamp.Modified {
+		return Meta{}, false
+	}
 	file, err := f.OpenInput(path.Join(dir, name))
 	if err != nil {
 		return Meta{}, false
 	}
 	defer file.Close()
 	return meta, info.Size() == meta.Stamp.Size && job.HashOf(file) == meta.SHA256
+}
+
+// DropMetaOfOthers removes the metadata that was written for another file of a job's name, which
+// its owner has replaced. It reports whether that had options.
+func (f *Folder) DropMetaOfOthers(name string) (hadOptions bool) {
+	meta, err := f.readMeta(incomingMetaOf(name))
+	if err != nil || meta.ID == "" || f.Has(meta.upload()) || f.Has(path.Join(In, name)) {
+		return false
+	}
+	if own, _ := f.MetaOf(name); own.ID == "" {
+		return false // it may be the job's own, which could not be moved
+	}
+	return f.Remove(incomingMetaOf(name)) == nil && len(meta.Options) > 0
 }
 
 // Identify returns the metadata of a job in work/, which it gets now if it has none. It has an id
@@ -152,7 +168,7 @@ func (f *Folder) Resolve(nameOrID string) string {
 	for _, dir := range []string{In, Work, metas} {
 		names, _ := f.List(dir) // then it is no job's id
 		for _, name := range names {
-			if f.IDOf(name) == nameOrID {
+			if meta, _ := f.MetaOf(name); meta.ID == nameOrID || dir == In && f.IDOf(name) == nameOrID {
 				return name
 			}
 		}

@@ -172,7 +172,9 @@ func (f *Folder) Archive(name string, failed bool) error {
 	if failed {
 		to = Failed
 	}
-	f.DropCancel(name, true)
+	if !f.CancelsIncoming(name) {
+		f.DropCancel(name, true)
+	}
 	if IsJobFile(name) {
 		_ = f.Remove(path.Join(parents, name))
 	}

@@ -84,6 +84,7 @@ func (f *Folder) placeWithMeta(meta Meta, name string) error {
 		return err
 	}
 	err = json.NewEncoder(file).Encode(meta)
+	_ = f.Chtimes(incomingMetaOf(name), time.Time{}, time.Unix(0, meta.Stamp.Modified)) // or the file is told by its hash
 	if len(meta.Options) > 0 {
 		err = errors.Join(err, file.Sync(), f.Sync(In))
 	}

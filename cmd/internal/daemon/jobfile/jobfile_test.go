@@ -94,3 +94,15 @@ func FuzzJobFile(f *testing.F) {
 		}
 	})
 }
+
+func TestAJobFileAndItsSubmissionNeverOverrideEachOtherSilently(t *testing.T) {
+	j, err := Read(strings.NewReader("file: a\ntimeout: 50\nmemory: 1GB\nseed: 1\nengines: dpll\nassume: 1\nmodels:"), true)
+	testkit.Must(t, err)
+	j, warnings, err := j.With(map[string]string{"timeout": "1", "memory": "2GB", "seed": "2", "preset": "sat", "assume": "1 0", "models": "2"})
+	testkit.Must(t, err)
+	s, _, err := j.Apply(option.Job{})
+	want := map[string]string{"timeout": "1s", "memory": "1GB", "seed": "1", "engines": "dpll", "assume": "1", "models": "2"}
+	if err != nil || !reflect.DeepEqual(s.Options(), want) || len(warnings) != 4 {
+		t.Errorf("%v, %q, %v", s.Options(), warnings, err)
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
@@ -24,18 +25,22 @@ func CheckSubmitted(options map[string]string) error {
 }
 
 // With returns the job with the options that came with its submission. Those decide the priority
-// and the proof. Of any other the job file's own counts, which a warning then says.
+// and the proof, and their limits cannot be raised. Of any other the job file's own counts. A warning
+// says where the two differ.
 func (j Job) With(submitted map[string]string) (_ Job, warnings []string, err error) {
-	own := j.Options
+	own := maps.Collect(maps.All(j.Options))
 	j.Options = map[string]string{}
 	for _, key := range slices.Sorted(maps.Keys(submitted)) {
 		text, overridden := own[key]
-		if key == "engines" && own["preset"] != "" {
-			text, overridden = own["preset"], true
+		if other := map[string]string{"engines": "preset", "preset": "engines"}[key]; own[other] != "" && other != "" {
+			text, overridden = own[other], true
 		}
 		switch {
 		case key != "priority" && slices.Contains(ownKeys, key):
 			return j, nil, fmt.Errorf("the key %q can only stand in a job file", key)
+		case overridden && text != "" && exceeds(key, text, submitted[key]):
+			own[key] = submitted[key]
+			warnings = append(warnings, fmt.Sprintf("%s is lowered to %s, which came with its submission", key, submitted[key]))
 		case overridden && text != "" && !sameValue(key, text, submitted[key]):
 			warnings = append(warnings, fmt.Sprintf("%s is set both in the job file and with its submission; the file's counts",
 				key))
@@ -51,6 +56,16 @@ func (j Job) With(submitted map[string]string) (_ Job, warnings []string, err er
 		}
 	}
 	return j, warnings, nil
+}
+
+// exceeds reports whether a value of a limit is higher than another. 0 is no limit.
+func exceeds(key, a, b string) bool {
+	limitOf := func(text string) int64 {
+		j, _ := option.Job{}.With(map[string]string{key: text}) // any error shows when the options are applied
+		return cmp.Or(int64(j.Solve.Threads), int64(j.Timeout), j.Memory, j.MaxInput, math.MaxInt64)
+	}
+	_, err := option.Job{}.With(map[string]string{key: a})
+	return err == nil && limitOf(a) > limitOf(b)
 }
 
 func sameValue(key, a, b string) bool {
