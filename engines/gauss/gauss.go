@@ -9,17 +9,11 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/engines/cdcl"
+	"github.com/satfolio/satfolio/engines/internal/cdcl"
 	"github.com/satfolio/satfolio/internal/parity"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/ticks"
 )
-
-// A carrier is cdcl's engine, which can take a matrix through its search.
-type carrier interface {
-	engines.Engine
-	Carry(engines.Setup, float64, func(*ticks.Meter) (*parity.Matrix, engines.Outcome))
-}
 
 // Describe returns the engine's description.
 func Describe() engines.Description {
@@ -44,9 +38,10 @@ func Describe() engines.Description {
 			for _, p := range switches {
 				setup.Params[p.Name] *= own[p.Name]
 			}
-			e := search.New(setup).(carrier)
-			e.Carry(setup, own.Real("least-use"), func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) { return eliminate(setup, own, meter) })
-			return e
+			return cdcl.NewWithXORs(setup, cdcl.XORSetup{
+				Build:    func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) { return eliminate(setup, own, meter) },
+				LeastUse: own.Real("least-use"),
+			})
 		},
 	}
 }

@@ -1,6 +1,4 @@
-// Package cdcl is conflict-driven clause learning (Marques-Silva and Sakallah,
-// 1996). It decides variables and propagates what follows until a clause is
-// falsified, learns a clause that explains why, and backtracks.
+// Package cdcl is the conflict-driven solver behind the engines cdcl and gauss.
 //
 // Start with search.go, which is the table of contents. Each technique has a file
 // of its name, and a struct there for its state.

@@ -22,19 +22,34 @@ type xors struct {
 	trialEnds int64   // ticks
 }
 
-// Carry is for the engine gauss, and must come before the first step. setUp makes the matrix, and
-// returns Paused if the search should go on. That keeps the matrix's variables, so it does not
-// simplify, and it cannot write a proof. It gives up if the matrix finds less than the given part
-// of the conflicts.
-func (s *solver) Carry(setup engines.Setup, leastUse float64, setUp func(*ticks.Meter) (*parity.Matrix, engines.Outcome)) {
-	const trial = 4_000_000
+// XORSetup adds a matrix of XOR constraints to a search.
+type XORSetup struct {
+	// Build makes the matrix as the first work of the first step. It returns Paused if the search
+	// should go on, and otherwise the engine's outcome.
+	Build func(*ticks.Meter) (*parity.Matrix, engines.Outcome)
+
+	// LeastUse is the fraction of the conflicts that the matrix must find, or the search gives up.
+	LeastUse float64
+}
+
+// xorTrialTicks is how long the matrix may take to show its use, since the first conflicts of a
+// search say little about the later ones.
+const xorTrialTicks = 4_000_000
+
+// NewWithXORs returns a solver that propagates a matrix beside the clauses. It needs the matrix's
+// variables, so it does not simplify, and it cannot write a proof.
+func NewWithXORs(setup engines.Setup, with XORSetup) engines.Engine {
+	s := newSolver(setup)
 	s.simplifying.at = never
 	s.meter.Begin(func() {
-		if s.xors.matrix, s.outcome = setUp(&s.meter); s.outcome == engines.Paused {
-			s.xors.leastUse, s.xors.trialEnds = leastUse, s.meter.Spent+trial
+		s.xors.matrix, s.outcome = with.Build(&s.meter)
+		if s.outcome == engines.Paused {
+			s.xors.leastUse = with.LeastUse
+			s.xors.trialEnds = s.meter.Spent + xorTrialTicks
 			s.run(setup)
 		}
 	})
+	return s
 }
 
 // xorsIdle reports whether the matrix only slows the search. So it is with the XORs of adders, which
