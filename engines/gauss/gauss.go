@@ -10,6 +10,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/cdcl"
+	"github.com/satfolio/satfolio/internal/gates"
 	"github.com/satfolio/satfolio/internal/parity"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/ticks"
@@ -49,7 +50,7 @@ func Describe() engines.Description {
 // eliminate returns Paused if the search should go on with the matrix.
 func eliminate(setup engines.Setup, params engines.Values, meter *ticks.Meter) (*parity.Matrix, engines.Outcome) {
 	f := setup.Formula
-	xors, clauses := parity.Recover(f, meter)
+	xors, clauses := gates.XORs(f, meter)
 	if !slices.ContainsFunc(xors, func(x parity.XOR) bool { return len(x.Vars) > 2 }) {
 		return nil, engines.GaveUp
 	}

@@ -66,7 +66,7 @@ func (f *factoring) findProduct(first cnf.Lit, b budget) bool {
 	f.factors, f.rows, f.matches = append(f.factors[:0], first), f.rows[:0], f.matches[:0]
 	f.tally = append(f.tally, make([]int32, len(f.marks)-len(f.tally))...)
 	for _, row := range f.containing(first) {
-		if f.store.length(row) <= maxFactoredLength && f.within(b) {
+		if f.store.Length(row) <= maxFactoredLength && f.within(b) {
 			f.rows = append(f.rows, row)
 			f.findMatches(row, first)
 		}
@@ -83,7 +83,7 @@ func (f *factoring) findProduct(first cnf.Lit, b budget) bool {
 
 // findMatches looks among the clauses of the row's rarest other literal.
 func (f *factoring) findMatches(row ref, first cnf.Lit) {
-	lits, rarest := f.store.lits(row), first
+	lits, rarest := f.store.Lits(row), first
 	for _, l := range lits {
 		if l != first {
 			if f.marks[l] = true; rarest == first || f.count(l) < f.count(rarest) {
@@ -91,13 +91,13 @@ func (f *factoring) findMatches(row ref, first cnf.Lit) {
 			}
 		}
 	}
-	start, signature := len(f.matches), f.store.signature(row)
+	start, signature := len(f.matches), f.store.Signature(row)
 	for _, c := range f.containing(rarest) {
-		if f.store.length(c) != len(lits) || bits.OnesCount32(f.store.signature(c)&^signature) > 1 {
+		if f.store.Length(c) != len(lits) || bits.OnesCount32(f.store.Signature(c)&^signature) > 1 {
 			continue
 		}
 		strangers, stranger := 0, first
-		for _, l := range f.store.lits(c) {
+		for _, l := range f.store.Lits(c) {
 			if !f.marks[l] {
 				strangers, stranger = strangers+1, l
 			}
@@ -164,14 +164,14 @@ func (f *factoring) replaceProduct() cnf.Lit {
 		introduce(x, l)
 	}
 	for _, row := range f.rows {
-		f.lits = append(append(f.lits[:0], x.Not()), f.store.lits(row)...)
+		f.lits = append(append(f.lits[:0], x.Not()), f.store.Lits(row)...)
 		introduce(slices.DeleteFunc(f.lits, func(l cnf.Lit) bool { return l == f.factors[0] })...)
 	}
 	for _, row := range f.rows {
 		f.remove(row)
 	}
 	for _, m := range f.matches {
-		if slices.Contains(f.factors, m.literal) && !f.store.removed(m.clause) {
+		if slices.Contains(f.factors, m.literal) && !f.store.Removed(m.clause) {
 			f.remove(m.clause)
 		}
 	}

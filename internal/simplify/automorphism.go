@@ -46,8 +46,8 @@ func (m *matcher) refine(colours []uint64) bool {
 	m.sums = raw.Reserve(m.sums, len(colours))[:len(colours)]
 	for before, sums := 0, m.sums; m.within(m.limit); {
 		clear(sums)
-		for c := range m.store.all() {
-			lits, colour := m.store.lits(c), uint64(0)
+		for c := range m.store.All() {
+			lits, colour := m.store.Lits(c), uint64(0)
 			for _, l := range lits {
 				colour += *raw.At(colours, l)
 			}
@@ -155,8 +155,8 @@ func (m *matcher) preservesClauses(image []cnf.Lit) bool {
 			return false
 		}
 	}
-	for c := range m.store.all() {
-		lits := m.store.lits(c)
+	for c := range m.store.All() {
+		lits := m.store.Lits(c)
 		mapped = mapped[:0]
 		for _, l := range lits {
 			mapped = append(mapped, image[l])
@@ -166,7 +166,7 @@ func (m *matcher) preservesClauses(image []cnf.Lit) bool {
 		}
 		slices.Sort(mapped)
 		rarest := slices.MinFunc(mapped, func(a, b cnf.Lit) int { return m.count(a) - m.count(b) })
-		if !slices.ContainsFunc(m.containing(rarest), func(d ref) bool { return slices.Equal(m.store.lits(d), mapped) }) {
+		if !slices.ContainsFunc(m.containing(rarest), func(d ref) bool { return slices.Equal(m.store.Lits(d), mapped) }) {
 			return false
 		}
 	}

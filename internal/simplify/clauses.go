@@ -62,7 +62,7 @@ func (s *Simplifier) keep(lits []cnf.Lit, shared bool) {
 	case 1:
 		s.fix(lits[0])
 	default:
-		if c := s.store.add(lits, shared); s.occurrences.lists != nil {
+		if c := s.store.Add(lits, shared); s.occurrences.lists != nil {
 			s.connect(c)
 			s.fresh = append(s.fresh, c)
 		}
@@ -71,12 +71,11 @@ func (s *Simplifier) keep(lits []cnf.Lit, shared bool) {
 
 // remove takes a clause out. Its literals can still be read.
 func (s *Simplifier) remove(c ref) {
-	lits := s.store.lits(c)
-	if !s.store.shared(c) {
+	lits := s.store.Lits(c)
+	if !s.store.Shared(c) {
 		s.logDelete(lits...)
 	}
-	s.store.words[c] |= removedFlag
-	s.store.wasted += headerWords + len(lits)
+	s.store.Remove(c)
 	for _, l := range lits {
 		s.occurrences.lists[l].live--
 	}
@@ -86,7 +85,7 @@ func (s *Simplifier) remove(c ref) {
 // strengthen replaces a clause by one without the given literal.
 func (s *Simplifier) strengthen(c ref, without cnf.Lit) {
 	var short [16]cnf.Lit
-	s.derive(slices.DeleteFunc(append(short[:0], s.store.lits(c)...), func(l cnf.Lit) bool { return l == without })...)
+	s.derive(slices.DeleteFunc(append(short[:0], s.store.Lits(c)...), func(l cnf.Lit) bool { return l == without })...)
 	s.remove(c)
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/gates"
 )
 
 // Two gates with the same function of the same inputs have equal outputs, and merging
@@ -24,7 +25,7 @@ type closure struct {
 type storedGate struct {
 	output     cnf.Lit
 	start, end uint32 // in inputs
-	kind       gateKind
+	kind       gates.Kind
 	queued     bool
 }
 
@@ -33,8 +34,8 @@ func (s *Simplifier) closeCongruence(b budget) {
 	for v := cnf.Var(0); int(v) < len(s.vars) && s.within(b); v++ {
 		for g := range s.definitions(v) {
 			start := uint32(len(c.inputs))
-			c.inputs = append(c.inputs, g.inputs...)
-			c.gates = append(c.gates, storedGate{output: g.output, start: start, end: uint32(len(c.inputs)), kind: g.kind})
+			c.inputs = append(c.inputs, g.Inputs...)
+			c.gates = append(c.gates, storedGate{output: g.Output, start: start, end: uint32(len(c.inputs)), kind: g.Kind})
 		}
 	}
 	if len(c.gates) == 0 {
@@ -110,23 +111,23 @@ func (c *closure) examine(i int32) {
 	}
 }
 
-func (c *closure) equate(a, b cnf.Lit, gates ...int32) {
+func (c *closure) equate(a, b cnf.Lit, reasons ...int32) {
 	if a != b && (c.values[a] == 0 || c.values[a] != c.values[b]) {
-		c.justify([]cnf.Lit{a.Not(), b}, gates...)
-		c.justify([]cnf.Lit{a, b.Not()}, gates...)
+		c.justify([]cnf.Lit{a.Not(), b}, reasons...)
+		c.justify([]cnf.Lit{a, b.Not()}, reasons...)
 		c.merge(a, b)
 	}
 }
 
-// justify logs a clause that the gates imply. An AND gate propagates it by itself.
+// justify logs a clause that the gates with the given numbers imply. An AND gate propagates it by itself.
 // The others do once their inputs have values, so the proof splits on those.
-func (c *closure) justify(clause []cnf.Lit, gates ...int32) {
+func (c *closure) justify(clause []cnf.Lit, reasons ...int32) {
 	if c.Proof == nil {
 		return
 	}
 	c.splits = c.splits[:0]
-	for _, i := range gates {
-		if c.gates[i].kind == and {
+	for _, i := range reasons {
+		if c.gates[i].kind == gates.And {
 			continue
 		}
 		for _, input := range c.inputsOf(i) {

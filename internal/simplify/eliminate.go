@@ -95,7 +95,7 @@ func (e *eliminator) resolveAll(v cnf.Var) bool {
 	mostLiterals := 0
 	for _, clauses := range e.sides {
 		for _, c := range clauses {
-			mostLiterals += e.store.length(c)
+			mostLiterals += e.store.Length(c)
 		}
 	}
 	mostLiterals = int(lengthening*float64(mostLiterals)) + 3*e.History.growth
@@ -109,7 +109,7 @@ func (e *eliminator) resolveAll(v cnf.Var) bool {
 			partners = partners[:e.defining[1]]
 		}
 		for _, d := range partners {
-			short := e.resolve(e.store.lits(c), e.store.lits(d), v)
+			short := e.resolve(e.store.Lits(c), e.store.Lits(d), v)
 			if e.room > 0 && len(e.resolvents) > e.room || e.room == 0 && (!short || len(e.resolvents) > mostLiterals || len(e.ends) > positive+negative+e.History.growth) {
 				return false
 			}
@@ -122,7 +122,7 @@ func (e *eliminator) putGateFirst(v cnf.Var) bool {
 	for g := range e.definitions(v) {
 		for side, clauses := range e.sides {
 			for i, c := range clauses {
-				if slices.Contains(g.clauses, c) {
+				if slices.Contains(g.Clauses, c) {
 					clauses[i], clauses[e.defining[side]] = clauses[e.defining[side]], c
 					e.defining[side]++
 				}
@@ -164,7 +164,7 @@ func (e *eliminator) replace(v cnf.Var) {
 	// The history must have the clauses before any unit that the resolvents give.
 	for side, clauses := range e.sides {
 		for _, c := range clauses {
-			e.remember(v.Lit(side == 0), e.store.lits(c)...)
+			e.remember(v.Lit(side == 0), e.store.Lits(c)...)
 		}
 	}
 	start := 0

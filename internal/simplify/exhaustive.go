@@ -12,7 +12,7 @@ import (
 // still consistent, and whether none is left.
 func (s *Simplifier) EliminateAll(room int) (consistent, finished bool) {
 	s.index()
-	e, limit := eliminator{Simplifier: s}, len(s.store.words)+room
+	e, limit := eliminator{Simplifier: s}, len(s.store.Words)+room
 	for s.settle() {
 		// Fewest neighbours first keeps the resolvents short (Rish and Dechter, 2000). On a
 		// large formula, a few are taken at a time.
@@ -29,7 +29,7 @@ func (s *Simplifier) EliminateAll(room int) (consistent, finished bool) {
 		for _, entry := range slices.Clone(sorted[:len(sorted)/oneIn+1]) {
 			if v := cnf.Var(entry.Item()); s.isActive(v) && !s.refuted {
 				// The history counts too, since it never shrinks.
-				if e.room = limit - len(s.store.words) + s.store.wasted - len(s.History.removed)/4; e.room <= 0 || !e.resolveAll(v) {
+				if e.room = limit - len(s.store.Words) + s.store.Wasted - len(s.History.removed)/4; e.room <= 0 || !e.resolveAll(v) {
 					return true, false
 				}
 				e.replace(v)
@@ -49,12 +49,12 @@ func (s *Simplifier) neighbours(v cnf.Var) uint32 {
 	met := s.clause[:0]
 	for _, l := range []cnf.Lit{v.Lit(true), v.Lit(false)} {
 		for _, c := range s.containing(l) {
-			for _, other := range s.store.lits(c) {
+			for _, other := range s.store.Lits(c) {
 				if !s.marks[other|1] {
 					s.marks[other|1], met = true, append(met, other|1)
 				}
 			}
-			s.Meter.Spend(s.store.length(c) / 8)
+			s.Meter.Spend(s.store.Length(c) / 8)
 		}
 	}
 	for _, l := range met {

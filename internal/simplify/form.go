@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/gates"
 )
 
 // A form is a gate in terms of the current representatives and units, written in the
@@ -29,7 +30,7 @@ func (c *closure) formOf(i int32, f *form) {
 	g, inputs := c.gates[i], c.inputsOf(i)
 	c.Meter.Spend(4 + 2*len(inputs))
 	*f = form{output: c.representative(g.output), inputs: f.inputs[:0]}
-	if g.kind == and {
+	if g.kind == gates.And {
 		c.conjunction(inputs, f)
 		return
 	}
@@ -40,11 +41,11 @@ func (c *closure) formOf(i int32, f *form) {
 	}
 	slices.Sort(f.inputs)
 	f.inputs = slices.Compact(f.inputs)
-	var columns [maxXORInputs]uint16
+	var columns [gates.MaxXORInputs]uint16
 	for n, input := range inputs {
 		columns[n] = c.column(c.representative(input), f.inputs)
 	}
-	if f.table = columns[0] ^ columns[1] ^ columns[2] ^ columns[3]; g.kind == ifThenElse {
+	if f.table = columns[0] ^ columns[1] ^ columns[2] ^ columns[3]; g.kind == gates.IfThenElse {
 		f.table = columns[0]&columns[1] | ^columns[0]&columns[2]
 	}
 	f.dropIdleInputs()
@@ -71,7 +72,7 @@ func (c *closure) column(l cnf.Lit, inputs []cnf.Lit) (table uint16) {
 	if c.values[positive] > 0 {
 		table = 0xffff
 	} else if c.values[positive] == 0 {
-		table = [maxXORInputs]uint16{0xaaaa, 0xcccc, 0xf0f0, 0xff00}[slices.Index(inputs, positive)]
+		table = [gates.MaxXORInputs]uint16{0xaaaa, 0xcccc, 0xf0f0, 0xff00}[slices.Index(inputs, positive)]
 	}
 	if !l.Positive() {
 		table = ^table

@@ -23,8 +23,8 @@ func (g *graph) from(l cnf.Lit) []edge { return g.edges[g.starts[l]:g.starts[l+1
 
 func (s *Simplifier) implications() *graph {
 	g := &graph{starts: raw.Zeros[uint32](2*len(s.vars) + 1)}
-	for c := range s.store.all() {
-		if lits := s.store.lits(c); len(lits) == 2 {
+	for c := range s.store.All() {
+		if lits := s.store.Lits(c); len(lits) == 2 {
 			g.starts[lits[0].Not()]++
 			g.starts[lits[1].Not()]++
 		}
@@ -34,8 +34,8 @@ func (s *Simplifier) implications() *graph {
 		g.starts[l] += g.starts[l-1]
 	}
 	g.edges = raw.Zeros[edge](int(g.starts[len(g.starts)-1]))
-	for c := range s.store.all() {
-		if lits := s.store.lits(c); len(lits) == 2 {
+	for c := range s.store.All() {
+		if lits := s.store.Lits(c); len(lits) == 2 {
 			for i, l := range lits {
 				g.starts[l.Not()]--
 				g.edges[g.starts[l.Not()]] = edge{lits[1-i], c}

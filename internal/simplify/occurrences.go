@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clausestore"
 	"github.com/satfolio/satfolio/internal/raw"
 )
 
@@ -45,7 +46,7 @@ func (s *Simplifier) containing(l cnf.Lit) []ref {
 	list := &s.occurrences.lists[l]
 	refs := s.occurrences.pool[list.start:][:list.length]
 	if list.live != list.length {
-		refs, list.length = slices.DeleteFunc(refs, s.store.removed), list.live
+		refs, list.length = slices.DeleteFunc(refs, s.store.Removed), list.live
 	}
 	s.Meter.Spend(1 + len(refs))
 	return refs
@@ -56,11 +57,11 @@ func (s *Simplifier) index() {
 	o := &s.occurrences
 	o.lists = raw.Reserve(o.lists[:0], 2*len(s.vars))[:2*len(s.vars)]
 	clear(o.lists)
-	for c := range s.store.all() {
-		for _, l := range s.store.lits(c) {
+	for c := range s.store.All() {
+		for _, l := range s.store.Lits(c) {
 			o.lists[l].room++
 		}
-		s.Meter.Spend(s.store.length(c))
+		s.Meter.Spend(s.store.Length(c))
 	}
 	total := 0
 	for l := range o.lists {
@@ -69,13 +70,13 @@ func (s *Simplifier) index() {
 	}
 	o.pool = raw.Reserve(o.pool[:0], total+total/2+1)[:total]
 	s.fresh = s.fresh[:0]
-	for c := range s.store.all() {
+	for c := range s.store.All() {
 		s.connect(c)
 	}
 }
 
 func (s *Simplifier) connect(c ref) {
-	lits := s.store.lits(c)
+	lits := s.store.Lits(c)
 	for _, l := range lits {
 		s.occurrences.push(l, c)
 	}
@@ -84,13 +85,13 @@ func (s *Simplifier) connect(c ref) {
 
 // collectIfWasteful closes the gaps of removed clauses. That voids every ref.
 func (s *Simplifier) collectIfWasteful() {
-	if st := &s.store; 2*st.wasted > len(st.words) {
+	if st := &s.store; 2*st.Wasted > len(st.Words) {
 		end := 0
-		for c := range st.all() {
-			end += copy(st.words[end:], st.words[c:][:headerWords+st.length(c)])
+		for c := range st.All() {
+			end += copy(st.Words[end:], st.Words[c:][:clausestore.HeaderWords+st.Length(c)])
 			s.Meter.Spend(1)
 		}
-		st.words, st.wasted = st.words[:end], 0
+		st.Words, st.Wasted = st.Words[:end], 0
 		s.index()
 	}
 }

@@ -109,18 +109,18 @@ func (p *prober) followLong(falsified cnf.Lit) bool {
 	for _, c := range p.containing(falsified) {
 		// Scanning a very long clause for each of its literals would be quadratic.
 		const longest = 200
-		if p.store.length(c) > longest {
+		if p.store.Length(c) > longest {
 			continue
 		}
 		open, last := 0, falsified
-		for _, l := range p.store.lits(c) {
+		for _, l := range p.store.Lits(c) {
 			if p.values[l] >= 0 {
 				if open, last = open+1, l; open > 1 {
 					break
 				}
 			}
 		}
-		p.Meter.Spent += int64(p.store.length(c) / 16)
+		p.Meter.Spent += int64(p.store.Length(c) / 16)
 		if open == 0 {
 			return false
 		} else if open == 1 && p.values[last] == 0 {

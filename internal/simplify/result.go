@@ -70,8 +70,8 @@ func (s *Simplifier) Survivors() (vars []cnf.Var) {
 
 // Size returns how many clauses are left, and their total length.
 func (s *Simplifier) Size() (clauses, literals int) {
-	for c := range s.store.all() {
-		clauses, literals = clauses+1, literals+s.store.length(c)
+	for c := range s.store.All() {
+		clauses, literals = clauses+1, literals+s.store.Length(c)
 		s.Meter.Spend(1)
 	}
 	return clauses, literals
@@ -82,12 +82,12 @@ func (s *Simplifier) Size() (clauses, literals int) {
 func (s *Simplifier) Remaining() iter.Seq2[[]cnf.Lit, bool] {
 	return func(yield func([]cnf.Lit, bool) bool) {
 		var lits []cnf.Lit
-		for c := range s.store.all() {
+		for c := range s.store.All() {
 			lits = lits[:0]
-			for _, l := range s.store.lits(c) {
+			for _, l := range s.store.Lits(c) {
 				lits = append(lits, s.mapping.Lit(l))
 			}
-			if s.Meter.Spend(len(lits)); !yield(lits, s.store.shared(c)) {
+			if s.Meter.Spend(len(lits)); !yield(lits, s.store.Shared(c)) {
 				return
 			}
 		}

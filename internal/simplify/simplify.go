@@ -12,6 +12,8 @@ package simplify
 
 import (
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clausestore"
+	"github.com/satfolio/satfolio/internal/gates"
 	"github.com/satfolio/satfolio/internal/radix"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/raw"
@@ -42,7 +44,7 @@ type Config struct {
 // A Simplifier is one run. Add the clauses, Run it, then read the result.
 type Simplifier struct {
 	Config
-	store       store
+	store       clausestore.Store
 	occurrences occurrences
 	vars        []variable
 	values      []int8 // by literal: 1 is true, -1 false
@@ -52,7 +54,7 @@ type Simplifier struct {
 	units   units
 	merged  []cnf.Var // merged into another, and not yet substituted
 	fresh   []ref     // clauses that have not been tried as subsumers
-	gates   gateFinder
+	gates   gates.Finder
 	mapping Mapping
 
 	rng     random.Source
@@ -60,6 +62,8 @@ type Simplifier struct {
 	clause  []cnf.Lit // the clause being stored
 	renamed []cnf.Lit
 }
+
+type ref = clausestore.Ref
 
 type variable struct {
 	equal cnf.Lit // a literal that it has been merged into, or its own
@@ -86,8 +90,9 @@ func New(config Config) *Simplifier {
 		marks:  raw.Zeros[bool](2 * vars),
 		rng:    random.New(config.Seed, 0),
 	}
-	words := headerWords*config.Clauses + config.Literals
-	s.store.words = raw.Make[cnf.Lit](0, words+words/4)
+	s.gates = gates.NewFinder(&s.store, config.Meter)
+	words := clausestore.HeaderWords*config.Clauses + config.Literals
+	s.store.Words = raw.Make[cnf.Lit](0, words+words/4)
 	for v := range s.vars {
 		s.vars[v].equal = cnf.Var(v).Lit(true)
 	}
@@ -111,7 +116,7 @@ func Load(f *cnf.Formula, shared bool, config Config) *Simplifier {
 
 // Bytes returns about the memory that the simplifier holds.
 func (s *Simplifier) Bytes() int64 {
-	return raw.Bytes(s.store.words) + raw.Bytes(s.occurrences.pool) + s.History.Bytes() + Memory(len(s.vars), 0, 0)
+	return raw.Bytes(s.store.Words) + raw.Bytes(s.occurrences.pool) + s.History.Bytes() + Memory(len(s.vars), 0, 0)
 }
 
 // Memory estimates the bytes that a run takes on a formula of this size.

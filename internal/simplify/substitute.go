@@ -57,7 +57,7 @@ func (s *Simplifier) substitute() {
 		for _, l := range []cnf.Lit{v.Lit(true), v.Lit(false)} {
 			for _, c := range s.containing(l) {
 				lits = lits[:0]
-				for _, member := range s.store.lits(c) {
+				for _, member := range s.store.Lits(c) {
 					lits = append(lits, s.representative(member))
 				}
 				s.derive(lits...)

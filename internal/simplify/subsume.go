@@ -19,7 +19,7 @@ func (s *Simplifier) subsumeWithBinaries(b budget) {
 		clauses := s.containing(l)
 		partners = partners[:0]
 		for _, c := range clauses {
-			if lits := s.store.lits(c); len(lits) == 2 {
+			if lits := s.store.Lits(c); len(lits) == 2 {
 				if other := lits[0] ^ lits[1] ^ l; s.marks[other] {
 					s.remove(c)
 				} else {
@@ -38,8 +38,8 @@ func (s *Simplifier) subsumeWithBinaries(b budget) {
 }
 
 func (s *Simplifier) subsumeByMarks(c ref) {
-	lits := s.store.lits(c)
-	if s.store.removed(c) || len(lits) > maxSubsumerLength {
+	lits := s.store.Lits(c)
+	if s.store.Removed(c) || len(lits) > maxSubsumerLength {
 		return
 	}
 	s.Meter.Spent += int64(len(lits) / 4)
@@ -57,14 +57,14 @@ func (s *Simplifier) subsumeByMarks(c ref) {
 // subsume tries every longer clause, from a random one on, and then whatever that
 // has strengthened.
 func (s *Simplifier) subsume(b budget) {
-	start, end := ref(s.rng.Below(len(s.store.words))), ref(len(s.store.words))
+	start, end := ref(s.rng.Below(len(s.store.Words))), ref(len(s.store.Words))
 	s.fresh = s.fresh[:0]
 	for _, late := range []bool{true, false} {
-		for c := range s.store.all() {
+		for c := range s.store.All() {
 			if c >= end || !s.within(b) {
 				break
 			}
-			if s.Meter.Spend(1); c >= start == late && s.store.length(c) > 2 {
+			if s.Meter.Spend(1); c >= start == late && s.store.Length(c) > 2 {
 				s.subsumeWith(c)
 			}
 		}
@@ -74,7 +74,7 @@ func (s *Simplifier) subsume(b budget) {
 
 func (s *Simplifier) subsumeFresh(b budget) {
 	for i := 0; i < len(s.fresh) && s.within(b); i++ {
-		if c := s.fresh[i]; !s.store.removed(c) {
+		if c := s.fresh[i]; !s.store.Removed(c) {
 			s.subsumeWith(c)
 		}
 	}
@@ -84,7 +84,7 @@ func (s *Simplifier) subsumeFresh(b budget) {
 // subsumeWith looks through the clauses of c's rarest variable: whatever c subsumes
 // or strengthens is among them.
 func (s *Simplifier) subsumeWith(c ref) {
-	lits, signature := s.store.lits(c), s.store.signature(c)
+	lits, signature := s.store.Lits(c), s.store.Signature(c)
 	if len(lits) > maxSubsumerLength {
 		return
 	}
@@ -99,11 +99,11 @@ func (s *Simplifier) subsumeWith(c ref) {
 	}
 	for _, l := range []cnf.Lit{rarest, rarest.Not()} {
 		for _, d := range s.containing(l) {
-			if signature&^s.store.signature(d) != 0 || d == c || s.store.removed(d) {
+			if signature&^s.store.Signature(d) != 0 || d == c || s.store.Removed(d) {
 				continue
 			}
-			s.Meter.Spent += int64(1 + s.store.length(d)/8)
-			if negated, contained := embed(lits, s.store.lits(d)); contained && negated == Gone {
+			s.Meter.Spent += int64(1 + s.store.Length(d)/8)
+			if negated, contained := embed(lits, s.store.Lits(d)); contained && negated == Gone {
 				s.remove(d)
 			} else if contained {
 				s.strengthen(d, negated)

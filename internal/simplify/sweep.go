@@ -64,7 +64,7 @@ func (w *sweeper) gather(v cnf.Var) {
 		for _, l := range []cnf.Lit{w.members[w.expanded].Lit(true), w.members[w.expanded].Lit(false)} {
 			if w.count(l) <= maxVars && w.solver.clauses() < sweepClauseRate*maxVars {
 				for _, c := range w.containing(l) {
-					w.take(w.store.lits(c), maxVars)
+					w.take(w.store.Lits(c), maxVars)
 				}
 			}
 		}

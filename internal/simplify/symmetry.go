@@ -27,7 +27,7 @@ func (s *Simplifier) breakSymmetry(b budget) {
 	if s.Proof != nil || slices.ContainsFunc(s.History.notes, func(n note) bool { return n.frozen }) {
 		return
 	}
-	passes := symmetryPasses * int64(len(s.store.words)) / passDiscount
+	passes := symmetryPasses * int64(len(s.store.Words)) / passDiscount
 	m := &matcher{Simplifier: s, credit: credit{ceiling: s.budget(maxSymmetryTicks), grant: leastSymmetryTicks + passes}}
 	m.limit = min(b, s.budget(m.grant))
 	for s.settle() && s.within(m.limit) {
@@ -47,8 +47,8 @@ func (m *matcher) findFixable() (l cnf.Lit, found bool) {
 		return 0, false
 	}
 	seen := map[uint64]bool{}
-	for c := range m.store.all() {
-		lits := m.store.lits(c)
+	for c := range m.store.All() {
+		lits := m.store.Lits(c)
 		kind := colours[lits[0]] + uint64(len(lits))
 		if m.Meter.Spend(1); slices.ContainsFunc(lits, func(l cnf.Lit) bool { return colours[l] != colours[lits[0]] }) || seen[kind] {
 			continue
@@ -60,7 +60,7 @@ func (m *matcher) findFixable() (l cnf.Lit, found bool) {
 	}
 	candidates := m.sorter.Drain()
 	for _, entry := range slices.Clone(candidates[:min(len(candidates), maxFruitless)]) {
-		if lits := m.store.lits(ref(entry.Item())); m.inOneOrbit(lits, colours) {
+		if lits := m.store.Lits(ref(entry.Item())); m.inOneOrbit(lits, colours) {
 			return lits[0], true
 		}
 	}
@@ -69,7 +69,7 @@ func (m *matcher) findFixable() (l cnf.Lit, found bool) {
 
 func (s *Simplifier) binaries(l cnf.Lit) (count int) {
 	for _, c := range s.containing(l) {
-		if s.store.length(c) == 2 {
+		if s.store.Length(c) == 2 {
 			count++
 		}
 	}

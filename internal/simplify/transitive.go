@@ -19,7 +19,7 @@ func (s *Simplifier) reduceTransitively(b budget) {
 		s.marks[source] = true
 		for _, e := range direct {
 			switch {
-			case s.store.removed(e.clause):
+			case s.store.Removed(e.clause):
 			case s.marks[e.to]:
 				s.remove(e.clause)
 			default:
@@ -42,7 +42,7 @@ func (s *Simplifier) reach(g *graph, start, source cnf.Lit, reached []cnf.Lit) [
 		edges := g.from(reached[next])
 		s.Meter.Spend(1 + len(edges)/2)
 		for _, e := range edges {
-			if !s.marks[e.to] && e.to != source.Not() && !s.store.removed(e.clause) {
+			if !s.marks[e.to] && e.to != source.Not() && !s.store.Removed(e.clause) {
 				s.marks[e.to] = true
 				reached = append(reached, e.to)
 			}

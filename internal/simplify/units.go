@@ -35,7 +35,7 @@ func (s *Simplifier) propagate() bool {
 				s.remove(c)
 			}
 			for _, c := range s.containing(l.Not()) {
-				if length := s.store.length(c); length < longClause || u.countFalse(c) >= length-1 {
+				if length := s.store.Length(c); length < longClause || u.countFalse(c) >= length-1 {
 					s.dropFalse(c)
 				}
 			}
@@ -52,8 +52,8 @@ func (s *Simplifier) propagate() bool {
 }
 
 func (s *Simplifier) dropFalse(c ref) {
-	if !s.store.removed(c) {
-		s.derive(s.store.lits(c)...)
+	if !s.store.Removed(c) {
+		s.derive(s.store.Lits(c)...)
 		s.remove(c)
 	}
 }
