@@ -9,6 +9,7 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
 	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/unitprop"
 )
 
 // Describe returns the engine's description.
@@ -30,12 +31,11 @@ func Describe() engines.Description {
 
 type solver struct {
 	task.Task
+	unitprop.Assignment
 	clauses *flip.Clauses
-	values  []int8  // by literal
 	open    []int32 // by literal: its clauses that are not satisfied
 	counts  []count // by clause
 
-	trail      []cnf.Lit
 	propagated int // how much of the trail the counts reflect
 	branches   []branch
 	stats      engines.Stats
@@ -68,11 +68,12 @@ func (s *solver) load() bool {
 	if s.clauses = flip.Load(s.Formula, nil, &s.Meter); s.clauses == nil {
 		return false
 	}
-	s.values, s.open, s.counts = make([]int8, 2*s.clauses.Vars()), make([]int32, 2*s.clauses.Vars()), make([]count, s.clauses.Len())
+	s.Assignment = unitprop.NewAssignment(s.clauses.Vars())
+	s.open, s.counts = make([]int32, 2*s.clauses.Vars()), make([]count, s.clauses.Len())
 	for c := range s.counts {
 		lits := s.clauses.Clause(uint32(c))
-		if s.counts[c].notFalse = int32(len(lits)); len(lits) == 1 && s.values[lits[0]] == 0 {
-			s.assign(lits[0])
+		if s.counts[c].notFalse = int32(len(lits)); len(lits) == 1 && s.Values[lits[0]] == 0 {
+			s.Assign(lits[0])
 		}
 		s.tally(uint32(c), 1)
 	}
@@ -87,14 +88,11 @@ func (s *solver) tally(c uint32, change int32) {
 	s.Meter.Spend(1 + len(lits)/8)
 }
 
-func (s *solver) assign(l cnf.Lit) {
-	s.values[l], s.values[l.Not()], s.trail = 1, -1, append(s.trail, l)
-}
-
-// propagate reports false on a conflict.
+// propagate reports false on a conflict. It has a loop of its own because it also keeps the counts
+// of open clauses, which the branching rule and the pure literal rule read.
 func (s *solver) propagate() (consistent bool) {
-	for consistent = true; consistent && s.propagated < len(s.trail); s.propagated++ {
-		l := s.trail[s.propagated]
+	for consistent = true; consistent && s.propagated < len(s.Trail); s.propagated++ {
+		l := s.Trail[s.propagated]
 		s.stats.Propagations++
 		for _, c := range s.clauses.Containing(l) {
 			if s.counts[c].trueLits++; s.counts[c].trueLits == 1 {
@@ -104,11 +102,7 @@ func (s *solver) propagate() (consistent bool) {
 		for _, c := range s.clauses.Containing(l.Not()) {
 			s.counts[c].notFalse--
 			if consistent = consistent && s.counts[c].notFalse > 0; s.counts[c] == (count{0, 1}) {
-				for _, last := range s.clauses.Clause(c) {
-					if s.values[last] == 0 {
-						s.assign(last)
-					}
-				}
+				s.AssignIfUnit(s.clauses.Clause(c))
 			}
 		}
 		s.Meter.Spend(1 + len(s.clauses.Containing(l.Not()))/4)
@@ -118,27 +112,27 @@ func (s *solver) propagate() (consistent bool) {
 
 // decide assigns the pure literals or else branches. It reports false if no clause is open.
 func (s *solver) decide() bool {
-	pure, noisy, before := s.Params.On("pure"), s.Rand.Float() < s.Params.Real("noise"), len(s.trail)
+	pure, noisy, before := s.Params.On("pure"), s.Rand.Float() < s.Params.Real("noise"), len(s.Trail)
 	best, most, candidates := cnf.Lit(0), int32(0), 0
-	for l := range cnf.Lit(len(s.values)) {
+	for l := range cnf.Lit(len(s.Values)) {
 		switch {
-		case s.values[l] != 0 || s.open[l] == 0:
+		case s.Values[l] != 0 || s.open[l] == 0:
 		case pure && s.open[l.Not()] == 0:
 			// No conflict can rest on it, so the proof need not mention it.
-			s.assign(l)
+			s.Assign(l)
 		default:
 			if candidates++; noisy && s.Rand.Below(candidates) == 0 || !noisy && s.open[l] > most {
 				best, most = l, s.open[l]
 			}
 		}
 	}
-	s.Meter.Spend(1 + len(s.values)/8)
-	if len(s.trail) == before && candidates > 0 {
+	s.Meter.Spend(1 + len(s.Values)/8)
+	if len(s.Trail) == before && candidates > 0 {
 		s.stats.Decisions++
-		s.branches = append(s.branches, branch{start: len(s.trail)})
-		s.assign(best)
+		s.branches = append(s.branches, branch{start: len(s.Trail)})
+		s.Assign(best)
 	}
-	return len(s.trail) > before
+	return len(s.Trail) > before
 }
 
 // backtrack takes the other side of the latest branch that has one left. It reports
@@ -154,14 +148,14 @@ func (s *solver) backtrack() bool {
 	own := s.Derive(s.nogood(last))
 	for i := last + 1; i < len(s.branches) && s.Proof != nil; i++ {
 		if s.branches[i].own {
-			s.Forget(append(s.nogood(last), s.trail[s.branches[i].start]))
+			s.Forget(append(s.nogood(last), s.Trail[s.branches[i].start]))
 		}
 	}
 	start := s.branches[last].start
-	decision := s.trail[start]
+	decision := s.Trail[start]
 	s.undo(start)
 	s.branches = append(s.branches[:last], branch{start: start, flipped: true, own: own})
-	s.assign(decision.Not())
+	s.Assign(decision.Not())
 	return true
 }
 
@@ -169,18 +163,15 @@ func (s *solver) backtrack() bool {
 func (s *solver) nogood(last int) (clause []cnf.Lit) {
 	for _, b := range s.branches[:last+1] {
 		if !b.flipped {
-			clause = append(clause, s.trail[b.start].Not())
+			clause = append(clause, s.Trail[b.start].Not())
 		}
 	}
 	return clause
 }
 
 func (s *solver) undo(length int) {
-	for i := len(s.trail) - 1; i >= length; i-- {
-		l := s.trail[i]
-		if s.values[l], s.values[l.Not()] = 0, 0; i >= s.propagated {
-			continue
-		}
+	for i := s.propagated - 1; i >= length; i-- {
+		l := s.Trail[i]
 		for _, c := range s.clauses.Containing(l) {
 			if s.counts[c].trueLits--; s.counts[c].trueLits == 0 {
 				s.tally(c, 1)
@@ -190,10 +181,11 @@ func (s *solver) undo(length int) {
 			s.counts[c].notFalse++
 		}
 	}
-	s.trail, s.propagated = s.trail[:length], min(s.propagated, length)
+	s.Backtrack(length)
+	s.propagated = min(s.propagated, length)
 }
 
-func (s *solver) Model() []bool { return task.Model(s.values) }
+func (s *solver) Model() []bool { return task.Model(s.Values) }
 
 func (s *solver) Stats() engines.Stats {
 	stats := s.stats

@@ -123,7 +123,8 @@ func (s *solver) assertPath() bool {
 		(len(s.nogood) == 0 || s.settle(s.nogood[len(s.nogood)-1].Not()))
 }
 
-// settle makes l true at this node, and propagates. It reports false on a conflict.
+// settle makes l true at this node, and propagates. It reports false on a conflict. It cannot
+// use unitprop, because values here are the stamps that the trials read.
 func (s *solver) settle(l cnf.Lit) bool {
 	if s.stamps[l] == settled || s.stamps[l.Not()] == settled {
 		return s.stamps[l] == settled

@@ -131,7 +131,8 @@ func (s *solver) tryDeeper(l cnf.Lit, made []cnf.Lit) (failed bool) {
 }
 
 // propagate makes l true under a stamp, with all that follows, and returns those literals.
-// The score sums the weights of the clauses that have become shorter.
+// The score sums the weights of the clauses that have become shorter. That needs a visit to each of
+// them, which watched literals would skip.
 func (s *solver) propagate(l cnf.Lit, now uint32) (score float32, made []cnf.Lit, failed bool) {
 	r, stamps, queue := &s.reduced, s.stamps, s.trials.queue
 	stamps[l], queue[0] = now, l

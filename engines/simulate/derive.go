@@ -4,6 +4,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/flip"
 	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/unitprop"
 )
 
 // A deriver works out which variables can be computed from which. It looks for no particular
@@ -41,7 +42,7 @@ func newDeriver(clauses *flip.Clauses, meter *ticks.Meter) *deriver {
 	d := &deriver{
 		clauses: clauses, meter: meter,
 		known: make([]bool, vars), queued: make([]bool, vars), ready: make([]uint32, 2*vars), unknown: make([]uint32, clauses.Len()),
-		local: localSolver{clauses: clauses, meter: meter, values: make([]int8, 2*vars)},
+		local: localSolver{clauses: clauses, meter: meter, Assignment: unitprop.NewAssignment(vars)},
 	}
 	for c := range uint32(clauses.Len()) {
 		if d.unknown[c] = uint32(len(clauses.Clause(c))); d.unknown[c] == 1 {

@@ -16,6 +16,7 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
 	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/unitprop"
 )
 
 // Describe returns the engine's description.
@@ -85,7 +86,7 @@ func (s *simulator) makePlan() *plan {
 		mostTried = 2 * mostInputs
 	)
 	s.need(2 * flip.Memory(s.Formula))
-	fixed, clauses := propagateUnits(s.Formula, &s.Meter)
+	fixed, clauses := unitprop.Load(s.Formula, &s.Meter)
 	if clauses == nil {
 		return &plan{outcome: engines.Unsatisfiable}
 	}

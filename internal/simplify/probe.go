@@ -65,7 +65,8 @@ func (p *prober) assume(l cnf.Lit, parent uint32) {
 }
 
 // follow propagates, binary clauses first. After a conflict it returns the place of
-// the latest literal that is known to cause it alone.
+// the latest literal that is known to cause it alone. That takes the tree of binary implications,
+// which no other propagation keeps.
 func (p *prober) follow() (culprit uint32, failed bool) {
 	for next, nextLong := uint32(0), 0; ; {
 		switch {

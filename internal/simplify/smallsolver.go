@@ -8,7 +8,8 @@ import (
 )
 
 // A smallSolver is CDCL with nothing extra, for the thousands of tiny formulas of a
-// sweep. It decides variables in the order they were added, and forgets nothing.
+// sweep. It decides variables in the order they were added, and forgets nothing. The engine's solver
+// cannot serve: it imports this package, and costs more to set up than most of these take to solve.
 type smallSolver struct {
 	meter *ticks.Meter
 

@@ -24,7 +24,7 @@ func (s *Simplifier) fix(l cnf.Lit) {
 }
 
 // propagate leaves no assigned literal in any clause. It reports false if the
-// formula is refuted.
+// formula is refuted. Unlike propagation in a search, it rewrites the clauses and is never undone.
 func (s *Simplifier) propagate() bool {
 	for u := &s.units; !s.refuted; {
 		switch {
