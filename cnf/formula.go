@@ -55,7 +55,7 @@ func (f *Formula) AddLits(clause []Lit) {
 // clause names them. It stops at MaxVariables.
 func (f *Formula) Declare(n int) { f.vars = max(f.vars, min(n, MaxVariables)) }
 
-// Reserve makes room for the given totals, so that adding up to them copies nothing.
+// Reserve allocates for the given totals, so that adding up to them copies nothing.
 func (f *Formula) Reserve(clauses, literals int) {
 	f.ends = raw.Reserve(f.ends, clauses)
 	f.lits = raw.Reserve(f.lits, literals)

@@ -136,7 +136,7 @@ func plainSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b ==
 
 func (p *parser) clauseOpen() bool { return len(p.formula.lits) > p.clauseStart }
 
-// typographicMinus mends what word processors and web pages make of a hyphen.
+// typographicMinus undoes what word processors and web pages make of a hyphen.
 var typographicMinus = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u2010", "-", "\u2011", "-")
 
 func (p *parser) readWord(word []byte) error {
@@ -177,7 +177,7 @@ func (p *parser) number(word []byte) (number int, isNumber bool, err error) {
 }
 
 func (p *parser) addNumber(n int) error {
-	if err := p.makeRoom(); err != nil {
+	if err := p.reserveNext(); err != nil {
 		return err
 	}
 	if n == 0 {

@@ -55,7 +55,7 @@ func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Formula, erro
 	if size > options.MaxBytes {
 		return nil, fmt.Errorf("%s: %w", options.Name, tooLarge(options.MaxBytes))
 	}
-	text := startFeed(ctx, r, options.MaxBytes)
+	text := startPrefetcher(ctx, r, options.MaxBytes)
 	defer text.stop()
 	p := parser{options: options, in: newScanner(text), fileSize: size, declared: noHeader, formula: new(Formula)}
 	if err := p.parse(); err != nil {

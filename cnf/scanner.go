@@ -12,7 +12,7 @@ const maxWord = 64
 // A scanner splits text into words and counts its lines. Lines may be of any
 // length, and end in LF, CR LF or CR.
 type scanner struct {
-	source  *feed
+	source  *prefetcher
 	buffer  []byte
 	at      int   // the next byte of buffer
 	passed  int64 // bytes that came before buffer
@@ -22,7 +22,7 @@ type scanner struct {
 	word    []byte
 }
 
-func newScanner(source *feed) scanner { return scanner{source: source, line: 1} }
+func newScanner(source *prefetcher) scanner { return scanner{source: source, line: 1} }
 
 // have reports whether n bytes can be looked at, and fetches them if need be.
 func (s *scanner) have(n int) bool {

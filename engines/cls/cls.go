@@ -42,15 +42,15 @@ type solver struct {
 	database
 	landscape
 	simplifier
-	room  int // literals for derived clauses
-	stats engines.Stats
+	maxDerived int // literals for derived clauses
+	stats      engines.Stats
 }
 
 func (s *solver) search() engines.Outcome {
-	s.room = s.Params.Int("literals")
+	s.maxDerived = s.Params.Int("literals")
 	if s.Memory > 0 {
 		f := s.Formula
-		s.room = min(s.room, max(100, int((s.Memory-bytesFor(f.NumVars(), f.NumClauses(), f.NumLits()))/bytesPerLiteral)))
+		s.maxDerived = min(s.maxDerived, max(100, int((s.Memory-bytesFor(f.NumVars(), f.NumClauses(), f.NumLits()))/bytesPerLiteral)))
 	}
 	s.load()
 	restart := int64(s.Params.Real("restart"))

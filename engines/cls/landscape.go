@@ -14,32 +14,32 @@ type landscape struct {
 
 	// gains has, by variable and then by length, how many fewer clauses a flip would leave
 	// violated. The longest length with a difference decides.
-	gains    [][]int32
-	hopeful  []cnf.Var // holds at least the variables whose flip would improve
-	isListed []bool
+	gains     [][]int32
+	improving []cnf.Var // holds at least the variables whose flip would improve
+	isListed  []bool
 }
 
-// longestApart bounds the memory of the gains: all longer clauses count as of this length.
-const longestApart = 255
+// maxDistinctLength bounds the memory of the gains: all longer clauses count as of this length.
+const maxDistinctLength = 255
 
 func (s *solver) isTrue(l cnf.Lit) bool { return s.values[l.Var()] == l.Positive() }
 
-func (s *solver) credit(v cnf.Var, length int, change int32) {
-	length = min(length, longestApart)
+func (s *solver) addGain(v cnf.Var, length int, change int32) {
+	length = min(length, maxDistinctLength)
 	if missing := length + 1 - len(s.gains[v]); missing > 0 {
 		s.gains[v] = append(s.gains[v], make([]int32, missing)...)
 	}
 	if s.gains[v][length] += change; change > 0 && !s.isListed[v] {
-		s.isListed[v], s.hopeful = true, append(s.hopeful, v)
+		s.isListed[v], s.improving = true, append(s.improving, v)
 	}
 }
 
-// account enters a clause in the gains as it stands, or with -1 takes it out.
-func (s *solver) account(id int32, sign int32) {
+// countInGains enters a clause in the gains as it stands, or with -1 takes it out.
+func (s *solver) countInGains(id int32, sign int32) {
 	switch c := &s.clauses[id]; c.trueLits {
 	case 0:
 		for _, l := range c.lits {
-			s.credit(l.Var(), len(c.lits), sign)
+			s.addGain(l.Var(), len(c.lits), sign)
 		}
 		s.Meter.Spend(len(c.lits) / 4)
 		if sign > 0 {
@@ -50,7 +50,7 @@ func (s *solver) account(id int32, sign int32) {
 			s.Meter.Spent += int64(i / 16)
 		}
 	case 1:
-		s.credit(c.xor, len(c.lits), -sign)
+		s.addGain(c.xor, len(c.lits), -sign)
 	}
 }
 
@@ -64,7 +64,7 @@ func (s *solver) place(id int32) {
 			c.trueLits, c.xor = c.trueLits+1, c.xor^l.Var()
 		}
 	}
-	s.account(id, 1)
+	s.countInGains(id, 1)
 }
 
 func (s *solver) flip(v cnf.Var) {
@@ -76,11 +76,11 @@ func (s *solver) flip(v cnf.Var) {
 		for _, id := range clauses {
 			c := &s.clauses[id]
 			if c.trueLits < 2 {
-				s.account(id, -1)
+				s.countInGains(id, -1)
 			}
 			if c.trueLits, c.xor = c.trueLits+change, c.xor^v; c.trueLits < 2 {
 				c.since = s.clock
-				s.account(id, 1)
+				s.countInGains(id, 1)
 			}
 		}
 		s.Meter.Spend(1 + len(clauses))
@@ -108,7 +108,7 @@ func compareGains(a, b []int32) int32 {
 func (s *solver) bestFlip() (best cnf.Var, found bool) {
 	s.Meter.Spend(1)
 	ties := 0
-	s.hopeful = slices.DeleteFunc(s.hopeful, func(v cnf.Var) bool {
+	s.improving = slices.DeleteFunc(s.improving, func(v cnf.Var) bool {
 		if s.Meter.Spend(1 + len(s.gains[v])/8); compareGains(s.gains[v], nil) <= 0 {
 			s.isListed[v] = false
 			return true

@@ -53,25 +53,25 @@ func (s *solver) rebuildDue() bool {
 	for l, found := s.Port.ImportUnit(); found; l, found = s.Port.ImportUnit() {
 		s.fix(l)
 	}
-	return s.pending || s.derivedLiterals > s.room
+	return s.pending || s.derivedLiterals > s.maxDerived
 }
 
 // rebuild applies the units and equivalences. If the derived clauses have outgrown their
-// room, it drops the longer half, which is where completeness gives way to bounded memory.
+// limit, it drops the longer half, which is where completeness gives way to bounded memory.
 func (s *solver) rebuild() {
-	old, room := s.clauses, s.derivedLiterals
-	if room > s.room {
-		room /= 2
+	old, limit := s.clauses, s.derivedLiterals
+	if limit > s.maxDerived {
+		limit /= 2
 		slices.SortStableFunc(old, func(a, b clause) int { return len(a.lits) - len(b.lits) })
 	}
 	for l := range s.containing {
 		s.containing[l], s.gains[l/2], s.isListed[l/2] = nil, nil, false
 		s.Meter.Spend(1)
 	}
-	s.clauses, s.violated, s.hopeful, s.derivedLiterals, s.pending = nil, nil, nil, 0, false
+	s.clauses, s.violated, s.improving, s.derivedLiterals, s.pending = nil, nil, nil, 0, false
 	clear(s.byHash)
 	for _, c := range old {
-		if !c.derived || s.derivedLiterals+len(c.lits) <= room {
+		if !c.derived || s.derivedLiterals+len(c.lits) <= limit {
 			s.addAgain(c)
 		} else if c.own {
 			s.Forget(c.lits)

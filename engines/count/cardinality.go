@@ -41,7 +41,7 @@ func (c *counter) recoverConstraints() (constraints, equations []constraint) {
 	covered := make([]bool, c.clauses.Len())
 	// Long clauses go first: the pairs of an at-most-one are best grouped by its at-least-one.
 	for _, short := range []bool{false, true} {
-		for seed := uint32(0); int(seed) < len(covered) && !c.spent(); seed++ {
+		for seed := uint32(0); int(seed) < len(covered) && !c.outOfBudget(); seed++ {
 			lits := c.clauses.Clause(seed)
 			if c.Meter.Spend(1); covered[seed] || short != (len(lits) <= 2) || len(lits) > largestGroup {
 				continue
@@ -123,7 +123,7 @@ func (g *group) opposite(c constraint) (opposite constraint, holds bool) {
 func (g *group) extend(l cnf.Lit) bool {
 	clauses := g.clauses.Containing(l)
 	wanted := choose(len(g.lits), g.width-1, len(clauses))
-	if wanted > len(clauses) || g.places[l.Not()] != 0 || len(g.lits) == largestGroup || g.spent() {
+	if wanted > len(clauses) || g.places[l.Not()] != 0 || len(g.lits) == largestGroup || g.outOfBudget() {
 		return false
 	}
 	before := len(g.members)

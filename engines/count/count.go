@@ -60,7 +60,7 @@ func (c *counter) allow(literals int) {
 	c.limit = c.Meter.Spent + int64(c.Params.Real("effort")*float64(literals))
 }
 
-func (c *counter) spent() bool { return c.Meter.Spent >= c.limit }
+func (c *counter) outOfBudget() bool { return c.Meter.Spent >= c.limit }
 
 func (c *counter) Model() []bool { return nil }
 

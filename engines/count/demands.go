@@ -6,15 +6,15 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 )
 
-// Take constraints that share no literal. Each variable then serves one of at most two: that of its
-// true literal. Whether all can get their due is a matching problem, which settles the formulas of
+// Take constraints that share no literal. Each variable then counts for one of at most two: that of its
+// true literal. Whether all can get enough true literals is a matching problem, which settles the formulas of
 // Spence (2010) and of Mikša and Nordström (2014), and pigeons in holes that take several.
 
-type market struct {
+type demandMatching struct {
 	*counter
 	constraints []constraint
 	owners      []int32 // by literal: its constraint's index plus 1, or 0
-	serving     []bool  // by literal: it is true for its constraint
+	matched     []bool  // by literal: it is true for its constraint
 	visited     []int   // by constraint: the latest round to reach it
 	round       int
 }
@@ -22,7 +22,7 @@ type market struct {
 // demandsExceedSupply says no if it runs out of budget.
 func (c *counter) demandsExceedSupply(constraints []constraint) bool {
 	lits := 2 * c.clauses.Vars()
-	m := market{counter: c, owners: make([]int32, lits), serving: make([]bool, lits)}
+	m := demandMatching{counter: c, owners: make([]int32, lits), matched: make([]bool, lits)}
 	slices.SortStableFunc(constraints, func(a, b constraint) int { return b.least - a.least })
 	for _, k := range constraints {
 		if c.Meter.Spend(4); !slices.ContainsFunc(k.lits, func(l cnf.Lit) bool { return m.owners[l] != 0 }) {
@@ -35,9 +35,9 @@ func (c *counter) demandsExceedSupply(constraints []constraint) bool {
 	m.visited = make([]int, len(m.constraints))
 	for i, k := range m.constraints {
 		for range k.least {
-			if m.round++; c.spent() {
+			if m.round++; c.outOfBudget() {
 				return false
-			} else if !m.serve(i) {
+			} else if !m.augment(i) {
 				return true
 			}
 		}
@@ -45,19 +45,19 @@ func (c *counter) demandsExceedSupply(constraints []constraint) bool {
 	return false
 }
 
-// serve finds one more true literal for a constraint: a variable that is free, or one whose
+// augment finds one more true literal for a constraint: a variable that is free, or one whose
 // present constraint can find another.
-func (m *market) serve(i int) bool {
+func (m *demandMatching) augment(i int) bool {
 	m.visited[i] = m.round
 	lits := m.constraints[i].lits
 	m.Meter.Spend(len(lits))
 	for _, taking := range []bool{false, true} {
 		for _, l := range lits {
-			if m.serving[l] || m.serving[l.Not()] != taking {
+			if m.matched[l] || m.matched[l.Not()] != taking {
 				continue
 			}
-			if rival := int(m.owners[l.Not()]) - 1; !taking || m.visited[rival] != m.round && m.serve(rival) {
-				m.serving[l], m.serving[l.Not()] = true, false
+			if competitor := int(m.owners[l.Not()]) - 1; !taking || m.visited[competitor] != m.round && m.augment(competitor) {
+				m.matched[l], m.matched[l.Not()] = true, false
 				return true
 			}
 		}

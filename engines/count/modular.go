@@ -41,7 +41,7 @@ func (c *counter) contradictModulo(p uint8, equations []constraint, columns map[
 				cancel(row[earlier.column:], earlier.row[earlier.column:], p)
 				c.Meter.Spend(4 + len(row[earlier.column:])/32)
 			}
-			if c.spent() {
+			if c.outOfBudget() {
 				return false
 			}
 		}

@@ -13,9 +13,9 @@ import (
 
 const maxImplied = 2000 // literals followed from one
 
-// A loft grows one set of pigeons (clauses) and holes (groups) after another. Arrays by
+// A pigeonMatching grows one set of pigeons (clauses) and holes (groups) after another. Arrays by
 // literal hold a number plus 1, and are cleared for each set.
-type loft struct {
+type pigeonMatching struct {
 	*counter
 	tried []bool // by clause
 
@@ -32,12 +32,12 @@ type loft struct {
 
 func (c *counter) tooManyPigeons() bool {
 	lits := 2 * c.clauses.Vars()
-	l := loft{counter: c, tried: make([]bool, c.clauses.Len()), pigeonOf: make([]int32, lits), holeOf: make([]int32, lits), stamps: make([]uint32, lits)}
+	l := pigeonMatching{counter: c, tried: make([]bool, c.clauses.Len()), pigeonOf: make([]int32, lits), holeOf: make([]int32, lits), stamps: make([]uint32, lits)}
 	return l.search()
 }
 
-func (c *loft) search() bool {
-	for seed := uint32(0); int(seed) < c.clauses.Len() && !c.spent(); seed++ {
+func (c *pigeonMatching) search() bool {
+	for seed := uint32(0); int(seed) < c.clauses.Len() && !c.outOfBudget(); seed++ {
 		if c.Meter.Spend(1); c.tried[seed] || len(c.clauses.Clause(seed)) < 3 {
 			continue
 		}
@@ -54,11 +54,11 @@ func (c *loft) search() bool {
 
 // grow gives each literal of each pigeon a hole, and each literal of each hole a pigeon
 // if it can. It keeps only pigeons whose literals all have holes.
-func (c *loft) grow(seed uint32) {
+func (c *pigeonMatching) grow(seed uint32) {
 	c.addPigeon(seed)
 	for done := 0; done < len(c.pigeons); done++ {
 		for _, l := range c.clauses.Clause(c.pigeons[done]) {
-			if c.spent() {
+			if c.outOfBudget() {
 				c.pigeons = c.pigeons[:done]
 				return
 			}
@@ -71,7 +71,7 @@ func (c *loft) grow(seed uint32) {
 	}
 }
 
-func (c *loft) addPigeon(clause uint32) {
+func (c *pigeonMatching) addPigeon(clause uint32) {
 	c.pigeons, c.tried[clause] = append(c.pigeons, clause), true
 	for _, l := range c.clauses.Clause(clause) {
 		c.pigeonOf[l], c.touched = int32(len(c.pigeons)), append(c.touched, l)
@@ -80,43 +80,43 @@ func (c *loft) addPigeon(clause uint32) {
 
 // addHole greedily collects literals that exclude l and each other. Those of l's own
 // pigeon would be no use.
-func (c *loft) addHole(l cnf.Lit) (members []cnf.Lit) {
+func (c *pigeonMatching) addHole(l cnf.Lit) (members []cnf.Lit) {
 	c.holes++
 	// A ladder's own variables would crowd out better members. They are in binary clauses
 	// only, so those go last.
-	var candidates, doubtful []cnf.Lit
+	var candidates, binaryOnly []cnf.Lit
 	for _, implied := range c.follow(l)[1:] {
-		rival := implied.Not()
-		if c.holeOf[rival] != 0 || c.pigeonOf[rival] == c.pigeonOf[l] {
+		excluded := implied.Not()
+		if c.holeOf[excluded] != 0 || c.pigeonOf[excluded] == c.pigeonOf[l] {
 			continue
 		}
-		if clause, found := c.pigeonFor(rival); c.pigeonOf[rival] != 0 || found && len(c.clauses.Clause(clause)) > 2 {
-			candidates = append(candidates, rival)
+		if clause, found := c.pigeonFor(excluded); c.pigeonOf[excluded] != 0 || found && len(c.clauses.Clause(clause)) > 2 {
+			candidates = append(candidates, excluded)
 		} else if found {
-			doubtful = append(doubtful, rival)
+			binaryOnly = append(binaryOnly, excluded)
 		}
 	}
-	candidates = append(candidates, doubtful...)
+	candidates = append(candidates, binaryOnly...)
 	for member := l; ; {
 		c.holeOf[member], c.touched, members = c.holes, append(c.touched, member), append(members, member)
-		if len(candidates) == 0 || c.spent() {
+		if len(candidates) == 0 || c.outOfBudget() {
 			return members
 		}
 		member = candidates[0]
 		c.follow(member)
-		candidates = slices.DeleteFunc(candidates[1:], func(rival cnf.Lit) bool { return c.stamps[rival.Not()] != c.stamp })
+		candidates = slices.DeleteFunc(candidates[1:], func(excluded cnf.Lit) bool { return c.stamps[excluded.Not()] != c.stamp })
 	}
 }
 
-func (c *loft) findPigeon(l cnf.Lit) {
+func (c *pigeonMatching) findPigeon(l cnf.Lit) {
 	if clause, found := c.pigeonFor(l); found {
 		c.addPigeon(clause)
 	}
 }
 
 // pigeonFor returns the longest clause with l that shares no literal with a pigeon.
-func (c *loft) pigeonFor(l cnf.Lit) (best uint32, found bool) {
-	if c.pigeonOf[l] != 0 || c.spent() {
+func (c *pigeonMatching) pigeonFor(l cnf.Lit) (best uint32, found bool) {
+	if c.pigeonOf[l] != 0 || c.outOfBudget() {
 		return 0, false
 	}
 	longest := 1
@@ -130,7 +130,7 @@ func (c *loft) pigeonFor(l cnf.Lit) (best uint32, found bool) {
 }
 
 // follow returns l and what it implies through binary clauses, and stamps them.
-func (c *loft) follow(l cnf.Lit) []cnf.Lit {
+func (c *pigeonMatching) follow(l cnf.Lit) []cnf.Lit {
 	c.stamp++
 	c.implied, c.stamps[l] = append(c.implied[:0], l), c.stamp
 	for next := 0; next < min(len(c.implied), maxImplied); next++ {
@@ -149,16 +149,16 @@ func (c *loft) follow(l cnf.Lit) []cnf.Lit {
 
 // allMatched looks for a hole for each pigeon by augmenting paths (Kuhn, 1955). If it
 // runs out of budget, it says yes.
-func (c *loft) allMatched() bool {
+func (c *pigeonMatching) allMatched() bool {
 	occupant, visited := make([]int32, c.holes+1), make([]int32, c.holes+1)
-	var seat func(pigeon, round int32) bool
-	seat = func(pigeon, round int32) bool {
+	var augment func(pigeon, round int32) bool
+	augment = func(pigeon, round int32) bool {
 		lits := c.clauses.Clause(c.pigeons[pigeon-1])
 		c.Meter.Spend(len(lits))
 		for _, moving := range []bool{false, true} {
 			for _, l := range lits {
 				if hole := c.holeOf[l]; visited[hole] != round && (occupant[hole] != 0) == moving {
-					if visited[hole] = round; !moving || seat(occupant[hole], round) {
+					if visited[hole] = round; !moving || augment(occupant[hole], round) {
 						occupant[hole] = pigeon
 						return true
 					}
@@ -168,7 +168,7 @@ func (c *loft) allMatched() bool {
 		return false
 	}
 	for pigeon := int32(1); int(pigeon) <= len(c.pigeons) && c.Meter.Spent < 2*c.limit; pigeon++ {
-		if !seat(pigeon, pigeon) {
+		if !augment(pigeon, pigeon) {
 			return false
 		}
 	}

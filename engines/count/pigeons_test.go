@@ -25,16 +25,16 @@ func seating(t *testing.T, pigeons, holes, skip int, ladder bool, rng *random.So
 		clauses = append(clauses, clause)
 	}
 	for _, seats := range byHole {
-		for i, seat := range seats {
+		for i, augment := range seats {
 			if ladder {
 				if vars++; i > 0 {
-					clauses = append(clauses, []int{1 - vars, vars}, []int{1 - vars, -seat})
+					clauses = append(clauses, []int{1 - vars, vars}, []int{1 - vars, -augment})
 				}
-				clauses = append(clauses, []int{-seat, vars})
+				clauses = append(clauses, []int{-augment, vars})
 				continue
 			}
 			for _, other := range seats[:i] {
-				clauses = append(clauses, []int{-seat, -other})
+				clauses = append(clauses, []int{-augment, -other})
 			}
 		}
 	}

@@ -39,11 +39,11 @@ type solver struct {
 
 func (s *solver) search() engines.Outcome {
 	s.simplifier = simplify.Load(s.Formula, true, simplify.Config{Techniques: simplify.Subsume, Meter: &s.Meter, Proof: s.Proof, Seed: s.Seed})
-	room := int64(s.Params.Int("literals"))
+	extraLiterals := int64(s.Params.Int("literals"))
 	if s.Memory > 0 {
-		room = min(room, (s.Memory-memory(s.Formula))/bytesPerLiteral)
+		extraLiterals = min(extraLiterals, (s.Memory-memory(s.Formula))/bytesPerLiteral)
 	}
-	consistent, finished := s.simplifier.EliminateAll(int(room))
+	consistent, finished := s.simplifier.EliminateAll(int(extraLiterals))
 	switch {
 	case !consistent:
 		return engines.Unsatisfiable

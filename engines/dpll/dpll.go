@@ -75,12 +75,12 @@ func (s *solver) load() bool {
 		if s.counts[c].notFalse = int32(len(lits)); len(lits) == 1 && s.Values[lits[0]] == 0 {
 			s.Assign(lits[0])
 		}
-		s.tally(uint32(c), 1)
+		s.countOpen(uint32(c), 1)
 	}
 	return true
 }
 
-func (s *solver) tally(c uint32, change int32) {
+func (s *solver) countOpen(c uint32, change int32) {
 	lits := s.clauses.Clause(c)
 	for _, l := range lits {
 		s.open[l] += change
@@ -96,7 +96,7 @@ func (s *solver) propagate() (consistent bool) {
 		s.stats.Propagations++
 		for _, c := range s.clauses.Containing(l) {
 			if s.counts[c].trueLits++; s.counts[c].trueLits == 1 {
-				s.tally(c, -1)
+				s.countOpen(c, -1)
 			}
 		}
 		for _, c := range s.clauses.Containing(l.Not()) {
@@ -174,7 +174,7 @@ func (s *solver) undo(length int) {
 		l := s.Trail[i]
 		for _, c := range s.clauses.Containing(l) {
 			if s.counts[c].trueLits--; s.counts[c].trueLits == 0 {
-				s.tally(c, 1)
+				s.countOpen(c, 1)
 			}
 		}
 		for _, c := range s.clauses.Containing(l.Not()) {

@@ -41,7 +41,7 @@ type cubes struct {
 
 	// Once nothing else is left, an instance also searches cubes that are taken. Their
 	// owners may be slow, or gone.
-	stubborn bool
+	duplicates bool
 }
 
 func joinCubes(team *engines.Team) cubes {
@@ -53,7 +53,7 @@ func (t *cubes) enter(c cube) bool {
 	if c == private {
 		return !t.closed(t.lowest)
 	}
-	if others := t.tree[c].visitors.Add(1) - 1; c >= firstLowest && others > 0 && !t.stubborn {
+	if others := t.tree[c].visitors.Add(1) - 1; c >= firstLowest && others > 0 && !t.duplicates {
 		t.leave(c)
 		return false
 	}

@@ -16,12 +16,12 @@ import (
 // deserting, all but one member leave at some point.
 func together(t *testing.T, f *cnf.Formula, members int, deserting bool, rng *random.Source) (decisions int64) {
 	var written bytes.Buffer
-	file, team := proof.NewFile(&written, false, nil), new(engines.Team)
+	index, team := proof.NewFile(&written, false, nil), new(engines.Team)
 	var solvers []*solver
 	for n, port := range share.Connect(members, f.NumVars(), 0) {
 		params := Describe().Values(n)
 		params["fewest-candidates"], params["candidates"] = 1, 0.001 // a weak search has a deep tree
-		log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
+		log := index.NewLog(func(v cnf.Var) cnf.Var { return v })
 		s := Describe().New(engines.Setup{Formula: f, Params: params, Port: port, Proof: log, Team: team}).(*solver)
 		defer s.Close()
 		solvers = append(solvers, s)
@@ -33,7 +33,7 @@ func together(t *testing.T, f *cnf.Formula, members int, deserting bool, rng *ra
 			testkit.MustSatisfy(t, f, s.Model())
 		case outcome == engines.Unsatisfiable:
 			s.Proof.(*proof.Log).Refute()
-			testkit.Must(t, file.Close())
+			testkit.Must(t, index.Close())
 			testkit.MustRefute(t, f, written.Bytes())
 		case deserting && len(present) > 1 && rng.Below(100) == 0:
 			present = present[1:]

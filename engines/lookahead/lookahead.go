@@ -48,7 +48,7 @@ type solver struct {
 	// A literal is true if its stamp is at least the current one. A trial takes a new
 	// stamp, which undoes the trial before it at no cost.
 	stamps []uint32
-	trail  []cnf.Lit // true at this node, with the stamp settled
+	trail  []cnf.Lit // true at this node, with the stamp fixedAtNode
 	units  []cnf.Lit // from the formula and the other engines
 
 	open   []uint32    // the clauses; those that were open at this node come first

@@ -21,7 +21,7 @@ type reduced struct {
 	binaryWeight  float32
 }
 
-// lists are a literal's counts in implied, pairs and longs. Each has room for all its
+// lists are a literal's counts in implied, pairs and longs. Each has capacity for all its
 // clauses, from start on.
 type lists struct {
 	start, implied, pairs, longs uint32
@@ -80,7 +80,7 @@ func (s *solver) reduce(open []uint32) []uint32 {
 		if s.Meter.Spend(1 + len(s.clauses.Clause(c))/8); satisfied == 0 {
 			open[i], open[kept] = open[kept], c
 			kept++
-			used = r.file(used, length)
+			used = r.index(used, length)
 		}
 	}
 	r.vars = r.vars[:0]
@@ -93,8 +93,8 @@ func (s *solver) reduce(open []uint32) []uint32 {
 	return open[:kept]
 }
 
-// file lists the clause that stands at a place in words, and returns the next free place.
-func (r *reduced) file(place, length uint32) uint32 {
+// index lists the clause that stands at a place in words, and returns the next free place.
+func (r *reduced) index(place, length uint32) uint32 {
 	lits := raw.Span(r.words, place+1, length)
 	switch length {
 	case 2:
@@ -126,7 +126,7 @@ func (r *reduced) file(place, length uint32) uint32 {
 // shortening is what a clause counts, by the length that it is cut to, beside a binary one.
 var shortening = [...]float32{2: 1, 3: 0.2, 4: 0.04, 5: 0.008, 6: 0.0016, 7: 0.0003}
 
-func worth(length int) float32 { return shortening[min(length, len(shortening)-1)] }
+func lengthWeight(length int) float32 { return shortening[min(length, len(shortening)-1)] }
 
 // weigh estimates for each literal how much it constrains, from the weights of what it
 // implies or nearly implies (Mijnders, de Wilde and Heule, 2010). It goes on from the
@@ -146,7 +146,7 @@ func (s *solver) weigh() {
 					shortened += *raw.At(weights, pair[0]) * *raw.At(weights, pair[1])
 				}
 				for _, place := range r.longsOf(l) {
-					shortened += worth(len(r.long(place)) - 1)
+					shortened += lengthWeight(len(r.long(place)) - 1)
 				}
 				r.next[l] = floor + r.binaryWeight*implied + shortened
 				total += r.next[l]

@@ -9,8 +9,8 @@ import (
 	"github.com/satfolio/satfolio/internal/flip"
 )
 
-// settled is the stamp of a literal that holds at the node, whatever is tried out.
-const settled = math.MaxUint32
+// fixedAtNode is the stamp of a literal that holds at the node, whatever is tried out.
+const fixedAtNode = math.MaxUint32
 
 // A verdict is what came of exploring a node.
 type verdict int
@@ -39,7 +39,7 @@ func (s *solver) search() engines.Outcome {
 		case refuted:
 			return engines.Unsatisfiable
 		}
-		s.cubes.stubborn = true
+		s.cubes.duplicates = true
 	}
 }
 
@@ -119,18 +119,18 @@ func (s *solver) assertPath() bool {
 		s.units = append(s.units, l)
 	}
 	s.Meter.Spend(1 + len(s.units)/8)
-	return !slices.ContainsFunc(s.units, func(l cnf.Lit) bool { return !s.settle(l) }) &&
-		(len(s.nogood) == 0 || s.settle(s.nogood[len(s.nogood)-1].Not()))
+	return !slices.ContainsFunc(s.units, func(l cnf.Lit) bool { return !s.fixAtNode(l) }) &&
+		(len(s.nogood) == 0 || s.fixAtNode(s.nogood[len(s.nogood)-1].Not()))
 }
 
-// settle makes l true at this node, and propagates. It reports false on a conflict. It cannot
+// fixAtNode makes l true at this node, and propagates. It reports false on a conflict. It cannot
 // use unitprop, because values here are the stamps that the trials read.
-func (s *solver) settle(l cnf.Lit) bool {
-	if s.stamps[l] == settled || s.stamps[l.Not()] == settled {
-		return s.stamps[l] == settled
+func (s *solver) fixAtNode(l cnf.Lit) bool {
+	if s.stamps[l] == fixedAtNode || s.stamps[l.Not()] == fixedAtNode {
+		return s.stamps[l] == fixedAtNode
 	}
 	next := len(s.trail)
-	s.stamps[l], s.stamps[l.Not()], s.trail = settled, 0, append(s.trail, l)
+	s.stamps[l], s.stamps[l.Not()], s.trail = fixedAtNode, 0, append(s.trail, l)
 	for ; next < len(s.trail); next++ {
 		clauses := s.clauses.Containing(s.trail[next].Not())
 		s.Meter.Spend(1 + len(clauses)/2)
@@ -138,14 +138,14 @@ func (s *solver) settle(l cnf.Lit) bool {
 			notFalse, last := 0, l
 			s.Meter.Spend(len(s.clauses.Clause(c)) / 8)
 			for _, member := range s.clauses.Clause(c) {
-				if s.stamps[member.Not()] != settled {
+				if s.stamps[member.Not()] != fixedAtNode {
 					notFalse, last = notFalse+1, member
 				}
 			}
 			if notFalse == 0 {
 				return false
-			} else if notFalse == 1 && s.stamps[last] != settled {
-				s.stamps[last], s.stamps[last.Not()], s.trail = settled, 0, append(s.trail, last)
+			} else if notFalse == 1 && s.stamps[last] != fixedAtNode {
+				s.stamps[last], s.stamps[last.Not()], s.trail = fixedAtNode, 0, append(s.trail, last)
 			}
 		}
 	}

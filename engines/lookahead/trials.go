@@ -29,18 +29,18 @@ func newTrials(p engines.Values) trials {
 }
 
 // lookAhead tries out the candidates until none fails, and returns the literal to decide
-// first. found is false if the failures have settled them all.
+// first. found is false if the failures have fixed them all.
 func (s *solver) lookAhead() (branch cnf.Lit, found, consistent bool) {
 	t := &s.trials
 	s.preselect()
 	for i, quiet := 0, 0; quiet < len(t.candidates); i, quiet = (i+1)%len(t.candidates), quiet+1 {
 		l := t.candidates[i]
-		if s.isSettled(l) {
+		if s.isFixed(l) {
 			continue
 		}
 		var failed bool
 		if t.scores[i], failed = s.try(l); failed {
-			if s.noteFailure(l); !s.settle(l.Not()) {
+			if s.noteFailure(l); !s.fixAtNode(l.Not()) {
 				return 0, false, false
 			}
 			quiet = 0
@@ -51,7 +51,7 @@ func (s *solver) lookAhead() (branch cnf.Lit, found, consistent bool) {
 	const least = 0.001
 	best := float32(0)
 	for i := 0; i < len(t.candidates); i += 2 {
-		if product := (t.scores[i] + least) * (t.scores[i+1] + least); product > best && !s.isSettled(t.candidates[i]) {
+		if product := (t.scores[i] + least) * (t.scores[i+1] + least); product > best && !s.isFixed(t.candidates[i]) {
 			if best, branch, found = product, t.candidates[i], true; t.scores[i] > t.scores[i+1] {
 				branch = branch.Not()
 			}
@@ -60,8 +60,8 @@ func (s *solver) lookAhead() (branch cnf.Lit, found, consistent bool) {
 	return branch, found, true
 }
 
-func (s *solver) isSettled(l cnf.Lit) bool {
-	return s.stamps[l] == settled || s.stamps[l.Not()] == settled
+func (s *solver) isFixed(l cnf.Lit) bool {
+	return s.stamps[l] == fixedAtNode || s.stamps[l.Not()] == fixedAtNode
 }
 
 // preselect takes the variables of the highest weights, and more of them near the root.
@@ -88,7 +88,7 @@ func (s *solver) try(l cnf.Lit) (score float32, failed bool) {
 	t := &s.trials
 	if int(t.clock)+len(t.candidates) > math.MaxInt32-8 {
 		for other, stamp := range s.stamps {
-			if stamp != settled {
+			if stamp != fixedAtNode {
 				s.stamps[other] = 0
 			}
 		}
@@ -139,7 +139,7 @@ func (s *solver) propagate(l cnf.Lit, now uint32) (score float32, made []cnf.Lit
 	next, end, entries := 0, 1, 0
 	for ; next < end && !failed; next++ {
 		current := *raw.At(queue, next)
-		// Whether a literal is true already is a coin toss, so the queue is written either
+		// Whether a literal is true already is unpredictable, so the queue is written either
 		// way and only its end depends on it. A conflict shows when a literal is taken
 		// from the queue whose negation is true too.
 		if failed = *raw.At(stamps, current.Not()) >= now; failed {
@@ -171,7 +171,7 @@ func (s *solver) propagate(l cnf.Lit, now uint32) (score float32, made []cnf.Lit
 				stamps[last], queue[end] = now, last
 				end++
 			case 2, 3, 4, 5, 6:
-				score += worth(free)
+				score += lengthWeight(free)
 			}
 			s.Meter.Spend(1 + len(r.long(place))/8)
 		}

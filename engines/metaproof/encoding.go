@@ -37,8 +37,8 @@ const (
 	always
 )
 
-// build reports false if the encoding would have more than room literals.
-func (e *encoding) build(p engines.Values, room int64) bool {
+// build reports false if the encoding would have more than maxLiterals literals.
+func (e *encoding) build(p engines.Values, maxLiterals int64) bool {
 	e.steps = p.Int("steps")
 	n, m, r := float64(e.given.Vars()), float64(e.given.Len()), float64(e.steps)
 	size := r * (8*m*e.given.MeanLength() + 16*n*r + 20*n + 4*m)
@@ -49,8 +49,8 @@ func (e *encoding) build(p engines.Values, room int64) bool {
 	}
 	const comfortable = 2e6
 	exact := size + 18*r*n*(m+r)
-	weakening := p.Int("weakening") == always || p.Int("weakening") == automatic && exact > min(comfortable, float64(room))
-	if size > float64(room) || !weakening && exact > float64(room) || n == 0 {
+	weakening := p.Int("weakening") == always || p.Int("weakening") == automatic && exact > min(comfortable, float64(maxLiterals))
+	if size > float64(maxLiterals) || !weakening && exact > float64(maxLiterals) || n == 0 {
 		return false
 	}
 	e.describeGiven(p.On("resolve-units"))

@@ -51,12 +51,12 @@ func (s *solver) search() engines.Outcome {
 	if clauses == nil {
 		return engines.Unsatisfiable
 	}
-	room := int64(s.Params.Int("literals"))
+	maxLiterals := int64(s.Params.Int("literals"))
 	if s.Memory > 0 {
-		room = min(room, s.Memory/bytesPerLiteral)
+		maxLiterals = min(maxLiterals, s.Memory/bytesPerLiteral)
 	}
 	s.encoding = &encoding{given: clauses, meter: &s.Meter}
-	if !s.encoding.build(s.Params, room) {
+	if !s.encoding.build(s.Params, maxLiterals) {
 		return engines.GaveUp
 	}
 	searches := walk.Describe()

@@ -37,8 +37,8 @@ func (s *clauseSet) randomLiteral(rng *random.Source) (i int, l cnf.Lit) {
 	return i, lits[rng.Below(len(lits))]
 }
 
-// holding returns some clause with l, if the hint is still good.
-func (s *clauseSet) holding(l cnf.Lit) (i int, found bool) {
+// containing returns some clause with l, if the hint is still good.
+func (s *clauseSet) containing(l cnf.Lit) (i int, found bool) {
 	i = int(s.hints[l])
 	return i, i < len(s.slots) && slices.Contains(s.slots[i].lits, l)
 }

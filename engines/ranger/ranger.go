@@ -79,7 +79,7 @@ func (s *solver) load() {
 	if size == 0 {
 		size = max(slotsPerClause*clauses.Len(), clauses.Vars()+1)
 	}
-	// Any slot may come to hold the longest clause, and keeps the room.
+	// Any slot may come to hold the longest clause, and keeps that capacity.
 	longest := min(s.Params.Int("w"), clauses.Vars())
 	for c := range uint32(clauses.Len()) {
 		longest = max(longest, len(clauses.Clause(c)))
@@ -117,7 +117,7 @@ func (s *solver) refill(i int) {
 
 func (s *solver) resolve(greed float64, width int) {
 	c, l := s.working.randomLiteral(&s.Rand)
-	d, found := s.working.holding(l.Not())
+	d, found := s.working.containing(l.Not())
 	if !found {
 		return
 	}

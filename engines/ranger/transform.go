@@ -14,7 +14,7 @@ func (s *solver) transform(feedback bool) {
 	s.Meter.Spend(10)
 
 	c, l := working.randomLiteral(&s.Rand)
-	if d, found := formula.holding(l); found {
+	if d, found := formula.containing(l); found {
 		switch derived, given := working.slots[c].lits, formula.slots[d].lits; {
 		case len(given) < len(derived) && subsumes(given, derived):
 			s.setWorking(c, given, false)
@@ -23,7 +23,7 @@ func (s *solver) transform(feedback bool) {
 			s.setFormula(d, derived)
 		}
 	}
-	if d, found := working.holding(l); found && d != c && subsumes(working.slots[c].lits, working.slots[d].lits) {
+	if d, found := working.containing(l); found && d != c && subsumes(working.slots[c].lits, working.slots[d].lits) {
 		s.refill(d)
 	}
 	s.Meter.Spend(len(working.slots[c].lits) / 4)
@@ -32,7 +32,7 @@ func (s *solver) transform(feedback bool) {
 	}
 
 	c, l = formula.randomLiteral(&s.Rand)
-	if d, found := formula.holding(l); found && d != c && subsumes(formula.slots[c].lits, formula.slots[d].lits) {
+	if d, found := formula.containing(l); found && d != c && subsumes(formula.slots[c].lits, formula.slots[d].lits) {
 		s.dropFormula(d)
 	} else if s.hasPure(formula.slots[c].lits) {
 		s.dropFormula(c)

@@ -67,15 +67,15 @@ func (s *solver) bestFlip(st stage, violated []uint32) (best cnf.Var, improves, 
 				continue
 			}
 			movable = true
-			worth := w.Scores[l.Var()]
+			score := w.Scores[l.Var()]
 			if byRatio {
-				worth /= float64(1 + s.changes - int(s.split.earlier[l]))
-			} else if worth > 0 {
-				worth += float64(s.split.earlier[l]) / 4 // among equals, change least
+				score /= float64(1 + s.changes - int(s.split.earlier[l]))
+			} else if score > 0 {
+				score += float64(s.split.earlier[l]) / 4 // among equals, change least
 			}
-			if worth > highest {
-				best, highest, ties = l.Var(), worth, 1
-			} else if worth == highest && ties > 0 {
+			if score > highest {
+				best, highest, ties = l.Var(), score, 1
+			} else if score == highest && ties > 0 {
 				if ties++; s.Rand.Below(ties) == 0 {
 					best = l.Var()
 				}

@@ -1,4 +1,4 @@
-// Package repair mends a model after clauses were added, and changes little of it (Gutierrez
+// Package repair finds a model close to an earlier one, after clauses were added (Gutierrez
 // and Mali, 2002). It climbs hills with more and more variables free to flip: the new ones,
 // then old ones that new clauses name, then the rest. A last pass undoes needless changes.
 // The comments give the numbers of the paper's steps.
@@ -66,11 +66,11 @@ func (s *solver) search() engines.Outcome {
 		s.resetTo(initial)
 		iterations := int64(min(flips, 1e15))
 		if s.Params.Int("objective") != objectiveRatio {
-			s.climb(stage{free: onlyNew}, iterations)               // 5, and all of 2
-			s.climb(stage{free: shared, keepOld: true}, iterations) // 6
-			s.climb(stage{free: onlyOld}, iterations)               // 7
+			s.climb(stage{free: onlyNew}, iterations)                 // 5, and all of 2
+			s.climb(stage{free: oldInNew, keepOld: true}, iterations) // 6
+			s.climb(stage{free: onlyOld}, iterations)                 // 7
 		}
-		s.climb(stage{free: onlyNew | shared | onlyOld, last: true}, 10*iterations)
+		s.climb(stage{free: onlyNew | oldInNew | onlyOld, last: true}, 10*iterations)
 	}
 	if s.model = values; s.Params.On("undo") {
 		flip.Revert(clauses, s.model, s.Start, s.fixed) // 8

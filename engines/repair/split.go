@@ -20,8 +20,8 @@ type split struct {
 type kind uint8
 
 const (
-	onlyNew kind = 1 << iota // the earlier model has no value for it
-	shared                   // it has, and a new clause names it
+	onlyNew  kind = 1 << iota // the earlier model has no value for it
+	oldInNew                  // it has, and a new clause names it
 	onlyOld
 )
 
@@ -38,7 +38,7 @@ func (s *solver) splitFormula(clauses *flip.Clauses, values []bool) split {
 		sp.isOld[c] = slices.ContainsFunc(clause, func(l cnf.Lit) bool { return sp.earlier[l] > 0 }) &&
 			!slices.ContainsFunc(clause, func(l cnf.Lit) bool { return sp.earlier[l] == 0 })
 		if !sp.isOld[c] {
-			reached = sp.reach(reached, clause, shared)
+			reached = sp.reach(reached, clause, oldInNew)
 		}
 	}
 	// Old clauses that no chain of clauses links to a new one are never looked at again (4).

@@ -31,11 +31,11 @@ func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter
 		default:
 			b.set(s.lit, never)
 			b.set(s.lit, b.conjunction(forcing).not())
-			others = b.endangered(others, forcing, s.lit)
+			others = b.violable(others, forcing, s.lit)
 		}
 		b.check(others)
 	}
-	b.index, b.meter = nil, nil // teammates read the circuit from here on
+	b.index, b.meter = nil, nil // other instances read the circuit from here on
 	return b.circuit
 }
 
@@ -53,9 +53,9 @@ func (b *builder) finish(l cnf.Lit) (clauses []uint32) {
 	return clauses
 }
 
-// endangered returns those of the opposite clauses that may be violated when a clause forces l. The
+// violable returns those of the opposite clauses that may be violated when a clause forces l. The
 // rest have, besides l's negation, the negation of a literal of each forcing clause.
-func (b *builder) endangered(opposite, forcing []uint32, l cnf.Lit) (found []uint32) {
+func (b *builder) violable(opposite, forcing []uint32, l cnf.Lit) (found []uint32) {
 	const mostPairs = 1 << 16
 	if len(forcing) > 1 && len(opposite) > mostPairs/len(forcing) {
 		return opposite

@@ -51,7 +51,7 @@ func newDeriver(clauses *flip.Clauses, meter *ticks.Meter) *deriver {
 		meter.Spend(1)
 	}
 	for v := range cnf.Var(vars) {
-		d.wake(v)
+		d.enqueue(v)
 	}
 	d.follow()
 	return d
@@ -69,7 +69,7 @@ func (d *deriver) give(v cnf.Var) (needed bool) {
 	return true
 }
 
-func (d *deriver) wake(v cnf.Var) {
+func (d *deriver) enqueue(v cnf.Var) {
 	if !d.queued[v] {
 		d.queued[v], d.waiting = true, append(d.waiting, v)
 	}
@@ -125,7 +125,7 @@ func (d *deriver) take(s step) {
 			if d.unknown[c]--; d.unknown[c] == 1 {
 				last := d.lastUnknown(c)
 				d.ready[last]++
-				d.wake(last.Var())
+				d.enqueue(last.Var())
 			}
 		}
 		d.meter.Spend(1 + len(d.clauses.Containing(l))/4)

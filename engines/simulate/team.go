@@ -15,7 +15,7 @@ type team struct {
 
 func joinTeam(t *engines.Team) *team { return t.Join(func() any { return new(team) }).(*team) }
 
-// A plan is what to simulate, or else the outcome, if planning has settled that.
+// A plan is what to simulate, or else the outcome, if planning has decided that.
 type plan struct {
 	outcome engines.Outcome
 	circuit *circuit // read only
@@ -29,7 +29,7 @@ type cubes struct {
 	first  uint32
 
 	// Any instance writes these.
-	dealt  atomic.Uint32
+	taken  atomic.Uint32
 	closed []atomic.Bool // by cube: it has no model
 	count  atomic.Int32  // of the closed ones
 }
@@ -42,12 +42,12 @@ func (c *cubes) divide(levels int, first uint32) {
 }
 
 // take returns a cube that is not closed, if there is one. They come scattered, so that the first
-// few tell how long all will take. After the last it deals them again, since an instance may be
+// few tell how long all will take. After the last it hands them out again, since an instance may be
 // slow or gone.
 func (c *cubes) take() (cube uint32, found bool) {
 	for int(c.count.Load()) < len(c.closed) {
 		const odd = 0x9e3779b1
-		if cube = (c.dealt.Add(1)*odd + c.first) % uint32(len(c.closed)); !c.closed[cube].Load() {
+		if cube = (c.taken.Add(1)*odd + c.first) % uint32(len(c.closed)); !c.closed[cube].Load() {
 			return cube, true
 		}
 	}

@@ -13,8 +13,8 @@ import (
 // weight (Chowdhury, Codel and Heule, 2023).
 type ddfw struct {
 	*flip.Weighted
-	rng                                     *random.Source
-	fixed, proportional, stranger, sideways float64
+	rng                                        *random.Source
+	fixed, proportional, randomDonor, sideways float64
 }
 
 const (
@@ -52,7 +52,7 @@ func (d *ddfw) neutral() (v cnf.Var, found bool) {
 func (d *ddfw) transfer() {
 	for _, c := range d.Violated {
 		donor, found := d.heaviestNeighbour(c)
-		if !found || d.rng.Float() < d.stranger {
+		if !found || d.rng.Float() < d.randomDonor {
 			donor, found = d.anyDonor()
 		}
 		if found {

@@ -16,9 +16,9 @@ const (
 	// burst is the flips between looks at what the other engines have found.
 	burst = 1 << 12
 
-	// rebuildPatience is how many times the cost of building the clauses is
+	// rebuildCostFactor is how many times the cost of building the clauses is
 	// spent on search before new units are worth building them again.
-	rebuildPatience = 10
+	rebuildCostFactor = 10
 )
 
 // An engine drives a method: it restarts it, feeds it units and reports its best.
@@ -92,7 +92,7 @@ func (e *engine) takeUnits() {
 	}
 }
 
-// build leaves out of the clauses whatever the units have settled, so that the
+// build leaves out of the clauses whatever the units have satisfied or falsified, so that the
 // flips need not mind fixed variables. It reports false if a clause is left empty.
 func (e *engine) build(values []bool) bool {
 	f, began := e.Formula, e.Meter.Spent
@@ -108,7 +108,7 @@ func (e *engine) build(values []bool) bool {
 	}
 	e.state = flip.NewState(clauses, values)
 	e.run = e.method(e.state, e.Params, &e.Rand)
-	e.rebuildAt = e.Meter.Spent + rebuildPatience*(e.Meter.Spent-began)
+	e.rebuildAt = e.Meter.Spent + rebuildCostFactor*(e.Meter.Spent-began)
 	return true
 }
 

@@ -39,7 +39,7 @@ type checker struct {
 	ctx      context.Context
 	reader   *stepReader
 	steps    []step
-	detached int          // clauses since the last sweep
+	detached int          // clauses since stale watchers were last dropped
 	occurs   [][]clauseID // by literal; built for the first RAT check
 }
 
@@ -71,7 +71,7 @@ func (c *checker) introduce(dimacs []int32) (added, conflict clauseID, err error
 	if added, err = c.add(dimacs); err != nil {
 		return 0, 0, err
 	}
-	if c.fit(); !c.watch(added) {
+	if c.growToStore(); !c.watch(added) {
 		return added, added, nil
 	}
 	return added, c.propagate(), nil
@@ -102,26 +102,26 @@ func (c *checker) applySteps() (conflict clauseID, err error) {
 
 func (c *checker) applyDeletion(dimacs []int32) {
 	clause := c.take(dimacs)
-	c.fit()
+	c.growToStore()
 	if clause == 0 || slices.ContainsFunc(c.lits(clause), func(l literal) bool { return c.values[l] > 0 && c.reasons[l/2] == clause }) {
 		return
 	}
-	c.withdraw(clause)
+	c.detach(clause)
 	c.steps = append(c.steps, step{clause: clause, trailBefore: -1})
 }
 
-// withdraw leaves a clause's watchers to be dropped when they are next met.
-func (c *checker) withdraw(clause clauseID) {
+// detach leaves a clause's watchers to be dropped when they are next met.
+func (c *checker) detach(clause clauseID) {
 	c.unset(clause, present|watched)
 	const minimum = 1000
 	if c.detached++; c.detached > minimum+(c.hashed+len(c.values))/8 {
 		c.detached = 0
-		c.sweep()
+		c.dropStaleWatchers()
 	}
 }
 
 func (c *checker) undoSteps(conflict clauseID) error {
-	c.sweep() // before any deleted clause comes back
+	c.dropStaleWatchers() // before any deleted clause comes back
 	c.trace(c.need(conflict)...)
 	for i, s := range slices.Backward(c.steps) {
 		if i%pollInterval == 0 && c.ctx.Err() != nil {
@@ -133,8 +133,8 @@ func (c *checker) undoSteps(conflict clauseID) error {
 			c.watch(s.clause)
 			continue
 		}
-		c.withdraw(s.clause)
-		c.retreat(int(s.trailBefore))
+		c.detach(s.clause)
+		c.backtrack(int(s.trailBefore))
 		if c.is(s.clause, core) && !c.redundant(s.clause) {
 			return fmt.Errorf("%s: the clause does not follow from those before it", c.reader.place(int(s.line)))
 		}
@@ -145,7 +145,7 @@ func (c *checker) undoSteps(conflict clauseID) error {
 // redundant reports whether a lemma has the RUP or the RAT property, and puts what
 // shows that in the core.
 func (c *checker) redundant(lemma clauseID) bool {
-	defer c.retreat(len(c.trail))
+	defer c.backtrack(len(c.trail))
 	lits := c.lits(lemma)
 	if c.conflictsWithout(lits) {
 		return true
@@ -163,7 +163,7 @@ func (c *checker) redundant(lemma clauseID) bool {
 		if !c.conflictsWithout(rest) {
 			return false
 		}
-		c.retreat(assumed)
+		c.backtrack(assumed)
 	}
 	return true
 }

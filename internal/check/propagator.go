@@ -28,8 +28,8 @@ type watcher struct {
 	blocker literal
 }
 
-// fit makes room for the variables that the store has met.
-func (p *propagator) fit() {
+// growToStore extends the arrays to the variables that the store has met.
+func (p *propagator) growToStore() {
 	for len(p.values) < len(p.marked) {
 		p.values, p.reasons, p.places, p.traced = append(p.values, 0, 0), append(p.reasons, 0), append(p.places, 0), append(p.traced, false)
 		p.watches[coreTier], p.watches[restTier] = append(p.watches[coreTier], nil, nil), append(p.watches[restTier], nil, nil)
@@ -42,8 +42,8 @@ func (p *propagator) assign(l literal, reason clauseID) {
 	p.trail = append(p.trail, l)
 }
 
-// retreat undoes the trail to an earlier length, at which it was fully propagated.
-func (p *propagator) retreat(length int) {
+// backtrack undoes the trail to an earlier length, at which it was fully propagated.
+func (p *propagator) backtrack(length int) {
 	for _, l := range p.trail[length:] {
 		p.values[l], p.values[l^1], p.traced[l/2] = 0, 0, false
 	}
@@ -85,8 +85,8 @@ func (p *propagator) stale(c clauseID, tier int) bool {
 	return p.words[c+flagsField]&(watched|core) != [2]literal{watched | core, watched}[tier]
 }
 
-// sweep drops all stale watchers.
-func (p *propagator) sweep() {
+// dropStaleWatchers drops all stale watchers.
+func (p *propagator) dropStaleWatchers() {
 	for tier, lists := range p.watches {
 		for l, list := range lists {
 			lists[l] = slices.DeleteFunc(list, func(w watcher) bool { return p.stale(w.clause, tier) })

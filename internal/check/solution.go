@@ -14,7 +14,7 @@ import (
 	"github.com/satfolio/satfolio/internal/unpack"
 )
 
-// maxModelBytes has room for a literal of every variable, and ends an archive that unpacks without end.
+// maxModelBytes allows for a literal of every variable, and ends an archive that unpacks without end.
 const maxModelBytes = 4 << 30
 
 // Solved returns nil if r holds a solver's output with a model of f.

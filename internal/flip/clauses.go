@@ -22,7 +22,7 @@ type Clauses struct {
 	meter    *ticks.Meter
 }
 
-// NewClauses returns an empty set, with room for the given totals.
+// NewClauses returns an empty set, with capacity for the given totals.
 func NewClauses(vars, clauses, literals int, meter *ticks.Meter) *Clauses {
 	return &Clauses{
 		vars:             vars,

@@ -19,7 +19,7 @@ type State struct {
 
 	support []support
 	breaks  []int32 // as long as a power of two, so that any XOR of variables indexes it
-	record  record
+	best    bestAssignment
 }
 
 // support is what keeps a clause true. When only one literal does, the XOR of
@@ -39,7 +39,7 @@ func NewState(c *Clauses, values []bool) *State {
 		support:  raw.Zeros[support](c.Len()),
 		breaks:   raw.Zeros[int32](1 << bits.Len(uint(c.vars))),
 	}
-	s.record = record{values: slices.Clone(values), violated: c.Len() + 1, since: make([]cnf.Var, 0, c.vars/4+1)}
+	s.best = bestAssignment{values: slices.Clone(values), violated: c.Len() + 1, since: make([]cnf.Var, 0, c.vars/4+1)}
 	s.Recount()
 	return s
 }
@@ -67,7 +67,7 @@ func (s *State) Recount() {
 		s.support[c] = held
 		s.meter.Spend(1 + len(clause)/2)
 	}
-	s.record.jumped(s.Values, len(s.Violated))
+	s.best.jumped(s.Values, len(s.Violated))
 }
 
 // Breaks returns the number of clauses that only v's value satisfies.
@@ -111,21 +111,21 @@ func (s *State) toggle(v cnf.Var) (gaining, losing []uint32) {
 // count ends a flip that visited the given number of clauses.
 func (s *State) count(v cnf.Var, visits int) {
 	s.Flips++
-	s.record.flipped(v, s.Values, len(s.Violated))
-	s.meter.Spend(6 + visits>>s.cheapness())
+	s.best.flipped(v, s.Values, len(s.Violated))
+	s.meter.Spend(6 + visits>>s.logVisitsPerTick())
 }
 
-// mend takes the clause at the given place out of Violated.
-func (s *State) mend(place uint32) {
+// removeViolated takes the clause at the given place out of Violated.
+func (s *State) removeViolated(place uint32) {
 	last := *raw.At(s.Violated, len(s.Violated)-1)
 	*raw.At(s.Violated, place) = last
 	raw.At(s.support, last).xor = place
 	s.Violated = s.Violated[:len(s.Violated)-1]
 }
 
-// cheapness is log2 of the clause visits that count as one tick: they cost far
+// logVisitsPerTick is log2 of the clause visits that count as one tick: they cost far
 // less while all clauses fit in the cache.
-func (s *State) cheapness() uint {
+func (s *State) logVisitsPerTick() uint {
 	const cachedClauses = 1 << 17
 	return 1 + 2*uint(one(len(s.support) < cachedClauses))
 }
@@ -138,7 +138,7 @@ func (s *State) gain(clauses []uint32, v uint32) {
 		held := raw.At(supports, c)
 		count, xor := held.count, held.xor
 		if count == 0 {
-			s.mend(xor)
+			s.removeViolated(xor)
 			xor = 0
 		}
 		*raw.At(breaks, xor) -= one(count == 1)
@@ -171,4 +171,4 @@ func one(condition bool) int32 {
 }
 
 // Best returns the best assignment so far, and how many clauses it violates.
-func (s *State) Best() (values []bool, violated int) { return s.record.values, s.record.violated }
+func (s *State) Best() (values []bool, violated int) { return s.best.values, s.best.violated }

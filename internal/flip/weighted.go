@@ -90,7 +90,7 @@ func (w *Weighted) Flip(v cnf.Var) {
 		held := raw.At(supports, c)
 		switch held.count {
 		case 0:
-			w.mend(held.xor)
+			w.removeViolated(held.xor)
 			held.xor = 0
 			for _, l := range w.Clause(c) {
 				*raw.At(scores, l.Var()) -= *raw.At(weights, c)

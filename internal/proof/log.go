@@ -15,8 +15,8 @@ type Log struct {
 	name  func(cnf.Var) cnf.Var
 	lines []byte
 
-	holding bool
-	held    [][]byte // deletions, in batches
+	holdsDeletions bool
+	held           [][]byte // deletions, in batches
 }
 
 // NewLog returns a log that writes each variable under the given name.
@@ -35,7 +35,7 @@ func (l *Log) Add(clause []cnf.Lit) {
 func (l *Log) Delete(clause []cnf.Lit) {
 	switch {
 	case len(clause) < 3:
-	case l.holding:
+	case l.holdsDeletions:
 		if len(l.held) == 0 || len(l.held[len(l.held)-1]) >= batchSize {
 			l.held = append(l.held, nil)
 		}
@@ -63,7 +63,7 @@ func (l *Log) Refute() {
 }
 
 // HoldDeletions keeps deletions back, for as long as other threads use the clauses.
-func (l *Log) HoldDeletions() { l.holding = true }
+func (l *Log) HoldDeletions() { l.holdsDeletions = true }
 
 // ReleaseDeletions flushes the log, and then the deletions that were kept back.
 func (l *Log) ReleaseDeletions() {
@@ -71,7 +71,7 @@ func (l *Log) ReleaseDeletions() {
 	for _, batch := range l.held {
 		l.file.write(batch, false)
 	}
-	l.holding, l.held = false, nil
+	l.holdsDeletions, l.held = false, nil
 }
 
 func (l *Log) encode(lines []byte, kind byte, clause []cnf.Lit) []byte {

@@ -26,7 +26,7 @@ func Make[T any](length, capacity int) []T {
 // Zeros is Make with no spare capacity.
 func Zeros[T any](length int) []T { return Make[T](length, length) }
 
-// Grow returns s with room for n more elements. It grows by at least half.
+// Grow returns s with capacity for n more elements. It grows by at least half.
 func Grow[T any](s []T, n int) []T {
 	if len(s)+n <= cap(s) {
 		return s

@@ -14,18 +14,18 @@ import (
 // the search a name for a set of literals.
 
 const (
-	factoringPatience = 0.05
+	factoringGrant    = 0.05
 	maxFactoredLength = 20
 	leastSaving       = maxGrowth + 1 // so that elimination does not undo it
 )
 
 type factoring struct {
 	*Simplifier
-	factors []cnf.Lit
-	rows    []ref     // the first factor's clauses whose remainder all factors share
-	matches []match   // for those rows, in their order
-	tally   []int32   // by literal
-	lits    []cnf.Lit // scratch
+	factors     []cnf.Lit
+	rows        []ref     // the first factor's clauses whose remainder all factors share
+	matches     []match   // for those rows, in their order
+	matchCounts []int32   // by literal
+	lits        []cnf.Lit // scratch
 }
 
 // A match is a clause that is a row with another literal in the first factor's place.
@@ -36,12 +36,12 @@ type match struct {
 
 func (s *Simplifier) addVariables(b budget) {
 	f := factoring{Simplifier: s}
-	credit := s.creditOf(b, factoringPatience)
+	allowed := s.renewable(b, factoringGrant)
 	var waiting []cnf.Lit
 	for l := range cnf.Lit(2 * len(s.vars)) {
 		waiting = append(waiting, l)
 	}
-	for len(waiting) > 0 && s.within(credit.limit) {
+	for len(waiting) > 0 && s.within(allowed.limit) {
 		for _, l := range waiting {
 			if s.Meter.Spend(1); s.count(l) > 2 {
 				s.sorter.Add(^uint32(s.count(l)), uint32(l))
@@ -49,8 +49,8 @@ func (s *Simplifier) addVariables(b budget) {
 		}
 		waiting = waiting[:0]
 		for _, entry := range slices.Clone(s.sorter.Drain()) {
-			if l := cnf.Lit(entry.Item()); s.within(credit.limit) && len(s.History.notes) < cnf.MaxVariables && f.findProduct(l, credit.limit) {
-				s.earn(&credit)
+			if l := cnf.Lit(entry.Item()); s.within(allowed.limit) && len(s.History.names) < cnf.MaxVariables && f.findProduct(l, allowed.limit) {
+				s.renew(&allowed)
 				x := f.replaceProduct()
 				waiting = append(waiting, l, x, x.Not())
 			}
@@ -64,7 +64,7 @@ func saving(factors, rows int) int { return factors*rows - factors - rows }
 // literal that shares most of their remainders for as long as that saves more.
 func (f *factoring) findProduct(first cnf.Lit, b budget) bool {
 	f.factors, f.rows, f.matches = append(f.factors[:0], first), f.rows[:0], f.matches[:0]
-	f.tally = append(f.tally, make([]int32, len(f.marks)-len(f.tally))...)
+	f.matchCounts = append(f.matchCounts, make([]int32, len(f.marks)-len(f.matchCounts))...)
 	for _, row := range f.containing(first) {
 		if f.store.Length(row) <= maxFactoredLength && f.within(b) {
 			f.rows = append(f.rows, row)
@@ -96,19 +96,19 @@ func (f *factoring) findMatches(row ref, first cnf.Lit) {
 		if f.store.Length(c) != len(lits) || bits.OnesCount32(f.store.Signature(c)&^signature) > 1 {
 			continue
 		}
-		strangers, stranger := 0, first
+		unmatched, other := 0, first
 		for _, l := range f.store.Lits(c) {
 			if !f.marks[l] {
-				strangers, stranger = strangers+1, l
+				unmatched, other = unmatched+1, l
 			}
 		}
-		if strangers == 1 && stranger.Var() != first.Var() && f.tally[stranger] == 0 {
-			f.tally[stranger] = 1 // a repeated clause must not count twice
-			f.matches = append(f.matches, match{row, c, stranger})
+		if unmatched == 1 && other.Var() != first.Var() && f.matchCounts[other] == 0 {
+			f.matchCounts[other] = 1 // a repeated clause must not count twice
+			f.matches = append(f.matches, match{row, c, other})
 		}
 	}
 	for _, m := range f.matches[start:] {
-		f.tally[m.literal] = 0
+		f.matchCounts[m.literal] = 0
 	}
 	for _, l := range lits {
 		f.marks[l] = false
@@ -122,12 +122,12 @@ func (f *factoring) commonestMatch() (best cnf.Lit, rows int) {
 		f.marks[l] = true
 	}
 	for _, m := range f.matches {
-		if f.tally[m.literal]++; int(f.tally[m.literal]) > rows && !f.marks[m.literal] {
-			best, rows = m.literal, int(f.tally[m.literal])
+		if f.matchCounts[m.literal]++; int(f.matchCounts[m.literal]) > rows && !f.marks[m.literal] {
+			best, rows = m.literal, int(f.matchCounts[m.literal])
 		}
 	}
 	for _, m := range f.matches {
-		f.tally[m.literal] = 0
+		f.matchCounts[m.literal] = 0
 	}
 	for _, l := range f.factors {
 		f.marks[l] = false
@@ -180,7 +180,7 @@ func (f *factoring) replaceProduct() cnf.Lit {
 
 func (s *Simplifier) newVariable() cnf.Lit {
 	x := cnf.Var(len(s.vars)).Lit(true)
-	s.Names, s.History.notes = append(s.Names, cnf.Var(len(s.History.notes))), append(s.History.notes, note{})
+	s.Names, s.History.names = append(s.Names, cnf.Var(len(s.History.names))), append(s.History.names, nameInfo{})
 	s.vars, s.values, s.marks = append(s.vars, variable{equal: x}), append(s.values, 0, 0), append(s.marks, false, false)
 	s.occurrences.lists = append(s.occurrences.lists, occurrenceList{}, occurrenceList{})
 	return x

@@ -16,7 +16,7 @@ import (
 // backtracks, so it may miss a symmetry; what it finds is checked.
 type matcher struct {
 	*Simplifier
-	credit
+	renewableBudget
 	sums  []uint64
 	table []uint64
 }
@@ -24,7 +24,7 @@ type matcher struct {
 // passDiscount is the words of the store that a pass over it reads in a tick.
 const passDiscount = 6
 
-func mix(x uint64) uint64 {
+func scramble(x uint64) uint64 {
 	x = (x ^ x>>31) * 0x9e3779b97f4a7c15
 	return x ^ x>>29
 }
@@ -34,7 +34,7 @@ func (m *matcher) initialColours() []uint64 {
 	colours := raw.Zeros[uint64](2 * len(m.vars))
 	for l := range cnf.Lit(len(colours)) {
 		if colours[l] = 1; m.count(l)+m.count(l.Not()) == 0 {
-			colours[l] = mix(uint64(l) + 2)
+			colours[l] = scramble(uint64(l) + 2)
 		}
 	}
 	return colours
@@ -51,15 +51,15 @@ func (m *matcher) refine(colours []uint64) bool {
 			for _, l := range lits {
 				colour += *raw.At(colours, l)
 			}
-			colour = mix(colour)
+			colour = scramble(colour)
 			for _, l := range lits {
 				*raw.At(sums, l) += colour
 			}
 			m.Meter.Spend((len(lits) + passDiscount) / passDiscount)
 		}
 		for l := 0; l < len(colours); l += 2 {
-			a, b := mix(colours[l]+sums[l]*3), mix(colours[l+1]+sums[l+1]*3)
-			colours[l], colours[l+1] = mix(a+b*5), mix(b+a*5)
+			a, b := scramble(colours[l]+sums[l]*3), scramble(colours[l+1]+sums[l+1]*3)
+			colours[l], colours[l+1] = scramble(a+b*5), scramble(b+a*5)
 		}
 		distinct := m.countDistinct(colours)
 		if distinct == before {
@@ -89,7 +89,7 @@ func (m *matcher) countDistinct(colours []uint64) (distinct int) {
 
 func (m *matcher) singleOut(colours []uint64, l cnf.Lit) (refined []uint64, complete bool) {
 	refined = slices.Clone(colours)
-	refined[l] = mix(refined[l] + 1)
+	refined[l] = scramble(refined[l] + 1)
 	return refined, m.refine(refined)
 }
 
@@ -100,7 +100,7 @@ func (m *matcher) match(from, to []uint64) []cnf.Lit {
 	pinnedFrom, pinnedTo := slices.Clone(from), slices.Clone(to)
 	for l := range from {
 		if from[l] == to[l] {
-			pinnedFrom[l], pinnedTo[l] = mix(uint64(l)+2), mix(uint64(l)+2)
+			pinnedFrom[l], pinnedTo[l] = scramble(uint64(l)+2), scramble(uint64(l)+2)
 		}
 	}
 	if m.refine(pinnedFrom) && m.refine(pinnedTo) {

@@ -61,10 +61,10 @@ func (s *Simplifier) closeCongruence(b budget) {
 		units, merged := len(s.units.lits), len(s.merged)
 		c.examine(next)
 		for _, l := range s.units.lits[units:] {
-			c.wakeUsers(l.Var())
+			c.enqueueUsers(l.Var())
 		}
 		for _, v := range s.merged[merged:] {
-			c.wakeUsers(v)
+			c.enqueueUsers(v)
 			into := s.representative(v.Lit(true)).Var()
 			c.users[into], c.users[v] = append(c.users[into], c.users[v]...), nil
 		}
@@ -81,7 +81,7 @@ func (c *closure) enqueue(i int32) {
 	}
 }
 
-func (c *closure) wakeUsers(v cnf.Var) {
+func (c *closure) enqueueUsers(v cnf.Var) {
 	for _, i := range c.users[v] {
 		c.enqueue(i)
 	}

@@ -22,11 +22,11 @@ const (
 
 type eliminator struct {
 	*Simplifier
-	sides      [2][]ref // the clauses of the positive and the negative literal, the gate's first
-	defining   [2]int   // how many of each side are the gate's
-	resolvents []cnf.Lit
-	ends       []int
-	room       int // if not 0, the only bound: on the literals of the resolvents
+	sides       [2][]ref // the clauses of the positive and the negative literal, the gate's first
+	defining    [2]int   // how many of each side are the gate's
+	resolvents  []cnf.Lit
+	ends        []int
+	maxLiterals int // if not 0, the only bound: on the literals of the resolvents
 }
 
 func (s *Simplifier) eliminate(b budget) {
@@ -51,7 +51,7 @@ func (s *Simplifier) eliminate(b budget) {
 // pass tries the variables whose clauses have changed, the cheapest first.
 func (e *eliminator) pass(b budget) (tried, gone int) {
 	for v := range cnf.Var(len(e.vars)) {
-		if e.Meter.Spend(1); e.isActive(v) && !e.note(v).frozen && e.note(v).resisted != e.digest(v) {
+		if e.Meter.Spend(1); e.isActive(v) && !e.nameInfo(v).frozen && e.nameInfo(v).failedDigest != e.digest(v) {
 			e.sorter.Add(e.cost(v), uint32(v))
 		}
 	}
@@ -68,7 +68,7 @@ func (e *eliminator) pass(b budget) (tried, gone int) {
 			e.replace(v)
 			gone++
 		} else {
-			e.note(v).resisted = e.digest(v)
+			e.nameInfo(v).failedDigest = e.digest(v)
 		}
 	}
 	return tried, gone
@@ -86,7 +86,7 @@ func (e *eliminator) digest(v cnf.Var) uint16 {
 func (e *eliminator) resolveAll(v cnf.Var) bool {
 	e.resolvents, e.ends, e.defining = e.resolvents[:0], e.ends[:0], [2]int{}
 	positive, negative := e.count(v.Lit(true)), e.count(v.Lit(false))
-	if e.room == 0 && min(positive, negative) > 0 && positive+negative > maxEliminateCount {
+	if e.maxLiterals == 0 && min(positive, negative) > 0 && positive+negative > maxEliminateCount {
 		return false
 	}
 	e.sides[0] = append(e.sides[0][:0], e.containing(v.Lit(true))...)
@@ -110,7 +110,7 @@ func (e *eliminator) resolveAll(v cnf.Var) bool {
 		}
 		for _, d := range partners {
 			short := e.resolve(e.store.Lits(c), e.store.Lits(d), v)
-			if e.room > 0 && len(e.resolvents) > e.room || e.room == 0 && (!short || len(e.resolvents) > mostLiterals || len(e.ends) > positive+negative+e.History.growth) {
+			if e.maxLiterals > 0 && len(e.resolvents) > e.maxLiterals || e.maxLiterals == 0 && (!short || len(e.resolvents) > mostLiterals || len(e.ends) > positive+negative+e.History.growth) {
 				return false
 			}
 		}
@@ -136,7 +136,7 @@ func (e *eliminator) putGateFirst(v cnf.Var) bool {
 // resolve merges two sorted clauses. It reports false if the result is too long.
 func (e *eliminator) resolve(a, b []cnf.Lit, pivot cnf.Var) bool {
 	e.Meter.Spend(1 + (len(a)+len(b))/4)
-	if e.room == 0 && max(len(a), len(b)) > maxResolventLength {
+	if e.maxLiterals == 0 && max(len(a), len(b)) > maxResolventLength {
 		return false
 	}
 	lits := e.resolvents
@@ -177,6 +177,6 @@ func (e *eliminator) replace(v cnf.Var) {
 			e.remove(c)
 		}
 	}
-	e.vars[v].fate = eliminated
+	e.vars[v].status = eliminated
 	e.propagate()
 }

@@ -10,10 +10,10 @@ import (
 // EliminateAll is Run with no other technique than elimination and no bound on it,
 // except that the clauses may gain only so many literals. It reports whether they are
 // still consistent, and whether none is left.
-func (s *Simplifier) EliminateAll(room int) (consistent, finished bool) {
+func (s *Simplifier) EliminateAll(extraLiterals int) (consistent, finished bool) {
 	s.index()
-	e, limit := eliminator{Simplifier: s}, len(s.store.Words)+room
-	for s.settle() {
+	e, limit := eliminator{Simplifier: s}, len(s.store.Words)+extraLiterals
+	for s.applyPending() {
 		// Fewest neighbours first keeps the resolvents short (Rish and Dechter, 2000). On a
 		// large formula, a few are taken at a time.
 		const oneIn = 1000
@@ -29,7 +29,7 @@ func (s *Simplifier) EliminateAll(room int) (consistent, finished bool) {
 		for _, entry := range slices.Clone(sorted[:len(sorted)/oneIn+1]) {
 			if v := cnf.Var(entry.Item()); s.isActive(v) && !s.refuted {
 				// The history counts too, since it never shrinks.
-				if e.room = limit - len(s.store.Words) + s.store.Wasted - len(s.History.removed)/4; e.room <= 0 || !e.resolveAll(v) {
+				if e.maxLiterals = limit - len(s.store.Words) + s.store.Wasted - len(s.History.removed)/4; e.maxLiterals <= 0 || !e.resolveAll(v) {
 					return true, false
 				}
 				e.replace(v)

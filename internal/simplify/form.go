@@ -49,7 +49,7 @@ func (c *closure) formOf(i int32, f *form) {
 		f.table = columns[0]&columns[1] | ^columns[0]&columns[2]
 	}
 	f.dropIdleInputs()
-	f.settlePolarity()
+	f.normalizePolarity()
 }
 
 func (c *closure) conjunction(inputs []cnf.Lit, f *form) {
@@ -96,8 +96,8 @@ func (f *form) dropIdleInputs() {
 
 func (f *form) allRows() uint16 { return 1<<(1<<len(f.inputs)) - 1 }
 
-// settlePolarity writes the function as an AND if it is one, or the negation of one.
-func (f *form) settlePolarity() {
+// normalizePolarity writes the function as an AND if it is one, or the negation of one.
+func (f *form) normalizePolarity() {
 	isAnd := func(table uint16) bool { return bits.OnesCount16(table) == 1 }
 	if negated := f.table ^ f.allRows(); !isAnd(f.table) && (isAnd(negated) || f.table&1 == 1) {
 		f.output, f.table = f.output.Not(), negated

@@ -8,7 +8,7 @@ import (
 // A History carries over from one run to the next what has been tried, and how to
 // undo the runs in a model. It knows variables by their names.
 type History struct {
-	notes []note // by name
+	names []nameInfo // by name
 
 	// removed has, for each clause taken out, a witness literal, the other literals
 	// and their count. Making the witness true repairs the clause and breaks none
@@ -19,36 +19,36 @@ type History struct {
 	sweeps int // times that every variable has been swept
 }
 
-type note struct {
-	resisted uint16 // a digest of its clauses when elimination last failed
-	swept    bool
-	frozen   bool
-	wanted   bool // during Recall
+type nameInfo struct {
+	failedDigest uint16 // a digest of its clauses when elimination last failed
+	swept        bool
+	frozen       bool
+	wanted       bool // during Restore
 }
 
 // NewHistory returns an empty history for the names below vars.
-func NewHistory(vars int) *History { return &History{notes: make([]note, vars)} }
+func NewHistory(vars int) *History { return &History{names: make([]nameInfo, vars)} }
 
 // Freeze keeps a variable from being eliminated or substituted, so that later
 // clauses and assumptions can name it.
-func (h *History) Freeze(name cnf.Var) { h.notes[name].frozen = true }
+func (h *History) Freeze(name cnf.Var) { h.names[name].frozen = true }
 
 // Names returns the number of names, those of added variables included.
-func (h *History) Names() int { return len(h.notes) }
+func (h *History) Names() int { return len(h.names) }
 
 // Bytes returns the memory that the history holds.
-func (h *History) Bytes() int64 { return raw.Bytes(h.notes) + raw.Bytes(h.removed) }
+func (h *History) Bytes() int64 { return raw.Bytes(h.names) + raw.Bytes(h.removed) }
 
-// Grow makes room for the names below vars.
+// Grow extends the history to the names below vars.
 func (h *History) Grow(vars int) {
-	h.notes = append(h.notes, make([]note, max(0, vars-len(h.notes)))...)
+	h.names = append(h.names, make([]nameInfo, max(0, vars-len(h.names)))...)
 }
 
 // Extend turns a model of the last run's result, whose variables have the given
 // names, into a value for every name that satisfies the first run's clauses. The
 // preferred literals stay true where their variables are gone and the clauses allow.
 func (h *History) Extend(model []bool, names []cnf.Var, preferred []cnf.Lit) []bool {
-	values := make([]bool, len(h.notes))
+	values := make([]bool, len(h.names))
 	if len(model) < len(values) {
 		for _, l := range preferred {
 			values[l.Var()] = l.Positive()

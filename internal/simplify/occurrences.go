@@ -17,20 +17,20 @@ type occurrences struct {
 }
 
 type occurrenceList struct {
-	start, length, room uint32
-	live                uint32 // how many of them are not removed
+	start, length, capacity uint32
+	live                    uint32 // how many of them are not removed
 }
 
 func (o *occurrences) push(l cnf.Lit, c ref) {
 	list := raw.At(o.lists, l)
-	if list.length == list.room {
-		start, room := len(o.pool), max(4, 2*int(list.room))
-		if uint64(start+room) >= math.MaxUint32 {
+	if list.length == list.capacity {
+		start, capacity := len(o.pool), max(4, 2*int(list.capacity))
+		if uint64(start+capacity) >= math.MaxUint32 {
 			panic("the occurrences outgrew the 16 GiB that the simplifier can address")
 		}
-		o.pool = raw.Grow(o.pool, room+1)[:start+room]
+		o.pool = raw.Grow(o.pool, capacity+1)[:start+capacity]
 		copy(o.pool[start:], o.pool[list.start:][:list.length])
-		list.start, list.room = uint32(start), uint32(room)
+		list.start, list.capacity = uint32(start), uint32(capacity)
 	}
 	*raw.At(o.pool, list.start+list.length) = c
 	list.length++
@@ -59,14 +59,14 @@ func (s *Simplifier) index() {
 	clear(o.lists)
 	for c := range s.store.All() {
 		for _, l := range s.store.Lits(c) {
-			o.lists[l].room++
+			o.lists[l].capacity++
 		}
 		s.Meter.Spend(s.store.Length(c))
 	}
 	total := 0
 	for l := range o.lists {
 		o.lists[l].start = uint32(total)
-		total += int(o.lists[l].room)
+		total += int(o.lists[l].capacity)
 	}
 	o.pool = raw.Reserve(o.pool[:0], total+total/2+1)[:total]
 	s.fresh = s.fresh[:0]

@@ -21,12 +21,12 @@ type prober struct {
 	graph   *graph
 	long    bool
 	cleared []bool // by literal: it cannot fail
-	trail   []assumption
+	trail   []probedLiteral
 	places  []uint32 // by variable: where on the trail
 }
 
-// An assumption is a literal on the trail, and the place of one that implies it alone.
-type assumption struct {
+// A probedLiteral is a literal on the trail, and the place of one that implies it alone.
+type probedLiteral struct {
 	lit    cnf.Lit
 	parent uint32
 }
@@ -48,26 +48,26 @@ func (p *prober) run(b budget) {
 func (p *prober) try(l cnf.Lit) {
 	p.trail = p.trail[:0]
 	p.assume(l, 0)
-	culprit, failed := p.follow()
+	dominator, failed := p.follow()
 	for _, a := range p.trail {
 		p.values[a.lit], p.values[a.lit.Not()] = 0, 0
 		p.cleared[a.lit] = p.cleared[a.lit] || !failed
 	}
 	if failed {
-		p.derive(p.trail[culprit].lit.Not())
+		p.derive(p.trail[dominator].lit.Not())
 		p.propagate()
 	}
 }
 
 func (p *prober) assume(l cnf.Lit, parent uint32) {
 	p.values[l], p.values[l.Not()], p.places[l.Var()] = 1, -1, uint32(len(p.trail))
-	p.trail = append(p.trail, assumption{l, parent})
+	p.trail = append(p.trail, probedLiteral{l, parent})
 }
 
 // follow propagates, binary clauses first. After a conflict it returns the place of
 // the latest literal that is known to cause it alone. That takes the tree of binary implications,
 // which no other propagation keeps.
-func (p *prober) follow() (culprit uint32, failed bool) {
+func (p *prober) follow() (dominator uint32, failed bool) {
 	for next, nextLong := uint32(0), 0; ; {
 		switch {
 		case int(next) < len(p.trail):

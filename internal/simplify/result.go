@@ -37,7 +37,7 @@ func (s *Simplifier) renumber() {
 			s.mapping[v] = True
 		case s.values[l] < 0:
 			s.mapping[v] = False
-		case s.isActive(v) && (s.count(l)+s.count(l.Not()) > 0 || s.note(v).frozen):
+		case s.isActive(v) && (s.count(l)+s.count(l.Not()) > 0 || s.nameInfo(v).frozen):
 			s.mapping[v] = next.Lit(true)
 			next++
 		default:
@@ -46,7 +46,7 @@ func (s *Simplifier) renumber() {
 		s.Meter.Spend(1)
 	}
 	for v := range cnf.Var(len(s.vars)) {
-		if s.vars[v].fate == substituted {
+		if s.vars[v].status == substituted {
 			s.mapping[v] = s.mapping.Lit(s.representative(v.Lit(true)))
 		}
 	}
@@ -104,7 +104,7 @@ func (s *Simplifier) Findings() iter.Seq[[]cnf.Lit] {
 			}
 		}
 		for v := range cnf.Var(len(s.vars)) {
-			if s.vars[v].fate != substituted {
+			if s.vars[v].status != substituted {
 				continue
 			}
 			l, equal := s.name(v.Lit(true)), s.name(s.vars[v].equal)

@@ -66,15 +66,15 @@ type Simplifier struct {
 type ref = clausestore.Ref
 
 type variable struct {
-	equal cnf.Lit // a literal that it has been merged into, or its own
-	fate  fate
-	rank  uint8 // bounds the length of the chains of merges that end in it
+	equal  cnf.Lit // a literal that it has been merged into, or its own
+	status status
+	rank   uint8 // bounds the length of the chains of merges that end in it
 }
 
-type fate uint8
+type status uint8
 
 const (
-	active fate = iota
+	active status = iota
 	fixed
 	substituted
 	eliminated
@@ -124,10 +124,10 @@ func Memory(vars, clauses, literals int) int64 {
 	return 80*int64(vars) + 24*int64(clauses) + 12*int64(literals)
 }
 
-// A step is a technique, and its share of a round's effort.
+// A step is a technique, and its fraction of a round's effort.
 type step struct {
 	technique Techniques
-	share     float64
+	fraction  float64
 	run       func(budget)
 }
 
@@ -136,10 +136,10 @@ type step struct {
 // formula is refuted.
 func (s *Simplifier) Run(effort int64, rounds int) bool {
 	s.index()
-	s.take(effort, step{Symmetry, 1, s.breakSymmetry})
+	s.runSteps(effort, step{Symmetry, 1, s.breakSymmetry})
 	for range rounds {
 		before := s.activeVars()
-		s.take(effort,
+		s.runSteps(effort,
 			step{Substitute, 0, s.mergeComponents},
 			step{Subsume, 0.1, s.subsumeWithBinaries},
 			step{Congruence, 0.3, s.closeCongruence},
@@ -155,40 +155,40 @@ func (s *Simplifier) Run(effort int64, rounds int) bool {
 			break
 		}
 	}
-	s.take(effort, step{AddVariables, 2, s.addVariables})
-	if s.settle() {
+	s.runSteps(effort, step{AddVariables, 2, s.addVariables})
+	if s.applyPending() {
 		s.renumber()
 	}
 	return !s.refuted
 }
 
-func (s *Simplifier) take(effort int64, steps ...step) {
+func (s *Simplifier) runSteps(effort int64, steps ...step) {
 	for _, step := range steps {
-		if s.settle() && s.Techniques&step.technique != 0 {
+		if s.applyPending() && s.Techniques&step.technique != 0 {
 			s.collectIfWasteful()
-			step.run(s.budget(int64(step.share * float64(effort))))
+			step.run(s.budget(int64(step.fraction * float64(effort))))
 		}
 	}
 }
 
 func (s *Simplifier) activeVars() (count int) {
 	for _, v := range s.vars {
-		if v.fate == active {
+		if v.status == active {
 			count++
 		}
 	}
 	return count
 }
 
-// settle brings the clauses in line with the units and merges found so far. It
+// applyPending brings the clauses in line with the units and merges found so far. It
 // reports false if the formula is refuted.
-func (s *Simplifier) settle() bool {
+func (s *Simplifier) applyPending() bool {
 	for s.propagate() && len(s.merged) > 0 {
 		s.substitute()
 	}
 	return !s.refuted
 }
 
-func (s *Simplifier) isActive(v cnf.Var) bool { return s.vars[v].fate == active }
+func (s *Simplifier) isActive(v cnf.Var) bool { return s.vars[v].status == active }
 
-func (s *Simplifier) note(v cnf.Var) *note { return &s.History.notes[s.Names[v]] }
+func (s *Simplifier) nameInfo(v cnf.Var) *nameInfo { return &s.History.names[s.Names[v]] }

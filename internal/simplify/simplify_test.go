@@ -80,7 +80,7 @@ func TestResultHasExactlyTheModelsOfTheOriginal(t *testing.T) {
 			return
 		}
 		for v := range frozen / 2 {
-			if r.Mapping()[v] == Gone || r.vars[v].fate == substituted {
+			if r.Mapping()[v] == Gone || r.vars[v].status == substituted {
 				t.Fatalf("the frozen variable %d was removed", v)
 			}
 		}

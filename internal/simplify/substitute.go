@@ -20,7 +20,7 @@ func (s *Simplifier) representative(l cnf.Lit) cnf.Lit {
 }
 
 // merge records that a and b are equivalent; each implication must follow by unit
-// propagation. The clauses change at the next settle.
+// propagation. The clauses change at the next applyPending.
 func (s *Simplifier) merge(a, b cnf.Lit) {
 	s.logAdd(a.Not(), b)
 	s.logAdd(a, b.Not())
@@ -30,10 +30,10 @@ func (s *Simplifier) merge(a, b cnf.Lit) {
 	// As clauses, the two implications carry over any value that either has or gets.
 	s.derive(a.Not(), b)
 	s.derive(a, b.Not())
-	if s.note(b.Var()).frozen || !s.note(a.Var()).frozen && s.vars[a.Var()].rank < s.vars[b.Var()].rank {
+	if s.nameInfo(b.Var()).frozen || !s.nameInfo(a.Var()).frozen && s.vars[a.Var()].rank < s.vars[b.Var()].rank {
 		a, b = b, a
 	}
-	if s.refuted || s.values[a] != 0 || s.note(b.Var()).frozen {
+	if s.refuted || s.values[a] != 0 || s.nameInfo(b.Var()).frozen {
 		return
 	}
 	s.vars[b.Var()].equal = a ^ b&1
@@ -48,7 +48,7 @@ func (s *Simplifier) substitute() {
 	for _, v := range merged {
 		l := v.Lit(true)
 		equal := s.representative(l)
-		s.vars[v].fate = substituted
+		s.vars[v].status = substituted
 		s.remember(l, equal.Not())
 		s.remember(l.Not(), equal)
 	}

@@ -15,7 +15,7 @@ const (
 	firstSweepVars  = 64 // doubles with each complete sweep
 	sweepDoublings  = 3
 	sweepClauseRate = 4 // clauses for each variable
-	sweepPatience   = 0.15
+	sweepGrant      = 0.15
 	maxSweptLength  = 12
 )
 
@@ -33,24 +33,24 @@ type sweeper struct {
 
 func (s *Simplifier) sweep(b budget) {
 	w := sweeper{Simplifier: s, solver: smallSolver{meter: s.Meter}, local: make([]cnf.Var, len(s.vars))}
-	credit := s.creditOf(b, sweepPatience)
+	allowed := s.renewable(b, sweepGrant)
 	for v := range cnf.Var(len(s.vars)) {
-		if !s.within(credit.limit) {
+		if !s.within(allowed.limit) {
 			return
 		}
-		if s.Meter.Spend(1); s.isActive(v) && !s.note(v).swept {
-			s.note(v).swept = true
+		if s.Meter.Spend(1); s.isActive(v) && !s.nameInfo(v).swept {
+			s.nameInfo(v).swept = true
 			w.gather(v)
 			w.examine()
 			if w.release(); len(s.merged) > 0 || s.units.propagated < len(s.units.lits) {
-				s.earn(&credit)
+				s.renew(&allowed)
 			}
-			s.settle()
+			s.applyPending()
 		}
 	}
 	s.History.sweeps++
 	for v := range cnf.Var(len(s.vars)) {
-		s.note(v).swept = false
+		s.nameInfo(v).swept = false
 	}
 }
 
@@ -58,7 +58,7 @@ func (s *Simplifier) sweep(b budget) {
 func (w *sweeper) gather(v cnf.Var) {
 	maxVars := firstSweepVars << min(w.History.sweeps, sweepDoublings)
 	w.solver.reset()
-	w.admit(v.Lit(true))
+	w.localLiteral(v.Lit(true))
 	for w.expanded = 0; w.expanded < len(w.members); w.expanded++ {
 		// Beyond the limit, only clauses among the members so far are taken.
 		for _, l := range []cnf.Lit{w.members[w.expanded].Lit(true), w.members[w.expanded].Lit(false)} {
@@ -76,25 +76,25 @@ func (w *sweeper) take(clause []cnf.Lit, maxVars int) {
 	if len(clause) > maxSweptLength {
 		return
 	}
-	strangers := 0
+	newVars := 0
 	for _, l := range clause {
 		if number := int(w.local[l.Var()]); number == 0 {
-			strangers++
+			newVars++
 		} else if number <= w.expanded {
 			return // it was seen from that variable
 		}
 	}
-	if len(w.members)+strangers > maxVars {
+	if len(w.members)+newVars > maxVars {
 		return
 	}
 	w.lits = w.lits[:0]
 	for _, l := range clause {
-		w.lits = append(w.lits, w.admit(l))
+		w.lits = append(w.lits, w.localLiteral(l))
 	}
 	w.solver.add(w.lits)
 }
 
-func (w *sweeper) admit(l cnf.Lit) cnf.Lit {
+func (w *sweeper) localLiteral(l cnf.Lit) cnf.Lit {
 	if w.local[l.Var()] == 0 {
 		w.members = append(w.members, l.Var())
 		w.local[l.Var()] = cnf.Var(len(w.members))
@@ -129,7 +129,7 @@ func (w *sweeper) examine() {
 		if w.implies(centre, candidate) && w.implies(centre.Not(), candidate.Not()) {
 			w.logLemmas()
 			w.merge(w.global(centre), w.global(candidate))
-			w.note(w.members[0]).swept, w.note(w.members[candidate.Var()]).swept = false, false
+			w.nameInfo(w.members[0]).swept, w.nameInfo(w.members[candidate.Var()]).swept = false, false
 		}
 	}
 }

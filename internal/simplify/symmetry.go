@@ -11,26 +11,26 @@ import (
 // one literal of a clause to each of the others, then some model, if there is any, makes
 // that literal true: "without loss of generality, this pigeon sits in the first hole".
 // Fixing it leaves a formula with other symmetries, and so on (after Anders, Codel and
-// Heule, 2025). That settles counting problems on which resolution takes for ever.
+// Heule, 2025). That decides counting problems on which resolution takes for ever.
 
 const (
-	// symmetryPasses over the clauses are the first budget, and as many again are earned
-	// by each symmetry found, up to maxSymmetryTicks. Without any, little is lost.
-	symmetryPasses     = 60
-	leastSymmetryTicks = 200_000
-	maxSymmetryTicks   = 60_000_000
-	leastImplied       = 2 // fixing a literal that implies less is not worth the search
-	maxFruitless       = 8 // candidate clauses in a row
+	// symmetryPasses over the clauses are the first budget, and as many again are granted
+	// for each symmetry found, up to maxSymmetryTicks. Without any, little is lost.
+	symmetryPasses      = 60
+	leastSymmetryTicks  = 200_000
+	maxSymmetryTicks    = 60_000_000
+	leastImplied        = 2 // fixing a literal that implies less is not worth the search
+	maxCandidateClauses = 8 // candidate clauses in a row
 )
 
 func (s *Simplifier) breakSymmetry(b budget) {
-	if s.Proof != nil || slices.ContainsFunc(s.History.notes, func(n note) bool { return n.frozen }) {
+	if s.Proof != nil || slices.ContainsFunc(s.History.names, func(n nameInfo) bool { return n.frozen }) {
 		return
 	}
 	passes := symmetryPasses * int64(len(s.store.Words)) / passDiscount
-	m := &matcher{Simplifier: s, credit: credit{ceiling: s.budget(maxSymmetryTicks), grant: leastSymmetryTicks + passes}}
+	m := &matcher{Simplifier: s, renewableBudget: renewableBudget{ceiling: s.budget(maxSymmetryTicks), grant: leastSymmetryTicks + passes}}
 	m.limit = min(b, s.budget(m.grant))
-	for s.settle() && s.within(m.limit) {
+	for s.applyPending() && s.within(m.limit) {
 		l, found := m.findFixable()
 		if !found {
 			return
@@ -59,7 +59,7 @@ func (m *matcher) findFixable() (l cnf.Lit, found bool) {
 		}
 	}
 	candidates := m.sorter.Drain()
-	for _, entry := range slices.Clone(candidates[:min(len(candidates), maxFruitless)]) {
+	for _, entry := range slices.Clone(candidates[:min(len(candidates), maxCandidateClauses)]) {
 		if lits := m.store.Lits(ref(entry.Item())); m.inOneOrbit(lits, colours) {
 			return lits[0], true
 		}
@@ -89,7 +89,7 @@ func (m *matcher) inOneOrbit(lits []cnf.Lit, colours []uint64) bool {
 			complete = image != nil && image[lits[0]] == l && m.preservesClauses(image)
 		}
 		if complete {
-			m.earn(&m.credit)
+			m.renew(&m.renewableBudget)
 		}
 	}
 	return complete

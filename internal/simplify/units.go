@@ -18,7 +18,7 @@ const longClause = 32
 // fix makes an unassigned literal true. Its unit clause must be in the proof.
 func (s *Simplifier) fix(l cnf.Lit) {
 	s.values[l], s.values[l.Not()] = 1, -1
-	s.vars[l.Var()].fate = fixed
+	s.vars[l.Var()].status = fixed
 	s.units.lits = append(s.units.lits, l)
 	s.remember(l)
 }

@@ -56,12 +56,12 @@ func (s *solver) assumeNext() bool {
 	if a.next < len(a.lits) {
 		a.failed = append(a.failed, choices[0])
 	}
-	s.blameAssumptions(choices)
+	s.analyzeFailed(choices)
 	return false
 }
 
-// blameAssumptions adds to the failed ones those that made the given outer literals false.
-func (s *solver) blameAssumptions(falsified []cnf.Lit) {
+// analyzeFailed adds to the failed ones those that made the given outer literals false.
+func (s *solver) analyzeFailed(falsified []cnf.Lit) {
 	a := &s.assumptions
 	for _, outer := range falsified {
 		if l := s.numbering.inner.Lit(outer); l != simplify.False {

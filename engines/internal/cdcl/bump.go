@@ -11,7 +11,7 @@ func (s *solver) bumpVariables() {
 		for _, v := range s.analysis.seen {
 			s.scores.bump(v)
 		}
-		s.scores.fade()
+		s.scores.decayAll()
 	} else {
 		// They keep their order among themselves.
 		for _, v := range s.analysis.seen {
@@ -26,7 +26,7 @@ func (s *solver) bumpVariables() {
 
 // reasonSide also bumps the variables one step behind the learned clause, which
 // nearly took part in the conflict (Liang, Ganesh, Poupart and Czarnecki, 2016).
-// It pays only while conflicts come thick and the reasons are short.
+// It pays only while conflicts are frequent and the reasons are short.
 type reasonSide struct {
 	on            bool
 	lastDecisions int64

@@ -7,7 +7,7 @@ import (
 )
 
 // collect closes the gaps that garbage leaves in the arena, and takes out what
-// the units have settled. It must be called at the root, after propagation.
+// the units have satisfied or falsified. It must be called at the root, after propagation.
 //
 // As a rule only the learned clauses are touched, which on a large formula are a
 // small part.

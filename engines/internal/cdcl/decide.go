@@ -38,7 +38,7 @@ func newDecisions(p engines.Values) decisions {
 func (s *solver) decide() {
 	d := &s.decisions
 	d.count++
-	s.xors.settled = false
+	s.xors.upToDate = false
 	if s.conflicts >= d.burstAt && !s.modes.stable && s.trail.level() == s.assumptions.levels() {
 		const burstLength = 10
 		d.bursts++
@@ -71,8 +71,8 @@ func (s *solver) randomVariable(fallback cnf.Var) cnf.Var {
 	return fallback
 }
 
-// outranks reports whether the current mode would decide a before b.
-func (s *solver) outranks(a, b cnf.Var) bool {
+// decidedBefore reports whether the current mode would decide a before b.
+func (s *solver) decidedBefore(a, b cnf.Var) bool {
 	if s.modes.stable {
 		return s.scores.of[a] > s.scores.of[b]
 	}

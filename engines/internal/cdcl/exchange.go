@@ -79,12 +79,12 @@ func (s *solver) importClause(clause []cnf.Lit, glue int) {
 		s.logAdd(lits)
 		i &^= shared
 	}
-	s.adopt(lits, i)
+	s.addDuringSearch(lits, i)
 }
 
-// adopt adds a normalized clause in the middle of the search. If the trail should
+// addDuringSearch adds a normalized clause in the middle of the search. If the trail should
 // have propagated it, the search backtracks to where that would have happened.
-func (s *solver) adopt(lits []cnf.Lit, i info) {
+func (s *solver) addDuringSearch(lits []cnf.Lit, i info) {
 	switch len(lits) {
 	case 0:
 		s.refuted = true

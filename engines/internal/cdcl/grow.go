@@ -8,9 +8,9 @@ import (
 	"github.com/satfolio/satfolio/internal/simplify"
 )
 
-// catchUp adds the variables and clauses that f has gained. Eliminated variables that those
+// loadNewClauses adds the variables and clauses that f has gained. Eliminated variables that those
 // or the other given literals name come back first.
-func (s *solver) catchUp(f *cnf.Formula, named ...[]cnf.Lit) {
+func (s *solver) loadNewClauses(f *cnf.Formula, named ...[]cnf.Lit) {
 	q, n := &s.queries, &s.numbering
 	first, words := q.loaded, f.NumLits()-q.loadedLit
 	q.loaded, q.loadedLit = f.NumClauses(), f.NumLits()
@@ -40,7 +40,7 @@ func (s *solver) catchUp(f *cnf.Formula, named ...[]cnf.Lit) {
 		noteGone(lits)
 	}
 	if len(gone) > 0 {
-		back, clauses := n.history.Recall(gone, n.inner)
+		back, clauses := n.history.Restore(gone, n.inner)
 		s.meter.Spend(int(n.history.Bytes() / 64))
 		s.addVariables(back)
 		for _, v := range gone {
@@ -89,14 +89,14 @@ func (s *solver) addClauses(f *cnf.Formula, first, literals int) {
 	for i := first; i < f.NumClauses() && !s.refuted; i++ {
 		s.meter.Spend(4 + len(f.Clause(i)))
 		if lits, needed := s.translate(f.Clause(i), s.numbering.inner); needed {
-			s.adopt(lits, 0)
+			s.addDuringSearch(lits, 0)
 		}
 	}
 }
 
 // addManyClauses lays out the arena afresh, with the learned clauses at its end again.
 func (s *solver) addManyClauses(f *cnf.Formula, first, literals int) {
-	if !s.settleAtRoot() {
+	if !s.propagateAtRoot() {
 		return
 	}
 	binaries, old := s.openBinaries(), s.arena

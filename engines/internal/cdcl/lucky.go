@@ -6,7 +6,7 @@ import "github.com/satfolio/satfolio/cnf"
 // and in reverse, with propagation but no learning. That solves Horn formulas and
 // many generated ones at once. If it works, the trail is left complete.
 func (s *solver) tryLuckyPhases() {
-	if !s.settleAtRoot() {
+	if !s.propagateAtRoot() {
 		return
 	}
 	defer s.phases.pause()()

@@ -95,7 +95,7 @@ func (s *solver) rephaseDue() bool {
 
 func (s *solver) rephase() {
 	p := &s.phases
-	if !s.settleAtRoot() {
+	if !s.propagateAtRoot() {
 		return
 	}
 	switch p.rephases % 6 {
@@ -114,7 +114,7 @@ func (s *solver) rephase() {
 	copy(p.target, p.saved)
 	p.targetLength = 0
 	p.rephases++
-	p.rephaseAt = s.conflicts + stretched(p.interval, p.rephases, 3)
+	p.rephaseAt = s.conflicts + growingInterval(p.interval, p.rephases, 3)
 }
 
 func (s *solver) setInitialPhases(inverted bool) {

@@ -56,7 +56,7 @@ func (s *solver) answer(leaveAt int64) {
 		if q.leaveAt = leaveAt; q.waiting.Formula != nil && !s.refuted {
 			began := s.meter.Spent
 			s.takeQuery()
-			s.choreTicks += s.meter.Spent - began
+			s.nonSearchTicks += s.meter.Spent - began
 		}
 		if outcome := s.search(); q.waiting.Formula == nil || s.refuted {
 			s.outcome = outcome
@@ -82,7 +82,7 @@ func (s *solver) takeQuery() {
 	a.lits, a.constraint, *w = w.Assumptions, w.Constraint, engines.Query{Assumptions: a.lits, Constraint: a.constraint}
 	a.next, a.end, a.failed = min(a.next, common), len(a.lits)+min(1, len(a.constraint)), a.failed[:0]
 
-	s.catchUp(f, a.lits[common:], a.constraint)
+	s.loadNewClauses(f, a.lits[common:], a.constraint)
 	if s.refuted {
 		return
 	}

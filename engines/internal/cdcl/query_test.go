@@ -26,7 +26,7 @@ func withConditions(f *cnf.Formula, units, constraint []cnf.Lit) *cnf.Formula {
 // Sharing solvers get a formula piece by piece, and are left in the middle of anything when
 // the next query comes. Each refutation is confirmed by a fresh solver's proof.
 func TestQueriesOnAGrowingFormula(t *testing.T) {
-	recalled := 0
+	restored := 0
 	testkit.Rounds(t, 150, func(rng *random.Source) {
 		whole, f := testkit.Mixed(rng, 5+rng.Below(150)), new(cnf.Formula)
 		if vars := 10 + rng.Below(60); rng.Below(3) == 0 {
@@ -34,7 +34,7 @@ func TestQueriesOnAGrowingFormula(t *testing.T) {
 		}
 		var solvers []*solver
 		for _, port := range share.Connect(1+rng.Below(3), whole.NumVars()+1, 100) {
-			s := newSolver(engines.Setup{Formula: new(cnf.Formula), Seed: rng.Uint64(), Params: restless(rng), Port: port})
+			s := newSolver(engines.Setup{Formula: new(cnf.Formula), Seed: rng.Uint64(), Params: randomParameters(rng), Port: port})
 			defer s.Close()
 			solvers = append(solvers, s)
 		}
@@ -52,13 +52,13 @@ func TestQueriesOnAGrowingFormula(t *testing.T) {
 				if slices.ContainsFunc(q.Assumptions, func(l cnf.Lit) bool {
 					return int(l.Var()) < len(s.numbering.inner) && s.numbering.inner[l.Var()] == simplify.Gone
 				}) {
-					recalled++
+					restored++
 				}
 				s.Ask(q)
 			}
 			s := solvers[0]
 			outcome := s.Try(int64(rng.Below(2000)))
-			for patience := rng.Below(4) * 1_000_000; outcome == engines.Paused && patience >= 0; patience-- {
+			for stepsLeft := rng.Below(4) * 1_000_000; outcome == engines.Paused && stepsLeft >= 0; stepsLeft-- {
 				s = solvers[rng.Below(len(solvers))]
 				outcome = s.Step(int64(1 + rng.Below(2000)))
 			}
@@ -66,14 +66,14 @@ func TestQueriesOnAGrowingFormula(t *testing.T) {
 			case engines.Satisfiable:
 				testkit.MustSatisfy(t, withConditions(f, q.Assumptions, q.Constraint), s.Model())
 			case engines.Unsatisfiable:
-				stranger := func(l cnf.Lit) bool { return !slices.Contains(q.Assumptions, l) }
-				if slices.ContainsFunc(s.Failed(), stranger) || certified(t, withConditions(f, s.Failed(), q.Constraint), rng) {
+				notAssumed := func(l cnf.Lit) bool { return !slices.Contains(q.Assumptions, l) }
+				if slices.ContainsFunc(s.Failed(), notAssumed) || certified(t, withConditions(f, s.Failed(), q.Constraint), rng) {
 					t.Fatalf("%v of %v are said to fail", s.Failed(), q.Assumptions)
 				}
 			}
 		}
 	})
-	if recalled == 0 {
+	if restored == 0 {
 		t.Error("no assumption ever named an eliminated variable")
 	}
 }

@@ -24,7 +24,7 @@ const (
 	byRelevance // Bayardo and Schrag, 1997
 )
 
-// firstFraction is the share that the first reduction drops; later ones approach
+// firstFraction is the fraction that the first reduction drops; later ones approach
 // reductions.fraction.
 const firstFraction = 0.5
 
@@ -45,7 +45,7 @@ func (s *solver) reduce() {
 		s.markOverBound()
 	}
 	// At the root no clause is needed as a reason.
-	if s.settleAtRoot() {
+	if s.propagateAtRoot() {
 		s.collect()
 	}
 }

@@ -120,7 +120,7 @@ func (s *solver) reusableLevels() (levels uint32) {
 		return levels
 	}
 	next := s.nextVariable()
-	for levels < s.trail.level() && s.outranks(s.trail.decision(levels+1).Var(), next) {
+	for levels < s.trail.level() && s.decidedBefore(s.trail.decision(levels+1).Var(), next) {
 		levels++
 	}
 	return levels

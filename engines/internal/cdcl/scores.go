@@ -9,7 +9,7 @@ import (
 )
 
 // scores orders the decisions of stable mode. A variable gains for each conflict
-// that it takes part in, and the gain grows, so that old conflicts fade (EVSIDS:
+// that it takes part in, and the gain grows, so that old conflicts count less (EVSIDS:
 // Moskewicz et al., 2001; Eén and Sörensson, 2003).
 type scores struct {
 	of     []float64 // by variable
@@ -52,12 +52,12 @@ func (h *scores) bump(v cnf.Var) {
 	score := *raw.At(h.of, v) + h.gain
 	*raw.At(h.of, v) = score
 	if place := *raw.At(h.places, v); place != notInHeap {
-		h.rise(scored{score, v}, place)
+		h.siftUp(scored{score, v}, place)
 	}
 }
 
-// fade ends a conflict's bumps.
-func (h *scores) fade() {
+// decayAll ends a conflict's bumps.
+func (h *scores) decayAll() {
 	if h.gain /= h.decay; h.gain < maxScore {
 		return
 	}
@@ -79,7 +79,7 @@ func (h *scores) release(v cnf.Var) {
 
 func (h *scores) insert(v cnf.Var) {
 	h.heap = h.heap[:len(h.heap)+1]
-	h.rise(scored{*raw.At(h.of, v), v}, uint32(len(h.heap)-1))
+	h.siftUp(scored{*raw.At(h.of, v), v}, uint32(len(h.heap)-1))
 }
 
 // next returns the unassigned variable of the highest score. There must be one.
@@ -94,7 +94,7 @@ func (h *scores) put(entry scored, place uint32) {
 	*raw.At(h.heap, place), *raw.At(h.places, entry.v) = entry, place
 }
 
-func (h *scores) rise(entry scored, place uint32) {
+func (h *scores) siftUp(entry scored, place uint32) {
 	for place > 0 {
 		parent := *raw.At(h.heap, (place-1)/2)
 		if parent.score >= entry.score {

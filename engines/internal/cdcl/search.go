@@ -10,7 +10,7 @@ func (s *solver) search() engines.Outcome {
 	for !s.refuted {
 		if conflict := s.propagate(); conflict != noClause {
 			s.learnFrom(conflict)
-			s.xors.settled = false
+			s.xors.upToDate = false
 			continue
 		}
 		switch {
@@ -35,11 +35,11 @@ func (s *solver) search() engines.Outcome {
 		case s.restartDue():
 			s.restart()
 		case s.rephaseDue():
-			s.chore(s.rephase)
+			s.outsideSearch(s.rephase)
 		case s.vivifier.due(s.conflicts):
-			s.chore(s.vivify)
+			s.outsideSearch(s.vivify)
 		case s.simplifyDue():
-			s.chore(s.simplify)
+			s.outsideSearch(s.simplify)
 		case s.exchange.due(s.conflicts):
 			s.importClauses()
 		default:
@@ -49,26 +49,26 @@ func (s *solver) search() engines.Outcome {
 	return engines.Unsatisfiable
 }
 
-// chore runs work that does not count as search. Each chore's budget is a share of
+// outsideSearch runs work that does not count as search. Its budget is a fraction of
 // the search since its last turn.
-func (s *solver) chore(work func()) {
+func (s *solver) outsideSearch(work func()) {
 	if s.queries.trying {
 		s.queries.leaveAt = 0 // it may be long, so it waits for a step that can pause
 		return
 	}
 	began := s.meter.Spent
 	work()
-	s.choreTicks += s.meter.Spent - began
+	s.nonSearchTicks += s.meter.Spent - began
 }
 
-func (s *solver) searchTicks() int64 { return s.meter.Spent - s.choreTicks }
+func (s *solver) searchTicks() int64 { return s.meter.Spent - s.nonSearchTicks }
 
 // never is a count of conflicts or ticks that is not reached.
 const never = math.MaxInt64
 
-// stretched returns base * n * log(n)^power, the interval before the nth
+// growingInterval returns base * n * log(n)^power, the interval before the nth
 // repetition of something that should get rarer as the search goes on.
-func stretched(base, n int64, power float64) int64 {
+func growingInterval(base, n int64, power float64) int64 {
 	return int64(float64(base) * float64(n) * math.Pow(slowLog(n), power))
 }
 

@@ -12,9 +12,9 @@ import (
 	"github.com/satfolio/satfolio/share"
 )
 
-// restless returns random settings with intervals so short that every technique
+// randomParameters returns random settings with intervals so short that every technique
 // fires on a small formula.
-func restless(rng *random.Source) engines.Values {
+func randomParameters(rng *random.Source) engines.Values {
 	values := Describe().Values(0)
 	for _, p := range parameters() {
 		switch p.Kind {
@@ -40,7 +40,7 @@ func certified(t *testing.T, f *cnf.Formula, rng *random.Source) bool {
 	var solvers []*solver
 	for _, port := range share.Connect(1+rng.Below(3), f.NumVars(), 100) {
 		log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
-		s := newSolver(engines.Setup{Formula: f, Seed: rng.Uint64(), Params: restless(rng), Port: port, Proof: log})
+		s := newSolver(engines.Setup{Formula: f, Seed: rng.Uint64(), Params: randomParameters(rng), Port: port, Proof: log})
 		defer s.Close()
 		solvers = append(solvers, s)
 	}

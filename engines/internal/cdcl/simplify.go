@@ -22,9 +22,9 @@ type simplifying struct {
 	lastAt     int64 // search ticks
 }
 
-// handOverCost is about the ticks that it takes to hand over one word of the formula
+// transferTicks is about the ticks that it takes to hand over one word of the formula
 // and take it back.
-const handOverCost = 3
+const transferTicks = 3
 
 func newSimplifying(p engines.Values, memory int64) simplifying {
 	s := simplifying{interval: int64(p.Int("simplify-interval")), effort: p.Real("simplify-effort"), memory: memory, at: never}
@@ -44,27 +44,27 @@ func (s *solver) simplifyBudget() int64 {
 }
 
 func (s *solver) simplifyDue() bool {
-	return s.conflicts >= s.simplifying.at && s.simplifyBudget() >= handOverCost*int64(int(s.arena.firstLearned)+s.watches.laid/2)
+	return s.conflicts >= s.simplifying.at && s.simplifyBudget() >= transferTicks*int64(int(s.arena.firstLearned)+s.watches.laid/2)
 }
 
 func (s *solver) simplify() {
 	r, budget := &s.simplifying, s.simplifyBudget()
 	r.rounds++
-	r.at, r.lastAt = s.conflicts+stretched(r.interval, r.rounds, 1), s.searchTicks()
+	r.at, r.lastAt = s.conflicts+growingInterval(r.interval, r.rounds, 1), s.searchTicks()
 	// For a moment the clauses are held twice.
-	if !s.settleAtRoot() || r.memory > 0 && s.Stats().Bytes+2*raw.Bytes(s.arena.words) > r.memory {
+	if !s.propagateAtRoot() || r.memory > 0 && s.Stats().Bytes+2*raw.Bytes(s.arena.words) > r.memory {
 		return
 	}
-	simplifier, learnedClauses := s.handOver()
+	simplifier, learnedClauses := s.toSimplifier()
 	if s.refuted = !simplifier.Run(budget, 1); !s.refuted {
 		s.shareFindings(simplifier)
-		s.takeBack(simplifier, learnedClauses)
+		s.fromSimplifier(simplifier, learnedClauses)
 	}
 }
 
-// handOver gives the simplifier all but the learned clauses, which it returns. The
-// solver's own clauses and watches are let go, to make room.
-func (s *solver) handOver() (*simplify.Simplifier, arena) {
+// toSimplifier gives the simplifier all but the learned clauses, which it returns. The
+// solver's own clauses and watches are let go, to free their memory.
+func (s *solver) toSimplifier() (*simplify.Simplifier, arena) {
 	binaries := s.openBinaries()
 	s.watches = watches{}
 	simplifier := simplify.New(simplify.Config{
@@ -107,7 +107,7 @@ func (s *solver) shareFindings(simplifier *simplify.Simplifier) {
 	}
 }
 
-func (s *solver) takeBack(simplifier *simplify.Simplifier, learnedClauses arena) {
+func (s *solver) fromSimplifier(simplifier *simplify.Simplifier, learnedClauses arena) {
 	before, mapping := s.numbering, simplifier.Mapping()
 	s.renumber(mapping, simplifier.Survivors())
 	clauses, literals := simplifier.Size()

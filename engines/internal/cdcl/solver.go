@@ -45,13 +45,13 @@ type solver struct {
 	xors        xors
 	walking     walking
 
-	conflicts    int64
-	propagations int64
-	choreTicks   int64 // spent on other things than search
-	rng          random.Source
-	sorter       radix.Sorter
-	marks        []bool // by literal; all false between uses
-	outcome      engines.Outcome
+	conflicts      int64
+	propagations   int64
+	nonSearchTicks int64 // spent on other things than search
+	rng            random.Source
+	sorter         radix.Sorter
+	marks          []bool // by literal; all false between uses
+	outcome        engines.Outcome
 }
 
 func newSolver(setup engines.Setup) *solver {
@@ -78,9 +78,9 @@ func newSolver(setup engines.Setup) *solver {
 }
 
 func (s *solver) run(setup engines.Setup) {
-	s.chore(func() { s.load(setup.Formula) })
+	s.outsideSearch(func() { s.load(setup.Formula) })
 	if s.startFrom(setup.Start); setup.Start == nil && setup.Params.On("lucky") {
-		s.chore(s.tryLuckyPhases)
+		s.outsideSearch(s.tryLuckyPhases)
 	}
 	s.outcome = s.search()
 }

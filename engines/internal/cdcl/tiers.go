@@ -14,7 +14,7 @@ type tiers struct {
 	stamp       uint32
 }
 
-const firstTierShare, secondTierShare = 0.5, 0.9
+const firstTierUses, secondTierUses = 0.5, 0.9
 
 func newTiers() tiers { return tiers{first: 2, second: 6} }
 
@@ -24,10 +24,10 @@ func (t *tiers) update() {
 		total += uses
 	}
 	for glue, uses := range t.uses {
-		if float64(below) < firstTierShare*float64(total) {
+		if float64(below) < firstTierUses*float64(total) {
 			t.first = glue
 		}
-		if float64(below) < secondTierShare*float64(total) {
+		if float64(below) < secondTierUses*float64(total) {
 			t.second = glue
 		}
 		below += uses

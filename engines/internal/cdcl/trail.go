@@ -38,7 +38,7 @@ func impliedBy(falseLit cnf.Lit) reason { return binaryReason | reason(falseLit)
 // chronological backtracking their levels need not be in order, but the literals
 // of level 0 always come first.
 type trail struct {
-	lits       []cnf.Lit // has room for every variable
+	lits       []cnf.Lit // has capacity for every variable
 	propagated int
 	frames     []frame // by decision level; frames[0] stands for the root
 
@@ -136,9 +136,9 @@ func (s *solver) backtrack(level uint32) {
 	t.lits, t.frames, t.propagated = t.lits[:kept], t.frames[:level+1], min(t.propagated, int(start))
 }
 
-// settleAtRoot backtracks to level 0 and propagates. It reports false if that
+// propagateAtRoot backtracks to level 0 and propagates. It reports false if that
 // refutes the formula.
-func (s *solver) settleAtRoot() bool {
+func (s *solver) propagateAtRoot() bool {
 	s.backtrack(0)
 	if s.refuted || s.propagate() != noClause {
 		s.refuted = true

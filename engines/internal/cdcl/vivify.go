@@ -39,32 +39,32 @@ func (v *vivifier) due(conflicts int64) bool { return conflicts >= v.at }
 func (s *solver) vivify() {
 	v := &s.vivifier
 	v.rounds++
-	v.at = s.conflicts + stretched(v.interval, v.rounds, 1)
+	v.at = s.conflicts + growingInterval(v.interval, v.rounds, 1)
 	budget := v.effort * float64(s.searchTicks()-v.lastAt)
 	v.lastAt = s.searchTicks()
-	if !s.settleAtRoot() {
+	if !s.propagateAtRoot() {
 		return
 	}
 	defer s.phases.pause()()
 	v.counts = raw.Zeros[uint32](len(s.values))
 	first, second, limit := s.tiers.first, s.tiers.second, s.meter.Spent
 	for _, tier := range []struct {
-		share   float64
-		belongs func(info) bool
+		fraction float64
+		belongs  func(info) bool
 	}{
 		{0.35, func(i info) bool { return i.is(learned) && i.glue() <= first }},
 		{0.35, func(i info) bool { return i.is(learned) && i.glue() > first && i.glue() <= second }},
 		{0.1, func(i info) bool { return i.is(learned) && i.glue() > second }},
 		{0.2, func(i info) bool { return !i.is(learned) }},
 	} {
-		limit += int64(tier.share * budget) // what one tier leaves goes to the next
+		limit += int64(tier.fraction * budget) // what one tier leaves goes to the next
 		for _, c := range s.vivifyCandidates(tier.belongs, limit-s.meter.Spent) {
 			if s.meter.Spent >= limit || s.refuted {
 				break
 			}
 			s.vivifyClause(c)
 		}
-		if !s.settleAtRoot() {
+		if !s.propagateAtRoot() {
 			break
 		}
 	}
@@ -160,12 +160,12 @@ func (s *solver) vivifyClause(c ref) {
 			i = i.withGlue(min(i.glue(), len(v.shorter)-1))
 			i |= s.export(v.shorter, i.glue())
 		}
-		s.adopt(v.shorter, i)
+		s.addDuringSearch(v.shorter, i)
 	case i.is(learned) && implied != nil, byFormulaAlone:
 		s.discard(c)
 	}
 	if s.trail.level() == 0 || s.propagate() != noClause {
-		s.settleAtRoot()
+		s.propagateAtRoot()
 	}
 }
 

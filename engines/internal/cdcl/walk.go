@@ -7,7 +7,7 @@ import (
 )
 
 // walking improves the saved phases by local search on the formula's own clauses,
-// which mends violations that CDCL would reach only late (Cai and Zhang, 2021). If
+// which repairs violations that CDCL would reach only late (Cai and Zhang, 2021). If
 // it finds a model, the next decisions lead straight to it.
 type walking struct {
 	on     bool

@@ -16,7 +16,7 @@ type watch struct {
 	clause  ref
 }
 
-// watches keeps every literal's list in one pool. A list that outgrows its room
+// watches keeps every literal's list in one pool. A list that outgrows its capacity
 // moves to the end, and leaves a hole until the pool is laid out afresh.
 type watches struct {
 	pool  []watch
@@ -24,14 +24,14 @@ type watches struct {
 	laid  int         // the pool's length when it was last laid out
 
 	// Scratch for takeUnblocked.
-	unblocked []watch // has room for the longest list
+	unblocked []watch // has capacity for the longest list
 	touched   cnf.Lit // only keeps the compiler from dropping the loads
 }
 
 // A watchList has its binary clauses first, since they are the cheapest way to a conflict.
 type watchList struct {
-	start, length, room uint32
-	binaries            uint32
+	start, length, capacity uint32
+	binaries                uint32
 }
 
 // A binary is a clause of two literals.
@@ -44,7 +44,7 @@ func (w *watches) of(l cnf.Lit) []watch {
 
 func (w *watches) push(l cnf.Lit, entry watch) {
 	list := raw.At(w.lists, l)
-	if list.length == list.room {
+	if list.length == list.capacity {
 		w.enlarge(list)
 	}
 	*raw.At(w.pool, list.start+list.length) = entry
@@ -53,19 +53,19 @@ func (w *watches) push(l cnf.Lit, entry watch) {
 
 // enlarge may move the pool.
 func (w *watches) enlarge(list *watchList) {
-	start, room := len(w.pool), max(4, 2*int(list.room))
-	if uint64(start+room) >= math.MaxUint32 {
+	start, capacity := len(w.pool), max(4, 2*int(list.capacity))
+	if uint64(start+capacity) >= math.MaxUint32 {
 		panic("the watches outgrew the 32 GiB that cdcl can address")
 	}
-	w.pool = raw.Grow(w.pool, room+1)[:start+room]
-	w.allowFor(room)
+	w.pool = raw.Grow(w.pool, capacity+1)[:start+capacity]
+	w.allowFor(capacity)
 	copy(w.pool[start:], w.pool[list.start:][:list.length])
-	list.start, list.room = uint32(start), uint32(room)
+	list.start, list.capacity = uint32(start), uint32(capacity)
 }
 
-func (w *watches) allowFor(room int) {
-	if room > len(w.unblocked) {
-		w.unblocked = make([]watch, 2*room)
+func (w *watches) allowFor(capacity int) {
+	if capacity > len(w.unblocked) {
+		w.unblocked = make([]watch, 2*capacity)
 	}
 }
 
@@ -97,7 +97,7 @@ func (w *watches) addClause(c ref, lits []cnf.Lit) {
 	w.push(lits[1], watch{lits[0], c})
 }
 
-// fragmented reports whether holes and spare room have come to dominate the pool.
+// fragmented reports whether holes and spare capacity have come to dominate the pool.
 func (w *watches) fragmented() bool { return len(w.pool) > w.laid+w.laid/2 }
 
 // layOutWatches builds all lists afresh, end to end, from the given binary clauses
@@ -106,22 +106,22 @@ func (s *solver) layOutWatches(binaries []binary) {
 	w := &s.watches
 	clear(w.lists)
 	for _, b := range binaries {
-		w.lists[b[0]].room++
-		w.lists[b[1]].room++
+		w.lists[b[0]].capacity++
+		w.lists[b[1]].capacity++
 		s.meter.Spend(2)
 	}
 	for c := range s.arena.from(0) {
 		lits := s.arena.lits(c)
-		w.lists[lits[0]].room++
-		w.lists[lits[1]].room++
+		w.lists[lits[0]].capacity++
+		w.lists[lits[1]].capacity++
 		s.meter.Spend(2)
 	}
 	total := 0
 	for l := range w.lists {
 		list := &w.lists[l]
-		list.start, list.room = uint32(total), list.room+list.room/4+1
-		total += int(list.room)
-		w.allowFor(int(list.room))
+		list.start, list.capacity = uint32(total), list.capacity+list.capacity/4+1
+		total += int(list.capacity)
+		w.allowFor(int(list.capacity))
 	}
 	if total >= cap(w.pool) {
 		w.pool = nil

@@ -13,9 +13,9 @@ import (
 // nothing more to propagate, Gauss-Jordan elimination finds what any sum of the XORs
 // forces, and explains it by a clause (Soos, Nohl and Castelluccia, 2009).
 type xors struct {
-	matrix  *parity.Matrix // nil if there is none
-	settled bool           // it has seen the current trail
-	scratch []cnf.Lit
+	matrix   *parity.Matrix // nil if there is none
+	upToDate bool           // it has seen the current trail
+	scratch  []cnf.Lit
 
 	conflicts int64   // that the matrix found
 	leastUse  float64 // the part of all conflicts that those must be
@@ -59,25 +59,25 @@ func (s *solver) xorsIdle() bool {
 	return s.meter.Spent > s.xors.trialEnds && s.conflicts >= fewest && float64(s.xors.conflicts) < s.xors.leastUse*float64(s.conflicts)
 }
 
-func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.settled }
+func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.upToDate }
 
 func (s *solver) propagateXORs() {
-	s.xors.settled = true
+	s.xors.upToDate = true
 	for clause := range s.xors.matrix.Implied(s.values, &s.xors.scratch) {
 		clause = slices.DeleteFunc(clause, func(l cnf.Lit) bool { return s.rootValue(l) == isFalse })
 		s.meter.Spend(len(clause) / 2)
 		if len(clause) > 2 && s.value(clause[0]) == unassigned {
 			// The clause serves only as a reason, so it is not watched.
 			s.assign(clause[0], s.highestLevel(clause, clause[0]), reason(s.arena.add(clause, learnedInfo(len(clause))|garbage)))
-			s.xors.settled = false
+			s.xors.upToDate = false
 			continue
 		}
 		if len(clause) > 2 {
 			s.learnFromXOR(clause)
 		} else {
-			s.adopt(clause, learnedInfo(1))
+			s.addDuringSearch(clause, learnedInfo(1))
 		}
-		s.xors.settled = false
+		s.xors.upToDate = false
 		return
 	}
 }

@@ -6,14 +6,14 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 )
 
-// Recall undoes the removal of the named variables, so that new clauses and assumptions can
+// Restore undoes the removal of the named variables, so that new clauses and assumptions can
 // name them (Fazekas, Biere and Scholl, 2019). It returns their clauses, which must be added
 // again, and the variables that come back: those named, and any other in those clauses that
 // is Gone by current, the mapping from names. No run may have used FirstPassOnly.
-func (h *History) Recall(names []cnf.Var, current Mapping) (back []cnf.Var, clauses *cnf.Formula) {
+func (h *History) Restore(names []cnf.Var, current Mapping) (back []cnf.Var, clauses *cnf.Formula) {
 	want := func(name cnf.Var) {
-		if n := &h.notes[name]; current[name] == Gone && !n.wanted {
-			n.wanted, n.resisted, back = true, 0, append(back, name)
+		if n := &h.names[name]; current[name] == Gone && !n.wanted {
+			n.wanted, n.failedDigest, back = true, 0, append(back, name)
 		}
 	}
 	for _, name := range names {
@@ -27,7 +27,7 @@ func (h *History) Recall(names []cnf.Var, current Mapping) (back []cnf.Var, clau
 	clauses = new(cnf.Formula)
 	start, kept := 0, 0
 	for _, end := range slices.Backward(ends) {
-		if clause := h.removed[start : end-1]; h.notes[clause[0].Var()].wanted {
+		if clause := h.removed[start : end-1]; h.names[clause[0].Var()].wanted {
 			clauses.AddLits(clause)
 			for _, l := range clause[1:] {
 				want(l.Var())
@@ -39,7 +39,7 @@ func (h *History) Recall(names []cnf.Var, current Mapping) (back []cnf.Var, clau
 	}
 	h.removed = h.removed[:kept]
 	for _, name := range back {
-		h.notes[name].wanted = false
+		h.names[name].wanted = false
 	}
 	slices.Sort(back)
 	return back, clauses

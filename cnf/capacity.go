@@ -6,17 +6,17 @@ import (
 	"github.com/satfolio/satfolio/internal/raw"
 )
 
-// makeRoom lets the formula take one more literal and one more clause.
-func (p *parser) makeRoom() (err error) {
+// reserveNext lets the formula take one more literal and one more clause.
+func (p *parser) reserveNext() (err error) {
 	f := p.formula
-	if f.lits, err = withRoom(p, f.lits, "literals"); err != nil {
+	if f.lits, err = withSpareCapacity(p, f.lits, "literals"); err != nil {
 		return err
 	}
-	f.ends, err = withRoom(p, f.ends, "clauses")
+	f.ends, err = withSpareCapacity(p, f.ends, "clauses")
 	return err
 }
 
-func withRoom[T ~uint32](p *parser, s []T, what string) ([]T, error) {
+func withSpareCapacity[T ~uint32](p *parser, s []T, what string) ([]T, error) {
 	if len(s) < cap(s) {
 		return s, nil
 	}
