@@ -23,7 +23,10 @@ func withSpareCapacity[T ~uint32](p *parser, s []T, what string) ([]T, error) {
 	if len(s) >= maxLiterals {
 		return s, p.errorf("the formula has more %s than the limit of %d; split the problem", what, maxLiterals)
 	}
-	const first, elementSize = 1 << 10, 4
+	const (
+		first       = 1 << 10 // elements, so that a tiny formula is never copied
+		elementSize = 4       // bytes
+	)
 	capacity := min(max(first, int64(float64(len(s))*p.growth())), maxLiterals)
 	if p.options.Memory > 0 {
 		// The old array is still held while it is copied.
@@ -35,22 +38,33 @@ func withSpareCapacity[T ~uint32](p *parser, s []T, what string) ([]T, error) {
 	return raw.Reserve(s, int(capacity)), nil
 }
 
+// Factors by which a full array grows, and what they rest on.
+const (
+	blindGrowth  = 2     // with no estimate of the final size
+	minGrowth    = 1.125 // keeps the copying linear when the estimates fall short
+	maxGrowth    = 4     // on the header's word alone, which may be wrong
+	growthMargin = 1.02  // on an estimate, so that a near miss costs no further copy
+
+	// sampleBytes of text are read before they are taken as typical of the rest.
+	sampleBytes = 1 << 20
+)
+
 // growth guesses how many times larger the formula will get, so that a large
 // one is copied rarely and ends with little to spare. The header is believed
 // only as far as the file's size, or what has been read already, bears it out.
 func (p *parser) growth() float64 {
-	const blind, least, boldest, margin, sample = 2, 1.125, 4, 1.02, 1 << 20
+
 	read := float64(p.in.passed) + float64(p.in.at)
-	if read < sample {
-		return boldest
+	if read < sampleBytes {
+		return maxGrowth
 	}
 	byFile := float64(p.fileSize) / read
 	byHeader := float64(p.declared) / float64(len(p.formula.ends)+1)
 	switch {
 	case byHeader >= 1:
-		return max(least, min(margin*byHeader, max(boldest, margin*byFile)))
+		return max(minGrowth, min(growthMargin*byHeader, max(maxGrowth, growthMargin*byFile)))
 	case byFile >= 1:
-		return max(least, margin*byFile)
+		return max(minGrowth, growthMargin*byFile)
 	}
-	return blind
+	return blindGrowth
 }

@@ -25,7 +25,7 @@ var maxSATComments = []string{"c standarized maxsat instance", "c standardized m
 
 // readLeadingComment reads the first words of a comment that comes before any header or clause.
 func (p *parser) readLeadingComment() {
-	const longest = 4
+	const longest = 4 // words, as in the longest of maxSATComments
 	words := make([]string, 0, longest)
 	for len(words) < longest && p.in.skipSpace(true) {
 		words = append(words, strings.ToLower(string(p.in.nextWord())))

@@ -101,7 +101,9 @@ func (p *parser) readPlainClauses() {
 		for ; end < len(text) && text[end]-'0' <= 9; end++ {
 			n = 10*n + uint64(text[end]-'0')
 		}
-		if digits := end - at - sign; digits == 0 || digits > 9 || n > vars || end == len(text) || !plainSpace(text[end]) {
+		const maxDigits = 9 // as in MaxVariables, so that n has not overflowed
+		digits := end - at - sign
+		if digits == 0 || digits > maxDigits || n > vars || end == len(text) || !plainSpace(text[end]) {
 			break
 		}
 		if n != 0 {
@@ -254,7 +256,8 @@ func (p *parser) finish() error {
 		return fmt.Errorf("%s: the file is empty, or holds only comments; a formula starts with \"p cnf VARIABLES CLAUSES\"", name)
 	}
 	if p.clauseOpen() {
-		if p.lastLine > p.clauseLine && len(f.ends)+1 != p.declared && (len(f.ends) == 0 || len(f.ends) >= p.declared) {
+		isLastDeclared := len(f.ends)+1 == p.declared
+		if p.lastLine > p.clauseLine && !isLastDeclared && (len(f.ends) == 0 || len(f.ends) >= p.declared) {
 			p.in.line = p.clauseLine
 			return p.errorf("no 0 from here to the end of the file; each clause must end in 0")
 		}

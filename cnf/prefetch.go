@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	chunkSize   = 1 << 16
-	chunksAhead = 8
+	chunkSize   = 1 << 16 // bytes; enough that passing a chunk on costs little beside parsing it
+	chunksAhead = 8       // evens out the bursts of a decompressor
 )
 
 // A prefetcher unpacks and decodes the input on a goroutine of its own. That overlaps

@@ -18,7 +18,7 @@ func Describe() engines.Description {
 		Name: "cls", Summary: "Complete local search (Fang and Ruml): resolution fills in the local minima",
 		FindsModels: true, Refutes: true, Complete: true, Justifies: true,
 		Parameters: []engines.Parameter{restart,
-			engines.Whole("literals", 2e6, 100, 1e9, "how many literals the derived clauses may have before the longer half is dropped"),
+			engines.Whole("literals", 2e6, minDerived, 1e9, "how many literals the derived clauses may have before the longer half is dropped"),
 			engines.On("equivalences", "replace literals that two binary clauses make equivalent"),
 			engines.On("similar", "resolve at once two clauses that differ in one sign")},
 		Variant: engines.Spread(restart),
@@ -33,8 +33,17 @@ func Describe() engines.Description {
 
 const bytesPerLiteral = 64 // at the most, for short clauses
 
+// minDerived is the lowest limit on the literals of the derived clauses. With none to keep, the
+// search could not leave a local minimum.
+const minDerived = 100
+
 func bytesFor(vars, clauses, literals int) int64 {
-	return 160*int64(vars) + 120*int64(clauses) + 16*int64(literals)
+	const (
+		perVariable = 160 // bytes: its gains, and the heads of two occurrence lists
+		perClause   = 120 // bytes: its record, and an entry in the hash table
+		perLiteral  = 16  // bytes: in the clause and in an occurrence list, with spare capacity
+	)
+	return perVariable*int64(vars) + perClause*int64(clauses) + perLiteral*int64(literals)
 }
 
 type solver struct {
@@ -50,7 +59,8 @@ func (s *solver) search() engines.Outcome {
 	s.maxDerived = s.Params.Int("literals")
 	if s.Memory > 0 {
 		f := s.Formula
-		s.maxDerived = min(s.maxDerived, max(100, int((s.Memory-bytesFor(f.NumVars(), f.NumClauses(), f.NumLits()))/bytesPerLiteral)))
+		spare := s.Memory - bytesFor(f.NumVars(), f.NumClauses(), f.NumLits())
+		s.maxDerived = min(s.maxDerived, max(minDerived, int(spare/bytesPerLiteral)))
 	}
 	s.load()
 	restart := int64(s.Params.Real("restart"))

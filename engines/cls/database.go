@@ -95,15 +95,18 @@ func (s *solver) neighbourhoodResolvent() []cnf.Lit {
 	var resolvent []cnf.Lit
 	for _, violated := range slices.SortedFunc(slices.Values(s.violated), oldestFirst) {
 		lits := s.clauses[violated].lits
-		for i, start := 0, s.Rand.Below(len(lits)); i < len(lits); i++ {
+		start := s.Rand.Below(len(lits))
+		for i := range lits {
 			pivot := lits[(start+i)%len(lits)]
-			critical = slices.DeleteFunc(append(critical[:0], s.containing[pivot.Not()]...), func(c int32) bool { return s.clauses[c].trueLits != 1 })
+			critical = append(critical[:0], s.containing[pivot.Not()]...)
+			critical = slices.DeleteFunc(critical, func(c int32) bool { return s.clauses[c].trueLits != 1 })
 			s.Meter.Spend(1 + len(s.containing[pivot.Not()]) + len(s.violated))
 			slices.SortFunc(critical, oldestFirst)
 			for _, c := range critical {
 				resolvent = append(append(resolvent[:0], lits...), s.clauses[c].lits...)
 				slices.Sort(resolvent)
-				resolvent = slices.DeleteFunc(slices.Compact(resolvent), func(l cnf.Lit) bool { return l.Var() == pivot.Var() })
+				resolvent = slices.Compact(resolvent)
+				resolvent = slices.DeleteFunc(resolvent, func(l cnf.Lit) bool { return l.Var() == pivot.Var() })
 				if s.Meter.Spend(4 + len(resolvent)); !s.has(resolvent) {
 					return slices.Clone(resolvent)
 				}

@@ -50,7 +50,7 @@ func (s *solver) load() {
 }
 
 func (s *solver) rebuildDue() bool {
-	for l, found := s.Port.ImportUnit(); found; l, found = s.Port.ImportUnit() {
+	for l := range s.ImportedUnits {
 		s.fix(l)
 	}
 	return s.pending || s.derivedLiterals > s.maxDerived

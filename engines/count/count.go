@@ -36,9 +36,13 @@ type counter struct {
 }
 
 func (c *counter) search() engines.Outcome {
-	// The cardinality arguments need nearly all of a formula's constraints, so they are for small
-	// ones. A formula counts as no smaller than this, and for them as no larger than that.
-	const fewestLiterals, mostLiterals = 20_000, 100_000
+	const (
+		// fewestLiterals are added to a formula's size, so that a tiny one gets a useful budget.
+		fewestLiterals = 20_000
+		// mostLiterals is the largest formula for the cardinality arguments. They need nearly all
+		// of its constraints, so a part of a larger one would be no use.
+		mostLiterals = 100_000
+	)
 	if c.clauses = flip.Load(c.Formula, nil, &c.Meter); c.clauses == nil {
 		return engines.Unsatisfiable
 	}

@@ -37,7 +37,8 @@ func (c *counter) demandsExceedSupply(constraints []constraint) bool {
 		for range k.least {
 			if m.round++; c.outOfBudget() {
 				return false
-			} else if !m.augment(i) {
+			}
+			if !m.augment(i) {
 				return true
 			}
 		}

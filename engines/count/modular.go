@@ -10,7 +10,7 @@ import (
 // shows that an odd number of things cannot be paired off, or 14 put in threes.
 
 func (c *counter) contradictModuloAPrime(equations []constraint) bool {
-	const mostCells = 4 << 20
+	const mostCells = 4 << 20 // a byte each; elimination on more would outlast the budget
 	columns := map[cnf.Var]int{}
 	for _, e := range equations {
 		for _, l := range e.lits {

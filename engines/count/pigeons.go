@@ -11,7 +11,9 @@ import (
 // groups are read from the implications of the binary clauses, so they may be encoded pairwise or
 // through a ladder, in any order and polarity.
 
-const maxImplied = 2000 // literals followed from one
+// maxImplied bounds the literals that are followed from one, so that a long chain of implications
+// does not take the whole budget.
+const maxImplied = 2000
 
 // A pigeonMatching grows one set of pigeons (clauses) and holes (groups) after another. Arrays by
 // literal hold a number plus 1, and are cleared for each set.
@@ -90,7 +92,8 @@ func (c *pigeonMatching) addHole(l cnf.Lit) (members []cnf.Lit) {
 		if c.holeOf[excluded] != 0 || c.pigeonOf[excluded] == c.pigeonOf[l] {
 			continue
 		}
-		if clause, found := c.pigeonFor(excluded); c.pigeonOf[excluded] != 0 || found && len(c.clauses.Clause(clause)) > 2 {
+		clause, found := c.pigeonFor(excluded)
+		if c.pigeonOf[excluded] != 0 || found && len(c.clauses.Clause(clause)) > 2 {
 			candidates = append(candidates, excluded)
 		} else if found {
 			binaryOnly = append(binaryOnly, excluded)
@@ -119,10 +122,11 @@ func (c *pigeonMatching) pigeonFor(l cnf.Lit) (best uint32, found bool) {
 	if c.pigeonOf[l] != 0 || c.outOfBudget() {
 		return 0, false
 	}
+	inPigeon := func(other cnf.Lit) bool { return c.pigeonOf[other] != 0 }
 	longest := 1
 	for _, clause := range c.clauses.Containing(l) {
 		lits := c.clauses.Clause(clause)
-		if c.Meter.Spend(1 + len(lits)/8); len(lits) > longest && !slices.ContainsFunc(lits, func(other cnf.Lit) bool { return c.pigeonOf[other] != 0 }) {
+		if c.Meter.Spend(1 + len(lits)/8); len(lits) > longest && !slices.ContainsFunc(lits, inPigeon) {
 			best, longest, found = clause, len(lits), true
 		}
 	}

@@ -16,12 +16,16 @@ import (
 	"github.com/satfolio/satfolio/internal/ticks"
 )
 
+// bytesPerClause is what sorting the clauses takes, to find the XORs.
+const bytesPerClause = 20
+
 // Describe returns the engine's description.
 func Describe() engines.Description {
 	search := cdcl.Describe()
 	// Of cdcl's techniques, the search has all but the simplifier's.
 	switches := slices.DeleteFunc(slices.Clone(search.Parameters), func(p engines.Parameter) bool {
-		return p.Kind != engines.Switch || slices.ContainsFunc(simplify.Describe(), func(d simplify.Description) bool { return d.Name == p.Name })
+		sameName := func(d simplify.Description) bool { return d.Name == p.Name }
+		return p.Kind != engines.Switch || slices.ContainsFunc(simplify.Describe(), sameName)
 	})
 	size := engines.Whole("matrix", 16<<20, 1, 1<<32, "the most bytes of a matrix; with a larger one it gives up")
 	return engines.Description{
@@ -32,15 +36,16 @@ func Describe() engines.Description {
 			engines.Number("least-use", 0, 0, 1, "the part of the conflicts that the matrix must find for the search to go on"),
 			engines.Whole("style", 0, 0, 1e6, "which of cdcl's variants searches")}, switches...),
 		Variant: func(n int) engines.Values { return engines.Values{"style": float64(n)} },
-		Memory:  func(f *cnf.Formula) int64 { return 20 * int64(f.NumClauses()) },
+		Memory:  func(f *cnf.Formula) int64 { return bytesPerClause * int64(f.NumClauses()) },
 		New: func(setup engines.Setup) engines.Engine {
 			own := setup.Params
 			setup.Params = search.Values(own.Int("style"))
 			for _, p := range switches {
 				setup.Params[p.Name] *= own[p.Name]
 			}
+			build := func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) { return eliminate(setup, own, meter) }
 			return cdcl.NewWithXORs(setup, cdcl.XORSetup{
-				Build:    func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) { return eliminate(setup, own, meter) },
+				Build:    build,
 				LeastUse: own.Real("least-use"),
 			})
 		},

@@ -18,7 +18,7 @@ type cube int
 const (
 	private     cube = 0 // any node below
 	rootCube    cube = 1
-	firstLowest cube = 1 << 12
+	firstLowest cube = 1 << 12 // also the number of cubes: many for each core, since they differ widely in cost
 )
 
 // child returns the node reached by deciding l.

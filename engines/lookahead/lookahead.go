@@ -14,6 +14,10 @@ import (
 	"github.com/satfolio/satfolio/internal/flip"
 )
 
+// doubleDecay is the default factor on the threshold for a double lookahead, at each trial. It is
+// near 1 because a node makes hundreds of trials.
+const doubleDecay = 0.9995
+
 // Describe returns the engine's description.
 func Describe() engines.Description {
 	return engines.Description{
@@ -24,11 +28,14 @@ func Describe() engines.Description {
 			engines.Whole("fewest-candidates", 10, 1, 1e6, "but at least this many"),
 			engines.Number("binary-weight", 3.3, 0, 100, "what an implication counts beside a ternary clause"),
 			engines.On("double-lookahead", "look one level deeper from a literal that shortens unusually many clauses"),
-			engines.Number("double-decay", 0.9995, 0, 1, "how the threshold for that falls with each try"),
+			engines.Number("double-decay", doubleDecay, 0, 1, "how the threshold for that falls with each try"),
 		},
 		// The instances work on one tree, so they differ only where that does no harm.
-		Variant: func(n int) engines.Values { return engines.Values{"double-decay": 0.9995 - float64(n%1000)*1e-6} },
-		Memory:  memory,
+		Variant: func(n int) engines.Values {
+			const step = 1e-6
+			return engines.Values{"double-decay": doubleDecay - float64(n%1000)*step}
+		},
+		Memory: memory,
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
 			s.Begin(setup, s.search)
@@ -38,7 +45,11 @@ func Describe() engines.Description {
 }
 
 func memory(f *cnf.Formula) int64 {
-	return flip.Memory(f) + 24*int64(f.NumLits()) + 40*int64(f.NumVars())
+	const (
+		perLiteral  = 24 // bytes in the reduced formula
+		perVariable = 40 // bytes of weights and stamps
+	)
+	return flip.Memory(f) + perLiteral*int64(f.NumLits()) + perVariable*int64(f.NumVars())
 }
 
 type solver struct {

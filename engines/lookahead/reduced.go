@@ -85,7 +85,8 @@ func (s *solver) reduce(open []uint32) []uint32 {
 	}
 	r.vars = r.vars[:0]
 	for v := range cnf.Var(len(r.lists) / 2) {
-		if p, n := raw.At(r.lists, 2*v), raw.At(r.lists, 2*v+1); p.implied|p.pairs|p.longs|n.implied|n.pairs|n.longs != 0 {
+		p, n := raw.At(r.lists, 2*v), raw.At(r.lists, 2*v+1)
+		if p.implied|p.pairs|p.longs|n.implied|n.pairs|n.longs != 0 {
 			r.vars = append(r.vars, v)
 		}
 	}
@@ -132,7 +133,11 @@ func lengthWeight(length int) float32 { return shortening[min(length, len(shorte
 // implies or nearly implies (Mijnders, de Wilde and Heule, 2010). It goes on from the
 // weights of the node before.
 func (s *solver) weigh() {
-	const rounds, floor, ceiling = 2, 0.1, 20
+	const (
+		rounds  = 2   // few suffice, since the weights of the node before are close
+		floor   = 0.1 // of a weight, whose mean is 1, so that no product of weights is 0
+		ceiling = 20  // of a weight, so that a few literals do not outweigh all others
+	)
 	r := &s.reduced
 	for range rounds {
 		weights, total := r.weights, float32(0)

@@ -102,7 +102,8 @@ func (s *solver) expand(c cube, open []uint32) verdict {
 		v := s.explore(c.child(l), open)
 		if s.nogood = s.nogood[:len(s.nogood)-1]; v == satisfied {
 			return v
-		} else if v == delegated {
+		}
+		if v == delegated {
 			outcome = v
 		}
 	}
@@ -115,7 +116,7 @@ func (s *solver) expand(c cube, open []uint32) verdict {
 
 // assertPath makes the latest decision and the units true. It reports false on a conflict.
 func (s *solver) assertPath() bool {
-	for l, found := s.Port.ImportUnit(); found; l, found = s.Port.ImportUnit() {
+	for l := range s.ImportedUnits {
 		s.units = append(s.units, l)
 	}
 	s.Meter.Spend(1 + len(s.units)/8)

@@ -33,7 +33,10 @@ func newTrials(p engines.Values) trials {
 func (s *solver) lookAhead() (branch cnf.Lit, found, consistent bool) {
 	t := &s.trials
 	s.preselect()
-	for i, quiet := 0, 0; quiet < len(t.candidates); i, quiet = (i+1)%len(t.candidates), quiet+1 {
+	next := 0
+	for quiet := 0; quiet < len(t.candidates); quiet++ { // quiet counts the trials since a failure
+		i := next
+		next = (next + 1) % len(t.candidates)
 		l := t.candidates[i]
 		if s.isFixed(l) {
 			continue
@@ -48,7 +51,7 @@ func (s *solver) lookAhead() (branch cnf.Lit, found, consistent bool) {
 	}
 	// The product favours a variable that constrains much both ways. The side that
 	// constrains less is the likelier to hold a model.
-	const least = 0.001
+	const least = 0.001 // added to a score, so that one of 0 does not hide the other side
 	best := float32(0)
 	for i := 0; i < len(t.candidates); i += 2 {
 		if product := (t.scores[i] + least) * (t.scores[i+1] + least); product > best && !s.isFixed(t.candidates[i]) {
@@ -71,8 +74,12 @@ func (s *solver) preselect() {
 	for _, v := range r.vars {
 		t.sorter.Add(^math.Float32bits(r.weights[2*v]*r.weights[2*v+1])>>16, uint32(v))
 	}
-	const nearRoot, most = 4, 1000
-	wanted := min(most, int(t.part*float64(len(r.vars))*(1+nearRoot/float64(1+len(s.nogood)))))
+	const (
+		nearRoot = 4    // extra multiples of the usual number at the root, where a branch matters most
+		most     = 1000 // variables, since a double lookahead is quadratic in them
+	)
+	factor := 1 + nearRoot/float64(1+len(s.nogood))
+	wanted := min(most, int(t.part*float64(len(r.vars))*factor))
 	t.candidates, t.scores = t.candidates[:0], t.scores[:0]
 	for _, entry := range t.sorter.Drain()[:min(len(r.vars), max(wanted, t.fewest))] {
 		v := cnf.Var(entry.Item())

@@ -40,17 +40,27 @@ const (
 // build reports false if the encoding would have more than maxLiterals literals.
 func (e *encoding) build(p engines.Values, maxLiterals int64) bool {
 	e.steps = p.Int("steps")
-	n, m, r := float64(e.given.Vars()), float64(e.given.Len()), float64(e.steps)
-	size := r * (8*m*e.given.MeanLength() + 16*n*r + 20*n + 4*m)
-	for name, more := range map[string]float64{"resolve-units": 16 * n * m * r, "many-premises": 2 * r * (m + r) * (m + r), "ladder": r * n * n} {
+	vars := float64(e.given.Vars())
+	clauses := float64(e.given.Len())
+	steps := float64(e.steps)
+
+	// The factors count the literals in the paper's sets of clauses.
+	size := steps * (8*clauses*e.given.MeanLength() + 16*vars*steps + 20*vars + 4*clauses)
+	savings := map[string]float64{
+		"resolve-units": 16 * vars * clauses * steps,
+		"many-premises": 2 * steps * (clauses + steps) * (clauses + steps),
+		"ladder":        steps * vars * vars,
+	}
+	for name, saved := range savings {
 		if !p.On(name) {
-			size += math.Ceil(more)
+			size += math.Ceil(saved)
 		}
 	}
-	const comfortable = 2e6
-	exact := size + 18*r*n*(m+r)
-	weakening := p.Int("weakening") == always || p.Int("weakening") == automatic && exact > min(comfortable, float64(maxLiterals))
-	if size > float64(maxLiterals) || !weakening && exact > float64(maxLiterals) || n == 0 {
+	const comfortable = 2e6 // literals; on more, slow flips cost more than weakening does
+	limit := float64(maxLiterals)
+	exact := size + 18*steps*vars*(clauses+steps)
+	weakening := p.Int("weakening") == always || p.Int("weakening") == automatic && exact > min(comfortable, limit)
+	if size > limit || !weakening && exact > limit || vars == 0 {
 		return false
 	}
 	e.describeGiven(p.On("resolve-units"))
@@ -124,12 +134,14 @@ func (e *encoding) addStep(k int, ladder, manyPremises bool) {
 	all := make([]cnf.Lit, len(o))
 	for l := range cnf.Lit(len(o)) {
 		all[l] = l
-		if e.add(u[l.Var()].Not(), o[l].Not()); l.Positive() { // (6)
+		e.add(u[l.Var()].Not(), o[l].Not()) // (6)
+		if l.Positive() {
 			e.add(o[l].Not(), o[l.Not()].Not()) // (13)
 		}
 	}
 	for sign, chosen := range e.parents[k] {
-		if e.add(chosen...); !manyPremises { // (2)
+		e.add(chosen...) // (2)
+		if !manyPremises {
 			e.atMostOne(chosen) // (3)
 		}
 		for i, isParent := range chosen {

@@ -64,7 +64,7 @@ func (s *solver) search() engines.Outcome {
 	s.walker = rsaps.New(engines.Setup{Formula: &s.encoding.Formula, Seed: s.Seed, Params: rsaps.Values(0), Port: share.Connect(1, 0, 0)[0]})
 	defer s.walker.Close()
 	for {
-		const step = 5000
+		const step = 5000 // ticks; short, since this engine can pause only between two of them
 		before := s.walker.Stats().Ticks
 		switch s.walker.Step(step) {
 		case engines.Satisfiable:
@@ -88,9 +88,8 @@ func (s *solver) replay(model []bool) {
 	for k := range e.steps {
 		resolvent, pivot, parents := e.decode(model, k)
 		for sign, parent := range parents {
-			if parent < 0 || parent >= len(clauses) || slices.ContainsFunc(clauses[parent], func(l cnf.Lit) bool {
-				return l != pivot.Lit(sign == 0) && !slices.Contains(resolvent, l)
-			}) {
+			isLost := func(l cnf.Lit) bool { return l != pivot.Lit(sign == 0) && !slices.Contains(resolvent, l) }
+			if parent < 0 || parent >= len(clauses) || slices.ContainsFunc(clauses[parent], isLost) {
 				panic("a decoded step is no resolution")
 			}
 		}

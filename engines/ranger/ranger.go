@@ -36,8 +36,9 @@ func Describe() engines.Description {
 }
 
 const (
-	emptySlotBytes = 32
-	slotsPerClause = 10
+	emptySlotBytes = 32 // a slot without its literals
+	literalBytes   = 6  // a literal in a slot, with spare capacity
+	slotsPerClause = 10 // the default size of the working set, for each of the formula's clauses
 )
 
 type solver struct {
@@ -84,7 +85,7 @@ func (s *solver) load() {
 	for c := range uint32(clauses.Len()) {
 		longest = max(longest, len(clauses.Clause(c)))
 	}
-	s.slotBytes = emptySlotBytes + 6*int64(longest)
+	s.slotBytes = emptySlotBytes + literalBytes*int64(longest)
 	if s.Memory > 0 {
 		size = min(size, max(2, int((s.Memory-2*flip.Memory(s.Formula))/s.slotBytes)))
 	}

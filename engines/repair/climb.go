@@ -13,7 +13,8 @@ type stage struct {
 	last    bool // no stage follows that would start from its best assignment
 }
 
-// sample is the most violated clauses that one iteration looks at.
+// sample is the most violated clauses that one iteration looks at. It keeps an iteration
+// short when the start is far from a model.
 const sample = 64
 
 // climb makes the best flip, or escapes a local minimum, for the given iterations. Unless it
@@ -29,7 +30,7 @@ func (s *solver) climb(st stage, iterations int64) {
 			sinceBest = append(sinceBest, v)
 		}
 	}
-	const mostRemembered = 1 << 20
+	const mostRemembered = 1 << 20 // flips since the best assignment; it bounds their memory
 	for ; iterations > 0 && len(w.Violated) > 0 && len(sinceBest) < mostRemembered; iterations-- {
 		first := s.Rand.Below(max(1, len(w.Violated)-sample+1))
 		violated := w.Violated[first:min(first+sample, len(w.Violated))]

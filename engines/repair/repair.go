@@ -40,7 +40,19 @@ func Describe() engines.Description {
 	}
 }
 
-func memory(f *cnf.Formula) int64 { return flip.Memory(f) + 9*int64(f.NumClauses()) }
+const (
+	// tryGrowth is the factor on the iterations from one try to the next. Short tries stay close to
+	// the earlier model, and some try is long enough for any.
+	tryGrowth = 1.5
+	// lastStageFactor is on the iterations of the stage with all variables, which has most to search.
+	lastStageFactor = 10
+	// maxIterations keeps a stage's count from overflowing.
+	maxIterations = 1e15
+	// bytesPerClause are for its weight, and whether it is old.
+	bytesPerClause = 9
+)
+
+func memory(f *cnf.Formula) int64 { return flip.Memory(f) + bytesPerClause*int64(f.NumClauses()) }
 
 type solver struct {
 	task.Task
@@ -62,15 +74,15 @@ func (s *solver) search() engines.Outcome {
 	initial := slices.Clone(values)
 	s.state = flip.NewWeighted(flip.NewState(clauses, values), 1, 0)
 	// If the earlier model still holds (3), or a stage finds one, the other stages do nothing.
-	for flips := s.Params.Real("flips"); len(s.state.Violated) > 0; flips *= 1.5 {
+	for flips := s.Params.Real("flips"); len(s.state.Violated) > 0; flips *= tryGrowth {
 		s.resetTo(initial)
-		iterations := int64(min(flips, 1e15))
+		iterations := int64(min(flips, maxIterations))
 		if s.Params.Int("objective") != objectiveRatio {
 			s.climb(stage{free: onlyNew}, iterations)                 // 5, and all of 2
 			s.climb(stage{free: oldInNew, keepOld: true}, iterations) // 6
 			s.climb(stage{free: onlyOld}, iterations)                 // 7
 		}
-		s.climb(stage{free: onlyNew | oldInNew | onlyOld, last: true}, 10*iterations)
+		s.climb(stage{free: onlyNew | oldInNew | onlyOld, last: true}, lastStageFactor*iterations)
 	}
 	if s.model = values; s.Params.On("undo") {
 		flip.Revert(clauses, s.model, s.Start, s.fixed) // 8

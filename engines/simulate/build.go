@@ -56,7 +56,7 @@ func (b *builder) finish(l cnf.Lit) (clauses []uint32) {
 // violable returns those of the opposite clauses that may be violated when a clause forces l. The
 // rest have, besides l's negation, the negation of a literal of each forcing clause.
 func (b *builder) violable(opposite, forcing []uint32, l cnf.Lit) (found []uint32) {
-	const mostPairs = 1 << 16
+	const mostPairs = 1 << 16 // of clauses; comparing more would cost more than checking them all
 	if len(forcing) > 1 && len(opposite) > mostPairs/len(forcing) {
 		return opposite
 	}

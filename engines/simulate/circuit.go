@@ -74,7 +74,8 @@ func (c *circuit) and(a, b signal) signal {
 		return b
 	}
 	// Many encoders spell an XOR with three ANDs: neither both nor none.
-	if x, y := c.gates[a.gate()], c.gates[b.gate()]; a.negated() && b.negated() && x.kind == andGate && y == (gate{andGate, x.a.not(), x.b.not()}) {
+	x, y := c.gates[a.gate()], c.gates[b.gate()]
+	if a.negated() && b.negated() && x.kind == andGate && y == (gate{andGate, x.a.not(), x.b.not()}) {
 		return c.xor(x.a, x.b)
 	}
 	return c.find(gate{andGate, a, b})
@@ -100,7 +101,8 @@ const tableArguments = 6
 
 // argumentTables has the table of each argument on its own.
 var argumentTables = [tableArguments]table{
-	0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0, 0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000,
+	0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0,
+	0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000,
 }
 
 // cofactors returns the function with argument i false, and with it true.

@@ -98,8 +98,10 @@ func (d *deriver) definition(v cnf.Var) (l cnf.Lit, found bool) {
 			return side, true
 		}
 	}
-	// An XOR of seven has that many clauses each way, and a wide AND has many one way only.
-	const mostEachWay, mostOneWay = 64, 1000
+	const (
+		mostEachWay = 64   // clauses; an XOR of seven variables has that many for each literal
+		mostOneWay  = 1000 // clauses; a wide AND has many, but for one literal only
+	)
 	if d.ready[l]+d.ready[l.Not()] < 2 || d.ready[l] > mostEachWay || d.ready[l.Not()] > mostOneWay {
 		return l, false
 	}
@@ -134,8 +136,9 @@ func (d *deriver) take(s step) {
 
 // undo keeps only the first so many steps.
 func (d *deriver) undo(steps int) {
-	for ; len(d.steps) > steps; d.steps = d.steps[:len(d.steps)-1] {
+	for len(d.steps) > steps {
 		s := d.steps[len(d.steps)-1]
+		d.steps = d.steps[:len(d.steps)-1]
 		for _, l := range []cnf.Lit{s.lit, s.lit.Not()} {
 			for _, c := range d.clauses.Containing(l) {
 				if d.unknown[c]++; d.unknown[c] == 2 {

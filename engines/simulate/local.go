@@ -20,7 +20,7 @@ type localSolver struct {
 // forces reports whether the clauses, which all name v, leave v no choice: without v they
 // cannot all be satisfied. When that is hard to tell, it says no.
 func (s *localSolver) forces(clauses []uint32, v cnf.Var) bool {
-	const mostVisits = 20_000
+	const mostVisits = 20_000 // to clauses; a gate's are refuted in far fewer
 	s.visits = mostVisits
 	s.Values[v.Lit(true)], s.Values[v.Lit(false)] = -1, -1
 	refuted := s.refutes(clauses)

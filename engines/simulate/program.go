@@ -71,7 +71,8 @@ func (k *compiler) emitCheck(s signal) {
 
 // emit emits a gate after its operands. A chain of gates can be too long for recursion.
 func (k *compiler) emit(root int) {
-	for stack := []int{root}; len(stack) > 0; k.meter.Spend(1) {
+	stack := []int{root}
+	for len(stack) > 0 {
 		i := stack[len(stack)-1]
 		switch g := k.gates[i]; {
 		case k.emitted[i] || g.kind == source:
@@ -83,6 +84,7 @@ func (k *compiler) emit(root int) {
 		default:
 			k.emitted[i], k.code = true, append(k.code, k.translate(i))
 		}
+		k.meter.Spend(1)
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	instructionsPerTick = 4
+	instructionsPerTick = 4      // their blocks stay in the cache, so a tick buys several
 	longestRun          = 10_000 // instructions between two looks at the budget
 )
 
@@ -58,9 +58,11 @@ func (s *search) run() engines.Outcome {
 	}
 	for {
 		var found bool
-		if s.cube, found = s.cubes.take(); !found {
+		s.cube, found = s.cubes.take()
+		if !found {
 			return engines.Unsatisfiable
-		} else if s.descend(1, 1/float64(len(s.cubes.closed))) {
+		}
+		if s.descend(1, 1/float64(len(s.cubes.closed))) {
 			return engines.Satisfiable
 		}
 		s.cubes.close(s.cube)
@@ -94,7 +96,7 @@ func (s *search) descend(level int, part float64) bool {
 
 // passes runs a level, and reports whether any lane is still alive.
 func (s *search) passes(level int) bool {
-	const overhead = 4 // instructions
+	const overhead = 4 // what a call costs, in instructions
 	for code := s.program.levels[level]; ; code = code[longestRun:] {
 		run := code[:min(len(code), longestRun)]
 		executed := execute(run, s.blocks, &s.alive[level])

@@ -49,7 +49,7 @@ func (s *simulator) run() engines.Outcome {
 	if p.outcome != engines.Paused {
 		return p.outcome
 	}
-	const perGate = 60
+	const perGate = 60 // bytes of the circuit and its program
 	s.need(int64(p.program.blocks)*blockBytes + perGate*int64(len(p.circuit.gates)))
 	s.search = newSearch(p, &s.Meter)
 	return s.search.run()
@@ -80,7 +80,7 @@ func (s *simulator) awaitPlan() *plan {
 
 func (s *simulator) makePlan() *plan {
 	const (
-		baseEffort = 500_000
+		baseEffort = 500_000 // ticks, so that a small formula gets a full search for inputs
 		// More are tried than can be simulated, since some will turn out to be spare, or to
 		// bear on no check.
 		mostTried = 2 * mostInputs
@@ -91,7 +91,8 @@ func (s *simulator) makePlan() *plan {
 		return &plan{outcome: engines.Unsatisfiable}
 	}
 	d := newDeriver(clauses, &s.Meter)
-	inputs, found := d.chooseInputs(mostTried, s.Meter.Spent+baseEffort+int64(s.Params.Real("effort")*float64(s.Formula.NumLits())))
+	effort := baseEffort + int64(s.Params.Real("effort")*float64(s.Formula.NumLits()))
+	inputs, found := d.chooseInputs(mostTried, s.Meter.Spent+effort)
 	if !found {
 		return &plan{outcome: engines.GaveUp}
 	}

@@ -18,13 +18,19 @@ type ddfw struct {
 }
 
 const (
-	initialWeight = 8
-	roundingError = 1e-6
+	initialWeight = 8    // of every clause, as in the paper
+	roundingError = 1e-6 // a smaller score is what is left of sums that should be 0
 )
 
 func newDDFW(s *flip.State, params engines.Values, rng *random.Source) func(int64) {
-	d := ddfw{flip.NewWeighted(s, initialWeight, roundingError), rng,
-		params.Real("fixed"), params.Real("proportional"), params.Real("stranger"), params.Real("sideways")}
+	d := ddfw{
+		Weighted:     flip.NewWeighted(s, initialWeight, roundingError),
+		rng:          rng,
+		fixed:        params.Real("fixed"),
+		proportional: params.Real("proportional"),
+		randomDonor:  params.Real("stranger"),
+		sideways:     params.Real("sideways"),
+	}
 	return func(until int64) {
 		for len(s.Violated) > 0 && s.Flips < until {
 			if v, found := d.BestImproving(rng); found {
@@ -82,7 +88,7 @@ func (d *ddfw) heaviestNeighbour(c uint32) (donor uint32, found bool) {
 
 // anyDonor settles for a light clause if it comes across no other.
 func (d *ddfw) anyDonor() (donor uint32, found bool) {
-	const draws = 100
+	const draws = 100 // of clauses; it bounds the work when heavy ones are rare
 	for range draws {
 		if c := uint32(d.rng.Below(d.Len())); d.Satisfied(c) {
 			if donor, found = c, true; d.Weights[c] >= initialWeight-roundingError {

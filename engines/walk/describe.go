@@ -62,7 +62,10 @@ func Describe() []engines.Description {
 	// probSAT is several times slower with a fifth more or less greed, so its instances stay close.
 	spread := all[0].Variant
 	all[0].Variant = func(n int) engines.Values {
-		return engines.Values{"greed": math.Round(1e6-(spread(n)["greed"]-1)*3e5) / 1e6}
+		const millionths = 1e6
+		const narrowing = 0.3 // the part of the usual spread that is kept
+		offset := (spread(n)["greed"] - 1) * (narrowing * millionths)
+		return engines.Values{"greed": math.Round(millionths-offset) / millionths}
 	}
 	return all
 }

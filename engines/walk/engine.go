@@ -86,7 +86,7 @@ func (e *engine) randomise(values []bool) {
 }
 
 func (e *engine) takeUnits() {
-	for l, found := e.Port.ImportUnit(); found; l, found = e.Port.ImportUnit() {
+	for l := range e.ImportedUnits {
 		e.fixed[l], e.fixed[l.Not()], e.newUnits = 1, -1, true
 		e.Meter.Spend(1)
 	}

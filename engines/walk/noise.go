@@ -40,7 +40,7 @@ func newNoise(s *flip.State, params engines.Values, name string) *noise {
 }
 
 func (n *noise) adapt(s *flip.State) {
-	const stride = 0.2
+	const stride = 0.2 // the part of the way to 1 that the noise rises; Hoos's value
 	if !n.adaptive {
 		return
 	}

@@ -21,7 +21,9 @@ const exponentFor3SAT = 2.06
 func newProbSAT(s *flip.State, params engines.Values, rng *random.Source) func(int64) {
 	cb, eps, greed := params.Real("cb"), params.Real("eps"), params.Real("greed")
 	weight := flip.Exponential(max(1, greed*cmp.Or(cb, flip.BaseFor(s.MeanLength()))))
-	if function := params.Int("function"); function == polynomial || function == automatic && s.MeanLength() < 3.5 {
+	const ternary = 3.5 // literals; a mean length below it counts as 3-SAT
+	function := params.Int("function")
+	if function == polynomial || function == automatic && s.MeanLength() < ternary {
 		weight = func(breaks float64) float64 { return math.Pow(eps+breaks, -greed*cmp.Or(cb, exponentFor3SAT)) }
 	}
 	rule := flip.NewProbSAT(weight)

@@ -15,9 +15,9 @@ type saps struct {
 }
 
 const (
-	leastGain     = 0.1
-	highestWeight = 1000
-	reaction      = 0.1
+	leastGain     = 0.1  // weight; a flip that gains less does not count as improving
+	highestWeight = 1000 // above it all weights are scaled down, so that leastGain keeps its meaning
+	reaction      = 0.1  // RSAPS's factor on the chance of smoothing, when it is stuck
 )
 
 func (k saps) start(s *flip.State, params engines.Values, rng *random.Source) func(int64) {

@@ -49,6 +49,7 @@ type step struct {
 	line        int32
 }
 
+// pollInterval is the clauses between looks at the context, each of which takes a lock.
 const pollInterval = 1 << 8
 
 // load returns a clause that is falsified already, or 0.
@@ -103,7 +104,8 @@ func (c *checker) applySteps() (conflict clauseID, err error) {
 func (c *checker) applyDeletion(dimacs []int32) {
 	clause := c.take(dimacs)
 	c.growToStore()
-	if clause == 0 || slices.ContainsFunc(c.lits(clause), func(l literal) bool { return c.values[l] > 0 && c.reasons[l/2] == clause }) {
+	isForced := func(l literal) bool { return c.values[l] > 0 && c.reasons[l/2] == clause }
+	if clause == 0 || slices.ContainsFunc(c.lits(clause), isForced) {
 		return
 	}
 	c.detach(clause)
@@ -113,7 +115,7 @@ func (c *checker) applyDeletion(dimacs []int32) {
 // detach leaves a clause's watchers to be dropped when they are next met.
 func (c *checker) detach(clause clauseID) {
 	c.unset(clause, present|watched)
-	const minimum = 1000
+	const minimum = 1000 // clauses, so that a small proof is not scanned again and again
 	if c.detached++; c.detached > minimum+(c.hashed+len(c.values))/8 {
 		c.detached = 0
 		c.dropStaleWatchers()

@@ -150,9 +150,13 @@ watchers:
 				continue watchers
 			}
 		}
-		if i++; values[other] < 0 {
+		i++
+		if values[other] < 0 {
 			conflict = w.clause
-		} else if p.assign(other, w.clause); tier == restTier {
+			continue
+		}
+		p.assign(other, w.clause)
+		if tier == restTier {
 			resumeAt = i
 		}
 	}

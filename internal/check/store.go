@@ -58,7 +58,7 @@ func (s *store) unset(c clauseID, flag literal)   { s.words[c+flagsField] &^= fl
 func (s *store) after(c clauseID) clauseID { return c + fields + clauseID(s.words[c+lengthField]) }
 
 func (s *store) translate(dimacs int32) literal {
-	const smallVariables = 1 << 24
+	const smallVariables = 1 << 24 // higher numbers go in a map, so that a single one cannot take gigabytes
 	v, sign := dimacs, literal(0)
 	if dimacs < 0 {
 		v, sign = -dimacs, 1

@@ -52,7 +52,12 @@ func Load(f *cnf.Formula, fixed []int8, meter *ticks.Meter) *Clauses {
 
 // Memory estimates the bytes that the clauses of f and a search on them take.
 func Memory(f *cnf.Formula) int64 {
-	return 8*int64(f.NumLits()) + 24*int64(f.NumClauses()) + 56*int64(f.NumVars())
+	const (
+		perLiteral  = 8  // bytes: in its clause and in an occurrence list
+		perClause   = 24 // bytes: its start, support, weight and place among the violated
+		perVariable = 56 // bytes: values, break counts, scores and the starts of two lists
+	)
+	return perLiteral*int64(f.NumLits()) + perClause*int64(f.NumClauses()) + perVariable*int64(f.NumVars())
 }
 
 // Add appends what is left of a clause once the fixed literals are known. fixed

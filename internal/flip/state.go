@@ -126,7 +126,7 @@ func (s *State) removeViolated(place uint32) {
 // logVisitsPerTick is log2 of the clause visits that count as one tick: they cost far
 // less while all clauses fit in the cache.
 func (s *State) logVisitsPerTick() uint {
-	const cachedClauses = 1 << 17
+	const cachedClauses = 1 << 17 // their supports take a mebibyte
 	return 1 + 2*uint(one(len(s.support) < cachedClauses))
 }
 

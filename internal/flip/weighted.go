@@ -37,11 +37,12 @@ func NewWeighted(s *State, weight, threshold float64) *Weighted {
 func (w *Weighted) Rescore() {
 	scores := w.Scores
 	clear(scores)
-	const piece = 1 << 12
+	const piece = 1 << 12 // clauses between two chances to pause
 	for start := 0; start < len(w.support); start += piece {
 		supports := w.support[start:min(start+piece, len(w.support))]
 		for i, held := range supports {
-			*raw.At(scores, held.xor&uint32(len(scores)-1)) -= *raw.At(w.Weights, start+i) * float64(one(held.count == 1))
+			v := held.xor & uint32(len(scores)-1)
+			*raw.At(scores, v) -= *raw.At(w.Weights, start+i) * float64(one(held.count == 1))
 		}
 		w.Spend(len(supports) / 8)
 	}
@@ -119,7 +120,7 @@ func (w *Weighted) Flip(v cnf.Var) {
 // Ties are broken at random. Among very many, as at the start of a search on a large
 // formula, it takes the best of the latest few hundred.
 func (w *Weighted) BestImproving(rng *random.Source) (best cnf.Var, found bool) {
-	const sample = 256
+	const sample = 256 // variables
 	list, highest, ties := w.improving, w.threshold, 0
 	for i, seen := len(list)-1, 0; i >= 0 && seen < sample; i-- {
 		v := *raw.At(list, i)

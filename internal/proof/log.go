@@ -7,6 +7,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 )
 
+// batchSize is the bytes that a log collects before it takes the file's lock.
 const batchSize = 1 << 16
 
 // A Log takes the steps of one thread.

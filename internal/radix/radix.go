@@ -27,7 +27,7 @@ func (s *Sorter) Add(key, item uint32) {
 // Drain empties the sorter and returns the entries by rising key, equal keys in
 // the order they were added. They are valid until the next Add.
 func (s *Sorter) Drain() []Entry {
-	const fewEntries = 40
+	const fewEntries = 40 // up to here, insertion costs less than clearing and summing the counts
 	if len(s.entries) <= fewEntries {
 		s.sortByInsertion()
 	} else {

@@ -42,7 +42,7 @@ func Reserve[T any](s []T, capacity int) []T {
 	grown := Make[T](len(s), capacity)
 	// The runtime cannot interrupt a copy, and one long copy would hold up the
 	// collector and, behind it, every other goroutine.
-	const piece = 1 << 18
+	const piece = 1 << 18 // elements
 	for i := 0; i < len(s); i += piece {
 		copy(grown[i:], s[i:min(i+piece, len(s))])
 	}

@@ -14,9 +14,9 @@ import (
 // the search a name for a set of literals.
 
 const (
-	factoringGrant    = 0.05
-	maxFactoredLength = 20
-	leastSaving       = maxGrowth + 1 // so that elimination does not undo it
+	factoringGrant    = 0.05          // the fraction of the budget that may pass without a new variable
+	maxFactoredLength = 20            // literals; longer clauses seldom differ in only one
+	leastSaving       = maxGrowth + 1 // clauses, so that elimination does not undo it
 )
 
 type factoring struct {
@@ -49,7 +49,8 @@ func (s *Simplifier) addVariables(b budget) {
 		}
 		waiting = waiting[:0]
 		for _, entry := range slices.Clone(s.sorter.Drain()) {
-			if l := cnf.Lit(entry.Item()); s.within(allowed.limit) && len(s.History.names) < cnf.MaxVariables && f.findProduct(l, allowed.limit) {
+			l := cnf.Lit(entry.Item())
+			if s.within(allowed.limit) && len(s.History.names) < cnf.MaxVariables && f.findProduct(l, allowed.limit) {
 				s.renew(&allowed)
 				x := f.replaceProduct()
 				waiting = append(waiting, l, x, x.Not())

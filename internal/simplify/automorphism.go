@@ -166,7 +166,8 @@ func (m *matcher) preservesClauses(image []cnf.Lit) bool {
 		}
 		slices.Sort(mapped)
 		rarest := slices.MinFunc(mapped, func(a, b cnf.Lit) int { return m.count(a) - m.count(b) })
-		if !slices.ContainsFunc(m.containing(rarest), func(d ref) bool { return slices.Equal(m.store.Lits(d), mapped) }) {
+		isMapped := func(d ref) bool { return slices.Equal(m.store.Lits(d), mapped) }
+		if !slices.ContainsFunc(m.containing(rarest), isMapped) {
 			return false
 		}
 	}

@@ -85,7 +85,8 @@ func (s *Simplifier) remove(c ref) {
 // strengthen replaces a clause by one without the given literal.
 func (s *Simplifier) strengthen(c ref, without cnf.Lit) {
 	var short [16]cnf.Lit
-	s.derive(slices.DeleteFunc(append(short[:0], s.store.Lits(c)...), func(l cnf.Lit) bool { return l == without })...)
+	lits := append(short[:0], s.store.Lits(c)...)
+	s.derive(slices.DeleteFunc(lits, func(l cnf.Lit) bool { return l == without })...)
 	s.remove(c)
 }
 

@@ -50,8 +50,9 @@ func (s *Simplifier) closeCongruence(b budget) {
 		s.Meter.Spend(2 * len(c.inputsOf(i)))
 	}
 	// A closure that is cut short loses the most, so it gets a multiple of the set-up on top.
-	const patience = 5
-	for b = max(b, s.budget(patience*(s.Meter.Spent-began))); len(c.waiting[0])+len(c.waiting[1]) > 0 && s.within(b); {
+	const setUpMultiple = 5
+	b = max(b, s.budget(setUpMultiple*(s.Meter.Spent-began)))
+	for len(c.waiting[0])+len(c.waiting[1]) > 0 && s.within(b) {
 		queue := &c.waiting[0]
 		if len(*queue) == 0 {
 			queue = &c.waiting[1]
@@ -75,7 +76,7 @@ func (c *closure) inputsOf(i int32) []cnf.Lit { return c.inputs[c.gates[i].start
 
 func (c *closure) enqueue(i int32) {
 	if !c.gates[i].queued {
-		const wide = 16
+		const wide = 16 // inputs, from which a gate waits in the second queue
 		queue := &c.waiting[min(1, len(c.inputsOf(i))/wide)]
 		c.gates[i].queued, *queue = true, append(*queue, i)
 	}
@@ -132,7 +133,8 @@ func (c *closure) justify(clause []cnf.Lit, reasons ...int32) {
 		}
 		for _, input := range c.inputsOf(i) {
 			l := c.representative(input).Var().Lit(true)
-			if c.values[l] == 0 && !slices.Contains(c.splits, l) && !slices.Contains(clause, l) && !slices.Contains(clause, l.Not()) {
+			inClause := slices.Contains(clause, l) || slices.Contains(clause, l.Not())
+			if c.values[l] == 0 && !inClause && !slices.Contains(c.splits, l) {
 				c.splits = append(c.splits, l)
 			}
 		}

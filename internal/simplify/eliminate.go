@@ -13,10 +13,18 @@ import (
 // each time that nothing is left to do under it (Nabeshima, Iwanuma and Inoue, 2015).
 
 const (
-	maxGrowth          = 16
-	lengthening        = 1.35 // of the literals in all; more would merge short XORs into long ones
+	// maxGrowth is the most clauses that one elimination may add, once the bound has risen fully.
+	maxGrowth = 16
+	// lengthening is the factor by which a variable's clauses may gain literals. More would merge
+	// short XORs into long ones.
+	lengthening = 1.35
+	// literalsPerGrowth are allowed besides, for each clause that may be added: a ternary one.
+	literalsPerGrowth = 3
+	// maxResolventLength is in literals. A longer clause hardly ever propagates.
 	maxResolventLength = 100
-	maxEliminateCount  = 2000 // clauses of one variable
+	// maxEliminateCount is the most clauses of one variable, since resolving them is quadratic.
+	maxEliminateCount = 2000
+	// maxEliminatePasses over the variables make a round. Each finds less than the one before.
 	maxEliminatePasses = 6
 )
 
@@ -37,10 +45,11 @@ func (s *Simplifier) eliminate(b budget) {
 		if s.Techniques&Subsume != 0 {
 			s.subsumeFresh(b)
 		}
-		const negligible = 200 // one in this many
+		const negligible = 200 // one success in this many tries is not worth another pass
 		if !s.within(b) {
 			return
-		} else if gone*negligible <= tried {
+		}
+		if gone*negligible <= tried {
 			break
 		}
 		s.collectIfWasteful()
@@ -78,6 +87,7 @@ func (e *eliminator) cost(v cnf.Var) uint32 {
 	return uint32(min(math.MaxInt32/2, int64(e.count(v.Lit(true)))*int64(e.count(v.Lit(false)))))
 }
 
+// digest hashes what decides whether v can be eliminated. It is never 0, which stands for untried.
 func (e *eliminator) digest(v cnf.Var) uint16 {
 	return uint16(e.count(v.Lit(true))*2531+e.count(v.Lit(false))*37+e.History.growth)<<1 | 1
 }
@@ -98,7 +108,8 @@ func (e *eliminator) resolveAll(v cnf.Var) bool {
 			mostLiterals += e.store.Length(c)
 		}
 	}
-	mostLiterals = int(lengthening*float64(mostLiterals)) + 3*e.History.growth
+	mostLiterals = int(lengthening*float64(mostLiterals)) + literalsPerGrowth*e.History.growth
+	mostClauses := positive + negative + e.History.growth
 	for i, c := range e.sides[0] {
 		// With a gate, only its clauses against the others matter: the remaining
 		// resolvents are tautologies or follow from those.
@@ -110,7 +121,11 @@ func (e *eliminator) resolveAll(v cnf.Var) bool {
 		}
 		for _, d := range partners {
 			short := e.resolve(e.store.Lits(c), e.store.Lits(d), v)
-			if e.maxLiterals > 0 && len(e.resolvents) > e.maxLiterals || e.maxLiterals == 0 && (!short || len(e.resolvents) > mostLiterals || len(e.ends) > positive+negative+e.History.growth) {
+			if e.maxLiterals > 0 {
+				if len(e.resolvents) > e.maxLiterals {
+					return false
+				}
+			} else if !short || len(e.resolvents) > mostLiterals || len(e.ends) > mostClauses {
 				return false
 			}
 		}

@@ -16,7 +16,7 @@ func (s *Simplifier) EliminateAll(extraLiterals int) (consistent, finished bool)
 	for s.applyPending() {
 		// Fewest neighbours first keeps the resolvents short (Rish and Dechter, 2000). On a
 		// large formula, a few are taken at a time.
-		const oneIn = 1000
+		const oneIn = 1000 // variables
 		for v := range cnf.Var(len(s.vars)) {
 			if s.Meter.Spend(1); s.isActive(v) {
 				s.sorter.Add(s.neighbours(v), uint32(v))

@@ -38,7 +38,8 @@ func (s *Simplifier) newProber(long bool) *prober {
 func (p *prober) run(b budget) {
 	for _, roots := range []bool{true, false} {
 		for l := range p.literalsFromAnywhere(b) {
-			if isRoot := len(p.graph.from(l.Not())) == 0; isRoot == roots && !p.cleared[l] && len(p.graph.from(l)) > 0 {
+			isRoot := len(p.graph.from(l.Not())) == 0
+			if isRoot == roots && !p.cleared[l] && len(p.graph.from(l)) > 0 {
 				p.try(l)
 			}
 		}
@@ -109,7 +110,7 @@ func (p *prober) commonAncestor(place uint32, other cnf.Lit) uint32 {
 func (p *prober) followLong(falsified cnf.Lit) bool {
 	for _, c := range p.containing(falsified) {
 		// Scanning a very long clause for each of its literals would be quadratic.
-		const longest = 200
+		const longest = 200 // literals
 		if p.store.Length(c) > longest {
 			continue
 		}

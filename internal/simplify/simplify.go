@@ -121,8 +121,34 @@ func (s *Simplifier) Bytes() int64 {
 
 // Memory estimates the bytes that a run takes on a formula of this size.
 func Memory(vars, clauses, literals int) int64 {
-	return 80*int64(vars) + 24*int64(clauses) + 12*int64(literals)
+	const (
+		perVariable = 80 // bytes: the heads of two occurrence lists, values and the techniques' arrays
+		perClause   = 24 // bytes: a header, and edges of the implication graph
+		perLiteral  = 12 // bytes: in the store and in an occurrence list, with spare capacity
+	)
+	return perVariable*int64(vars) + perClause*int64(clauses) + perLiteral*int64(literals)
 }
+
+// The most that each technique may spend, as a multiple of a round's effort.
+const (
+	unbudgeted = 0 // it takes linear time, and always finishes
+
+	// These remove the most variables.
+	eliminateEffort  = 0.6
+	congruenceEffort = 0.3
+
+	// These mostly prepare for those, and can go on elsewhere in the next run.
+	subsumeEffort       = 0.2
+	binarySubsumeEffort = 0.1
+	probeEffort         = 0.05
+	backboneEffort      = 0.03
+	transitiveEffort    = 0.02
+
+	// These have a renewableBudget, so they use this much only while they succeed.
+	sweepEffort        = 1
+	symmetryEffort     = 1
+	addVariablesEffort = 2
+)
 
 // A step is a technique, and its fraction of a round's effort.
 type step struct {
@@ -136,26 +162,26 @@ type step struct {
 // formula is refuted.
 func (s *Simplifier) Run(effort int64, rounds int) bool {
 	s.index()
-	s.runSteps(effort, step{Symmetry, 1, s.breakSymmetry})
+	s.runSteps(effort, step{Symmetry, symmetryEffort, s.breakSymmetry})
 	for range rounds {
 		before := s.activeVars()
 		s.runSteps(effort,
-			step{Substitute, 0, s.mergeComponents},
-			step{Subsume, 0.1, s.subsumeWithBinaries},
-			step{Congruence, 0.3, s.closeCongruence},
-			step{Backbone, 0.03, s.findBackbone},
-			step{Probe, 0.05, s.probe},
-			step{Sweep, 1, s.sweep},
-			step{Substitute, 0, s.mergeComponents},
-			step{Transitive, 0.02, s.reduceTransitively},
-			step{Subsume, 0.2, s.subsume},
-			step{Eliminate, 0.6, s.eliminate})
-		const worthAnother = 20 // one variable in this many
+			step{Substitute, unbudgeted, s.mergeComponents},
+			step{Subsume, binarySubsumeEffort, s.subsumeWithBinaries},
+			step{Congruence, congruenceEffort, s.closeCongruence},
+			step{Backbone, backboneEffort, s.findBackbone},
+			step{Probe, probeEffort, s.probe},
+			step{Sweep, sweepEffort, s.sweep},
+			step{Substitute, unbudgeted, s.mergeComponents},
+			step{Transitive, transitiveEffort, s.reduceTransitively},
+			step{Subsume, subsumeEffort, s.subsume},
+			step{Eliminate, eliminateEffort, s.eliminate})
+		const worthAnother = 20 // a round must remove one variable in this many
 		if (before-s.activeVars())*worthAnother <= before {
 			break
 		}
 	}
-	s.runSteps(effort, step{AddVariables, 2, s.addVariables})
+	s.runSteps(effort, step{AddVariables, addVariablesEffort, s.addVariables})
 	if s.applyPending() {
 		s.renumber()
 	}

@@ -39,7 +39,7 @@ const (
 )
 
 const (
-	maxSmallConflicts = 100 // for one question
+	maxSmallConflicts = 100 // for one question; the budget is better spent on many easy ones
 	noReason          = -1
 )
 
@@ -150,7 +150,8 @@ func (s *smallSolver) propagate() (conflict int32) {
 			}
 			switch {
 			case next < len(lits):
-				lits[0], lits[1], lits[next] = other, lits[next], falsified
+				lits[0], lits[1] = other, lits[next]
+				lits[next] = falsified
 				s.watches[lits[1]] = append(s.watches[lits[1]], c)
 				list[i], list = list[len(list)-1], list[:len(list)-1]
 				s.watches[falsified] = list
@@ -196,7 +197,8 @@ func (s *smallSolver) learn(conflict int32) {
 	for i := 1; i < len(clause); i++ {
 		v := clause[i].Var()
 		if s.seen[v] = false; s.levels[v] > jump {
-			jump, clause[1], clause[i] = s.levels[v], clause[i], clause[1]
+			jump = s.levels[v]
+			clause[1], clause[i] = clause[i], clause[1]
 		}
 	}
 	s.backtrack(jump)

@@ -102,8 +102,10 @@ func (s *Simplifier) mergeComponents(budget) {
 				}
 				continue
 			}
-			for head := top.lit; lowest[head] == top.number; open = open[:len(open)-1] {
+			head := top.lit
+			for lowest[head] == top.number {
 				member := open[len(open)-1]
+				open = open[:len(open)-1]
 				if lowest[member] = finished; s.representative(member) != s.representative(head) {
 					s.merge(head, member)
 				}

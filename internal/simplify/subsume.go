@@ -7,8 +7,8 @@ import "github.com/satfolio/satfolio/cnf"
 // 2005).
 
 const (
-	maxSubsumerLength = 100
-	maxSubsumeScan    = 1000 // clauses looked at for one subsumer
+	maxSubsumerLength = 100  // literals; a longer clause hardly ever subsumes another
+	maxSubsumeScan    = 1000 // clauses looked at for one subsumer, which keeps the work linear
 )
 
 // subsumeWithBinaries tries all the binary clauses of a literal at once, which is

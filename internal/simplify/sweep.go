@@ -12,11 +12,17 @@ import (
 // each (Kuehlmann, 2004; on clauses, Biere, Fazekas, Fleury and Froleyks, 2024).
 
 const (
-	firstSweepVars  = 64 // doubles with each complete sweep
-	sweepDoublings  = 3
-	sweepClauseRate = 4 // clauses for each variable
-	sweepGrant      = 0.15
-	maxSweptLength  = 12
+	// firstSweepVars is the size of a neighbourhood. It starts small, so that a first sweep finishes,
+	// and doubles with each complete one.
+	firstSweepVars = 64
+	// sweepDoublings is how often it does. Larger neighbourhoods outgrow the small solver.
+	sweepDoublings = 3
+	// sweepClauseRate is a neighbourhood's clauses for each variable: as many as a small gate has.
+	sweepClauseRate = 4
+	// sweepGrant is the fraction of the budget that may pass without a unit or an equivalence.
+	sweepGrant = 0.15
+	// maxSweptLength is in literals. A longer clause brings in many variables and constrains little.
+	maxSweptLength = 12
 )
 
 type sweeper struct {
@@ -59,7 +65,8 @@ func (w *sweeper) gather(v cnf.Var) {
 	maxVars := firstSweepVars << min(w.History.sweeps, sweepDoublings)
 	w.solver.reset()
 	w.localLiteral(v.Lit(true))
-	for w.expanded = 0; w.expanded < len(w.members); w.expanded++ {
+	w.expanded = 0
+	for ; w.expanded < len(w.members); w.expanded++ {
 		// Beyond the limit, only clauses among the members so far are taken.
 		for _, l := range []cnf.Lit{w.members[w.expanded].Lit(true), w.members[w.expanded].Lit(false)} {
 			if w.count(l) <= maxVars && w.solver.clauses() < sweepClauseRate*maxVars {

@@ -17,10 +17,10 @@ const (
 	// symmetryPasses over the clauses are the first budget, and as many again are granted
 	// for each symmetry found, up to maxSymmetryTicks. Without any, little is lost.
 	symmetryPasses      = 60
-	leastSymmetryTicks  = 200_000
-	maxSymmetryTicks    = 60_000_000
-	leastImplied        = 2 // fixing a literal that implies less is not worth the search
-	maxCandidateClauses = 8 // candidate clauses in a row
+	leastSymmetryTicks  = 200_000    // added to each grant, so that a small formula gets a fair try
+	maxSymmetryTicks    = 60_000_000 // in all, since the search waits for the first pass
+	leastImplied        = 2          // literals; fixing one that implies fewer is not worth the search
+	maxCandidateClauses = 8          // that may fail in a row, since each takes several refinements
 )
 
 func (s *Simplifier) breakSymmetry(b budget) {
@@ -28,7 +28,9 @@ func (s *Simplifier) breakSymmetry(b budget) {
 		return
 	}
 	passes := symmetryPasses * int64(len(s.store.Words)) / passDiscount
-	m := &matcher{Simplifier: s, renewableBudget: renewableBudget{ceiling: s.budget(maxSymmetryTicks), grant: leastSymmetryTicks + passes}}
+	m := &matcher{Simplifier: s}
+	m.ceiling = s.budget(maxSymmetryTicks)
+	m.grant = leastSymmetryTicks + passes
 	m.limit = min(b, s.budget(m.grant))
 	for s.applyPending() && s.within(m.limit) {
 		l, found := m.findFixable()
@@ -50,7 +52,9 @@ func (m *matcher) findFixable() (l cnf.Lit, found bool) {
 	for c := range m.store.All() {
 		lits := m.store.Lits(c)
 		kind := colours[lits[0]] + uint64(len(lits))
-		if m.Meter.Spend(1); slices.ContainsFunc(lits, func(l cnf.Lit) bool { return colours[l] != colours[lits[0]] }) || seen[kind] {
+		m.Meter.Spend(1)
+		otherColour := func(l cnf.Lit) bool { return colours[l] != colours[lits[0]] }
+		if slices.ContainsFunc(lits, otherColour) || seen[kind] {
 			continue
 		}
 		seen[kind] = true

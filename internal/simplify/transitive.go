@@ -35,10 +35,11 @@ func (s *Simplifier) reduceTransitively(b budget) {
 // reach marks and appends what start implies. It leaves out the source's negation,
 // since the edges into that are the source's own clauses, read the other way.
 func (s *Simplifier) reach(g *graph, start, source cnf.Lit, reached []cnf.Lit) []cnf.Lit {
-	const widest = 1000
+	const widest = 1000 // literals reached from one source, which keeps the work linear
 	next := len(reached)
 	s.marks[start] = true
-	for reached = append(reached, start); next < min(len(reached), widest); next++ {
+	reached = append(reached, start)
+	for ; next < min(len(reached), widest); next++ {
 		edges := g.from(reached[next])
 		s.Meter.Spend(1 + len(edges)/2)
 		for _, e := range edges {

@@ -13,6 +13,8 @@ type units struct {
 	long    []ref
 }
 
+// longClause is the literals from which a clause is only counted. Below it, a copy costs less than
+// an entry in the map.
 const longClause = 32
 
 // fix makes an unassigned literal true. Its unit clause must be in the proof.

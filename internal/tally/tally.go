@@ -45,7 +45,9 @@ func merge(f *cnf.Formula, a, b []cnf.Lit, most int) []cnf.Lit {
 	// Taken in turn, these are sorted but for neighbours.
 	sum := odd[:1:1]
 	for i := 0; len(sum) < min(most, len(a)+len(b)); i++ {
-		sum = append(sum, mergeDirectly(f, odd[min(i+1, len(odd)):min(i+2, len(odd))], even[min(i, len(even)):min(i+1, len(even))], most-len(sum))...)
+		nextOdd := odd[min(i+1, len(odd)):min(i+2, len(odd))]
+		nextEven := even[min(i, len(even)):min(i+1, len(even))]
+		sum = append(sum, mergeDirectly(f, nextOdd, nextEven, most-len(sum))...)
 	}
 	return sum
 }

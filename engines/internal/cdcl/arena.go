@@ -71,6 +71,12 @@ func (a *arena) lits(c ref) []cnf.Lit {
 	return raw.Span(a.words, c+headerWords, uint32(*raw.At(a.words, c+lengthWord)))
 }
 
+// withSpare adds capacity for the first learned clauses, so that those do not move the arena.
+func withSpare(words int) int {
+	const spareOneIn = 8
+	return words + words/spareOneIn
+}
+
 func (a *arena) end() ref { return ref(len(a.words)) }
 
 func (a *arena) add(lits []cnf.Lit, i info) ref {

@@ -35,8 +35,12 @@ type reasonSide struct {
 }
 
 const (
-	maxDecisionRate  = 10
-	maxReasonSideFan = 10 // new variables for each one already seen
+	// maxDecisionRate is in decisions for each conflict. Above it the search is mostly descending,
+	// and further bumps only disturb the order.
+	maxDecisionRate = 10
+	// maxReasonSideFan is in new variables for each one already seen. More would drown out those
+	// of the conflict itself.
+	maxReasonSideFan = 10
 )
 
 func (r *reasonSide) due(decisions int64) bool {

@@ -12,7 +12,7 @@ import (
 // As a rule only the learned clauses are touched, which on a large formula are a
 // small part.
 func (s *solver) collect() {
-	const manyUnits = 200 // one variable in this many
+	const manyUnits = 200 // one variable in this many; fewer remove too little to pay for a full pass
 	if s.watches.fragmented() || (len(s.trail.lits)-s.trail.collected)*manyUnits > len(s.vars) {
 		s.collectAll()
 		return

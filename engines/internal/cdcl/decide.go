@@ -40,7 +40,7 @@ func (s *solver) decide() {
 	d.count++
 	s.xors.upToDate = false
 	if s.conflicts >= d.burstAt && !s.modes.stable && s.trail.level() == s.assumptions.levels() {
-		const burstLength = 10
+		const burstLength = 10 // conflicts in the first burst: enough to move away, few enough to cost little
 		d.bursts++
 		d.burstUntil = s.conflicts + int64(burstLength*slowLog(d.bursts))
 		d.burstAt = s.conflicts + int64(float64(d.randomInterval)*slowLog(d.bursts))
@@ -62,7 +62,7 @@ func (s *solver) nextVariable() cnf.Var {
 
 // randomVariable returns an unassigned variable, or fallback if they are too rare.
 func (s *solver) randomVariable(fallback cnf.Var) cnf.Var {
-	const tries = 32
+	const tries = 32 // draws; they nearly always suffice while a tenth of the variables are unassigned
 	for range tries {
 		if v := cnf.Var(s.rng.Below(len(s.vars))); s.value(v.Lit(true)) == unassigned {
 			return v

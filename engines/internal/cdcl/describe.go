@@ -70,6 +70,11 @@ func parameters() []engines.Parameter {
 }
 
 func memory(f *cnf.Formula) int64 {
-	const perVariable, perClause, perLiteral = 130, 46, 5
+	// Bytes, with spare capacity.
+	const (
+		perVariable = 130 // values, the two decision orders, phases and the heads of the watch lists
+		perClause   = 46  // a header and two watches
+		perLiteral  = 5   // a word of the arena
+	)
 	return perVariable*int64(f.NumVars()) + perClause*int64(f.NumClauses()) + perLiteral*int64(f.NumLits())
 }

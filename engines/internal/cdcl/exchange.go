@@ -14,7 +14,8 @@ type exchange struct {
 	importAt int64 // conflicts
 }
 
-// importInterval is the conflicts between looks at the other engines' clauses.
+// importInterval is the conflicts between looks at the other engines' clauses. A look
+// reads memory that other cores write, so it is not made at every conflict.
 const importInterval = 4
 
 func (e *exchange) due(conflicts int64) bool { return conflicts >= e.importAt }
@@ -47,11 +48,15 @@ func (s *solver) export(clause []cnf.Lit, glue int) info {
 func (s *solver) importClauses() {
 	e := &s.exchange
 	e.importAt = s.conflicts + importInterval
-	for l, found := e.port.ImportUnit(); found; l, found = e.port.ImportUnit() {
+	for {
+		l, found := e.port.ImportUnit()
+		if !found {
+			break
+		}
 		s.importClause([]cnf.Lit{l}, 0)
 	}
 	// The others may produce faster than this loop consumes, so it has a bound.
-	const mostAtOnce = 4096
+	const mostAtOnce = 4096 // clauses
 	for range mostAtOnce {
 		if s.trail.propagated < len(s.trail.lits) {
 			e.importAt = s.conflicts // propagate first, then go on

@@ -78,7 +78,12 @@ func extended[T any](s []T, more int) []T { return append(raw.Grow(s, more), mak
 // addClauses adds those of f from first on, which have the given number of literals and name
 // no variable that is gone. A few join the search where it stands.
 func (s *solver) addClauses(f *cnf.Formula, first, literals int) {
-	const fewWords, fewOneIn = 1000, 8
+	// Clauses of the formula that stand among the learned ones slow every reduction. Beyond the sum
+	// of these two bounds, a new layout pays.
+	const (
+		fewWords = 1000 // literals
+		fewOneIn = 8    // one word of the arena in this many
+	)
 	if s.refuted || first == f.NumClauses() {
 		return
 	}
@@ -101,7 +106,7 @@ func (s *solver) addManyClauses(f *cnf.Formula, first, literals int) {
 	}
 	binaries, old := s.openBinaries(), s.arena
 	words := len(old.words) + literals + headerWords*(f.NumClauses()-first)
-	s.arena = arena{words: raw.Make[cnf.Lit](0, words+words/8)}
+	s.arena = arena{words: raw.Make[cnf.Lit](0, withSpare(words))}
 	s.learning.recent.forget()
 	carryOver := func(kind info) {
 		for c := range old.from(0) {

@@ -48,7 +48,7 @@ func (s *solver) copyClauses(f *cnf.Formula) []binary {
 		}
 		s.meter.Spend(1)
 	}
-	s.arena.words = raw.Make[cnf.Lit](0, words+words/8)
+	s.arena.words = raw.Make[cnf.Lit](0, withSpare(words))
 	binaries := raw.Make[binary](0, pairs)
 	var lits []cnf.Lit
 	for clause := range f.Clauses() {

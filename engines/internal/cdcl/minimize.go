@@ -5,6 +5,7 @@ import (
 	"github.com/satfolio/satfolio/internal/raw"
 )
 
+// maxMinimizeDepth is the most reasons in a chain that is followed. It bounds the recursion.
 const maxMinimizeDepth = 1000
 
 // minimize drops each literal of the learned clause whose falseness follows from

@@ -47,7 +47,7 @@ func (s *solver) switchMode() {
 		}
 	} else {
 		m.rounds++
-		m.endConflicts, m.endTicks = s.conflicts+growingInterval(m.interval, m.rounds, 4), never
+		m.endConflicts, m.endTicks = s.conflicts+growingInterval(m.interval, m.rounds, modeLogPower), never
 	}
 	s.refreshOrder()
 	m.enteredAt = s.searchTicks()

@@ -114,7 +114,7 @@ func (s *solver) rephase() {
 	copy(p.target, p.saved)
 	p.targetLength = 0
 	p.rephases++
-	p.rephaseAt = s.conflicts + growingInterval(p.interval, p.rephases, 3)
+	p.rephaseAt = s.conflicts + growingInterval(p.interval, p.rephases, rephaseLogPower)
 }
 
 func (s *solver) setInitialPhases(inverted bool) {

@@ -66,7 +66,9 @@ func (s *solver) visitClauses(falsified cnf.Lit, list *watchList, unblocked []wa
 			resume := raw.At(s.arena.words, w.clause+resumeWord)
 			if i := findNonFalse(lits, s.values, uint32(*resume)); i != 0 {
 				replacement := *raw.At(lits, i)
-				*raw.At(lits, 0), *raw.At(lits, 1), *raw.At(lits, i), *resume = other, replacement, falsified, cnf.Lit(i)
+				*raw.At(lits, 0), *raw.At(lits, 1) = other, replacement
+				*raw.At(lits, i) = falsified
+				*resume = cnf.Lit(i)
 				s.watches.push(replacement, w)
 				continue
 			}

@@ -30,9 +30,12 @@ func (s *solver) Ask(q engines.Query) {
 }
 
 func (s *solver) Try(budget int64) engines.Outcome {
-	const loadCost = 4 // ticks for a literal
+	const loadCost = 4 // about the ticks that loading one literal takes
 	q := &s.queries
-	if f := q.waiting.Formula; s.meter.UnderWay() || f != nil && loadCost*int64(f.NumLits()-q.loadedLit) > budget {
+	if s.meter.UnderWay() {
+		return engines.Paused
+	}
+	if f := q.waiting.Formula; f != nil && loadCost*int64(f.NumLits()-q.loadedLit) > budget {
 		return engines.Paused
 	}
 	q.trying = true
@@ -79,7 +82,11 @@ func (s *solver) takeQuery() {
 	if s.trail.frames != nil {
 		s.backtrack(levels)
 	}
-	a.lits, a.constraint, *w = w.Assumptions, w.Constraint, engines.Query{Assumptions: a.lits, Constraint: a.constraint}
+	// The two queries swap their buffers.
+	spare := engines.Query{Assumptions: a.lits, Constraint: a.constraint}
+	a.lits = w.Assumptions
+	a.constraint = w.Constraint
+	*w = spare
 	a.next, a.end, a.failed = min(a.next, common), len(a.lits)+min(1, len(a.constraint)), a.failed[:0]
 
 	s.loadNewClauses(f, a.lits[common:], a.constraint)

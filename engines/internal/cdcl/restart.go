@@ -31,9 +31,15 @@ const (
 )
 
 const (
+	// fastWindow is the conflicts in the recent average of the glue: few, so that it shows at once
+	// when the search has gone astray.
 	fastWindow = 33
+	// slowWindow is the conflicts in a long-term average: enough to span many restarts.
 	slowWindow = 100_000
-	maxTerm    = 1 << 10 // the Luby sequence starts over when it gets here
+	// maxTerm is where the Luby sequence starts over, in its units, so that restarts never cease.
+	maxTerm = 1 << 10
+	// maxGeometricTerm, in the same units, keeps the countdown from overflowing.
+	maxGeometricTerm = 1e9
 )
 
 // An average is the plain mean of its first samples, then an exponential moving one.
@@ -100,7 +106,7 @@ func (s *solver) restart() {
 	r.count++
 	switch {
 	case r.policy == geometric:
-		r.term = min(r.term*r.growth, 1e9)
+		r.term = min(r.term*r.growth, maxGeometricTerm)
 		r.countdown = int64(r.term * float64(r.unit))
 	case r.counting(s.modes.stable):
 		r.advanceLuby()
@@ -114,9 +120,11 @@ func (s *solver) restart() {
 // Tak, Ramos and Heule, 2011).
 func (s *solver) reusableLevels() (levels uint32) {
 	// The constraint's decision is made again, so that no one literal of it holds up the search.
-	if levels = s.assumptions.levels(); s.assumptions.constraintDecided() {
+	levels = s.assumptions.levels()
+	if s.assumptions.constraintDecided() {
 		return levels - 1
-	} else if !s.restarts.reuseTrail {
+	}
+	if !s.restarts.reuseTrail {
 		return levels
 	}
 	next := s.nextVariable()

@@ -28,7 +28,7 @@ type scored struct {
 
 const (
 	notInHeap = math.MaxUint32
-	maxScore  = 1e150
+	maxScore  = 1e150 // the gain at which all scores are scaled down, well before they overflow
 )
 
 func newScores(p engines.Values) scores { return scores{gain: 1, decay: p.Real("decay")} }

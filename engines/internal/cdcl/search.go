@@ -66,6 +66,14 @@ func (s *solver) searchTicks() int64 { return s.meter.Spent - s.nonSearchTicks }
 // never is a count of conflicts or ticks that is not reached.
 const never = math.MaxInt64
 
+// Powers for growingInterval. The more of the search's state a technique upsets, the sooner it
+// should get rare.
+const (
+	inprocessLogPower = 1 // vivification and simplification keep the order and the phases
+	rephaseLogPower   = 3 // rephasing resets the phases
+	modeLogPower      = 4 // a switch of mode changes the order, the phases and the restarts
+)
+
 // growingInterval returns base * n * log(n)^power, the interval before the nth
 // repetition of something that should get rarer as the search goes on.
 func growingInterval(base, n int64, power float64) int64 {

@@ -44,13 +44,14 @@ func (s *solver) simplifyBudget() int64 {
 }
 
 func (s *solver) simplifyDue() bool {
-	return s.conflicts >= s.simplifying.at && s.simplifyBudget() >= transferTicks*int64(int(s.arena.firstLearned)+s.watches.laid/2)
+	words := int(s.arena.firstLearned) + s.watches.laid/2
+	return s.conflicts >= s.simplifying.at && s.simplifyBudget() >= transferTicks*int64(words)
 }
 
 func (s *solver) simplify() {
 	r, budget := &s.simplifying, s.simplifyBudget()
 	r.rounds++
-	r.at, r.lastAt = s.conflicts+growingInterval(r.interval, r.rounds, 1), s.searchTicks()
+	r.at, r.lastAt = s.conflicts+growingInterval(r.interval, r.rounds, inprocessLogPower), s.searchTicks()
 	// For a moment the clauses are held twice.
 	if !s.propagateAtRoot() || r.memory > 0 && s.Stats().Bytes+2*raw.Bytes(s.arena.words) > r.memory {
 		return
@@ -112,7 +113,7 @@ func (s *solver) fromSimplifier(simplifier *simplify.Simplifier, learnedClauses 
 	s.renumber(mapping, simplifier.Survivors())
 	clauses, literals := simplifier.Size()
 	words := headerWords*clauses + literals + len(learnedClauses.words)
-	s.arena.words = raw.Make[cnf.Lit](0, words+words/8)
+	s.arena.words = raw.Make[cnf.Lit](0, withSpare(words))
 	var binaries []binary
 	for lits, isShared := range simplifier.Remaining() {
 		i := info(0)

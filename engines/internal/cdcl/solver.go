@@ -99,7 +99,7 @@ func (s *solver) Model() []bool {
 }
 
 func (s *solver) Stats() engines.Stats {
-	const perVariable = 70
+	const perVariable = 70 // bytes in the arrays that are not counted one by one
 	arena, pool := raw.Footprint(s.arena.words), raw.Footprint(s.watches.pool)
 	return engines.Stats{
 		Ticks:        s.meter.Spent,

@@ -6,9 +6,12 @@ import "github.com/satfolio/satfolio/cnf"
 // clause often subsumes one of them (as in CaDiCaL, by Biere).
 type recent struct {
 	on      bool
-	clauses [4]ref
+	clauses [recentClauses]ref
 	count   int // ever added, since the arena last moved
 }
+
+// recentClauses is small, since each of them is compared at every conflict.
+const recentClauses = 4
 
 func (r *recent) forget() { r.count = 0 }
 

@@ -14,9 +14,17 @@ type tiers struct {
 	stamp       uint32
 }
 
-const firstTierUses, secondTierUses = 0.5, 0.9
+const (
+	// The fractions of all uses that fall to the first tier, and to the first two.
+	firstTierUses  = 0.5
+	secondTierUses = 0.9
 
-func newTiers() tiers { return tiers{first: 2, second: 6} }
+	// The borders, as glues, until there are uses to go by. They are the customary fixed ones.
+	initialFirstTier  = 2
+	initialSecondTier = 6
+)
+
+func newTiers() tiers { return tiers{first: initialFirstTier, second: initialSecondTier} }
 
 func (t *tiers) update() {
 	var total, below int64

@@ -26,6 +26,14 @@ type vivifier struct {
 	shorter   []cnf.Lit
 }
 
+// Fractions of a vivification's budget. A shorter clause pays for as long as it is kept.
+const (
+	firstTierEffort  = 0.35
+	secondTierEffort = 0.35
+	thirdTierEffort  = 0.1 // most of these are soon dropped
+	formulaEffort    = 0.2 // the clauses that were not learned
+)
+
 func newVivifier(p engines.Values) vivifier {
 	v := vivifier{interval: int64(p.Int("vivify-interval")), effort: p.Real("vivify-effort"), at: never, candidate: noClause}
 	if p.On("inprocess") && p.On("vivify") {
@@ -39,7 +47,7 @@ func (v *vivifier) due(conflicts int64) bool { return conflicts >= v.at }
 func (s *solver) vivify() {
 	v := &s.vivifier
 	v.rounds++
-	v.at = s.conflicts + growingInterval(v.interval, v.rounds, 1)
+	v.at = s.conflicts + growingInterval(v.interval, v.rounds, inprocessLogPower)
 	budget := v.effort * float64(s.searchTicks()-v.lastAt)
 	v.lastAt = s.searchTicks()
 	if !s.propagateAtRoot() {
@@ -52,10 +60,10 @@ func (s *solver) vivify() {
 		fraction float64
 		belongs  func(info) bool
 	}{
-		{0.35, func(i info) bool { return i.is(learned) && i.glue() <= first }},
-		{0.35, func(i info) bool { return i.is(learned) && i.glue() > first && i.glue() <= second }},
-		{0.1, func(i info) bool { return i.is(learned) && i.glue() > second }},
-		{0.2, func(i info) bool { return !i.is(learned) }},
+		{firstTierEffort, func(i info) bool { return i.is(learned) && i.glue() <= first }},
+		{secondTierEffort, func(i info) bool { return i.is(learned) && i.glue() > first && i.glue() <= second }},
+		{thirdTierEffort, func(i info) bool { return i.is(learned) && i.glue() > second }},
+		{formulaEffort, func(i info) bool { return !i.is(learned) }},
 	} {
 		limit += int64(tier.fraction * budget) // what one tier leaves goes to the next
 		for _, c := range s.vivifyCandidates(tier.belongs, limit-s.meter.Spent) {
@@ -74,11 +82,13 @@ func (s *solver) vivify() {
 // vivifyCandidates returns the clauses of a tier that have not had their turn, with
 // those that start with the same literals together, so that they share decisions.
 func (s *solver) vivifyCandidates(belongs func(info) bool, budget int64) (candidates []ref) {
-	const leastCost = 50 // ticks for one candidate
+	const leastCost = 50 // ticks for one candidate; no more are listed than the budget can reach
 	counts := s.vivifier.counts
 	clear(counts)
 	for c := range s.arena.from(0) {
-		if i := *s.arena.info(c); !i.is(garbage|vivified) && belongs(i) && int64(len(candidates))*leastCost < budget {
+		i := *s.arena.info(c)
+		affordable := int64(len(candidates))*leastCost < budget
+		if !i.is(garbage|vivified) && belongs(i) && affordable {
 			candidates = append(candidates, c)
 			for _, l := range s.arena.lits(c) {
 				counts[l]++
@@ -97,7 +107,7 @@ func (s *solver) vivifyCandidates(belongs func(info) bool, budget int64) (candid
 	for _, place := range []int{1, 0} {
 		for _, c := range candidates {
 			l := s.commonestTwo(s.arena.lits(c))[place]
-			s.sorter.Add(^(min(counts[l], 1<<20-1)<<12 | uint32(l)%(1<<12)), uint32(c))
+			s.sorter.Add(commonestFirst(l, counts[l]), uint32(c))
 			s.meter.Spend(2)
 		}
 		for i, entry := range s.sorter.Drain() {
@@ -105,6 +115,13 @@ func (s *solver) vivifyCandidates(belongs func(info) bool, budget int64) (candid
 		}
 	}
 	return candidates
+}
+
+// commonestFirst is a sort key: the count, and then as much of the literal as fits.
+func commonestFirst(l cnf.Lit, count uint32) uint32 {
+	const literalBits = 12
+	const maxCount = 1<<(32-literalBits) - 1
+	return ^(min(count, maxCount)<<literalBits | uint32(l)%(1<<literalBits))
 }
 
 func (v *vivifier) commonerFirst(a, b cnf.Lit) int {

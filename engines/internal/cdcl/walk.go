@@ -14,6 +14,8 @@ type walking struct {
 	lastAt int64 // search ticks
 }
 
+// walkEffort is the ticks of local search for each tick of search. It is small, since the
+// portfolio has engines for long walks.
 const walkEffort = 0.05
 
 // walk must be called at the root, after propagation.
@@ -37,7 +39,9 @@ func (s *solver) walk() {
 	s.warmUp()
 	state := flip.NewState(clauses, slices.Clone(s.phases.saved))
 	// Structured formulas like a greedier walk than their short clauses suggest.
-	rule := flip.NewProbSAT(flip.Exponential(flip.BaseFor(clauses.MeanLength() + float64(s.rng.Below(3)))))
+	const maxExtraLength = 2 // literals
+	length := clauses.MeanLength() + float64(s.rng.Below(maxExtraLength+1))
+	rule := flip.NewProbSAT(flip.Exponential(flip.BaseFor(length)))
 	for limit := s.meter.Spent + budget; len(state.Violated) > 0 && s.meter.Spent < limit; {
 		state.Flip(rule.Pick(state, &s.rng))
 	}

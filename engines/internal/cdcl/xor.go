@@ -55,8 +55,9 @@ func NewWithXORs(setup engines.Setup, with XORSetup) engines.Engine {
 // xorsIdle reports whether the matrix only slows the search. So it is with the XORs of adders, which
 // the clauses propagate nearly as well.
 func (s *solver) xorsIdle() bool {
-	const fewest = 20 // a system of XORs alone is solved with no conflict at all
-	return s.meter.Spent > s.xors.trialEnds && s.conflicts >= fewest && float64(s.xors.conflicts) < s.xors.leastUse*float64(s.conflicts)
+	const fewest = 20 // conflicts; a system of XORs alone is solved with no conflict at all
+	trialOver := s.meter.Spent > s.xors.trialEnds && s.conflicts >= fewest
+	return trialOver && float64(s.xors.conflicts) < s.xors.leastUse*float64(s.conflicts)
 }
 
 func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.upToDate }
@@ -68,7 +69,8 @@ func (s *solver) propagateXORs() {
 		s.meter.Spend(len(clause) / 2)
 		if len(clause) > 2 && s.value(clause[0]) == unassigned {
 			// The clause serves only as a reason, so it is not watched.
-			s.assign(clause[0], s.highestLevel(clause, clause[0]), reason(s.arena.add(clause, learnedInfo(len(clause))|garbage)))
+			c := s.arena.add(clause, learnedInfo(len(clause))|garbage)
+			s.assign(clause[0], s.highestLevel(clause, clause[0]), reason(c))
 			s.xors.upToDate = false
 			continue
 		}

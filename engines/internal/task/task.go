@@ -41,6 +41,16 @@ func (t *Task) ApplyStart(values []bool) {
 	}
 }
 
+// ImportedUnits yields the units that other engines have found since it was last called.
+func (t *Task) ImportedUnits(yield func(cnf.Lit) bool) {
+	for {
+		l, found := t.Port.ImportUnit()
+		if !found || !yield(l) {
+			return
+		}
+	}
+}
+
 // Derive logs a clause that follows by unit propagation, and offers it to the other
 // engines. It reports whether the clause may later be given to Forget.
 func (t *Task) Derive(clause []cnf.Lit) (own bool) {
@@ -51,7 +61,7 @@ func (t *Task) Derive(clause []cnf.Lit) (own bool) {
 		t.Proof.Add(clause)
 	}
 	// With no glue to go by, only very short clauses are worth the others' time.
-	const longest = 3
+	const longest = 3 // literals
 	if len(clause) > longest || !t.Port.Wants(len(clause), len(clause)-1) {
 		return true
 	}
