@@ -9,7 +9,8 @@ import (
 // reserveNext lets the formula take one more literal and one more clause.
 func (p *parser) reserveNext() (err error) {
 	f := p.formula
-	if f.lits, err = withSpareCapacity(p, f.lits, "literals"); err != nil {
+	f.lits, err = withSpareCapacity(p, f.lits, "literals")
+	if err != nil {
 		return err
 	}
 	f.ends, err = withSpareCapacity(p, f.ends, "clauses")

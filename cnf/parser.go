@@ -226,7 +226,8 @@ func (p *parser) readTrailer() error {
 	if p.lastLine == 0 {
 		return p.errorf("%% ends the input before any formula; start comments with c")
 	}
-	for p.in.skipLine(); !p.in.skipPadding(); {
+	p.in.skipLine()
+	for !p.in.skipPadding() {
 		word := p.in.nextWord()
 		if string(word) == "0" {
 			continue

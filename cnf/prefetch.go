@@ -54,7 +54,8 @@ func (p *prefetcher) readChunks(r io.Reader, maxBytes int64) error {
 			chunk = make([]byte, chunkSize)
 		}
 		n, err := text.Read(chunk[:chunkSize])
-		if total += int64(n); total > maxBytes {
+		total += int64(n)
+		if total > maxBytes {
 			return tooLarge(maxBytes)
 		}
 		select {

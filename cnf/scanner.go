@@ -45,7 +45,8 @@ func (s *scanner) peek() (char rune, width int) {
 	first := s.buffer[s.at]
 	if first >= utf8.RuneSelf {
 		s.have(utf8.UTFMax)
-		if char, width = utf8.DecodeRune(s.buffer[s.at:]); width > 1 {
+		char, width = utf8.DecodeRune(s.buffer[s.at:])
+		if width > 1 {
 			return char, width
 		}
 	}

@@ -107,7 +107,8 @@ func (s *solver) neighbourhoodResolvent() []cnf.Lit {
 				slices.Sort(resolvent)
 				resolvent = slices.Compact(resolvent)
 				resolvent = slices.DeleteFunc(resolvent, func(l cnf.Lit) bool { return l.Var() == pivot.Var() })
-				if s.Meter.Spend(4 + len(resolvent)); !s.has(resolvent) {
+				s.Meter.Spend(4 + len(resolvent))
+				if !s.has(resolvent) {
 					return slices.Clone(resolvent)
 				}
 			}

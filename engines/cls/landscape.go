@@ -29,7 +29,8 @@ func (s *solver) addGain(v cnf.Var, length int, change int32) {
 	if missing := length + 1 - len(s.gains[v]); missing > 0 {
 		s.gains[v] = append(s.gains[v], make([]int32, missing)...)
 	}
-	if s.gains[v][length] += change; change > 0 && !s.isListed[v] {
+	s.gains[v][length] += change
+	if change > 0 && !s.isListed[v] {
 		s.isListed[v], s.improving = true, append(s.improving, v)
 	}
 }
@@ -78,7 +79,8 @@ func (s *solver) flip(v cnf.Var) {
 			if c.trueLits < 2 {
 				s.countInGains(id, -1)
 			}
-			if c.trueLits, c.xor = c.trueLits+change, c.xor^v; c.trueLits < 2 {
+			c.trueLits, c.xor = c.trueLits+change, c.xor^v
+			if c.trueLits < 2 {
 				c.since = s.clock
 				s.countInGains(id, 1)
 			}
@@ -109,14 +111,16 @@ func (s *solver) bestFlip() (best cnf.Var, found bool) {
 	s.Meter.Spend(1)
 	ties := 0
 	s.improving = slices.DeleteFunc(s.improving, func(v cnf.Var) bool {
-		if s.Meter.Spend(1 + len(s.gains[v])/8); compareGains(s.gains[v], nil) <= 0 {
+		s.Meter.Spend(1 + len(s.gains[v])/8)
+		if compareGains(s.gains[v], nil) <= 0 {
 			s.isListed[v] = false
 			return true
 		}
 		if lead := compareGains(s.gains[v], s.gains[best]); ties == 0 || lead > 0 {
 			best, ties = v, 1
 		} else if lead == 0 {
-			if ties++; s.Rand.Below(ties) == 0 {
+			ties++
+			if s.Rand.Below(ties) == 0 {
 				best = v
 			}
 		}

@@ -21,7 +21,8 @@ func (s *solver) image(l cnf.Lit) cnf.Lit {
 }
 
 func (s *solver) fix(l cnf.Lit) {
-	if l = s.image(l); !s.fixed[l] {
+	l = s.image(l)
+	if !s.fixed[l] {
 		s.fixed[l], s.pending, s.refuted = true, true, s.refuted || s.fixed[l.Not()]
 	}
 }
@@ -81,13 +82,15 @@ func (s *solver) rebuild() {
 
 // addAgain adds what a clause comes to under the units and equivalences, if that is new.
 func (s *solver) addAgain(c clause) {
-	if s.Meter.Spend(2 + len(c.lits)); s.refuted {
+	s.Meter.Spend(2 + len(c.lits))
+	if s.refuted {
 		return
 	}
 	var lits []cnf.Lit
 	needed := true
 	for _, l := range c.lits {
-		if l = s.image(l); !s.fixed[l.Not()] {
+		l = s.image(l)
+		if !s.fixed[l.Not()] {
 			lits, needed = append(lits, l), needed && !s.fixed[l]
 		}
 	}

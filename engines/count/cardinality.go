@@ -43,7 +43,8 @@ func (c *counter) recoverConstraints() (constraints, equations []constraint) {
 	for _, short := range []bool{false, true} {
 		for seed := uint32(0); int(seed) < len(covered) && !c.outOfBudget(); seed++ {
 			lits := c.clauses.Clause(seed)
-			if c.Meter.Spend(1); covered[seed] || short != (len(lits) <= 2) || len(lits) > largestGroup {
+			c.Meter.Spend(1)
+			if covered[seed] || short != (len(lits) <= 2) || len(lits) > largestGroup {
 				continue
 			}
 			found := g.grow(lits)
@@ -108,7 +109,8 @@ func (g *group) candidates(member cnf.Lit) (found []cnf.Lit) {
 
 // opposite returns the constraint that no more of c's literals are true than must be, if the clauses say so.
 func (g *group) opposite(c constraint) (opposite constraint, holds bool) {
-	if g.reset(c.least + 1); g.width > min(longestSeed, len(c.lits)) {
+	g.reset(c.least + 1)
+	if g.width > min(longestSeed, len(c.lits)) {
 		return opposite, false
 	}
 	for _, l := range c.lits {
@@ -134,7 +136,8 @@ func (g *group) extend(l cnf.Lit) bool {
 		}
 	}
 	g.Meter.Spend(1 + len(clauses)/2 + len(g.keys))
-	if slices.Sort(g.keys); len(slices.Compact(g.keys)) < wanted {
+	slices.Sort(g.keys)
+	if len(slices.Compact(g.keys)) < wanted {
 		g.members = g.members[:before]
 		return false
 	}
@@ -150,7 +153,8 @@ func (g *group) key(lits []cnf.Lit, l cnf.Lit) (key uint64, inside bool) {
 	places := make([]uint16, 0, longestSeed)
 	for _, other := range lits {
 		if other != l {
-			if places = append(places, g.places[other]); g.places[other] == 0 {
+			places = append(places, g.places[other])
+			if g.places[other] == 0 {
 				return 0, false
 			}
 		}

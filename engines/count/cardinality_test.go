@@ -105,8 +105,10 @@ func TestItNeverRefutesSatisfiableCardinalityConstraints(t *testing.T) {
 				f.AddLits(clause)
 			}
 		}
-		if f = benchmarks.Shuffle(f, rng.Uint64()); refutes(f) {
-			if refuted++; testkit.BruteForce(f) {
+		f = benchmarks.Shuffle(f, rng.Uint64())
+		if refutes(f) {
+			refuted++
+			if testkit.BruteForce(f) {
 				t.Error("it refuted a satisfiable formula")
 			}
 		}

@@ -43,10 +43,12 @@ func (c *counter) search() engines.Outcome {
 		// of its constraints, so a part of a larger one would be no use.
 		mostLiterals = 100_000
 	)
-	if c.clauses = flip.Load(c.Formula, nil, &c.Meter); c.clauses == nil {
+	c.clauses = flip.Load(c.Formula, nil, &c.Meter)
+	if c.clauses == nil {
 		return engines.Unsatisfiable
 	}
-	if c.allow(fewestLiterals + c.Formula.NumLits()); c.tooManyPigeons() {
+	c.allow(fewestLiterals + c.Formula.NumLits())
+	if c.tooManyPigeons() {
 		return engines.Unsatisfiable
 	}
 	if c.Formula.NumLits() > mostLiterals {
@@ -54,7 +56,8 @@ func (c *counter) search() engines.Outcome {
 	}
 	c.allow(mostLiterals)
 	constraints, equations := c.recoverConstraints()
-	if c.allow(mostLiterals); c.demandsExceedSupply(constraints) || c.contradictModuloAPrime(equations) {
+	c.allow(mostLiterals)
+	if c.demandsExceedSupply(constraints) || c.contradictModuloAPrime(equations) {
 		return engines.Unsatisfiable
 	}
 	return engines.GaveUp

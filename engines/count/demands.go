@@ -25,7 +25,8 @@ func (c *counter) demandsExceedSupply(constraints []constraint) bool {
 	m := demandMatching{counter: c, owners: make([]int32, lits), matched: make([]bool, lits)}
 	slices.SortStableFunc(constraints, func(a, b constraint) int { return b.least - a.least })
 	for _, k := range constraints {
-		if c.Meter.Spend(4); !slices.ContainsFunc(k.lits, func(l cnf.Lit) bool { return m.owners[l] != 0 }) {
+		c.Meter.Spend(4)
+		if !slices.ContainsFunc(k.lits, func(l cnf.Lit) bool { return m.owners[l] != 0 }) {
 			m.constraints = append(m.constraints, k)
 			for _, l := range k.lits {
 				m.owners[l] = int32(len(m.constraints))
@@ -35,7 +36,8 @@ func (c *counter) demandsExceedSupply(constraints []constraint) bool {
 	m.visited = make([]int, len(m.constraints))
 	for i, k := range m.constraints {
 		for range k.least {
-			if m.round++; c.outOfBudget() {
+			m.round++
+			if c.outOfBudget() {
 				return false
 			}
 			if !m.augment(i) {

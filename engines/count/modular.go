@@ -59,7 +59,8 @@ func (c *counter) contradictModulo(p uint8, equations []constraint, columns map[
 func rowOf(e constraint, p uint8, columns map[cnf.Var]int) []uint8 {
 	row, sum := make([]uint8, len(columns)+1), e.least
 	for _, l := range e.lits {
-		if row[columns[l.Var()]] = 1; !l.Positive() {
+		row[columns[l.Var()]] = 1
+		if !l.Positive() {
 			row[columns[l.Var()]], sum = p-1, sum+int(p)-1
 		}
 	}

@@ -40,10 +40,12 @@ func (c *counter) tooManyPigeons() bool {
 
 func (c *pigeonMatching) search() bool {
 	for seed := uint32(0); int(seed) < c.clauses.Len() && !c.outOfBudget(); seed++ {
-		if c.Meter.Spend(1); c.tried[seed] || len(c.clauses.Clause(seed)) < 3 {
+		c.Meter.Spend(1)
+		if c.tried[seed] || len(c.clauses.Clause(seed)) < 3 {
 			continue
 		}
-		if c.grow(seed); !c.allMatched() {
+		c.grow(seed)
+		if !c.allMatched() {
 			return true
 		}
 		for _, l := range c.touched {
@@ -126,7 +128,8 @@ func (c *pigeonMatching) pigeonFor(l cnf.Lit) (best uint32, found bool) {
 	longest := 1
 	for _, clause := range c.clauses.Containing(l) {
 		lits := c.clauses.Clause(clause)
-		if c.Meter.Spend(1 + len(lits)/8); len(lits) > longest && !slices.ContainsFunc(lits, inPigeon) {
+		c.Meter.Spend(1 + len(lits)/8)
+		if len(lits) > longest && !slices.ContainsFunc(lits, inPigeon) {
 			best, longest, found = clause, len(lits), true
 		}
 	}
@@ -162,7 +165,8 @@ func (c *pigeonMatching) allMatched() bool {
 		for _, moving := range []bool{false, true} {
 			for _, l := range lits {
 				if hole := c.holeOf[l]; visited[hole] != round && (occupant[hole] != 0) == moving {
-					if visited[hole] = round; !moving || augment(occupant[hole], round) {
+					visited[hole] = round
+					if !moving || augment(occupant[hole], round) {
 						occupant[hole] = pigeon
 						return true
 					}

@@ -27,7 +27,8 @@ func seating(t *testing.T, pigeons, holes, skip int, ladder bool, rng *random.So
 	for _, seats := range byHole {
 		for i, augment := range seats {
 			if ladder {
-				if vars++; i > 0 {
+				vars++
+				if i > 0 {
 					clauses = append(clauses, []int{1 - vars, vars}, []int{1 - vars, -augment})
 				}
 				clauses = append(clauses, []int{-augment, vars})

@@ -55,7 +55,8 @@ func (s *solver) search() engines.Outcome {
 	}
 	for {
 		if !s.propagate() {
-			if s.stats.Conflicts++; !s.backtrack() {
+			s.stats.Conflicts++
+			if !s.backtrack() {
 				return engines.Unsatisfiable
 			}
 		} else if !s.decide() {
@@ -65,14 +66,16 @@ func (s *solver) search() engines.Outcome {
 }
 
 func (s *solver) load() bool {
-	if s.clauses = flip.Load(s.Formula, nil, &s.Meter); s.clauses == nil {
+	s.clauses = flip.Load(s.Formula, nil, &s.Meter)
+	if s.clauses == nil {
 		return false
 	}
 	s.Assignment = unitprop.NewAssignment(s.clauses.Vars())
 	s.open, s.counts = make([]int32, 2*s.clauses.Vars()), make([]count, s.clauses.Len())
 	for c := range s.counts {
 		lits := s.clauses.Clause(uint32(c))
-		if s.counts[c].notFalse = int32(len(lits)); len(lits) == 1 && s.Values[lits[0]] == 0 {
+		s.counts[c].notFalse = int32(len(lits))
+		if len(lits) == 1 && s.Values[lits[0]] == 0 {
 			s.Assign(lits[0])
 		}
 		s.countOpen(uint32(c), 1)
@@ -95,13 +98,15 @@ func (s *solver) propagate() (consistent bool) {
 		l := s.Trail[s.propagated]
 		s.stats.Propagations++
 		for _, c := range s.clauses.Containing(l) {
-			if s.counts[c].trueLits++; s.counts[c].trueLits == 1 {
+			s.counts[c].trueLits++
+			if s.counts[c].trueLits == 1 {
 				s.countOpen(c, -1)
 			}
 		}
 		for _, c := range s.clauses.Containing(l.Not()) {
 			s.counts[c].notFalse--
-			if consistent = consistent && s.counts[c].notFalse > 0; s.counts[c] == (count{0, 1}) {
+			consistent = consistent && s.counts[c].notFalse > 0
+			if s.counts[c] == (count{0, 1}) {
 				s.AssignIfUnit(s.clauses.Clause(c))
 			}
 		}
@@ -121,7 +126,8 @@ func (s *solver) decide() bool {
 			// No conflict can rest on it, so the proof need not mention it.
 			s.Assign(l)
 		default:
-			if candidates++; noisy && s.Rand.Below(candidates) == 0 || !noisy && s.open[l] > most {
+			candidates++
+			if noisy && s.Rand.Below(candidates) == 0 || !noisy && s.open[l] > most {
 				best, most = l, s.open[l]
 			}
 		}
@@ -173,7 +179,8 @@ func (s *solver) undo(length int) {
 	for i := s.propagated - 1; i >= length; i-- {
 		l := s.Trail[i]
 		for _, c := range s.clauses.Containing(l) {
-			if s.counts[c].trueLits--; s.counts[c].trueLits == 0 {
+			s.counts[c].trueLits--
+			if s.counts[c].trueLits == 0 {
 				s.countOpen(c, 1)
 			}
 		}

@@ -70,7 +70,8 @@ func eliminate(setup engines.Setup, params engines.Values, meter *ticks.Meter) (
 		return nil, engines.GaveUp
 	}
 	for clause := range f.Clauses() {
-		if meter.Spend(1); len(clause) == 1 && named[clause[0].Var()] {
+		meter.Spend(1)
+		if len(clause) == 1 && named[clause[0].Var()] {
 			xors = append(xors, parity.XOR{Vars: []cnf.Var{clause[0].Var()}, Odd: clause[0].Positive()})
 		}
 	}

@@ -28,7 +28,8 @@ func together(t *testing.T, f *cnf.Formula, members int, deserting bool, rng *ra
 	}
 	for outcome, present := engines.Paused, solvers; outcome == engines.Paused; {
 		s := present[rng.Below(len(present))]
-		switch outcome = s.Step(int64(rng.Below(3000))); {
+		outcome = s.Step(int64(rng.Below(3000)))
+		switch {
 		case outcome == engines.Satisfiable:
 			testkit.MustSatisfy(t, f, s.Model())
 		case outcome == engines.Unsatisfiable:

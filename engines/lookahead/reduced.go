@@ -77,7 +77,8 @@ func (s *solver) reduce(open []uint32) []uint32 {
 			length += 1 - *raw.At(stamps, l.Not())>>31
 			satisfied |= *raw.At(stamps, l) >> 31
 		}
-		if s.Meter.Spend(1 + len(s.clauses.Clause(c))/8); satisfied == 0 {
+		s.Meter.Spend(1 + len(s.clauses.Clause(c))/8)
+		if satisfied == 0 {
 			open[i], open[kept] = open[kept], c
 			kept++
 			used = r.index(used, length)

@@ -22,12 +22,14 @@ const (
 )
 
 func (s *solver) search() engines.Outcome {
-	if s.clauses = flip.Load(s.Formula, nil, &s.Meter); s.clauses == nil {
+	s.clauses = flip.Load(s.Formula, nil, &s.Meter)
+	if s.clauses == nil {
 		return engines.Unsatisfiable
 	}
 	s.stamps = make([]uint32, 2*s.clauses.Vars())
 	for c := range uint32(s.clauses.Len()) {
-		if s.open = append(s.open, c); len(s.clauses.Clause(c)) == 1 {
+		s.open = append(s.open, c)
+		if len(s.clauses.Clause(c)) == 1 {
 			s.units = append(s.units, s.clauses.Clause(c)[0])
 		}
 	}
@@ -69,7 +71,8 @@ func (s *solver) explore(c cube, open []uint32) verdict {
 			s.Forget(lemma)
 		}
 	}
-	if s.lemmas = s.lemmas[:lemmas]; c != private {
+	s.lemmas = s.lemmas[:lemmas]
+	if c != private {
 		s.FlushProof()
 		s.cubes.close(c)
 	} else if own && s.Proof != nil {
@@ -86,7 +89,8 @@ func (s *solver) expand(c cube, open []uint32) verdict {
 			s.stats.Covered += math.Ldexp(1, -len(s.nogood))
 			return refuted
 		}
-		if open = s.reduce(open); len(open) == 0 {
+		open = s.reduce(open)
+		if len(open) == 0 {
 			return satisfied
 		}
 		branch, found, consistent = s.lookAhead()
@@ -100,7 +104,8 @@ func (s *solver) expand(c cube, open []uint32) verdict {
 		}
 		s.nogood = append(s.nogood, l.Not())
 		v := s.explore(c.child(l), open)
-		if s.nogood = s.nogood[:len(s.nogood)-1]; v == satisfied {
+		s.nogood = s.nogood[:len(s.nogood)-1]
+		if v == satisfied {
 			return v
 		}
 		if v == delegated {

@@ -42,8 +42,10 @@ func (s *solver) lookAhead() (branch cnf.Lit, found, consistent bool) {
 			continue
 		}
 		var failed bool
-		if t.scores[i], failed = s.try(l); failed {
-			if s.noteFailure(l); !s.fixAtNode(l.Not()) {
+		t.scores[i], failed = s.try(l)
+		if failed {
+			s.noteFailure(l)
+			if !s.fixAtNode(l.Not()) {
 				return 0, false, false
 			}
 			quiet = 0
@@ -55,7 +57,8 @@ func (s *solver) lookAhead() (branch cnf.Lit, found, consistent bool) {
 	best := float32(0)
 	for i := 0; i < len(t.candidates); i += 2 {
 		if product := (t.scores[i] + least) * (t.scores[i+1] + least); product > best && !s.isFixed(t.candidates[i]) {
-			if best, branch, found = product, t.candidates[i], true; t.scores[i] > t.scores[i+1] {
+			best, branch, found = product, t.candidates[i], true
+			if t.scores[i] > t.scores[i+1] {
 				branch = branch.Not()
 			}
 		}
@@ -103,10 +106,12 @@ func (s *solver) try(l cnf.Lit) (score float32, failed bool) {
 	}
 	t.clock++
 	score, made, failed := s.propagate(l, t.clock)
-	if t.trigger *= t.decay; failed || !t.double || score <= t.trigger {
+	t.trigger *= t.decay
+	if failed || !t.double || score <= t.trigger {
 		return score, failed
 	}
-	if failed = s.tryDeeper(l, made); !failed {
+	failed = s.tryDeeper(l, made)
+	if !failed {
 		t.trigger = score
 	}
 	return score, failed
@@ -128,7 +133,8 @@ func (s *solver) tryDeeper(l cnf.Lit, made []cnf.Lit) (failed bool) {
 		t.clock++
 		if _, _, innerFailed := s.propagate(inner, t.clock); innerFailed {
 			s.noteFailure(l, inner)
-			if _, _, failed = s.propagate(inner.Not(), outer); failed {
+			_, _, failed = s.propagate(inner.Not(), outer)
+			if failed {
 				break
 			}
 		}
@@ -149,7 +155,8 @@ func (s *solver) propagate(l cnf.Lit, now uint32) (score float32, made []cnf.Lit
 		// Whether a literal is true already is unpredictable, so the queue is written either
 		// way and only its end depends on it. A conflict shows when a literal is taken
 		// from the queue whose negation is true too.
-		if failed = *raw.At(stamps, current.Not()) >= now; failed {
+		failed = *raw.At(stamps, current.Not()) >= now
+		if failed {
 			break
 		}
 		for _, implied := range r.impliedBy(current) {

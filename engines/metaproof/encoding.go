@@ -93,7 +93,8 @@ func (e *encoding) fresh(n int) []cnf.Lit {
 }
 
 func (e *encoding) add(lits ...cnf.Lit) {
-	if e.meter.Spend(1 + len(lits)/8); !slices.Contains(lits, yes) {
+	e.meter.Spend(1 + len(lits)/8)
+	if !slices.Contains(lits, yes) {
 		e.scratch = slices.DeleteFunc(append(e.scratch[:0], lits...), func(l cnf.Lit) bool { return l == no })
 		e.AddLits(e.scratch)
 	}

@@ -59,7 +59,8 @@ func (s *solver) search() engines.Outcome {
 		if len(s.formula.slots) == 0 {
 			return engines.GaveUp // the pure-literal rule has shown it satisfiable
 		}
-		if s.Meter.Spend(6); s.Rand.Float() < fetch {
+		s.Meter.Spend(6)
+		if s.Rand.Float() < fetch {
 			s.refill(s.working.random(&s.Rand))
 		} else {
 			s.resolve(greed, width)
@@ -73,7 +74,8 @@ func (s *solver) search() engines.Outcome {
 
 func (s *solver) load() {
 	clauses := flip.Load(s.Formula, nil, &s.Meter)
-	if s.refuted = clauses == nil; s.refuted || clauses.Len() == 0 {
+	s.refuted = clauses == nil
+	if s.refuted || clauses.Len() == 0 {
 		return
 	}
 	size := s.Params.Int("k")
@@ -106,7 +108,8 @@ func (s *solver) load() {
 func (s *solver) setWorking(i int, lits []cnf.Lit, derived bool) {
 	s.Meter.Spend(len(lits) / 8)
 	own := derived && s.Derive(lits)
-	if s.refuted = len(lits) == 0; s.working.slots[i].own && !s.refuted {
+	s.refuted = len(lits) == 0
+	if s.working.slots[i].own && !s.refuted {
 		s.Forget(s.working.slots[i].lits)
 	}
 	s.working.set(i, lits, own)

@@ -24,7 +24,8 @@ func (s *solver) climb(st stage, iterations int64) {
 	fewest := len(w.Violated)
 	var sinceBest []cnf.Var
 	flip := func(v cnf.Var) {
-		if s.flip(v); len(w.Violated) < fewest || st.last {
+		s.flip(v)
+		if len(w.Violated) < fewest || st.last {
 			fewest, sinceBest = len(w.Violated), sinceBest[:0]
 		} else {
 			sinceBest = append(sinceBest, v)
@@ -41,7 +42,8 @@ func (s *solver) climb(st stage, iterations int64) {
 			iterations = 0
 		case s.Params.Int("escape") == escapeRandom:
 			for v := range cnf.Var(w.Vars()) {
-				if s.Meter.Spend(1); s.Rand.Bool() && len(w.Violated) > 0 && s.allows(st, v) {
+				s.Meter.Spend(1)
+				if s.Rand.Bool() && len(w.Violated) > 0 && s.allows(st, v) {
 					flip(v)
 				}
 			}
@@ -77,7 +79,8 @@ func (s *solver) bestFlip(st stage, violated []uint32) (best cnf.Var, improves, 
 			if score > highest {
 				best, highest, ties = l.Var(), score, 1
 			} else if score == highest && ties > 0 {
-				if ties++; s.Rand.Below(ties) == 0 {
+				ties++
+				if s.Rand.Below(ties) == 0 {
 					best = l.Var()
 				}
 			}

@@ -84,7 +84,8 @@ func (s *solver) search() engines.Outcome {
 		}
 		s.climb(stage{free: onlyNew | oldInNew | onlyOld, last: true}, lastStageFactor*iterations)
 	}
-	if s.model = values; s.Params.On("undo") {
+	s.model = values
+	if s.Params.On("undo") {
 		flip.Revert(clauses, s.model, s.Start, s.fixed) // 8
 	}
 	return engines.Satisfiable
@@ -94,7 +95,8 @@ func (s *solver) search() engines.Outcome {
 func (s *solver) load() *flip.Clauses {
 	s.fixed = raw.Zeros[int8](2 * s.Formula.NumVars())
 	for clause := range s.Formula.Clauses() {
-		if s.Meter.Spend(1); len(clause) == 1 {
+		s.Meter.Spend(1)
+		if len(clause) == 1 {
 			s.fixed[clause[0]], s.fixed[clause[0].Not()] = 1, -1
 		}
 	}

@@ -46,7 +46,8 @@ func (s *solver) splitFormula(clauses *flip.Clauses, values []bool) split {
 	for next := 0; next < len(reached); next++ {
 		for _, value := range []bool{false, true} {
 			for _, c := range clauses.Containing(reached[next].Lit(value)) {
-				if s.Meter.Spend(2); !visited[c] {
+				s.Meter.Spend(2)
+				if !visited[c] {
 					visited[c], reached = true, sp.reach(reached, clauses.Clause(c), onlyOld)
 				}
 			}
@@ -68,7 +69,8 @@ func (s *solver) splitFormula(clauses *flip.Clauses, values []bool) split {
 func (sp split) reach(reached []cnf.Var, clause []cnf.Lit, ifOld kind) []cnf.Var {
 	for _, l := range clause {
 		if v := l.Var(); sp.kinds[v] == 0 {
-			if sp.kinds[v], reached = ifOld, append(reached, v); sp.earlier[l] == 0 {
+			sp.kinds[v], reached = ifOld, append(reached, v)
+			if sp.earlier[l] == 0 {
 				sp.kinds[v] = onlyNew
 			}
 		}

@@ -45,7 +45,8 @@ func (b *builder) of(l cnf.Lit) signal     { return b.values[l.Var()] ^ signal(l
 // finish counts l as built, and returns the clauses whose last literal it was.
 func (b *builder) finish(l cnf.Lit) (clauses []uint32) {
 	for _, c := range b.clauses.Containing(l) {
-		if b.built[c]++; int(b.built[c]) == len(b.clauses.Clause(c)) {
+		b.built[c]++
+		if int(b.built[c]) == len(b.clauses.Clause(c)) {
 			clauses = append(clauses, c)
 		}
 		b.meter.Spend(1)
@@ -126,7 +127,8 @@ func (b *builder) tabulate(clauses []uint32) (t table, arguments []signal, fits 
 	for _, c := range clauses {
 		for _, l := range b.clauses.Clause(c) {
 			if s := b.of(l) &^ 1; s != never && !slices.Contains(arguments, s) {
-				if arguments = append(arguments, s); len(arguments) > tableArguments {
+				arguments = append(arguments, s)
+				if len(arguments) > tableArguments {
 					return 0, nil, false
 				}
 			}

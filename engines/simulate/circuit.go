@@ -67,7 +67,8 @@ func (c *circuit) find(g gate) signal {
 }
 
 func (c *circuit) and(a, b signal) signal {
-	switch a, b = min(a, b), max(a, b); {
+	a, b = min(a, b), max(a, b)
+	switch {
 	case a == never, a == b.not():
 		return never
 	case a == always, a == b:
@@ -85,7 +86,8 @@ func (c *circuit) or(a, b signal) signal { return c.and(a.not(), b.not()).not() 
 
 func (c *circuit) xor(a, b signal) signal {
 	negation := (a ^ b) & 1
-	switch a, b = min(a, b)&^1, max(a, b)&^1; a {
+	a, b = min(a, b)&^1, max(a, b)&^1
+	switch a {
 	case b:
 		return never ^ negation
 	case never:

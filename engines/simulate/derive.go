@@ -45,7 +45,8 @@ func newDeriver(clauses *flip.Clauses, meter *ticks.Meter) *deriver {
 		local: localSolver{clauses: clauses, meter: meter, Assignment: unitprop.NewAssignment(vars)},
 	}
 	for c := range uint32(clauses.Len()) {
-		if d.unknown[c] = uint32(len(clauses.Clause(c))); d.unknown[c] == 1 {
+		d.unknown[c] = uint32(len(clauses.Clause(c)))
+		if d.unknown[c] == 1 {
 			d.ready[clauses.Clause(c)[0]]++
 		}
 		meter.Spend(1)
@@ -78,7 +79,8 @@ func (d *deriver) enqueue(v cnf.Var) {
 func (d *deriver) follow() {
 	for next := 0; next < len(d.waiting); next++ {
 		v := d.waiting[next]
-		if d.queued[v] = false; !d.known[v] {
+		d.queued[v] = false
+		if !d.known[v] {
 			if l, found := d.definition(v); found {
 				d.take(step{lit: l})
 			}
@@ -90,7 +92,8 @@ func (d *deriver) follow() {
 
 // definition returns the literal of v whose ready clauses compute it, if there is one.
 func (d *deriver) definition(v cnf.Var) (l cnf.Lit, found bool) {
-	if l = v.Lit(true); d.ready[l.Not()] < d.ready[l] {
+	l = v.Lit(true)
+	if d.ready[l.Not()] < d.ready[l] {
 		l = l.Not()
 	}
 	for _, side := range []cnf.Lit{l, l.Not()} {
@@ -124,7 +127,8 @@ func (d *deriver) take(s step) {
 	d.steps, d.known[s.lit.Var()] = append(d.steps, s), true
 	for _, l := range []cnf.Lit{s.lit, s.lit.Not()} {
 		for _, c := range d.clauses.Containing(l) {
-			if d.unknown[c]--; d.unknown[c] == 1 {
+			d.unknown[c]--
+			if d.unknown[c] == 1 {
 				last := d.lastUnknown(c)
 				d.ready[last]++
 				d.enqueue(last.Var())
@@ -141,7 +145,8 @@ func (d *deriver) undo(steps int) {
 		d.steps = d.steps[:len(d.steps)-1]
 		for _, l := range []cnf.Lit{s.lit, s.lit.Not()} {
 			for _, c := range d.clauses.Containing(l) {
-				if d.unknown[c]++; d.unknown[c] == 2 {
+				d.unknown[c]++
+				if d.unknown[c] == 2 {
 					d.ready[d.lastUnknown(c)]--
 				}
 			}

@@ -25,7 +25,8 @@ func (d *deriver) chooseInputs(most int, limit int64) (best []cnf.Var, found boo
 		if d.complete() {
 			best, found, most = inputs, true, len(inputs)-1
 		}
-		if d.undo(base); most < 0 {
+		d.undo(base)
+		if most < 0 {
 			break
 		}
 	}

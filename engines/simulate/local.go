@@ -52,7 +52,8 @@ func (s *localSolver) refutes(clauses []uint32) bool {
 		if shortest == 0 {
 			return false
 		}
-		if s.Assign(branch); !s.refutes(clauses) {
+		s.Assign(branch)
+		if !s.refutes(clauses) {
 			return false
 		}
 		s.Backtrack(assigned)

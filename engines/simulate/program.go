@@ -136,7 +136,8 @@ func (p *program) assignBlocks(levelOf []uint8, meter *ticks.Meter) {
 	var free []uint32
 	read := func(operand uint32) uint32 {
 		if readings[operand] != lasting {
-			if readings[operand]--; readings[operand] == 0 {
+			readings[operand]--
+			if readings[operand] == 0 {
 				free = append(free, blockOf[operand])
 			}
 		}
@@ -146,7 +147,8 @@ func (p *program) assignBlocks(levelOf []uint8, meter *ticks.Meter) {
 		for i := range code {
 			in := &code[i]
 			in.a, in.b = read(in.a), read(in.b)
-			if meter.Spend(1); in.op == require || in.op == forbid {
+			meter.Spend(1)
+			if in.op == require || in.op == forbid {
 				continue
 			}
 			if len(free) == 0 {

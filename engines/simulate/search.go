@@ -53,7 +53,8 @@ var constants = [2]block{1: func() (b block) {
 }()}
 
 func (s *search) run() engines.Outcome {
-	if s.alive[0] = constants[1]; !s.passes(0) {
+	s.alive[0] = constants[1]
+	if !s.passes(0) {
 		return engines.Unsatisfiable
 	}
 	for {
@@ -102,7 +103,8 @@ func (s *search) passes(level int) bool {
 		executed := execute(run, s.blocks, &s.alive[level])
 		s.pending += executed + overhead
 		s.meter.Spend(s.pending / instructionsPerTick)
-		if s.pending %= instructionsPerTick; executed < len(run) || len(run) == len(code) {
+		s.pending %= instructionsPerTick
+		if executed < len(run) || len(run) == len(code) {
 			return executed == len(run)
 		}
 	}

@@ -58,7 +58,8 @@ func (s *simulator) run() engines.Outcome {
 // need reports memory before it is taken. An estimate beforehand would charge every member of a
 // team for the plan that one of them makes.
 func (s *simulator) need(bytes int64) {
-	if s.bytes = bytes; s.Memory > 0 {
+	s.bytes = bytes
+	if s.Memory > 0 {
 		s.Meter.Pause()
 	}
 }

@@ -76,7 +76,8 @@ func TestItAgreesWithCDCLDownToTheLastModel(t *testing.T) {
 	testkit.Rounds(t, 300, func(rng *random.Source) {
 		for f := anyCircuit(rng); ; {
 			got, model := solve(t, Describe(), f, rng.Uint64(), 1e6)
-			if answers[got]++; got == engines.Unsatisfiable {
+			answers[got]++
+			if got == engines.Unsatisfiable {
 				if want, _ := solve(t, cdcl.Describe(), f, 0, 1e9); got != want {
 					t.Errorf("it refuted a formula on which cdcl's outcome is %d", want)
 				}
@@ -156,7 +157,8 @@ func TestGatesComputeTheirTable(t *testing.T) {
 	testkit.Rounds(t, 300, func(rng *random.Source) {
 		c, want := newCircuit(1, new(ticks.Meter)), table(rng.Uint64())
 		for i := range tableArguments {
-			if c.input(); rng.Bool() {
+			c.input()
+			if rng.Bool() {
 				want, _ = want.cofactors(i)
 			}
 		}
@@ -218,7 +220,8 @@ func needle(inputs, chain int, rng *random.Source) *cnf.Formula {
 	}
 	for link := range chain {
 		a, b, out := cnf.Var(len(values)-1), cnf.Var(link%(inputs-1)), cnf.Var(len(values))
-		if values = append(values, values[a] != values[b]); link >= chain-inputs-1 {
+		values = append(values, values[a] != values[b])
+		if link >= chain-inputs-1 {
 			// A unit would be propagated, so the link is tied to its value both ways round.
 			f.AddLits([]cnf.Lit{out.Lit(values[out]), b.Lit(true)})
 			f.AddLits([]cnf.Lit{out.Lit(values[out]), b.Lit(false)})
@@ -283,7 +286,8 @@ func TestAVariableThatIsForcedOneWayOnlyIsNoInput(t *testing.T) {
 	meter := new(ticks.Meter)
 	f := testkit.Formula(t, []int{1, -2}, []int{-1, -2}, []int{2, 3, 4}, []int{-2, -3, -4}, []int{3, -4, 1}, []int{-3, 4, -1})
 	d := newDeriver(flip.Load(f, nil, meter), meter)
-	if d.give(0); !d.known[1] {
+	d.give(0)
+	if !d.known[1] {
 		t.Errorf("the steps are %v", d.steps)
 	}
 }

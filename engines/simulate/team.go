@@ -47,7 +47,8 @@ func (c *cubes) divide(levels int, first uint32) {
 func (c *cubes) take() (cube uint32, found bool) {
 	for int(c.count.Load()) < len(c.closed) {
 		const odd = 0x9e3779b1
-		if cube = (c.taken.Add(1)*odd + c.first) % uint32(len(c.closed)); !c.closed[cube].Load() {
+		cube = (c.taken.Add(1)*odd + c.first) % uint32(len(c.closed))
+		if !c.closed[cube].Load() {
 			return cube, true
 		}
 	}

@@ -91,7 +91,8 @@ func (d *ddfw) anyDonor() (donor uint32, found bool) {
 	const draws = 100 // of clauses; it bounds the work when heavy ones are rare
 	for range draws {
 		if c := uint32(d.rng.Below(d.Len())); d.Satisfied(c) {
-			if donor, found = c, true; d.Weights[c] >= initialWeight-roundingError {
+			donor, found = c, true
+			if d.Weights[c] >= initialWeight-roundingError {
 				break
 			}
 		}

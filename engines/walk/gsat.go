@@ -51,7 +51,8 @@ func leastHarmful(w *flip.Weighted, rng *random.Source) (best cnf.Var) {
 		if score > scores[best] {
 			best, ties = cnf.Var(v), 1
 		} else if score == scores[best] {
-			if ties++; rng.Below(ties) == 0 {
+			ties++
+			if rng.Below(ties) == 0 {
 				best = cnf.Var(v)
 			}
 		}

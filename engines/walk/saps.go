@@ -32,7 +32,8 @@ func (k saps) start(s *flip.State, params engines.Values, rng *random.Source) fu
 	}
 	reweigh := func() {
 		if rng.Float() < smoothing {
-			if rescale(1, (1-rho)*total/float64(s.Len())); k.reactive {
+			rescale(1, (1-rho)*total/float64(s.Len()))
+			if k.reactive {
 				smoothing = 0
 			}
 		}

@@ -21,7 +21,8 @@ func solves(f *cnf.Formula, start []bool, m method, params engines.Values) (solv
 	for seed := range uint64(seeds) {
 		rng := random.New(seed, 0)
 		s := flip.NewState(flip.Load(f, nil, new(ticks.Meter)), slices.Clone(start))
-		if m(s, params, &rng)(100_000); len(s.Violated) == 0 {
+		m(s, params, &rng)(100_000)
+		if len(s.Violated) == 0 {
 			solved++
 		}
 	}

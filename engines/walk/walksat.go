@@ -44,7 +44,8 @@ func newTabu(s *flip.State, params engines.Values, rng *random.Source) func(int6
 				}
 			}
 			if len(allowed) == 0 {
-				if s.Pass(2); idleCounts {
+				s.Pass(2)
+				if idleCounts {
 					now++
 				}
 				continue

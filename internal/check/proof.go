@@ -69,10 +69,12 @@ func (c *checker) load(f *cnf.Formula) (conflict clauseID, err error) {
 }
 
 func (c *checker) introduce(dimacs []int32) (added, conflict clauseID, err error) {
-	if added, err = c.add(dimacs); err != nil {
+	added, err = c.add(dimacs)
+	if err != nil {
 		return 0, 0, err
 	}
-	if c.growToStore(); !c.watch(added) {
+	c.growToStore()
+	if !c.watch(added) {
 		return added, added, nil
 	}
 	return added, c.propagate(), nil
@@ -93,7 +95,8 @@ func (c *checker) applySteps() (conflict clauseID, err error) {
 			continue
 		}
 		s := step{trailBefore: int32(len(c.trail)), line: int32(c.reader.line)}
-		if s.clause, conflict, err = c.introduce(dimacs); err != nil {
+		s.clause, conflict, err = c.introduce(dimacs)
+		if err != nil {
 			return 0, err
 		}
 		c.steps = append(c.steps, s)
@@ -116,7 +119,8 @@ func (c *checker) applyDeletion(dimacs []int32) {
 func (c *checker) detach(clause clauseID) {
 	c.unset(clause, present|watched)
 	const minimum = 1000 // clauses, so that a small proof is not scanned again and again
-	if c.detached++; c.detached > minimum+(c.hashed+len(c.values))/8 {
+	c.detached++
+	if c.detached > minimum+(c.hashed+len(c.values))/8 {
 		c.detached = 0
 		c.dropStaleWatchers()
 	}

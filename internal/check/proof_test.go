@@ -97,7 +97,8 @@ func TestRandomStepsNeverRefuteASatisfiableFormula(t *testing.T) {
 			for i := range clause {
 				clause[i] = cnf.Lit(rng.Below(14))
 			}
-			if known = append(known, clause); rng.Bool() {
+			known = append(known, clause)
+			if rng.Bool() {
 				clause = known[rng.Below(len(known))]
 				proof.WriteString("d ")
 			}

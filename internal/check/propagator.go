@@ -109,7 +109,8 @@ func (p *propagator) propagate() clauseID {
 		if conflict != 0 {
 			return conflict
 		}
-		if p.resumeAt = resumeAt; resumeAt == 0 {
+		p.resumeAt = resumeAt
+		if resumeAt == 0 {
 			p.heads[restTier]++
 		}
 	}
@@ -167,7 +168,8 @@ watchers:
 // need puts a clause in the core, and returns its literals.
 func (p *propagator) need(c clauseID) []literal {
 	if !p.is(c, core) {
-		if p.set(c, core); p.is(c, watched) {
+		p.set(c, core)
+		if p.is(c, watched) {
 			p.list(c, coreTier)
 		}
 	}
@@ -176,13 +178,15 @@ func (p *propagator) need(c clauseID) []literal {
 
 // trace puts in the core every clause that the values of these literals rest on.
 func (p *propagator) trace(lits ...literal) {
-	for p.stack = append(p.stack[:0], lits...); len(p.stack) > 0; {
+	p.stack = append(p.stack[:0], lits...)
+	for len(p.stack) > 0 {
 		v := p.stack[len(p.stack)-1] / 2
 		p.stack = p.stack[:len(p.stack)-1]
 		if p.traced[v] {
 			continue
 		}
-		if p.traced[v] = true; p.reasons[v] != 0 {
+		p.traced[v] = true
+		if p.reasons[v] != 0 {
 			p.stack = append(p.stack, p.need(p.reasons[v])...)
 		}
 	}

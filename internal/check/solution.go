@@ -77,7 +77,8 @@ func ParseSolution(text []byte) (s Solution, err error) {
 		switch {
 		case len(words) == 0:
 		case words[0] == "V":
-			if s.Model, err = appendLiterals(s.Model, words[1:]); err != nil {
+			s.Model, err = appendLiterals(s.Model, words[1:])
+			if err != nil {
 				return Solution{}, fmt.Errorf("line %d: %w", i+1, err)
 			}
 		case len(words) == 1 && statusOf(words[0]) != "", len(words) == 2 && words[0] == "S":

@@ -73,7 +73,8 @@ func (r *stepReader) readBinary() (deletion bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if r.line++; kind != 'a' && kind != 'd' {
+	r.line++
+	if kind != 'a' && kind != 'd' {
 		return false, fmt.Errorf("a step starts with the byte %#x, not with a or d; the proof is damaged", kind)
 	}
 	for {
@@ -137,7 +138,8 @@ func (r *stepReader) readNumber(char byte) (int32, error) {
 		char, err = r.in.ReadByte()
 	}
 	for ; err == nil && char >= '0' && char <= '9'; char, err = r.in.ReadByte() {
-		if n, digits = 10*n+int64(char-'0'), digits+1; n > math.MaxInt32 {
+		n, digits = 10*n+int64(char-'0'), digits+1
+		if n > math.MaxInt32 {
 			return 0, errors.New("a literal is too large")
 		}
 	}

@@ -121,7 +121,8 @@ func (s *store) add(dimacs []int32) (clauseID, error) {
 		pivot = lits[0]
 	}
 	s.words = append(append(s.words, literal(len(lits)), present, pivot, 2, 0), lits...)
-	if s.hashed++; s.hashed > len(s.buckets) {
+	s.hashed++
+	if s.hashed > len(s.buckets) {
 		s.rehash()
 	}
 	s.link(c)

@@ -63,7 +63,8 @@ func TestScoresFollowFlipsAndWeights(t *testing.T) {
 			best, found := w.BestImproving(rng)
 			kept := slices.Clone(w.Scores)
 			w.Recount()
-			if w.Rescore(); !slices.Equal(kept, w.Scores) || found != (slices.Max(kept) > 0) || found && kept[best] != slices.Max(kept) {
+			w.Rescore()
+			if !slices.Equal(kept, w.Scores) || found != (slices.Max(kept) > 0) || found && kept[best] != slices.Max(kept) {
 				t.Fatalf("scores %v with the best at %d; counted afresh: %v", kept, best, w.Scores)
 			}
 		}

@@ -71,7 +71,8 @@ func (s *State) Critical(c uint32) bool { return raw.At(s.support, c).count == 1
 
 func (w *Weighted) raise(v cnf.Var, by float64) {
 	score := raw.At(w.Scores, v)
-	if *score += by; *score > w.threshold && !*raw.At(w.listed, v) {
+	*score += by
+	if *score > w.threshold && !*raw.At(w.listed, v) {
 		w.listed[v], w.improving = true, append(w.improving, v)
 	}
 }
@@ -131,7 +132,8 @@ func (w *Weighted) BestImproving(rng *random.Source) (best cnf.Var, found bool) 
 		case score > highest:
 			best, highest, ties = v, score, 1
 		case score == highest:
-			if ties++; rng.Below(ties) == 0 {
+			ties++
+			if rng.Below(ties) == 0 {
 				best = v
 			}
 		}

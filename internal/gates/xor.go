@@ -84,7 +84,8 @@ func XORs(f *cnf.Formula, meter *ticks.Meter) (xors []parity.XOR, clauses int) {
 	}
 	for group := range runs(sorter.Drain()) {
 		first := f.Clause(int(group[0].Item()))
-		if meter.Spend(1); len(group) < clausesOfXOR(len(first)) {
+		meter.Spend(1)
+		if len(group) < clausesOfXOR(len(first)) {
 			continue
 		}
 		vars := make([]cnf.Var, len(first))

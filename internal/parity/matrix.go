@@ -30,7 +30,8 @@ func (r row) flip(column int)     { r[column>>6] ^= 1 << (column & 63) }
 func (m *Matrix) firstUnassigned(r row, skip int) int {
 	m.meter.Spent += int64(len(r) / 16)
 	for i, word := range r {
-		if word &= m.unassigned[i]; i == skip>>6 {
+		word &= m.unassigned[i]
+		if i == skip>>6 {
 			word &^= 1 << (skip & 63)
 		}
 		if word != 0 {
@@ -186,7 +187,8 @@ func (m *Matrix) Implied(values []int8, scratch *[]cnf.Lit) iter.Seq[[]cnf.Lit] 
 					clause = append(clause, m.Vars[column].Lit(!m.isTrue.has(column)))
 				}
 			}
-			if *scratch = clause; !yield(clause) {
+			*scratch = clause
+			if !yield(clause) {
 				return
 			}
 		}

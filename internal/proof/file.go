@@ -44,7 +44,8 @@ func (f *File) write(lines []byte, last bool) {
 		_, lines, _ = bytes.Cut(lines, []byte{0})
 	}
 	f.started, f.ended = f.started || len(lines) > 0, last
-	if _, f.err = f.out.Write(lines); f.err != nil {
+	_, f.err = f.out.Write(lines)
+	if f.err != nil {
 		f.onFail()
 	}
 }

@@ -26,7 +26,8 @@ func (f *File) NewLog(name func(cnf.Var) cnf.Var) *Log { return &Log{file: f, na
 // Add logs a clause that follows from those before it: by unit propagation, or as a
 // resolution asymmetric tautology on its first literal.
 func (l *Log) Add(clause []cnf.Lit) {
-	if l.lines = l.encode(l.lines, 'a', clause); len(l.lines) >= batchSize {
+	l.lines = l.encode(l.lines, 'a', clause)
+	if len(l.lines) >= batchSize {
 		l.Flush()
 	}
 }
@@ -43,7 +44,8 @@ func (l *Log) Delete(clause []cnf.Lit) {
 		last := &l.held[len(l.held)-1]
 		*last = l.encode(*last, 'd', clause)
 	default:
-		if l.lines = l.encode(l.lines, 'd', clause); len(l.lines) >= batchSize {
+		l.lines = l.encode(l.lines, 'd', clause)
+		if len(l.lines) >= batchSize {
 			l.Flush()
 		}
 	}

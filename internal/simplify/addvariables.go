@@ -43,7 +43,8 @@ func (s *Simplifier) addVariables(b budget) {
 	}
 	for len(waiting) > 0 && s.within(allowed.limit) {
 		for _, l := range waiting {
-			if s.Meter.Spend(1); s.count(l) > 2 {
+			s.Meter.Spend(1)
+			if s.count(l) > 2 {
 				s.sorter.Add(^uint32(s.count(l)), uint32(l))
 			}
 		}
@@ -87,7 +88,8 @@ func (f *factoring) findMatches(row ref, first cnf.Lit) {
 	lits, rarest := f.store.Lits(row), first
 	for _, l := range lits {
 		if l != first {
-			if f.marks[l] = true; rarest == first || f.count(l) < f.count(rarest) {
+			f.marks[l] = true
+			if rarest == first || f.count(l) < f.count(rarest) {
 				rarest = l
 			}
 		}
@@ -123,7 +125,8 @@ func (f *factoring) commonestMatch() (best cnf.Lit, rows int) {
 		f.marks[l] = true
 	}
 	for _, m := range f.matches {
-		if f.matchCounts[m.literal]++; int(f.matchCounts[m.literal]) > rows && !f.marks[m.literal] {
+		f.matchCounts[m.literal]++
+		if int(f.matchCounts[m.literal]) > rows && !f.marks[m.literal] {
 			best, rows = m.literal, int(f.matchCounts[m.literal])
 		}
 	}

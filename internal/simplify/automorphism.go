@@ -33,7 +33,8 @@ func scramble(x uint64) uint64 {
 func (m *matcher) initialColours() []uint64 {
 	colours := raw.Zeros[uint64](2 * len(m.vars))
 	for l := range cnf.Lit(len(colours)) {
-		if colours[l] = 1; m.count(l)+m.count(l.Not()) == 0 {
+		colours[l] = 1
+		if m.count(l)+m.count(l.Not()) == 0 {
 			colours[l] = scramble(uint64(l) + 2)
 		}
 	}
@@ -118,7 +119,8 @@ func (m *matcher) descend(from, to []uint64) (image []cnf.Lit) {
 		leaving, arriving := map[uint64][]cnf.Lit{}, map[uint64][]cnf.Lit{}
 		image = image[:0]
 		for l := range cnf.Lit(len(from)) {
-			if image = append(image, l); from[l] != to[l] {
+			image = append(image, l)
+			if from[l] != to[l] {
 				leaving[from[l]], arriving[to[l]] = append(leaving[from[l]], l), append(arriving[to[l]], l)
 				m.Meter.Spend(10)
 			}
@@ -138,10 +140,12 @@ func (m *matcher) descend(from, to []uint64) (image []cnf.Lit) {
 			return image
 		}
 		var complete bool
-		if from, complete = m.singleOut(from, sources[0]); !complete {
+		from, complete = m.singleOut(from, sources[0])
+		if !complete {
 			return nil
 		}
-		if to, complete = m.singleOut(to, targets[0]); !complete {
+		to, complete = m.singleOut(to, targets[0])
+		if !complete {
 			return nil
 		}
 	}
@@ -161,7 +165,8 @@ func (m *matcher) preservesClauses(image []cnf.Lit) bool {
 		for _, l := range lits {
 			mapped = append(mapped, image[l])
 		}
-		if m.Meter.Spend(1); slices.Equal(mapped, lits) {
+		m.Meter.Spend(1)
+		if slices.Equal(mapped, lits) {
 			continue
 		}
 		slices.Sort(mapped)

@@ -103,7 +103,8 @@ func (c *closure) examine(i int32) {
 	default:
 		hash := f.hash()
 		if j, found := c.known[hash]; found && j != i {
-			if c.formOf(j, twin); twin.table == f.table && slices.Equal(twin.inputs, f.inputs) {
+			c.formOf(j, twin)
+			if twin.table == f.table && slices.Equal(twin.inputs, f.inputs) {
 				c.equate(f.output, twin.output, i, j)
 				return
 			}

@@ -60,7 +60,8 @@ func (s *Simplifier) eliminate(b budget) {
 // pass tries the variables whose clauses have changed, the cheapest first.
 func (e *eliminator) pass(b budget) (tried, gone int) {
 	for v := range cnf.Var(len(e.vars)) {
-		if e.Meter.Spend(1); e.isActive(v) && !e.nameInfo(v).frozen && e.nameInfo(v).failedDigest != e.digest(v) {
+		e.Meter.Spend(1)
+		if e.isActive(v) && !e.nameInfo(v).frozen && e.nameInfo(v).failedDigest != e.digest(v) {
 			e.sorter.Add(e.cost(v), uint32(v))
 		}
 	}
@@ -73,7 +74,8 @@ func (e *eliminator) pass(b budget) (tried, gone int) {
 		if !e.isActive(v) || e.cost(v) > 2*entry.Key()+4 {
 			continue
 		}
-		if tried++; e.resolveAll(v) {
+		tried++
+		if e.resolveAll(v) {
 			e.replace(v)
 			gone++
 		} else {

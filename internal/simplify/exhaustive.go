@@ -18,7 +18,8 @@ func (s *Simplifier) EliminateAll(extraLiterals int) (consistent, finished bool)
 		// large formula, a few are taken at a time.
 		const oneIn = 1000 // variables
 		for v := range cnf.Var(len(s.vars)) {
-			if s.Meter.Spend(1); s.isActive(v) {
+			s.Meter.Spend(1)
+			if s.isActive(v) {
 				s.sorter.Add(s.neighbours(v), uint32(v))
 			}
 		}
@@ -29,7 +30,8 @@ func (s *Simplifier) EliminateAll(extraLiterals int) (consistent, finished bool)
 		for _, entry := range slices.Clone(sorted[:len(sorted)/oneIn+1]) {
 			if v := cnf.Var(entry.Item()); s.isActive(v) && !s.refuted {
 				// The history counts too, since it never shrinks.
-				if e.maxLiterals = limit - len(s.store.Words) + s.store.Wasted - len(s.History.removed)/4; e.maxLiterals <= 0 || !e.resolveAll(v) {
+				e.maxLiterals = limit - len(s.store.Words) + s.store.Wasted - len(s.History.removed)/4
+				if e.maxLiterals <= 0 || !e.resolveAll(v) {
 					return true, false
 				}
 				e.replace(v)

@@ -45,7 +45,8 @@ func (c *closure) formOf(i int32, f *form) {
 	for n, input := range inputs {
 		columns[n] = c.column(c.representative(input), f.inputs)
 	}
-	if f.table = columns[0] ^ columns[1] ^ columns[2] ^ columns[3]; g.kind == gates.IfThenElse {
+	f.table = columns[0] ^ columns[1] ^ columns[2] ^ columns[3]
+	if g.kind == gates.IfThenElse {
 		f.table = columns[0]&columns[1] | ^columns[0]&columns[2]
 	}
 	f.dropIdleInputs()
@@ -58,7 +59,8 @@ func (c *closure) conjunction(inputs []cnf.Lit, f *form) {
 		f.inputs = append(f.inputs, c.representative(input).Not())
 	}
 	clause, needed := c.normalize(f.inputs)
-	if f.inputs = f.inputs[:0]; !needed {
+	f.inputs = f.inputs[:0]
+	if !needed {
 		f.output = f.output.Not()
 	}
 	for _, l := range clause {

@@ -117,7 +117,8 @@ func (p *prober) followLong(falsified cnf.Lit) bool {
 		open, last := 0, falsified
 		for _, l := range p.store.Lits(c) {
 			if p.values[l] >= 0 {
-				if open, last = open+1, l; open > 1 {
+				open, last = open+1, l
+				if open > 1 {
 					break
 				}
 			}

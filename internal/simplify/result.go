@@ -87,7 +87,8 @@ func (s *Simplifier) Remaining() iter.Seq2[[]cnf.Lit, bool] {
 			for _, l := range s.store.Lits(c) {
 				lits = append(lits, s.mapping.Lit(l))
 			}
-			if s.Meter.Spend(len(lits)); !yield(lits, s.store.Shared(c)) {
+			s.Meter.Spend(len(lits))
+			if !yield(lits, s.store.Shared(c)) {
 				return
 			}
 		}

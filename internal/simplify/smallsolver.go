@@ -168,7 +168,8 @@ func (s *smallSolver) propagate() (conflict int32) {
 // learn adds the first-UIP clause of a conflict, and asserts it.
 func (s *smallSolver) learn(conflict int32) {
 	level := int32(len(s.levelStart))
-	if s.refuted = level == 0; s.refuted {
+	s.refuted = level == 0
+	if s.refuted {
 		return
 	}
 	s.learned = append(s.learned[:0], 0)
@@ -176,27 +177,31 @@ func (s *smallSolver) learn(conflict int32) {
 	for open, reason := 0, conflict; ; {
 		for _, l := range s.clause(reason) {
 			if v := l.Var(); s.values[l] < 0 && !s.seen[v] && s.levels[v] > 0 {
-				if s.seen[v] = true; s.levels[v] == level {
+				s.seen[v] = true
+				if s.levels[v] == level {
 					open++
 				} else {
 					clause = append(clause, l)
 				}
 			}
 		}
-		for place--; !s.seen[s.trail[place].Var()]; {
+		place--
+		for !s.seen[s.trail[place].Var()] {
 			place--
 		}
 		pivot := s.trail[place]
 		s.seen[pivot.Var()], clause[0], reason = false, pivot.Not(), s.reasons[pivot.Var()]
 		s.meter.Spent += 2
-		if open--; open == 0 {
+		open--
+		if open == 0 {
 			break
 		}
 	}
 	jump := int32(0)
 	for i := 1; i < len(clause); i++ {
 		v := clause[i].Var()
-		if s.seen[v] = false; s.levels[v] > jump {
+		s.seen[v] = false
+		if s.levels[v] > jump {
 			jump = s.levels[v]
 			clause[1], clause[i] = clause[i], clause[1]
 		}

@@ -24,7 +24,8 @@ func (s *Simplifier) representative(l cnf.Lit) cnf.Lit {
 func (s *Simplifier) merge(a, b cnf.Lit) {
 	s.logAdd(a.Not(), b)
 	s.logAdd(a, b.Not())
-	if a, b = s.representative(a), s.representative(b); a == b {
+	a, b = s.representative(a), s.representative(b)
+	if a == b {
 		return
 	}
 	// As clauses, the two implications carry over any value that either has or gets.
@@ -106,7 +107,8 @@ func (s *Simplifier) mergeComponents(budget) {
 			for lowest[head] == top.number {
 				member := open[len(open)-1]
 				open = open[:len(open)-1]
-				if lowest[member] = finished; s.representative(member) != s.representative(head) {
+				lowest[member] = finished
+				if s.representative(member) != s.representative(head) {
 					s.merge(head, member)
 				}
 			}

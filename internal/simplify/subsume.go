@@ -64,7 +64,8 @@ func (s *Simplifier) subsume(b budget) {
 			if c >= end || !s.within(b) {
 				break
 			}
-			if s.Meter.Spend(1); c >= start == late && s.store.Length(c) > 2 {
+			s.Meter.Spend(1)
+			if c >= start == late && s.store.Length(c) > 2 {
 				s.subsumeWith(c)
 			}
 		}
@@ -94,7 +95,8 @@ func (s *Simplifier) subsumeWith(c ref) {
 			rarest, fewest = l, count
 		}
 	}
-	if s.Meter.Spend(len(lits)); fewest == maxSubsumeScan {
+	s.Meter.Spend(len(lits))
+	if fewest == maxSubsumeScan {
 		return
 	}
 	for _, l := range []cnf.Lit{rarest, rarest.Not()} {
@@ -126,7 +128,8 @@ func embed(small, large []cnf.Lit) (negated cnf.Lit, contained bool) {
 		case l != small[0]:
 			return Gone, false
 		}
-		if small = small[1:]; len(small) == 0 {
+		small = small[1:]
+		if len(small) == 0 {
 			return negated, true
 		}
 	}

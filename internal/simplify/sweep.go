@@ -44,11 +44,13 @@ func (s *Simplifier) sweep(b budget) {
 		if !s.within(allowed.limit) {
 			return
 		}
-		if s.Meter.Spend(1); s.isActive(v) && !s.nameInfo(v).swept {
+		s.Meter.Spend(1)
+		if s.isActive(v) && !s.nameInfo(v).swept {
 			s.nameInfo(v).swept = true
 			w.gather(v)
 			w.examine()
-			if w.release(); len(s.merged) > 0 || s.units.propagated < len(s.units.lits) {
+			w.release()
+			if len(s.merged) > 0 || s.units.propagated < len(s.units.lits) {
 				s.renew(&allowed)
 			}
 			s.applyPending()
@@ -130,7 +132,8 @@ func (w *sweeper) examine() {
 		}
 	}
 	w.refine(centre)
-	for w.candidates = slices.DeleteFunc(w.candidates, func(l cnf.Lit) bool { return l == centre }); len(w.candidates) > 0; {
+	w.candidates = slices.DeleteFunc(w.candidates, func(l cnf.Lit) bool { return l == centre })
+	for len(w.candidates) > 0 {
 		candidate := w.candidates[0]
 		w.candidates = w.candidates[1:]
 		if w.implies(centre, candidate) && w.implies(centre.Not(), candidate.Not()) {

@@ -88,7 +88,8 @@ func (m *matcher) inOneOrbit(lits []cnf.Lit, colours []uint64) bool {
 			break
 		}
 		var to []uint64
-		if to, complete = m.singleOut(colours, l); complete {
+		to, complete = m.singleOut(colours, l)
+		if complete {
 			image := m.match(from, to)
 			complete = image != nil && image[lits[0]] == l && m.preservesClauses(image)
 		}

@@ -64,7 +64,8 @@ func (u *units) countFalse(c ref) int {
 	if u.falseIn == nil {
 		u.falseIn = map[ref]int{}
 	}
-	if u.falseIn[c]++; u.falseIn[c] == 1 {
+	u.falseIn[c]++
+	if u.falseIn[c] == 1 {
 		u.long = append(u.long, c)
 	}
 	return u.falseIn[c]

@@ -15,7 +15,8 @@ func TestTheClausesForceExactlyTheCount(t *testing.T) {
 		f.Declare(len(lits))
 		isTrue, chance := map[cnf.Lit]bool{}, rng.Float()
 		for v := range lits {
-			if lits[v] = cnf.Var(v).Lit(true); rng.Float() < chance {
+			lits[v] = cnf.Var(v).Lit(true)
+			if rng.Float() < chance {
 				isTrue[lits[v]] = true
 			}
 		}

@@ -30,7 +30,8 @@ func Rounds(t *testing.T, rounds int, property func(rng *random.Source)) {
 	}()
 	for ; seed < *firstSeed+uint64(rounds**effort); seed++ {
 		rng := random.New(seed, 0)
-		if property(&rng); t.Failed() {
+		property(&rng)
+		if t.Failed() {
 			return
 		}
 	}

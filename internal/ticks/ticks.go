@@ -70,7 +70,8 @@ func (m *Meter) Run(budget int64) bool {
 
 // Close abandons the current task, if any, wherever it paused.
 func (m *Meter) Close() {
-	if m.task = nil; m.stop == nil {
+	m.task = nil
+	if m.stop == nil {
 		return
 	}
 	defer func() {

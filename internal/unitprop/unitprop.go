@@ -65,7 +65,8 @@ func Load(f *cnf.Formula, meter *ticks.Meter) (fixed []int8, rest *flip.Clauses)
 	a := NewAssignment(f.NumVars())
 	falsified := make([]uint32, clauses.Len()) // by clause: its literals that the trail has passed
 	visit := func(c uint32) {
-		if meter.Spend(1); int(falsified[c])+1 == len(clauses.Clause(c)) {
+		meter.Spend(1)
+		if int(falsified[c])+1 == len(clauses.Clause(c)) {
 			a.AssignIfUnit(clauses.Clause(c))
 		}
 	}

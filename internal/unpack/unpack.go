@@ -60,7 +60,8 @@ func Reader(r io.Reader) (*bufio.Reader, error) {
 		case format.open == nil:
 			return nil, fmt.Errorf("this is a %s archive; unpack it first, or use gzip, xz, bzip2 or zstd", format.name)
 		}
-		if r, err = format.open(in); err != nil {
+		r, err = format.open(in)
+		if err != nil {
 			return nil, format.explain(err)
 		}
 		r = explainingReader{r, format}

@@ -62,11 +62,13 @@ func (s *solver) deriveClause(lits []cnf.Lit) {
 			position--
 			pivot = s.variable(*raw.At(s.trail.lits, position))
 		}
-		if open--; open == 0 {
+		open--
+		if open == 0 {
 			a.clause[0] = s.trail.lits[position].Not()
 			return
 		}
-		if lits = s.antecedent(pivot); !pivot.reason.isBinary() {
+		lits = s.antecedent(pivot)
+		if !pivot.reason.isBinary() {
 			s.noteUse(ref(pivot.reason))
 		}
 	}

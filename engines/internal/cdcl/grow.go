@@ -87,7 +87,8 @@ func (s *solver) addClauses(f *cnf.Formula, first, literals int) {
 	if s.refuted || first == f.NumClauses() {
 		return
 	}
-	if s.arena.misplaced += literals; s.arena.misplaced > fewWords+len(s.arena.words)/fewOneIn {
+	s.arena.misplaced += literals
+	if s.arena.misplaced > fewWords+len(s.arena.words)/fewOneIn {
 		s.addManyClauses(f, first, literals)
 		return
 	}

@@ -54,7 +54,8 @@ func (s *solver) copyClauses(f *cnf.Formula) []binary {
 	for clause := range f.Clauses() {
 		s.meter.Spend(1 + len(clause))
 		var needed bool
-		if lits, needed = s.normalize(append(lits[:0], clause...)); !needed {
+		lits, needed = s.normalize(append(lits[:0], clause...))
+		if !needed {
 			continue
 		}
 		binaries = s.store(lits, shared, binaries)

@@ -26,7 +26,8 @@ func (s *solver) decideAll(value, backwards bool) bool {
 			i = len(s.vars) - 1 - i
 		}
 		if l := cnf.Var(i).Lit(value); s.value(l) == unassigned {
-			if s.assume(l); s.propagate() != noClause {
+			s.assume(l)
+			if s.propagate() != noClause {
 				return false
 			}
 		}

@@ -40,7 +40,8 @@ func (m *modes) due(conflicts, ticks int64) bool {
 func (s *solver) switchMode() {
 	m := &s.modes
 	s.backtrack(0)
-	if m.stable = !m.stable; m.stable {
+	m.stable = !m.stable
+	if m.stable {
 		m.endConflicts, m.endTicks = never, 2*s.searchTicks()-m.enteredAt
 		if s.restarts.policy == byMode {
 			s.restarts.startLuby()

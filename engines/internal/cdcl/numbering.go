@@ -65,7 +65,8 @@ func pick[T any](byVariable []T, vars []cnf.Var) []T {
 func (s *solver) translate(clause []cnf.Lit, mapping simplify.Mapping) (lits []cnf.Lit, needed bool) {
 	lits = s.numbering.innerLits[:0]
 	for _, l := range clause {
-		if l = mapping.Lit(l); l < simplify.Gone {
+		l = mapping.Lit(l)
+		if l < simplify.Gone {
 			lits = append(lits, l)
 		} else if l != simplify.False {
 			return nil, false

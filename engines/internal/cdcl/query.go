@@ -24,7 +24,8 @@ func (s *solver) Ask(q engines.Query) {
 	if q.Start != nil {
 		w.Start = q.Start
 	}
-	if s.outcome, s.queries.leaveAt = engines.Paused, 0; !s.meter.UnderWay() {
+	s.outcome, s.queries.leaveAt = engines.Paused, 0
+	if !s.meter.UnderWay() {
 		s.meter.Begin(func() { s.answer(never) })
 	}
 }
@@ -40,7 +41,8 @@ func (s *solver) Try(budget int64) engines.Outcome {
 	}
 	q.trying = true
 	s.answer(s.meter.Spent + budget)
-	if q.trying = false; s.outcome != engines.Paused {
+	q.trying = false
+	if s.outcome != engines.Paused {
 		s.meter.Begin(nil)
 	}
 	return s.outcome
@@ -56,7 +58,8 @@ func (s *solver) Failed() []cnf.Lit {
 // answer searches until the latest query has an answer, or the meter reaches leaveAt.
 func (s *solver) answer(leaveAt int64) {
 	for q := &s.queries; ; {
-		if q.leaveAt = leaveAt; q.waiting.Formula != nil && !s.refuted {
+		q.leaveAt = leaveAt
+		if q.waiting.Formula != nil && !s.refuted {
 			began := s.meter.Spent
 			s.takeQuery()
 			s.nonSearchTicks += s.meter.Spent - began

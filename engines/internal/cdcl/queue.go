@@ -38,7 +38,8 @@ func (q *queue) reset(order []cnf.Var) {
 // add puts a new variable, the next in number, in front.
 func (q *queue) add(v cnf.Var) {
 	q.links = append(q.links, link{})
-	if q.pushFront(v); q.clock == math.MaxUint32 {
+	q.pushFront(v)
+	if q.clock == math.MaxUint32 {
 		q.reset(q.order())
 	}
 	q.rewind()

@@ -58,7 +58,8 @@ func (h *scores) bump(v cnf.Var) {
 
 // decayAll ends a conflict's bumps.
 func (h *scores) decayAll() {
-	if h.gain /= h.decay; h.gain < maxScore {
+	h.gain /= h.decay
+	if h.gain < maxScore {
 		return
 	}
 	for v := range h.of {

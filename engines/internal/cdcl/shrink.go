@@ -49,7 +49,8 @@ func (s *solver) implicationPoint(block []cnf.Lit, level uint32) (point cnf.Lit,
 			continue
 		}
 		resolved++
-		if found = resolved == len(a.block); found || !s.extendBlock(v, level) {
+		found = resolved == len(a.block)
+		if found || !s.extendBlock(v, level) {
 			break
 		}
 	}

@@ -57,7 +57,8 @@ func (s *solver) simplify() {
 		return
 	}
 	simplifier, learnedClauses := s.toSimplifier()
-	if s.refuted = !simplifier.Run(budget, 1); !s.refuted {
+	s.refuted = !simplifier.Run(budget, 1)
+	if !s.refuted {
 		s.shareFindings(simplifier)
 		s.fromSimplifier(simplifier, learnedClauses)
 	}

@@ -79,7 +79,8 @@ func newSolver(setup engines.Setup) *solver {
 
 func (s *solver) run(setup engines.Setup) {
 	s.outsideSearch(func() { s.load(setup.Formula) })
-	if s.startFrom(setup.Start); setup.Start == nil && setup.Params.On("lucky") {
+	s.startFrom(setup.Start)
+	if setup.Start == nil && setup.Params.On("lucky") {
 		s.outsideSearch(s.tryLuckyPhases)
 	}
 	s.outcome = s.search()

@@ -62,14 +62,16 @@ func (s *solver) noteUse(c ref) {
 // countLevels counts the levels in a clause, up to limit.
 func (s *solver) countLevels(c ref, limit int) (count int) {
 	t := &s.tiers
-	if t.stamp++; t.stamp == 0 {
+	t.stamp++
+	if t.stamp == 0 {
 		clear(t.levelStamps)
 		t.stamp++
 	}
 	for _, l := range s.arena.lits(c) {
 		if stamp := raw.At(t.levelStamps, s.variable(l).level); *stamp != t.stamp {
 			*stamp = t.stamp
-			if count++; count == limit {
+			count++
+			if count == limit {
 				break
 			}
 		}

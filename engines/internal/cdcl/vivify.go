@@ -147,7 +147,8 @@ func (s *solver) vivifyClause(c ref) {
 	v, i := &s.vivifier, *s.arena.info(c)
 	*s.arena.info(c) |= vivified
 	var needed bool
-	if v.sorted, needed = s.normalize(append(v.sorted[:0], s.arena.lits(c)...)); !needed || len(v.sorted) < 3 {
+	v.sorted, needed = s.normalize(append(v.sorted[:0], s.arena.lits(c)...))
+	if !needed || len(v.sorted) < 3 {
 		return
 	}
 	slices.SortFunc(v.sorted, v.commonerFirst)
@@ -173,7 +174,8 @@ func (s *solver) vivifyClause(c ref) {
 	case len(v.shorter) < len(v.sorted):
 		s.discard(c)
 		s.logAdd(v.shorter)
-		if i = i&^shared | vivified; i.is(learned) {
+		i = i&^shared | vivified
+		if i.is(learned) {
 			i = i.withGlue(min(i.glue(), len(v.shorter)-1))
 			i |= s.export(v.shorter, i.glue())
 		}
@@ -192,7 +194,8 @@ func (s *solver) falsify(lits []cnf.Lit) (conflict ref, implied []cnf.Lit) {
 	level := uint32(0)
 	for n, l := range lits {
 		if s.value(l) == unassigned || s.variable(l).level > level {
-			if level++; level <= s.trail.level() && s.trail.decision(level) == l.Not() {
+			level++
+			if level <= s.trail.level() && s.trail.decision(level) == l.Not() {
 				continue
 			}
 			s.backtrack(level - 1)
@@ -220,7 +223,8 @@ func (s *solver) shortenUnforced() {
 	last := len(v.shorter) - 1
 	if len(v.shorter) == len(v.sorted) {
 		s.backtrack(uint32(last))
-		if s.assume(v.shorter[last]); s.propagate() != noClause {
+		s.assume(v.shorter[last])
+		if s.propagate() != noClause {
 			v.shorter = v.shorter[:last]
 		}
 	}

@@ -71,7 +71,8 @@ func (t *Task) Derive(clause []cnf.Lit) (own bool) {
 
 // Export sends a unit or a clause that is in the proof.
 func (t *Task) Export(clause []cnf.Lit) {
-	if t.FlushProof(); len(clause) == 1 {
+	t.FlushProof()
+	if len(clause) == 1 {
 		t.Port.ExportUnit(clause[0])
 	} else {
 		t.Port.Export(clause, len(clause)-1)
