@@ -44,7 +44,10 @@ func (p *parser) readHeader() error {
 		return p.errorf("%q follows the header's two counts; "+headerShape, extra)
 	}
 	p.in.skipLine()
-	p.formula.vars, p.declaredVars, p.declared, p.lastLine = vars, vars, clauses, p.in.line
+	p.formula.vars = vars
+	p.declaredVars = vars
+	p.declared = clauses
+	p.lastLine = p.in.line
 	return nil
 }
 
@@ -60,7 +63,9 @@ func (p *parser) headerCount(what string, limit uint64) (int, error) {
 	n, err := strconv.ParseUint(word, 10, 64)
 	switch {
 	case errors.Is(err, strconv.ErrRange), n > limit:
-		return 0, p.errorf("the header declares %s %s, beyond the limit of %d %[2]s; correct the header or split the problem", word, what, limit)
+		return 0, p.errorf("the header declares %s %s, beyond the limit of %d %[2]s; "+
+			"correct the header or split the problem",
+			word, what, limit)
 	case word == "":
 		return 0, p.errorf("the header lacks the number of %s; "+headerShape, what)
 	case err != nil:
@@ -80,7 +85,9 @@ func diagnose(word string, startsLine bool) string {
 	case startsLine && strings.HasPrefix(lower, "x") && strings.Trim(lower[1:], "-0123456789") == "":
 		return "this is an XOR constraint, which is not supported; encode it as clauses"
 	case startsLine && otherFormat(lower) != "":
-		return fmt.Sprintf("expected a literal but found %q; if this is %s, that is not supported; give a plain CNF formula", word, otherFormat(lower))
+		return fmt.Sprintf("expected a literal but found %q; if this is %s, that is not supported; "+
+			"give a plain CNF formula",
+			word, otherFormat(lower))
 	case startsLine && word == "version":
 		return `expected a literal but found "version"; if this is a Git LFS pointer, fetch the file that it stands for`
 	case strings.HasPrefix(word, "<"):
@@ -88,7 +95,9 @@ func diagnose(word string, startsLine bool) string {
 	case strings.ContainsFunc(word, unicode.IsControl):
 		return fmt.Sprintf("expected a literal but found %+q; the file is damaged or is not DIMACS text", word)
 	}
-	return fmt.Sprintf("expected a literal but found %q; clauses are whole numbers between spaces, and comments start with c", word)
+	return fmt.Sprintf("expected a literal but found %q; clauses are whole numbers between spaces, "+
+		"and comments start with c",
+		word)
 }
 
 // otherFormat names the relative of DIMACS in which a line starts with this word, if there is one.

@@ -21,7 +21,13 @@ var maxSATName = regexp.MustCompile(`(?i)\.[mp]?wcnf(\.(gz|xz|lzma|bz2|zst|txt|\
 
 // maxSATComments are how the comments of the evaluation's standard form begin, with its own
 // spelling, and an old header that has been commented out.
-var maxSATComments = []string{"c standarized maxsat instance", "c standardized maxsat instance", "c maxsat instance", `c "nsofts":`, "c p wcnf"}
+var maxSATComments = []string{
+	"c standarized maxsat instance",
+	"c standardized maxsat instance",
+	"c maxsat instance",
+	`c "nsofts":`,
+	"c p wcnf",
+}
 
 // readLeadingComment reads the first words of a comment that comes before any header or clause.
 func (p *parser) readLeadingComment() {
@@ -83,6 +89,7 @@ func (p *parser) finishHeaderless() error {
 		}
 		doubt = mayBeMaxSAT
 	}
-	p.warnf(0, `there is no "p cnf" header; the body has %d variables and %d clauses%s`, p.formula.vars, p.formula.NumClauses(), doubt)
+	p.warnf(0, `there is no "p cnf" header; the body has %d variables and %d clauses%s`,
+		p.formula.vars, p.formula.NumClauses(), doubt)
 	return nil
 }

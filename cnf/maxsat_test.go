@@ -10,8 +10,25 @@ import (
 const softClauses = "3 1 0\n2 -1 0\n"
 
 func TestHeaderlessMaxSATIsRefusedByItsName(t *testing.T) {
-	names := []string{"soft.wcnf", "SOFT.WCNF", "soft.wcnf.xz", "soft.Wcnf.GZ", "files/soft.wcnf", "soft.wcnf.~1~", "soft.wcnf.zst.~12~", "soft.wcnf.1", "soft.wcnf.txt", "soft.pwcnf"}
-	inputs := []string{softClauses, pack(t, "gzip", softClauses), "0 -1 0\n" + softClauses, "5 0\n", softClauses + "9223372036854775807 1 0\n"}
+	names := []string{
+		"soft.wcnf",
+		"SOFT.WCNF",
+		"soft.wcnf.xz",
+		"soft.Wcnf.GZ",
+		"files/soft.wcnf",
+		"soft.wcnf.~1~",
+		"soft.wcnf.zst.~12~",
+		"soft.wcnf.1",
+		"soft.wcnf.txt",
+		"soft.pwcnf",
+	}
+	inputs := []string{
+		softClauses,
+		pack(t, "gzip", softClauses),
+		"0 -1 0\n" + softClauses,
+		"5 0\n",
+		softClauses + "9223372036854775807 1 0\n",
+	}
 	for _, name := range names {
 		for _, input := range inputs {
 			_, err := read(input, cnf.ReadOptions{Name: name, Lenient: true})

@@ -82,8 +82,12 @@ func (p *parser) readBody() error {
 // readPlainClauses is the fast path: it takes ASCII numbers and white space for
 // as long as they need no remark and no memory, and leaves all else to readWord.
 func (p *parser) readPlainClauses() {
-	f, text, at, line := p.formula, p.in.buffer, p.in.at, p.in.line
-	lits, vars := f.lits, uint64(f.vars)
+	f := p.formula
+	text := p.in.buffer
+	at := p.in.at
+	line := p.in.line
+	lits := f.lits
+	vars := uint64(f.vars)
 	for at < len(text) && len(lits) < cap(lits) {
 		first := text[at]
 		if first == ' ' || first == '\n' {
@@ -97,7 +101,8 @@ func (p *parser) readPlainClauses() {
 		if first == '-' {
 			sign = 1
 		}
-		n, end := uint64(0), at+sign
+		n := uint64(0)
+		end := at + sign
 		for ; end < len(text) && text[end]-'0' <= 9; end++ {
 			n = 10*n + uint64(text[end]-'0')
 		}
@@ -118,9 +123,12 @@ func (p *parser) readPlainClauses() {
 			f.ends = append(f.ends, uint32(len(lits)))
 			p.clauseStart = len(lits)
 		}
-		at, p.lastLine = end, line
+		at = end
+		p.lastLine = line
 	}
-	f.lits, p.in.at, p.in.line = lits, at, line
+	f.lits = lits
+	p.in.at = at
+	p.in.line = line
 }
 
 // skipComment warns where other solvers, for which only LF ends a line, would read on.
@@ -130,7 +138,8 @@ func (p *parser) skipComment() {
 	}
 	p.in.skipLine()
 	if p.in.atLoneCR() && p.in.line > p.in.loneCRs+1 {
-		p.warnf(p.in.line, "a lone CR ends this comment, though earlier lines end in LF; what follows it is read as clauses")
+		p.warnf(p.in.line, "a lone CR ends this comment, though earlier lines end in LF; "+
+			"what follows it is read as clauses")
 	}
 }
 
@@ -169,7 +178,9 @@ func (p *parser) number(word []byte) (number int, isNumber bool, err error) {
 	n, err := strconv.ParseInt(text, 10, 64)
 	switch {
 	case errors.Is(err, strconv.ErrRange), n > MaxVariables, n < -MaxVariables:
-		return 0, false, p.explainLargeNumber(p.errorf("the literal %q is beyond the limit of %d variables; renumber the variables", word, MaxVariables))
+		return 0, false, p.explainLargeNumber(p.errorf("the literal %q is beyond the limit of %d variables; "+
+			"renumber the variables",
+			word, MaxVariables))
 	case err == nil && n == 0 && text[0] == '-':
 		return 0, false, p.errorf("%q is not a literal; number the variables from 1, and end each clause with 0", word)
 	case err == nil && text != string(word):
@@ -195,9 +206,12 @@ func (p *parser) addNumber(n int) error {
 }
 
 func (p *parser) countVariable(l Lit) {
-	if f, v := p.formula, int(l.Var())+1; v > f.vars {
+	f := p.formula
+	v := int(l.Var()) + 1
+	if v > f.vars {
 		if p.declared != noHeader && f.vars == p.declaredVars {
-			p.warnf(p.in.line, "variable %d is beyond the %d that the header declares; it counts all the same", v, p.declaredVars)
+			p.warnf(p.in.line, "variable %d is beyond the %d that the header declares; it counts all the same",
+				v, p.declaredVars)
 		}
 		f.vars = v
 	}
@@ -210,7 +224,8 @@ func (p *parser) endClause() {
 	case p.declared == noHeader:
 		p.warnf(p.in.line, "a lone 0 is read as the empty clause, which no assignment satisfies")
 	case len(f.ends) >= p.declared:
-		p.warnf(p.in.line, "a lone 0 after all the declared clauses is ignored; count it in the header if it is an empty clause")
+		p.warnf(p.in.line, "a lone 0 after all the declared clauses is ignored; "+
+			"count it in the header if it is an empty clause")
 		return
 	default:
 		p.emptyLine = cmp.Or(p.emptyLine, p.in.line)
@@ -252,9 +267,12 @@ func (p *parser) readPadding() error {
 
 // finish compares what was read with what the header promised.
 func (p *parser) finish() error {
-	f, name := p.formula, p.options.Name
+	f := p.formula
+	name := p.options.Name
 	if p.lastLine == 0 {
-		return fmt.Errorf("%s: the file is empty, or holds only comments; a formula starts with \"p cnf VARIABLES CLAUSES\"", name)
+		return fmt.Errorf("%s: the file is empty, or holds only comments; "+
+			"a formula starts with \"p cnf VARIABLES CLAUSES\"",
+			name)
 	}
 	if p.clauseOpen() {
 		isLastDeclared := len(f.ends)+1 == p.declared
@@ -268,7 +286,8 @@ func (p *parser) finish() error {
 		}
 	}
 	if unasked := len(f.ends) - p.asked; p.queries > 0 && unasked > 0 {
-		p.warnf(0, `no query takes in the %d clauses after the last "a" line; end with "a 0" to ask about them`, unasked)
+		p.warnf(0, `no query takes in the %d clauses after the last "a" line; end with "a 0" to ask about them`,
+			unasked)
 	}
 	switch read := len(f.ends); {
 	case p.incremental:
@@ -276,13 +295,17 @@ func (p *parser) finish() error {
 		return p.finishHeaderless()
 	case read > p.declared && p.emptyLine > 0:
 		p.in.line = p.emptyLine
-		return p.errorf("a lone 0, in a file with %d clauses where the header declares %d; remove it, or correct the header if it is an empty clause", read, p.declared)
+		return p.errorf("a lone 0, in a file with %d clauses where the header declares %d; remove it, "+
+			"or correct the header if it is an empty clause",
+			read, p.declared)
 	case read > p.declared:
 		p.warnf(0, "the header declares %d clauses but the file has %d; all of them count", p.declared, read)
 	case read < p.declared && p.options.Lenient:
 		p.warnf(0, "the header declares %d clauses but the file ends after %d", p.declared, read)
 	case read < p.declared:
-		return fmt.Errorf("%s: the header declares %d clauses but the file ends after %d; it may be cut short (--lenient solves it as it is)", name, p.declared, read)
+		return fmt.Errorf("%s: the header declares %d clauses but the file ends after %d; "+
+			"it may be cut short (--lenient solves it as it is)",
+			name, p.declared, read)
 	}
 	return nil
 }

@@ -4,14 +4,16 @@ package cnf
 // between its clauses lines such as "a 1 -2 0". Each asks about the clauses so far, under those
 // assumptions. Such lines are also read in a formula with the usual header.
 
-const queriesRefused = "this input asks queries under assumptions; only solving answers those (in Go: ReadOptions.Query)"
+const queriesRefused = "this input asks queries under assumptions; only solving answers those (in Go: " +
+	"ReadOptions.Query)"
 
 func (p *parser) beginIncremental() error {
 	if p.options.Query == nil {
 		return p.errorf(queriesRefused)
 	}
 	p.in.skipLine() // some writers add counts
-	p.incremental, p.lastLine = true, p.in.line
+	p.incremental = true
+	p.lastLine = p.in.line
 	return nil
 }
 
@@ -43,7 +45,9 @@ func (p *parser) readQuery() error {
 			p.countVariable(FromInt(n))
 			continue
 		}
-		p.queries, p.asked, p.lastLine = p.queries+1, len(p.formula.ends), p.in.line
+		p.queries++
+		p.asked = len(p.formula.ends)
+		p.lastLine = p.in.line
 		if err := p.strictly(); err != nil {
 			return err
 		}

@@ -56,7 +56,8 @@ func wantFormula(t *testing.T, input, want, warning string) {
 		if got := written(t, f); got != want {
 			t.Errorf("read %q, want %q", got, want)
 		}
-		if got := strings.Join(f.Warnings(), "\n"); !strings.Contains(got, warning) || (warning == "") != (got == "") {
+		got := strings.Join(f.Warnings(), "\n")
+		if !strings.Contains(got, warning) || (warning == "") != (got == "") {
 			t.Errorf("warned %q, want %q", got, warning)
 		}
 	}
@@ -92,7 +93,8 @@ func TestIrregularFilesAreReadWithAWarning(t *testing.T) {
 		clean + "%\n0\n-3 0\n":              "line 4: % ends the input",
 	} {
 		wantFormula(t, input, clean, warning)
-		if _, err := read(input, cnf.ReadOptions{Strict: true}); err == nil || !strings.Contains(err.Error(), "--strict") {
+		_, err := read(input, cnf.ReadOptions{Strict: true})
+		if err == nil || !strings.Contains(err.Error(), "--strict") {
 			t.Errorf("strict reading of %q: %v", input, err)
 		}
 	}
@@ -187,9 +189,16 @@ func TestArchiveCutAnywhereIsAnError(t *testing.T) {
 	must(t, err)
 	// Without a header, only the archive can tell that clauses are missing.
 	const body = "1 -2 0 \n2 3 0  \n-3 1 0 \n%\n0\n"
-	for _, whole := range []string{pack(t, "gzip", body), pack(t, "xz", body), pack(t, "zstd", body), pack(t, "lzma", body), string(bzipped)} {
+	for _, whole := range []string{
+		pack(t, "gzip", body),
+		pack(t, "xz", body),
+		pack(t, "zstd", body),
+		pack(t, "lzma", body),
+		string(bzipped),
+	} {
 		for length := 6; length < len(whole); length++ {
-			if _, err := read(whole[:length], cnf.ReadOptions{Lenient: true}); err == nil || !strings.Contains(err.Error(), "cut short") {
+			_, err := read(whole[:length], cnf.ReadOptions{Lenient: true})
+			if err == nil || !strings.Contains(err.Error(), "cut short") {
 				t.Errorf("%q cut to %d of %d bytes: %v", whole[:3], length, len(whole), err)
 			}
 		}
@@ -236,7 +245,8 @@ func TestMemoryFollowsTheBodyAndNotTheHeader(t *testing.T) {
 
 func TestLimitsStopTheReader(t *testing.T) {
 	text := strings.Repeat("1 2 3 0\n", 100_000)
-	if _, err := read(pack(t, "gzip", text), cnf.ReadOptions{MaxBytes: 100_000}); err == nil || !strings.Contains(err.Error(), "--max-input") {
+	if _, err := read(pack(t, "gzip", text), cnf.ReadOptions{MaxBytes: 100_000}); err == nil ||
+		!strings.Contains(err.Error(), "--max-input") {
 		t.Errorf("size limit: %v", err)
 	}
 	if _, err := read(text, cnf.ReadOptions{Memory: 100_000}); !errors.Is(err, cnf.ErrMemory) {
@@ -288,13 +298,16 @@ func FuzzQueries(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		var heard [2][]string
 		for i, r := range []io.Reader{strings.NewReader(text), iotest.OneByteReader(strings.NewReader(text))} {
-			_, err := cnf.Read(t.Context(), r, cnf.ReadOptions{MaxBytes: 1 << 16, Query: func(f *cnf.Formula, assumptions []int) error {
-				if slices.ContainsFunc(assumptions, func(n int) bool { return n == 0 || max(n, -n) > f.NumVars() }) {
-					t.Errorf("%v with %d variables", assumptions, f.NumVars())
-				}
-				heard[i] = append(heard[i], fmt.Sprint(f.NumClauses(), assumptions))
-				return nil
-			}})
+			_, err := cnf.Read(t.Context(), r,
+				cnf.ReadOptions{MaxBytes: 1 << 16, Query: func(f *cnf.Formula, assumptions []int) error {
+					if slices.ContainsFunc(assumptions, func(n int) bool {
+						return n == 0 || max(n, -n) > f.NumVars()
+					}) {
+						t.Errorf("%v with %d variables", assumptions, f.NumVars())
+					}
+					heard[i] = append(heard[i], fmt.Sprint(f.NumClauses(), assumptions))
+					return nil
+				}})
 			if err != nil {
 				return
 			}

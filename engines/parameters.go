@@ -34,7 +34,8 @@ type Parameter struct {
 func (p Parameter) Parse(text string) (float64, error) {
 	switch p.Kind {
 	case Switch:
-		if i := slices.Index([]string{"off", "on", "false", "true", "no", "yes", "0", "1"}, strings.ToLower(text)); i >= 0 {
+		i := slices.Index([]string{"off", "on", "false", "true", "no", "yes", "0", "1"}, strings.ToLower(text))
+		if i >= 0 {
 			return float64(i % 2), nil
 		}
 	case Choice:

@@ -13,14 +13,22 @@ import (
 
 // Describe returns the engine's description.
 func Describe() engines.Description {
-	restart := engines.Whole("restart", 20_000, 0, 1e15, "steps before starting again from a random assignment, with the same clauses; 0 is never")
+	restart := engines.Whole("restart", 20_000, 0, 1e15,
+		"steps before starting again from a random assignment, with the same clauses; 0 is never")
 	return engines.Description{
-		Name: "cls", Summary: "Complete local search (Fang and Ruml): resolution fills in the local minima",
-		FindsModels: true, Refutes: true, Complete: true, Justifies: true,
-		Parameters: []engines.Parameter{restart,
-			engines.Whole("literals", 2e6, minDerived, 1e9, "how many literals the derived clauses may have before the longer half is dropped"),
+		Name:        "cls",
+		Summary:     "Complete local search (Fang and Ruml): resolution fills in the local minima",
+		FindsModels: true,
+		Refutes:     true,
+		Complete:    true,
+		Justifies:   true,
+		Parameters: []engines.Parameter{
+			restart,
+			engines.Whole("literals", 2e6, minDerived, 1e9,
+				"how many literals the derived clauses may have before the longer half is dropped"),
 			engines.On("equivalences", "replace literals that two binary clauses make equivalent"),
-			engines.On("similar", "resolve at once two clauses that differ in one sign")},
+			engines.On("similar", "resolve at once two clauses that differ in one sign"),
+		},
 		Variant: engines.Spread(restart),
 		Memory:  func(f *cnf.Formula) int64 { return bytesFor(f.NumVars(), f.NumClauses(), f.NumLits()) },
 		New: func(setup engines.Setup) engines.Engine {
@@ -103,7 +111,8 @@ func (s *solver) Model() []bool {
 
 func (s *solver) Stats() engines.Stats {
 	stats := s.stats
-	stats.Ticks, stats.Violated = s.Meter.Spent, len(s.violated)
+	stats.Ticks = s.Meter.Spent
+	stats.Violated = len(s.violated)
 	stats.Bytes = bytesFor(len(s.values), len(s.clauses), s.Formula.NumLits()+s.derivedLiterals)
 	return stats
 }

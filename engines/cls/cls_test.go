@@ -17,7 +17,11 @@ func TestLongerViolatedClausesWeighMoreThanAnyNumberOfShorter(t *testing.T) {
 func TestDerivedClausesStayWithinTheirRoom(t *testing.T) {
 	params := Describe().Values(0)
 	params["literals"] = 2000
-	s := Describe().New(engines.Setup{Formula: testkit.Random(100, 600, 3, 1), Params: params, Port: share.Connect(1, 0, 0)[0]}).(*solver)
+	s := Describe().New(engines.Setup{
+		Formula: testkit.Random(100, 600, 3, 1),
+		Params:  params,
+		Port:    share.Connect(1, 0, 0)[0],
+	}).(*solver)
 	defer s.Close()
 	for s.stats.Conflicts < 5000 {
 		if outcome := s.Step(1000); outcome != engines.Paused || s.derivedLiterals > 2000+1000 {

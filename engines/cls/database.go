@@ -55,7 +55,8 @@ func (s *solver) add(c clause) {
 		s.noteBinary(c.lits[0], c.lits[1])
 	}
 	id := int32(len(s.clauses))
-	s.clauses, s.byHash[hashOf(c.lits...)] = append(s.clauses, c), id
+	s.clauses = append(s.clauses, c)
+	s.byHash[hashOf(c.lits...)] = id
 	for _, l := range c.lits {
 		s.containing[l] = append(s.containing[l], id)
 	}

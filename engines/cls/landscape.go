@@ -31,7 +31,8 @@ func (s *solver) addGain(v cnf.Var, length int, change int32) {
 	}
 	s.gains[v][length] += change
 	if change > 0 && !s.isListed[v] {
-		s.isListed[v], s.improving = true, append(s.improving, v)
+		s.isListed[v] = true
+		s.improving = append(s.improving, v)
 	}
 }
 
@@ -47,7 +48,8 @@ func (s *solver) countInGains(id int32, sign int32) {
 			s.violated = append(s.violated, id)
 		} else {
 			i := slices.Index(s.violated, id)
-			s.violated[i], s.violated = s.violated[len(s.violated)-1], s.violated[:len(s.violated)-1]
+			s.violated[i] = s.violated[len(s.violated)-1]
+			s.violated = s.violated[:len(s.violated)-1]
 			s.Meter.Spent += int64(i / 16)
 		}
 	case 1:
@@ -59,10 +61,13 @@ func (s *solver) countInGains(id int32, sign int32) {
 func (s *solver) place(id int32) {
 	c := &s.clauses[id]
 	s.clock++
-	c.trueLits, c.xor, c.since = 0, 0, s.clock
+	c.trueLits = 0
+	c.xor = 0
+	c.since = s.clock
 	for _, l := range c.lits {
 		if s.isTrue(l) {
-			c.trueLits, c.xor = c.trueLits+1, c.xor^l.Var()
+			c.trueLits++
+			c.xor ^= l.Var()
 		}
 	}
 	s.countInGains(id, 1)
@@ -79,7 +84,8 @@ func (s *solver) flip(v cnf.Var) {
 			if c.trueLits < 2 {
 				s.countInGains(id, -1)
 			}
-			c.trueLits, c.xor = c.trueLits+change, c.xor^v
+			c.trueLits += change
+			c.xor ^= v
 			if c.trueLits < 2 {
 				c.since = s.clock
 				s.countInGains(id, 1)

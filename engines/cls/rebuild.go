@@ -23,7 +23,9 @@ func (s *solver) image(l cnf.Lit) cnf.Lit {
 func (s *solver) fix(l cnf.Lit) {
 	l = s.image(l)
 	if !s.fixed[l] {
-		s.fixed[l], s.pending, s.refuted = true, true, s.refuted || s.fixed[l.Not()]
+		s.pending = true
+		s.refuted = s.refuted || s.fixed[l.Not()]
+		s.fixed[l] = true
 	}
 }
 
@@ -31,16 +33,22 @@ func (s *solver) fix(l cnf.Lit) {
 func (s *solver) noteBinary(a, b cnf.Lit) {
 	untouched := func(l cnf.Lit) bool { return s.image(l) == l && !s.fixed[l] && !s.fixed[l.Not()] }
 	if s.has([]cnf.Lit{a.Not(), b.Not()}) && s.Params.On("equivalences") && untouched(a) && untouched(b) {
-		s.equal[b.Var()], s.pending = a.Not()^b&1, true
+		s.equal[b.Var()] = a.Not() ^ b&1
+		s.pending = true
 	}
 }
 
 func (s *solver) load() {
 	vars := s.Formula.NumVars()
-	s.values, s.fixed, s.equal = make([]bool, vars), make([]bool, 2*vars), make([]cnf.Lit, vars)
-	s.containing, s.gains, s.isListed = make([][]int32, 2*vars), make([][]int32, vars), make([]bool, vars)
+	s.values = make([]bool, vars)
+	s.fixed = make([]bool, 2*vars)
+	s.equal = make([]cnf.Lit, vars)
+	s.containing = make([][]int32, 2*vars)
+	s.gains = make([][]int32, vars)
+	s.isListed = make([]bool, vars)
 	for v := range s.values {
-		s.values[v], s.equal[v] = s.Rand.Bool(), cnf.Var(v).Lit(true)
+		s.values[v] = s.Rand.Bool()
+		s.equal[v] = cnf.Var(v).Lit(true)
 		s.Meter.Spend(4)
 	}
 	s.ApplyStart(s.values)
@@ -60,16 +68,23 @@ func (s *solver) rebuildDue() bool {
 // rebuild applies the units and equivalences. If the derived clauses have outgrown their
 // limit, it drops the longer half, which is where completeness gives way to bounded memory.
 func (s *solver) rebuild() {
-	old, limit := s.clauses, s.derivedLiterals
+	old := s.clauses
+	limit := s.derivedLiterals
 	if limit > s.maxDerived {
 		limit /= 2
 		slices.SortStableFunc(old, func(a, b clause) int { return len(a.lits) - len(b.lits) })
 	}
 	for l := range s.containing {
-		s.containing[l], s.gains[l/2], s.isListed[l/2] = nil, nil, false
+		s.containing[l] = nil
+		s.gains[l/2] = nil
+		s.isListed[l/2] = false
 		s.Meter.Spend(1)
 	}
-	s.clauses, s.violated, s.improving, s.derivedLiterals, s.pending = nil, nil, nil, 0, false
+	s.clauses = nil
+	s.violated = nil
+	s.improving = nil
+	s.derivedLiterals = 0
+	s.pending = false
 	clear(s.byHash)
 	for _, c := range old {
 		if !c.derived || s.derivedLiterals+len(c.lits) <= limit {
@@ -91,7 +106,8 @@ func (s *solver) addAgain(c clause) {
 	for _, l := range c.lits {
 		l = s.image(l)
 		if !s.fixed[l.Not()] {
-			lits, needed = append(lits, l), needed && !s.fixed[l]
+			lits = append(lits, l)
+			needed = needed && !s.fixed[l]
 		}
 	}
 	slices.Sort(lits)

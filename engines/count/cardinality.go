@@ -51,7 +51,8 @@ func (c *counter) recoverConstraints() (constraints, equations []constraint) {
 			constraints = append(constraints, found)
 			g.cover(covered)
 			if opposite, holds := g.opposite(found); holds {
-				constraints, equations = append(constraints, opposite), append(equations, found)
+				constraints = append(constraints, opposite)
+				equations = append(equations, found)
 				g.cover(covered)
 			}
 		}
@@ -69,7 +70,9 @@ func (g *group) reset(width int) {
 	for _, l := range g.lits {
 		g.places[l] = 0
 	}
-	g.width, g.lits, g.members = width, nil, g.members[:0]
+	g.width = width
+	g.lits = nil
+	g.members = g.members[:0]
 }
 
 func (g *group) add(l cnf.Lit) {
@@ -84,7 +87,9 @@ func (g *group) grow(seed []cnf.Lit) constraint {
 		g.add(l)
 	}
 	if len(seed) >= 2 && len(seed) <= longestSeed {
-		rarest := slices.MinFunc(seed, func(a, b cnf.Lit) int { return len(g.clauses.Containing(a)) - len(g.clauses.Containing(b)) })
+		rarest := slices.MinFunc(seed, func(a, b cnf.Lit) int {
+			return len(g.clauses.Containing(a)) - len(g.clauses.Containing(b))
+		})
 		for _, l := range g.candidates(rarest) {
 			g.extend(l)
 		}
@@ -132,7 +137,8 @@ func (g *group) extend(l cnf.Lit) bool {
 	g.keys = g.keys[:0]
 	for _, clause := range clauses {
 		if key, inside := g.key(g.clauses.Clause(clause), l); inside {
-			g.keys, g.members = append(g.keys, key), append(g.members, clause)
+			g.keys = append(g.keys, key)
+			g.members = append(g.members, clause)
 		}
 	}
 	g.Meter.Spend(1 + len(clauses)/2 + len(g.keys))

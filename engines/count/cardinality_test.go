@@ -25,7 +25,8 @@ func between(f *cnf.Formula, lits []cnf.Lit, least, most int) {
 		var some, notAll []cnf.Lit
 		for i, l := range lits {
 			if subset>>i&1 != 0 {
-				some, notAll = append(some, l), append(notAll, l.Not())
+				some = append(some, l)
+				notAll = append(notAll, l.Not())
 			}
 		}
 		if bits.OnesCount(subset) == len(lits)-least+1 {
@@ -53,7 +54,8 @@ func partition(vars, size int, rng *random.Source) (groups [][]cnf.Lit) {
 
 func TestItRefutesTwoPartitionsThatDisagreeOnTheMajority(t *testing.T) {
 	testkit.Rounds(t, 20, func(rng *random.Source) {
-		f, odd := new(cnf.Formula), rng.Below(2)
+		f := new(cnf.Formula)
+		odd := rng.Below(2)
 		vars := 4*(20+rng.Below(40)) + odd
 		for _, group := range partition(vars, 4, rng) {
 			between(f, group, 0, 2)
@@ -71,7 +73,8 @@ func TestItRefutesAnExactCoverWhoseSizesDoNotDivide(t *testing.T) {
 	for _, size := range []int{2, 3, 5} {
 		for points := 12 * size; points < 13*size; points++ {
 			// Runs around a ring, in two strides.
-			f, through := new(cnf.Formula), make([][]cnf.Lit, points)
+			f := new(cnf.Formula)
+			through := make([][]cnf.Lit, points)
 			for run := range 2 * points {
 				for i := range size {
 					point := (run/2 + i*(1+run%2*size)) % points
@@ -91,7 +94,8 @@ func TestItRefutesAnExactCoverWhoseSizesDoNotDivide(t *testing.T) {
 func TestItNeverRefutesSatisfiableCardinalityConstraints(t *testing.T) {
 	refuted := 0
 	testkit.Rounds(t, 3000, func(rng *random.Source) {
-		whole, vars := new(cnf.Formula), 4+rng.Below(8)
+		whole := new(cnf.Formula)
+		vars := 4 + rng.Below(8)
 		for range 2 {
 			for _, group := range partition(vars, 2+rng.Below(3), rng) {
 				least := rng.Below(len(group))

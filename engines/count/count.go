@@ -16,7 +16,8 @@ import (
 func Describe() engines.Description {
 	effort := engines.Number("effort", 10, 0.1, 1e6, "ticks that it may spend for each literal of the formula")
 	return engines.Description{
-		Name: "count", Summary: "Counting over recovered cardinality constraints: pigeonhole, matching and parity conflicts",
+		Name:       "count",
+		Summary:    "Counting over recovered cardinality constraints: pigeonhole, matching and parity conflicts",
 		Refutes:    true,
 		Parameters: []engines.Parameter{effort},
 		Variant:    engines.Spread(effort),

@@ -59,7 +59,8 @@ func (m *demandMatching) augment(i int) bool {
 			if m.matched[l] || m.matched[l.Not()] != taking {
 				continue
 			}
-			if competitor := int(m.owners[l.Not()]) - 1; !taking || m.visited[competitor] != m.round && m.augment(competitor) {
+			competitor := int(m.owners[l.Not()]) - 1
+			if !taking || m.visited[competitor] != m.round && m.augment(competitor) {
 				m.matched[l], m.matched[l.Not()] = true, false
 				return true
 			}

@@ -23,7 +23,9 @@ func (c *counter) contradictModuloAPrime(equations []constraint) bool {
 	if len(columns) > mostCells/max(1, len(equations)) {
 		return false
 	}
-	return slices.ContainsFunc([]uint8{2, 3, 5, 7}, func(p uint8) bool { return c.contradictModulo(p, equations, columns) })
+	return slices.ContainsFunc([]uint8{2, 3, 5, 7}, func(p uint8) bool {
+		return c.contradictModulo(p, equations, columns)
+	})
 }
 
 // contradictModulo says no if it runs out of budget.
@@ -57,11 +59,13 @@ func (c *counter) contradictModulo(p uint8, equations []constraint, columns map[
 
 // rowOf writes a negated variable as 1 minus the variable.
 func rowOf(e constraint, p uint8, columns map[cnf.Var]int) []uint8 {
-	row, sum := make([]uint8, len(columns)+1), e.least
+	row := make([]uint8, len(columns)+1)
+	sum := e.least
 	for _, l := range e.lits {
 		row[columns[l.Var()]] = 1
 		if !l.Positive() {
-			row[columns[l.Var()]], sum = p-1, sum+int(p)-1
+			row[columns[l.Var()]] = p - 1
+			sum += int(p) - 1
 		}
 	}
 	row[len(columns)] = uint8(sum % int(p))

@@ -34,7 +34,13 @@ type pigeonMatching struct {
 
 func (c *counter) tooManyPigeons() bool {
 	lits := 2 * c.clauses.Vars()
-	l := pigeonMatching{counter: c, tried: make([]bool, c.clauses.Len()), pigeonOf: make([]int32, lits), holeOf: make([]int32, lits), stamps: make([]uint32, lits)}
+	l := pigeonMatching{
+		counter:  c,
+		tried:    make([]bool, c.clauses.Len()),
+		pigeonOf: make([]int32, lits),
+		holeOf:   make([]int32, lits),
+		stamps:   make([]uint32, lits),
+	}
 	return l.search()
 }
 
@@ -49,9 +55,12 @@ func (c *pigeonMatching) search() bool {
 			return true
 		}
 		for _, l := range c.touched {
-			c.pigeonOf[l], c.holeOf[l] = 0, 0
+			c.pigeonOf[l] = 0
+			c.holeOf[l] = 0
 		}
-		c.pigeons, c.holes, c.touched = c.pigeons[:0], 0, c.touched[:0]
+		c.pigeons = c.pigeons[:0]
+		c.holes = 0
+		c.touched = c.touched[:0]
 	}
 	return false
 }
@@ -76,9 +85,11 @@ func (c *pigeonMatching) grow(seed uint32) {
 }
 
 func (c *pigeonMatching) addPigeon(clause uint32) {
-	c.pigeons, c.tried[clause] = append(c.pigeons, clause), true
+	c.pigeons = append(c.pigeons, clause)
+	c.tried[clause] = true
 	for _, l := range c.clauses.Clause(clause) {
-		c.pigeonOf[l], c.touched = int32(len(c.pigeons)), append(c.touched, l)
+		c.pigeonOf[l] = int32(len(c.pigeons))
+		c.touched = append(c.touched, l)
 	}
 }
 
@@ -103,13 +114,17 @@ func (c *pigeonMatching) addHole(l cnf.Lit) (members []cnf.Lit) {
 	}
 	candidates = append(candidates, binaryOnly...)
 	for member := l; ; {
-		c.holeOf[member], c.touched, members = c.holes, append(c.touched, member), append(members, member)
+		c.holeOf[member] = c.holes
+		c.touched = append(c.touched, member)
+		members = append(members, member)
 		if len(candidates) == 0 || c.outOfBudget() {
 			return members
 		}
 		member = candidates[0]
 		c.follow(member)
-		candidates = slices.DeleteFunc(candidates[1:], func(excluded cnf.Lit) bool { return c.stamps[excluded.Not()] != c.stamp })
+		candidates = slices.DeleteFunc(candidates[1:], func(excluded cnf.Lit) bool {
+			return c.stamps[excluded.Not()] != c.stamp
+		})
 	}
 }
 
@@ -130,7 +145,9 @@ func (c *pigeonMatching) pigeonFor(l cnf.Lit) (best uint32, found bool) {
 		lits := c.clauses.Clause(clause)
 		c.Meter.Spend(1 + len(lits)/8)
 		if len(lits) > longest && !slices.ContainsFunc(lits, inPigeon) {
-			best, longest, found = clause, len(lits), true
+			best = clause
+			longest = len(lits)
+			found = true
 		}
 	}
 	return best, found
@@ -139,13 +156,15 @@ func (c *pigeonMatching) pigeonFor(l cnf.Lit) (best uint32, found bool) {
 // follow returns l and what it implies through binary clauses, and stamps them.
 func (c *pigeonMatching) follow(l cnf.Lit) []cnf.Lit {
 	c.stamp++
-	c.implied, c.stamps[l] = append(c.implied[:0], l), c.stamp
+	c.implied = append(c.implied[:0], l)
+	c.stamps[l] = c.stamp
 	for next := 0; next < min(len(c.implied), maxImplied); next++ {
 		falsified := c.implied[next].Not()
 		for _, clause := range c.clauses.Containing(falsified) {
 			if lits := c.clauses.Clause(clause); len(lits) == 2 {
 				if other := lits[0] ^ lits[1] ^ falsified; c.stamps[other] != c.stamp {
-					c.implied, c.stamps[other] = append(c.implied, other), c.stamp
+					c.implied = append(c.implied, other)
+					c.stamps[other] = c.stamp
 				}
 			}
 		}
@@ -157,7 +176,8 @@ func (c *pigeonMatching) follow(l cnf.Lit) []cnf.Lit {
 // allMatched looks for a hole for each pigeon by augmenting paths (Kuhn, 1955). If it
 // runs out of budget, it says yes.
 func (c *pigeonMatching) allMatched() bool {
-	occupant, visited := make([]int32, c.holes+1), make([]int32, c.holes+1)
+	occupant := make([]int32, c.holes+1)
+	visited := make([]int32, c.holes+1)
 	var augment func(pigeon, round int32) bool
 	augment = func(pigeon, round int32) bool {
 		lits := c.clauses.Clause(c.pigeons[pigeon-1])

@@ -13,13 +13,15 @@ import (
 // pairwise or by a ladder.
 func seating(t *testing.T, pigeons, holes, skip int, ladder bool, rng *random.Source) *cnf.Formula {
 	var clauses [][]int
-	byHole, vars := make([][]int, holes), 0
+	byHole := make([][]int, holes)
+	vars := 0
 	for pigeon := range pigeons {
 		var clause []int
 		for hole := range holes {
 			if hole == pigeon || rng.Below(skip) > 0 {
 				vars++
-				clause, byHole[hole] = append(clause, vars), append(byHole[hole], vars)
+				clause = append(clause, vars)
+				byHole[hole] = append(byHole[hole], vars)
 			}
 		}
 		clauses = append(clauses, clause)
@@ -44,7 +46,9 @@ func seating(t *testing.T, pigeons, holes, skip int, ladder bool, rng *random.So
 
 func TestRefutesExactlyWhenThereArePigeonsToSpare(t *testing.T) {
 	testkit.Rounds(t, 100, func(rng *random.Source) {
-		holes, spare, ladder := 10+rng.Below(15), rng.Below(2), rng.Bool()
+		holes := 10 + rng.Below(15)
+		spare := rng.Below(2)
+		ladder := rng.Bool()
 		if got := refutes(seating(t, holes+spare, holes, 3+rng.Below(20), ladder, rng)); got != (spare == 1) {
 			t.Errorf("refuted: %v, for %d pigeons in %d holes; ladder: %v", got, holes+spare, holes, ladder)
 		}

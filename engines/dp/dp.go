@@ -17,11 +17,14 @@ const bytesPerLiteral = 40 // with occurrence lists, garbage and history
 func Describe() engines.Description {
 	literals := engines.Whole("literals", 5e6, 1, 5e8, "how many literals the clauses may gain before it gives up")
 	return engines.Description{
-		Name: "dp", Summary: "Davis-Putnam resolution by variable elimination, in bounded memory",
-		FindsModels: true, Refutes: true, Justifies: true,
-		Parameters: []engines.Parameter{literals},
-		Variant:    engines.Spread(literals),
-		Memory:     memory,
+		Name:        "dp",
+		Summary:     "Davis-Putnam resolution by variable elimination, in bounded memory",
+		FindsModels: true,
+		Refutes:     true,
+		Justifies:   true,
+		Parameters:  []engines.Parameter{literals},
+		Variant:     engines.Spread(literals),
+		Memory:      memory,
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
 			s.Begin(setup, s.search)
@@ -38,7 +41,12 @@ type solver struct {
 }
 
 func (s *solver) search() engines.Outcome {
-	s.simplifier = simplify.Load(s.Formula, true, simplify.Config{Techniques: simplify.Subsume, Meter: &s.Meter, Proof: s.Proof, Seed: s.Seed})
+	s.simplifier = simplify.Load(s.Formula, true, simplify.Config{
+		Techniques: simplify.Subsume,
+		Meter:      &s.Meter,
+		Proof:      s.Proof,
+		Seed:       s.Seed,
+	})
 	extraLiterals := int64(s.Params.Int("literals"))
 	if s.Memory > 0 {
 		extraLiterals = min(extraLiterals, (s.Memory-memory(s.Formula))/bytesPerLiteral)

@@ -16,11 +16,15 @@ import (
 func Describe() engines.Description {
 	noise := engines.Number("noise", 0.02, 0, 1, "chance of branching on a random literal of an open clause")
 	return engines.Description{
-		Name: "dpll", Summary: "Backtracking with unit propagation, pure literals and DLIS, and no learning",
-		FindsModels: true, Refutes: true, Complete: true, Justifies: true,
-		Parameters: []engines.Parameter{noise, engines.On("pure", "assign pure literals")},
-		Variant:    engines.Spread(noise),
-		Memory:     flip.Memory,
+		Name:        "dpll",
+		Summary:     "Backtracking with unit propagation, pure literals and DLIS, and no learning",
+		FindsModels: true,
+		Refutes:     true,
+		Complete:    true,
+		Justifies:   true,
+		Parameters:  []engines.Parameter{noise, engines.On("pure", "assign pure literals")},
+		Variant:     engines.Spread(noise),
+		Memory:      flip.Memory,
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
 			s.Begin(setup, s.search)
@@ -71,7 +75,8 @@ func (s *solver) load() bool {
 		return false
 	}
 	s.Assignment = unitprop.NewAssignment(s.clauses.Vars())
-	s.open, s.counts = make([]int32, 2*s.clauses.Vars()), make([]count, s.clauses.Len())
+	s.open = make([]int32, 2*s.clauses.Vars())
+	s.counts = make([]count, s.clauses.Len())
 	for c := range s.counts {
 		lits := s.clauses.Clause(uint32(c))
 		s.counts[c].notFalse = int32(len(lits))
@@ -94,7 +99,8 @@ func (s *solver) countOpen(c uint32, change int32) {
 // propagate reports false on a conflict. It has a loop of its own because it also keeps the counts
 // of open clauses, which the branching rule and the pure literal rule read.
 func (s *solver) propagate() (consistent bool) {
-	for consistent = true; consistent && s.propagated < len(s.Trail); s.propagated++ {
+	consistent = true
+	for ; consistent && s.propagated < len(s.Trail); s.propagated++ {
 		l := s.Trail[s.propagated]
 		s.stats.Propagations++
 		for _, c := range s.clauses.Containing(l) {
@@ -117,8 +123,12 @@ func (s *solver) propagate() (consistent bool) {
 
 // decide assigns the pure literals or else branches. It reports false if no clause is open.
 func (s *solver) decide() bool {
-	pure, noisy, before := s.Params.On("pure"), s.Rand.Float() < s.Params.Real("noise"), len(s.Trail)
-	best, most, candidates := cnf.Lit(0), int32(0), 0
+	pure := s.Params.On("pure")
+	noisy := s.Rand.Float() < s.Params.Real("noise")
+	before := len(s.Trail)
+	best := cnf.Lit(0)
+	most := int32(0)
+	candidates := 0
 	for l := range cnf.Lit(len(s.Values)) {
 		switch {
 		case s.Values[l] != 0 || s.open[l] == 0:
@@ -196,6 +206,8 @@ func (s *solver) Model() []bool { return task.Model(s.Values) }
 
 func (s *solver) Stats() engines.Stats {
 	stats := s.stats
-	stats.Ticks, stats.Bytes, stats.Variables = s.Meter.Spent, flip.Memory(s.Formula), s.Formula.NumVars()
+	stats.Ticks = s.Meter.Spent
+	stats.Bytes = flip.Memory(s.Formula)
+	stats.Variables = s.Formula.NumVars()
 	return stats
 }

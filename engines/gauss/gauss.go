@@ -29,12 +29,18 @@ func Describe() engines.Description {
 	})
 	size := engines.Whole("matrix", 16<<20, 1, 1<<32, "the most bytes of a matrix; with a larger one it gives up")
 	return engines.Description{
-		Name: "gauss", Summary: "Gaussian elimination on recovered XOR constraints, then CDCL that carries the matrix",
-		FindsModels: true, Refutes: true,
-		Parameters: append([]engines.Parameter{size,
-			engines.Number("search-from", 0.2, 0, 2, "the part of the clauses that must belong to XORs for it to search; above 1 it never does"),
-			engines.Number("least-use", 0, 0, 1, "the part of the conflicts that the matrix must find for the search to go on"),
-			engines.Whole("style", 0, 0, 1e6, "which of cdcl's variants searches")}, switches...),
+		Name:        "gauss",
+		Summary:     "Gaussian elimination on recovered XOR constraints, then CDCL that carries the matrix",
+		FindsModels: true,
+		Refutes:     true,
+		Parameters: append([]engines.Parameter{
+			size,
+			engines.Number("search-from", 0.2, 0, 2,
+				"the part of the clauses that must belong to XORs for it to search; above 1 it never does"),
+			engines.Number("least-use", 0, 0, 1,
+				"the part of the conflicts that the matrix must find for the search to go on"),
+			engines.Whole("style", 0, 0, 1e6, "which of cdcl's variants searches"),
+		}, switches...),
 		Variant: func(n int) engines.Values { return engines.Values{"style": float64(n)} },
 		Memory:  func(f *cnf.Formula) int64 { return bytesPerClause * int64(f.NumClauses()) },
 		New: func(setup engines.Setup) engines.Engine {

@@ -23,7 +23,12 @@ func withXORs(f *cnf.Formula, count int, odd bool, rng *random.Source) *cnf.Form
 		}
 		for signs := range uint(16) {
 			if bits.OnesCount(signs)%2 == parity {
-				f.AddLits([]cnf.Lit{vars[0]&^1 | cnf.Lit(signs&1), vars[1]&^1 | cnf.Lit(signs>>1&1), vars[2]&^1 | cnf.Lit(signs>>2&1), vars[3]&^1 | cnf.Lit(signs>>3)})
+				f.AddLits([]cnf.Lit{
+					vars[0]&^1 | cnf.Lit(signs&1),
+					vars[1]&^1 | cnf.Lit(signs>>1&1),
+					vars[2]&^1 | cnf.Lit(signs>>2&1),
+					vars[3]&^1 | cnf.Lit(signs>>3),
+				})
 			}
 		}
 	}
@@ -65,12 +70,14 @@ func TestPureParityTakesNoConflict(t *testing.T) {
 }
 
 func TestItLeavesOnlyWhereTheMatrixFindsFewConflicts(t *testing.T) {
-	impatient, rng := Describe(), random.New(1, 0)
+	impatient := Describe()
+	rng := random.New(1, 0)
 	impatient.Variant = func(int) engines.Values { return engines.Values{"least-use": 0.04, "search-from": 0} }
 	if outcome, _ := solve(t, impatient, testkit.Multiplier(10), 0); outcome != engines.GaveUp {
 		t.Errorf("on a multiplier the outcome is %d", outcome)
 	}
-	if outcome, stats := solve(t, impatient, withXORs(testkit.Random(300, 200, 3, 1), 275, true, &rng), 0); outcome == engines.GaveUp {
+	outcome, stats := solve(t, impatient, withXORs(testkit.Random(300, 200, 3, 1), 275, true, &rng), 0)
+	if outcome == engines.GaveUp {
 		t.Errorf("it gave up on random XORs after %d conflicts", stats.Conflicts)
 	}
 }
@@ -85,11 +92,13 @@ func TestItsSwitchesReachTheSearch(t *testing.T) {
 }
 
 func TestItDoesNotLeaveALongDescentThatHasNoConflicts(t *testing.T) {
-	impatient, rng := Describe(), random.New(1, 0)
+	impatient := Describe()
+	rng := random.New(1, 0)
 	impatient.Variant = func(int) engines.Values { return engines.Values{"least-use": 0.04, "lucky": 0} }
 	f := new(cnf.Formula)
 	f.Declare(5000)
-	if outcome, stats := solve(t, impatient, withXORs(f, 4500, false, &rng), 0); outcome != engines.Satisfiable {
+	outcome, stats := solve(t, impatient, withXORs(f, 4500, false, &rng), 0)
+	if outcome != engines.Satisfiable {
 		t.Errorf("outcome %d after %+v", outcome, stats)
 	}
 }

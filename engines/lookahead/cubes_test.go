@@ -16,17 +16,21 @@ import (
 // deserting, all but one member leave at some point.
 func together(t *testing.T, f *cnf.Formula, members int, deserting bool, rng *random.Source) (decisions int64) {
 	var written bytes.Buffer
-	index, team := proof.NewFile(&written, false, nil), new(engines.Team)
+	index := proof.NewFile(&written, false, nil)
+	team := new(engines.Team)
 	var solvers []*solver
 	for n, port := range share.Connect(members, f.NumVars(), 0) {
 		params := Describe().Values(n)
-		params["fewest-candidates"], params["candidates"] = 1, 0.001 // a weak search has a deep tree
+		params["fewest-candidates"] = 1
+		params["candidates"] = 0.001 // a weak search has a deep tree
 		log := index.NewLog(func(v cnf.Var) cnf.Var { return v })
 		s := Describe().New(engines.Setup{Formula: f, Params: params, Port: port, Proof: log, Team: team}).(*solver)
 		defer s.Close()
 		solvers = append(solvers, s)
 	}
-	for outcome, present := engines.Paused, solvers; outcome == engines.Paused; {
+	outcome := engines.Paused
+	present := solvers
+	for outcome == engines.Paused {
 		s := present[rng.Below(len(present))]
 		outcome = s.Step(int64(rng.Below(3000)))
 		switch {
@@ -48,14 +52,20 @@ func together(t *testing.T, f *cnf.Formula, members int, deserting bool, rng *ra
 
 func TestTeamGivesAModelOrOneProofEvenIfMembersLeave(t *testing.T) {
 	testkit.Rounds(t, 150, func(rng *random.Source) {
-		f := []*cnf.Formula{testkit.Random(130, 560, 3, rng.Uint64()), testkit.Random(30, 640, 5, rng.Uint64()), testkit.Mixed(rng, 60)}[rng.Below(3)]
+		f := []*cnf.Formula{
+			testkit.Random(130, 560, 3, rng.Uint64()),
+			testkit.Random(30, 640, 5, rng.Uint64()),
+			testkit.Mixed(rng, 60),
+		}[rng.Below(3)]
 		together(t, f, 1+rng.Below(4), rng.Bool(), rng)
 	})
 }
 
 func TestTeamDividesTheTree(t *testing.T) {
-	f, rng := testkit.Random(200, 900, 3, 1), random.New(1, 0)
-	if alone, four := together(t, f, 1, false, &rng), together(t, f, 4, false, &rng); four > alone*3/2 {
+	f := testkit.Random(200, 900, 3, 1)
+	rng := random.New(1, 0)
+	alone, four := together(t, f, 1, false, &rng), together(t, f, 4, false, &rng)
+	if four > alone*3/2 {
 		t.Errorf("four made %d decisions in all, and one alone %d", four, alone)
 	}
 }

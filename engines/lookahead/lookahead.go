@@ -21,8 +21,13 @@ const doubleDecay = 0.9995
 // Describe returns the engine's description.
 func Describe() engines.Description {
 	return engines.Description{
-		Name: "lookahead", Summary: "A march-class lookahead search, split into cubes across the cores: the best at refuting random formulas",
-		FindsModels: true, Refutes: true, Complete: true, Justifies: true,
+		Name: "lookahead",
+		Summary: "A march-class lookahead search, split into cubes across the cores: " +
+			"the best at refuting random formulas",
+		FindsModels: true,
+		Refutes:     true,
+		Complete:    true,
+		Justifies:   true,
 		Parameters: []engines.Parameter{
 			engines.Number("candidates", 0.1, 0.001, 1, "the part of the open variables that a node tries out"),
 			engines.Whole("fewest-candidates", 10, 1, 1e6, "but at least this many"),
@@ -30,7 +35,6 @@ func Describe() engines.Description {
 			engines.On("double-lookahead", "look one level deeper from a literal that shortens unusually many clauses"),
 			engines.Number("double-decay", doubleDecay, 0, 1, "how the threshold for that falls with each try"),
 		},
-		// The instances work on one tree, so they differ only where that does no harm.
 		Variant: func(n int) engines.Values {
 			const step = 1e-6
 			return engines.Values{"double-decay": doubleDecay - float64(n%1000)*step}
@@ -82,7 +86,9 @@ func (s *solver) Model() []bool {
 
 func (s *solver) Stats() engines.Stats {
 	stats := s.stats
-	stats.Ticks, stats.Bytes, stats.Variables = s.Meter.Spent, memory(s.Formula), s.Formula.NumVars()
+	stats.Ticks = s.Meter.Spent
+	stats.Bytes = memory(s.Formula)
+	stats.Variables = s.Formula.NumVars()
 	stats.Covered = max(stats.Covered, math.SmallestNonzeroFloat32) // 0 would say that it has no tree
 	return stats
 }

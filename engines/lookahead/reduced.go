@@ -29,14 +29,21 @@ type lists struct {
 
 func newReduced(clauses *flip.Clauses, params engines.Values) reduced {
 	lits := 2 * clauses.Vars()
-	r := reduced{lists: make([]lists, lits),
-		weights: make([]float32, lits), next: make([]float32, lits), binaryWeight: float32(params.Real("binary-weight"))}
+	r := reduced{
+		lists:        make([]lists, lits),
+		weights:      make([]float32, lits),
+		next:         make([]float32, lits),
+		binaryWeight: float32(params.Real("binary-weight")),
+	}
 	total := 0
 	for l := range r.lists {
-		r.lists[l].start, r.weights[l] = uint32(total), 1
+		r.lists[l].start = uint32(total)
+		r.weights[l] = 1
 		total += len(clauses.Containing(cnf.Lit(l).Not()))
 	}
-	r.implied, r.pairs, r.longs = make([]cnf.Lit, total+1), make([][2]cnf.Lit, total+1), make([]uint32, total+1)
+	r.implied = make([]cnf.Lit, total+1)
+	r.pairs = make([][2]cnf.Lit, total+1)
+	r.longs = make([]uint32, total+1)
 	r.words = make([]cnf.Lit, total+clauses.Len()+1)
 	return r
 }
@@ -65,7 +72,10 @@ func (r *reduced) long(place uint32) []cnf.Lit {
 // reduce builds the reduced formula. It moves the clauses that are still open to the
 // front, and returns them.
 func (s *solver) reduce(open []uint32) []uint32 {
-	r, stamps, used, kept := &s.reduced, s.stamps, uint32(0), 0
+	r := &s.reduced
+	stamps := s.stamps
+	used := uint32(0)
+	kept := 0
 	for _, v := range r.vars {
 		r.lists[2*v], r.lists[2*v+1] = lists{start: r.lists[2*v].start}, lists{start: r.lists[2*v+1].start}
 	}
@@ -106,7 +116,9 @@ func (r *reduced) index(place, length uint32) uint32 {
 			list.implied++
 		}
 	case 3:
-		a, b, c := lits[0], lits[1], lits[2]
+		a := lits[0]
+		b := lits[1]
+		c := lits[2]
 		for range 3 {
 			list := raw.At(r.lists, a.Not())
 			*raw.At(r.pairs, list.start+list.pairs) = [2]cnf.Lit{b, c}
@@ -141,7 +153,8 @@ func (s *solver) weigh() {
 	)
 	r := &s.reduced
 	for range rounds {
-		weights, total := r.weights, float32(0)
+		weights := r.weights
+		total := float32(0)
 		for _, v := range r.vars {
 			for l := cnf.Lit(2 * v); l <= cnf.Lit(2*v+1); l++ {
 				var implied, shortened float32
@@ -161,7 +174,8 @@ func (s *solver) weigh() {
 		}
 		scale := float32(2*len(r.vars)) / total
 		for _, v := range r.vars {
-			weights[2*v], weights[2*v+1] = min(ceiling, scale*r.next[2*v]), min(ceiling, scale*r.next[2*v+1])
+			weights[2*v] = min(ceiling, scale*r.next[2*v])
+			weights[2*v+1] = min(ceiling, scale*r.next[2*v+1])
 		}
 	}
 }

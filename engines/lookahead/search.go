@@ -33,7 +33,9 @@ func (s *solver) search() engines.Outcome {
 			s.units = append(s.units, s.clauses.Clause(c)[0])
 		}
 	}
-	s.reduced, s.trials, s.cubes = newReduced(s.clauses, s.Params), newTrials(s.Params), joinCubes(s.Team)
+	s.reduced = newReduced(s.clauses, s.Params)
+	s.trials = newTrials(s.Params)
+	s.cubes = joinCubes(s.Team)
 	for {
 		switch s.explore(rootCube, s.open) {
 		case satisfied:
@@ -82,7 +84,8 @@ func (s *solver) explore(c cube, open []uint32) verdict {
 }
 
 func (s *solver) expand(c cube, open []uint32) verdict {
-	branch, found := cnf.Lit(0), false
+	branch := cnf.Lit(0)
+	found := false
 	for consistent := s.assertPath(); !found; {
 		if !consistent {
 			s.stats.Conflicts++
@@ -136,22 +139,28 @@ func (s *solver) fixAtNode(l cnf.Lit) bool {
 		return s.stamps[l] == fixedAtNode
 	}
 	next := len(s.trail)
-	s.stamps[l], s.stamps[l.Not()], s.trail = fixedAtNode, 0, append(s.trail, l)
+	s.stamps[l] = fixedAtNode
+	s.stamps[l.Not()] = 0
+	s.trail = append(s.trail, l)
 	for ; next < len(s.trail); next++ {
 		clauses := s.clauses.Containing(s.trail[next].Not())
 		s.Meter.Spend(1 + len(clauses)/2)
 		for _, c := range clauses {
-			notFalse, last := 0, l
+			notFalse := 0
+			last := l
 			s.Meter.Spend(len(s.clauses.Clause(c)) / 8)
 			for _, member := range s.clauses.Clause(c) {
 				if s.stamps[member.Not()] != fixedAtNode {
-					notFalse, last = notFalse+1, member
+					notFalse++
+					last = member
 				}
 			}
 			if notFalse == 0 {
 				return false
 			} else if notFalse == 1 && s.stamps[last] != fixedAtNode {
-				s.stamps[last], s.stamps[last.Not()], s.trail = fixedAtNode, 0, append(s.trail, last)
+				s.stamps[last] = fixedAtNode
+				s.stamps[last.Not()] = 0
+				s.trail = append(s.trail, last)
 			}
 		}
 	}

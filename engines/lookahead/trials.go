@@ -25,7 +25,12 @@ type trials struct {
 }
 
 func newTrials(p engines.Values) trials {
-	return trials{part: p.Real("candidates"), fewest: p.Int("fewest-candidates"), double: p.On("double-lookahead"), decay: float32(p.Real("double-decay"))}
+	return trials{
+		part:   p.Real("candidates"),
+		fewest: p.Int("fewest-candidates"),
+		double: p.On("double-lookahead"),
+		decay:  float32(p.Real("double-decay")),
+	}
 }
 
 // lookAhead tries out the candidates until none fails, and returns the literal to decide
@@ -56,8 +61,11 @@ func (s *solver) lookAhead() (branch cnf.Lit, found, consistent bool) {
 	const least = 0.001 // added to a score, so that one of 0 does not hide the other side
 	best := float32(0)
 	for i := 0; i < len(t.candidates); i += 2 {
-		if product := (t.scores[i] + least) * (t.scores[i+1] + least); product > best && !s.isFixed(t.candidates[i]) {
-			best, branch, found = product, t.candidates[i], true
+		product := (t.scores[i] + least) * (t.scores[i+1] + least)
+		if product > best && !s.isFixed(t.candidates[i]) {
+			best = product
+			branch = t.candidates[i]
+			found = true
 			if t.scores[i] > t.scores[i+1] {
 				branch = branch.Not()
 			}
@@ -72,7 +80,8 @@ func (s *solver) isFixed(l cnf.Lit) bool {
 
 // preselect takes the variables of the highest weights, and more of them near the root.
 func (s *solver) preselect() {
-	t, r := &s.trials, &s.reduced
+	t := &s.trials
+	r := &s.reduced
 	s.weigh()
 	for _, v := range r.vars {
 		t.sorter.Add(^math.Float32bits(r.weights[2*v]*r.weights[2*v+1])>>16, uint32(v))
@@ -83,10 +92,12 @@ func (s *solver) preselect() {
 	)
 	factor := 1 + nearRoot/float64(1+len(s.nogood))
 	wanted := min(most, int(t.part*float64(len(r.vars))*factor))
-	t.candidates, t.scores = t.candidates[:0], t.scores[:0]
+	t.candidates = t.candidates[:0]
+	t.scores = t.scores[:0]
 	for _, entry := range t.sorter.Drain()[:min(len(r.vars), max(wanted, t.fewest))] {
 		v := cnf.Var(entry.Item())
-		t.candidates, t.scores = append(t.candidates, v.Lit(true), v.Lit(false)), append(t.scores, 0, 0)
+		t.candidates = append(t.candidates, v.Lit(true), v.Lit(false))
+		t.scores = append(t.scores, 0, 0)
 	}
 	if len(t.queue) == 0 {
 		t.queue = make([]cnf.Lit, len(s.stamps)+2)
@@ -147,9 +158,14 @@ func (s *solver) tryDeeper(l cnf.Lit, made []cnf.Lit) (failed bool) {
 // The score sums the weights of the clauses that have become shorter. That needs a visit to each of
 // them, which watched literals would skip.
 func (s *solver) propagate(l cnf.Lit, now uint32) (score float32, made []cnf.Lit, failed bool) {
-	r, stamps, queue := &s.reduced, s.stamps, s.trials.queue
-	stamps[l], queue[0] = now, l
-	next, end, entries := 0, 1, 0
+	r := &s.reduced
+	stamps := s.stamps
+	queue := s.trials.queue
+	stamps[l] = now
+	queue[0] = l
+	next := 0
+	end := 1
+	entries := 0
 	for ; next < end && !failed; next++ {
 		current := *raw.At(queue, next)
 		// Whether a literal is true already is unpredictable, so the queue is written either
@@ -168,10 +184,12 @@ func (s *solver) propagate(l cnf.Lit, now uint32) (score float32, made []cnf.Lit
 		for _, pair := range r.pairsOf(current) {
 			a, b := pair[0], pair[1]
 			open := one(max(*raw.At(stamps, a), *raw.At(stamps, b)) < now)
-			aFalse, bFalse := one(*raw.At(stamps, a.Not()) >= now), one(*raw.At(stamps, b.Not()) >= now)
+			aFalse := one(*raw.At(stamps, a.Not()) >= now)
+			bFalse := one(*raw.At(stamps, b.Not()) >= now)
 			if open&(aFalse|bFalse) != 0 {
 				forced := a ^ (a^b)&-cnf.Lit(aFalse)
-				*raw.At(stamps, forced), *raw.At(queue, end) = now, forced
+				*raw.At(stamps, forced) = now
+				*raw.At(queue, end) = forced
 				end++
 				continue
 			}
@@ -182,7 +200,8 @@ func (s *solver) propagate(l cnf.Lit, now uint32) (score float32, made []cnf.Lit
 			case 0:
 				failed = true
 			case 1:
-				stamps[last], queue[end] = now, last
+				stamps[last] = now
+				queue[end] = last
 				end++
 			case 2, 3, 4, 5, 6:
 				score += lengthWeight(free)
@@ -202,7 +221,8 @@ func freeLiterals(lits []cnf.Lit, stamps []uint32, now uint32) (free int, last c
 	for _, l := range lits {
 		isFree := one(*raw.At(stamps, l.Not()) < now)
 		satisfied |= one(*raw.At(stamps, l) >= now)
-		free, last = free+isFree, last^l&-cnf.Lit(isFree)
+		free += isFree
+		last ^= l & -cnf.Lit(isFree)
 	}
 	return free | -satisfied, last
 }

@@ -124,8 +124,12 @@ func (e *encoding) describeGiven(resolveUnits bool) {
 
 func (e *encoding) addStep(k int, ladder, manyPremises bool) {
 	earlier := len(e.occurs)
-	o, u, x := e.fresh(2*e.given.Vars()), e.fresh(e.given.Vars()), [2][]cnf.Lit{e.fresh(earlier), e.fresh(earlier)}
-	e.occurs, e.pivots, e.parents = append(e.occurs, o), append(e.pivots, u), append(e.parents, x)
+	o := e.fresh(2 * e.given.Vars())
+	u := e.fresh(e.given.Vars())
+	x := [2][]cnf.Lit{e.fresh(earlier), e.fresh(earlier)}
+	e.occurs = append(e.occurs, o)
+	e.pivots = append(e.pivots, u)
+	e.parents = append(e.parents, x)
 	e.add(u...) // (4)
 	if ladder {
 		e.ladder(u)

@@ -18,11 +18,15 @@ import (
 func Describe() engines.Description {
 	literals := engines.Whole("literals", 2e7, 1, 1e9, "the largest encoding; with a larger one it gives up")
 	return engines.Description{
-		Name: "metaproof", Summary: "RSAPS on an encoding of a short refutation (Prestwich and Lynce)",
-		Refutes: true, Justifies: true,
+		Name:      "metaproof",
+		Summary:   "RSAPS on an encoding of a short refutation (Prestwich and Lynce)",
+		Refutes:   true,
+		Justifies: true,
 		Parameters: []engines.Parameter{
 			engines.Whole("steps", 20, 1, 1000, "resolvents in the refutation; too many does no harm"),
-			engines.OneOf("weakening", "let a resolvent have more literals, which shrinks the encoding but slows the search; auto does if it must", "auto", "off", "on"),
+			engines.OneOf("weakening", "let a resolvent have more literals, "+
+				"which shrinks the encoding but slows the search; auto does if it must",
+				"auto", "off", "on"),
 			engines.On("resolve-units", "leave the formula's own literals out of the encoding"),
 			engines.On("many-premises", "let a resolvent have several parents of one sign"),
 			engines.On("ladder", "use a ladder to say that a step has one pivot"),
@@ -61,7 +65,12 @@ func (s *solver) search() engines.Outcome {
 	}
 	searches := walk.Describe()
 	rsaps := searches[slices.IndexFunc(searches, func(d engines.Description) bool { return d.Name == "rsaps" })]
-	s.walker = rsaps.New(engines.Setup{Formula: &s.encoding.Formula, Seed: s.Seed, Params: rsaps.Values(0), Port: share.Connect(1, 0, 0)[0]})
+	s.walker = rsaps.New(engines.Setup{
+		Formula: &s.encoding.Formula,
+		Seed:    s.Seed,
+		Params:  rsaps.Values(0),
+		Port:    share.Connect(1, 0, 0)[0],
+	})
 	defer s.walker.Close()
 	for {
 		const step = 5000 // ticks; short, since this engine can pause only between two of them
@@ -109,7 +118,8 @@ func (s *solver) Stats() engines.Stats {
 		stats.Bytes = bytesPerLiteral * int64(s.encoding.NumLits())
 	}
 	if s.walker != nil {
-		stats.Flips, stats.Violated = s.walker.Stats().Flips, s.walker.Stats().Violated
+		stats.Flips = s.walker.Stats().Flips
+		stats.Violated = s.walker.Stats().Violated
 	}
 	return stats
 }

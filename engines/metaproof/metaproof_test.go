@@ -23,7 +23,11 @@ func TestEncodingHasAModelExactlyWhenTheStepsSuffice(t *testing.T) {
 			s := solver{encoding: &encoding{given: flip.Load(f, nil, meter), meter: meter}}
 			s.Port = share.Connect(1, 0, 0)[0]
 			s.encoding.build(params, 1e6)
-			oracle := cdcl.Describe().New(engines.Setup{Formula: &s.encoding.Formula, Params: cdcl.Describe().Values(0), Port: s.Port})
+			oracle := cdcl.Describe().New(engines.Setup{
+				Formula: &s.encoding.Formula,
+				Params:  cdcl.Describe().Values(0),
+				Port:    s.Port,
+			})
 			if got := oracle.Step(1e9); got != want {
 				t.Errorf("%v: outcome %d, want %d", params, got, want)
 			} else if got == engines.Satisfiable {

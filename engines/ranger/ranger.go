@@ -15,16 +15,21 @@ import (
 
 // Describe returns the engine's description.
 func Describe() engines.Description {
-	greed := engines.Number("pg", 0.6, 0, 1, "chance that a resolvent replaces its longer parent, and only if it is no longer")
+	greed := engines.Number("pg", 0.6, 0, 1,
+		"chance that a resolvent replaces its longer parent, and only if it is no longer")
 	return engines.Description{
-		Name: "ranger", Summary: "RANGER (Prestwich and Lynce): local search for a resolution refutation",
-		Refutes: true, Justifies: true,
-		Parameters: []engines.Parameter{greed,
+		Name:      "ranger",
+		Summary:   "RANGER (Prestwich and Lynce): local search for a resolution refutation",
+		Refutes:   true,
+		Justifies: true,
+		Parameters: []engines.Parameter{
+			greed,
 			engines.Number("pi", 0.1, 0, 1, "chance that a step brings in a clause of the formula"),
 			engines.Number("pt", 0.9, 0, 1, "chance that a step also tries the subsumption and pure-literal rules"),
 			engines.Whole("w", 20, 1, 1e6, "the longest resolvent"),
 			engines.Whole("k", 0, 0, 1e9, "clauses in the working set; 0 is ten for each of the formula's"),
-			engines.On("feedback", "let working clauses replace those of the formula that they subsume")},
+			engines.On("feedback", "let working clauses replace those of the formula that they subsume"),
+		},
 		Variant: engines.Spread(greed),
 		Memory:  func(f *cnf.Formula) int64 { return 2*flip.Memory(f) + emptySlotBytes*int64(f.NumClauses()) },
 		New: func(setup engines.Setup) engines.Engine {
@@ -53,7 +58,10 @@ type solver struct {
 
 func (s *solver) search() engines.Outcome {
 	s.load()
-	fetch, transform, greed, width := s.Params.Real("pi"), s.Params.Real("pt"), s.Params.Real("pg"), s.Params.Int("w")
+	fetch := s.Params.Real("pi")
+	transform := s.Params.Real("pt")
+	greed := s.Params.Real("pg")
+	width := s.Params.Int("w")
 	feedback := s.Params.On("feedback")
 	for ; !s.refuted; s.steps++ {
 		if len(s.formula.slots) == 0 {
@@ -92,7 +100,8 @@ func (s *solver) load() {
 		size = min(size, max(2, int((s.Memory-2*flip.Memory(s.Formula))/s.slotBytes)))
 	}
 	s.occurrences = make([]int32, 2*clauses.Vars())
-	s.formula, s.working = newClauseSet(clauses.Len(), clauses.Vars()), newClauseSet(size, clauses.Vars())
+	s.formula = newClauseSet(clauses.Len(), clauses.Vars())
+	s.working = newClauseSet(size, clauses.Vars())
 	for i := range clauses.Len() {
 		s.setFormula(i, slices.Sorted(slices.Values(clauses.Clause(uint32(i)))))
 		s.Meter.Spend(8)
@@ -125,7 +134,8 @@ func (s *solver) resolve(greed float64, width int) {
 	if !found {
 		return
 	}
-	a, b := s.working.slots[c].lits, s.working.slots[d].lits
+	a := s.working.slots[c].lits
+	b := s.working.slots[d].lits
 	s.resolvent = append(append(s.resolvent[:0], a...), b...)
 	slices.Sort(s.resolvent)
 	r := slices.DeleteFunc(slices.Compact(s.resolvent), func(other cnf.Lit) bool { return other.Var() == l.Var() })
@@ -150,5 +160,9 @@ func (s *solver) resolve(greed float64, width int) {
 func (s *solver) Model() []bool { return nil }
 
 func (s *solver) Stats() engines.Stats {
-	return engines.Stats{Ticks: s.Meter.Spent, Flips: s.steps, Bytes: 2*flip.Memory(s.Formula) + s.slotBytes*int64(len(s.working.slots))}
+	return engines.Stats{
+		Ticks: s.Meter.Spent,
+		Flips: s.steps,
+		Bytes: 2*flip.Memory(s.Formula) + s.slotBytes*int64(len(s.working.slots)),
+	}
 }

@@ -10,12 +10,15 @@ import (
 // drawn at random. They only drop clauses or put in implied ones, so whatever is derived
 // afterwards still follows from the input.
 func (s *solver) transform(feedback bool) {
-	working, formula := &s.working, &s.formula
+	working := &s.working
+	formula := &s.formula
 	s.Meter.Spend(10)
 
 	c, l := working.randomLiteral(&s.Rand)
 	if d, found := formula.containing(l); found {
-		switch derived, given := working.slots[c].lits, formula.slots[d].lits; {
+		derived := working.slots[c].lits
+		given := formula.slots[d].lits
+		switch {
 		case len(given) < len(derived) && subsumes(given, derived):
 			s.setWorking(c, given, false)
 		case feedback && len(derived) < len(given) && subsumes(derived, given):
@@ -32,7 +35,8 @@ func (s *solver) transform(feedback bool) {
 	}
 
 	c, l = formula.randomLiteral(&s.Rand)
-	if d, found := formula.containing(l); found && d != c && subsumes(formula.slots[c].lits, formula.slots[d].lits) {
+	d, found := formula.containing(l)
+	if found && d != c && subsumes(formula.slots[c].lits, formula.slots[d].lits) {
 		s.dropFormula(d)
 	} else if s.hasPure(formula.slots[c].lits) {
 		s.dropFormula(c)
@@ -56,5 +60,6 @@ func (s *solver) setFormula(i int, lits []cnf.Lit) {
 func (s *solver) dropFormula(i int) {
 	s.setFormula(i, nil)
 	last := len(s.formula.slots) - 1
-	s.formula.slots[i], s.formula.slots = s.formula.slots[last], s.formula.slots[:last]
+	s.formula.slots[i] = s.formula.slots[last]
+	s.formula.slots = s.formula.slots[:last]
 }

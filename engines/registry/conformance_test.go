@@ -42,7 +42,8 @@ func mustBeSound(t *testing.T, d engines.Description, slot int, f *cnf.Formula, 
 	t.Helper()
 	var written bytes.Buffer
 	file := proof.NewFile(&written, false, nil)
-	log, ports := file.NewLog(func(v cnf.Var) cnf.Var { return v }), share.Connect(2, f.NumVars(), 0)
+	log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
+	ports := share.Connect(2, f.NumVars(), 0)
 	setup := engines.Setup{Formula: f, Seed: rng.Uint64(), Params: d.Values(slot), Port: ports[0]}
 	for _, p := range d.Parameters {
 		if p.Kind == engines.Switch && rng.Below(4) == 0 {
@@ -133,7 +134,8 @@ func TestAnswersProofsAndExportsAreRight(t *testing.T) {
 
 func TestEverySlotDiffersIsInRangeAndSound(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, d engines.Description) {
-		taken, rng := map[string]int{}, random.New(1, 0)
+		taken := map[string]int{}
+		rng := random.New(1, 0)
 		for slot := range slots {
 			values := d.Values(slot)
 			if twin, seen := taken[fmt.Sprint(values)]; seen || len(values) != len(d.Parameters) {
@@ -160,7 +162,8 @@ func TestSearchDoesNotDependOnWhereItPauses(t *testing.T) {
 		short, long := start(d, 1, f, 7), start(d, 1, f, 7)
 		defer short.Close()
 		defer long.Close()
-		if a, b := run(short, 37, 2e9), run(long, 1e9, 2e9); a != b || short.Stats() != long.Stats() {
+		a, b := run(short, 37, 2e9), run(long, 1e9, 2e9)
+		if a != b || short.Stats() != long.Stats() {
 			t.Errorf("short steps: %d %+v; long steps: %d %+v", a, short.Stats(), b, long.Stats())
 		}
 	})
@@ -175,7 +178,8 @@ func TestNoStepRunsFarBeyondItsBudget(t *testing.T) {
 		for range 300 {
 			before := e.Stats().Ticks
 			outcome := e.Step(budget)
-			if spent := e.Stats().Ticks - before; spent > 3*budget || spent == 0 && outcome == engines.Paused {
+			spent := e.Stats().Ticks - before
+			if spent > 3*budget || spent == 0 && outcome == engines.Paused {
 				t.Fatalf("a step of %d ticks spent %d", budget, spent)
 			}
 			if outcome != engines.Paused {

@@ -26,7 +26,8 @@ func (s *solver) climb(st stage, iterations int64) {
 	flip := func(v cnf.Var) {
 		s.flip(v)
 		if len(w.Violated) < fewest || st.last {
-			fewest, sinceBest = len(w.Violated), sinceBest[:0]
+			fewest = len(w.Violated)
+			sinceBest = sinceBest[:0]
 		} else {
 			sinceBest = append(sinceBest, v)
 		}
@@ -61,8 +62,10 @@ func (s *solver) climb(st stage, iterations int64) {
 
 // bestFlip looks only at the variables of violated clauses, since no other flip gains anything.
 func (s *solver) bestFlip(st stage, violated []uint32) (best cnf.Var, improves, movable bool) {
-	w, byRatio := s.state, s.Params.Int("objective") == objectiveRatio
-	highest, ties := 0.0, 0
+	w := s.state
+	byRatio := s.Params.Int("objective") == objectiveRatio
+	highest := 0.0
+	ties := 0
 	for _, c := range violated {
 		s.Meter.Spend(len(w.Clause(c)))
 		for _, l := range w.Clause(c) {
@@ -77,7 +80,9 @@ func (s *solver) bestFlip(st stage, violated []uint32) (best cnf.Var, improves, 
 				score += float64(s.split.earlier[l]) / 4 // among equals, change least
 			}
 			if score > highest {
-				best, highest, ties = l.Var(), score, 1
+				best = l.Var()
+				highest = score
+				ties = 1
 			} else if score == highest && ties > 0 {
 				ties++
 				if s.Rand.Below(ties) == 0 {

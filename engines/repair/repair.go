@@ -22,14 +22,24 @@ const (
 
 // Describe returns the engine's description.
 func Describe() engines.Description {
-	flips := engines.Whole("flips", 1000, 1, 1e12, "iterations of each stage in the first try; each try has half as many again")
+	flips := engines.Whole("flips", 1000, 1, 1e12,
+		"iterations of each stage in the first try; each try has half as many again")
 	return engines.Description{
-		Name: "repair", Summary: "Local search from an earlier model that changes little of it (Gutierrez and Mali)",
-		FindsModels: true, Refutes: true, Justifies: true,
-		Parameters: []engines.Parameter{flips,
-			engines.OneOf("objective", "gain climbs in stages; ratio has one, and takes the best gain for the changes made", "gain", "ratio"),
-			engines.OneOf("escape", "in a local minimum: raise the violated clauses' weights, or draw the stage's variables again as in the paper", "weights", "random"),
-			engines.On("undo", "take back the changes that the model does not need")},
+		Name:        "repair",
+		Summary:     "Local search from an earlier model that changes little of it (Gutierrez and Mali)",
+		FindsModels: true,
+		Refutes:     true,
+		Justifies:   true,
+		Parameters: []engines.Parameter{
+			flips,
+			engines.OneOf("objective", "gain climbs in stages; ratio has one, "+
+				"and takes the best gain for the changes made",
+				"gain", "ratio"),
+			engines.OneOf("escape", "in a local minimum: raise the violated clauses' weights, "+
+				"or draw the stage's variables again as in the paper",
+				"weights", "random"),
+			engines.On("undo", "take back the changes that the model does not need"),
+		},
 		Variant: engines.Spread(flips),
 		Memory:  memory,
 		New: func(setup engines.Setup) engines.Engine {

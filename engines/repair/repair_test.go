@@ -13,7 +13,13 @@ import (
 
 func repaired(t *testing.T, f *cnf.Formula, start []cnf.Lit, params engines.Values, seed uint64) []bool {
 	t.Helper()
-	e := Describe().New(engines.Setup{Formula: f, Start: start, Params: params, Seed: seed, Port: share.Connect(1, 0, 0)[0]})
+	e := Describe().New(engines.Setup{
+		Formula: f,
+		Start:   start,
+		Params:  params,
+		Seed:    seed,
+		Port:    share.Connect(1, 0, 0)[0],
+	})
 	defer e.Close()
 	if outcome := e.Step(1e9); outcome != engines.Satisfiable {
 		t.Fatalf("outcome %d with %v", outcome, params)
@@ -52,7 +58,8 @@ func TestEachStageChangesOnlyWhatItMust(t *testing.T) {
 
 func TestNoSingleChangeIsNeedless(t *testing.T) {
 	testkit.Rounds(t, 100, func(rng *random.Source) {
-		f, params := testkit.Planted(30, 100, 3, rng.Uint64()), Describe().Values(0)
+		f := testkit.Planted(30, 100, 3, rng.Uint64())
+		params := Describe().Values(0)
 		params["objective"], params["escape"] = float64(rng.Below(2)), float64(rng.Below(2))
 		var start []cnf.Lit
 		for v := range cnf.Var(25) {
@@ -65,7 +72,9 @@ func TestNoSingleChangeIsNeedless(t *testing.T) {
 			}
 			needed := false
 			for clause := range f.Clauses() {
-				needed = needed || !slices.ContainsFunc(clause, func(k cnf.Lit) bool { return k.Var() != l.Var() && model[k.Var()] == k.Positive() || k == l })
+				needed = needed || !slices.ContainsFunc(clause, func(k cnf.Lit) bool {
+					return k.Var() != l.Var() && model[k.Var()] == k.Positive() || k == l
+				})
 			}
 			if !needed {
 				t.Errorf("%v could have stayed", l)

@@ -27,7 +27,11 @@ const (
 
 // splitFormula also sets the values that the search starts from.
 func (s *solver) splitFormula(clauses *flip.Clauses, values []bool) split {
-	sp := split{earlier: raw.Zeros[int8](2 * len(values)), isOld: raw.Zeros[bool](clauses.Len()), kinds: raw.Zeros[kind](len(values))}
+	sp := split{
+		earlier: raw.Zeros[int8](2 * len(values)),
+		isOld:   raw.Zeros[bool](clauses.Len()),
+		kinds:   raw.Zeros[kind](len(values)),
+	}
 	for _, l := range s.Start {
 		sp.earlier[l], sp.earlier[l.Not()] = 1, -1
 	}
@@ -48,7 +52,8 @@ func (s *solver) splitFormula(clauses *flip.Clauses, values []bool) split {
 			for _, c := range clauses.Containing(reached[next].Lit(value)) {
 				s.Meter.Spend(2)
 				if !visited[c] {
-					visited[c], reached = true, sp.reach(reached, clauses.Clause(c), onlyOld)
+					visited[c] = true
+					reached = sp.reach(reached, clauses.Clause(c), onlyOld)
 				}
 			}
 		}
@@ -69,7 +74,8 @@ func (s *solver) splitFormula(clauses *flip.Clauses, values []bool) split {
 func (sp split) reach(reached []cnf.Var, clause []cnf.Lit, ifOld kind) []cnf.Var {
 	for _, l := range clause {
 		if v := l.Var(); sp.kinds[v] == 0 {
-			sp.kinds[v], reached = ifOld, append(reached, v)
+			sp.kinds[v] = ifOld
+			reached = append(reached, v)
 			if sp.earlier[l] == 0 {
 				sp.kinds[v] = onlyNew
 			}

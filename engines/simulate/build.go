@@ -19,7 +19,12 @@ type builder struct {
 }
 
 func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter) *circuit {
-	b := builder{newCircuit(clauses.Vars(), meter), clauses, make([]uint32, clauses.Len()), make([]bool, 2*clauses.Vars())}
+	b := builder{
+		newCircuit(clauses.Vars(), meter),
+		clauses,
+		make([]uint32, clauses.Len()),
+		make([]bool, 2*clauses.Vars()),
+	}
 	for _, s := range steps {
 		forcing, others := b.finish(s.lit), b.finish(s.lit.Not())
 		switch {
@@ -35,7 +40,9 @@ func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter
 		}
 		b.check(others)
 	}
-	b.index, b.meter = nil, nil // other instances read the circuit from here on
+	// Other instances read the circuit from here on.
+	b.index = nil
+	b.meter = nil
 	return b.circuit
 }
 

@@ -109,7 +109,8 @@ var argumentTables = [tableArguments]table{
 
 // cofactors returns the function with argument i false, and with it true.
 func (t table) cofactors(i int) (low, high table) {
-	low, high = t&^argumentTables[i], t&argumentTables[i]
+	low = t &^ argumentTables[i]
+	high = t & argumentTables[i]
 	return low | low<<(1<<i), high | high>>(1<<i)
 }
 

@@ -40,9 +40,13 @@ type step struct {
 func newDeriver(clauses *flip.Clauses, meter *ticks.Meter) *deriver {
 	vars := clauses.Vars()
 	d := &deriver{
-		clauses: clauses, meter: meter,
-		known: make([]bool, vars), queued: make([]bool, vars), ready: make([]uint32, 2*vars), unknown: make([]uint32, clauses.Len()),
-		local: localSolver{clauses: clauses, meter: meter, Assignment: unitprop.NewAssignment(vars)},
+		clauses: clauses,
+		meter:   meter,
+		known:   make([]bool, vars),
+		queued:  make([]bool, vars),
+		ready:   make([]uint32, 2*vars),
+		unknown: make([]uint32, clauses.Len()),
+		local:   localSolver{clauses: clauses, meter: meter, Assignment: unitprop.NewAssignment(vars)},
 	}
 	for c := range uint32(clauses.Len()) {
 		d.unknown[c] = uint32(len(clauses.Clause(c)))
@@ -72,7 +76,8 @@ func (d *deriver) give(v cnf.Var) (needed bool) {
 
 func (d *deriver) enqueue(v cnf.Var) {
 	if !d.queued[v] {
-		d.queued[v], d.waiting = true, append(d.waiting, v)
+		d.queued[v] = true
+		d.waiting = append(d.waiting, v)
 	}
 }
 
@@ -124,7 +129,8 @@ func (d *deriver) appendReady(to []uint32, l cnf.Lit) []uint32 {
 }
 
 func (d *deriver) take(s step) {
-	d.steps, d.known[s.lit.Var()] = append(d.steps, s), true
+	d.steps = append(d.steps, s)
+	d.known[s.lit.Var()] = true
 	for _, l := range []cnf.Lit{s.lit, s.lit.Not()} {
 		for _, c := range d.clauses.Containing(l) {
 			d.unknown[c]--

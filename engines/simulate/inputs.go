@@ -23,7 +23,9 @@ func (d *deriver) chooseInputs(most int, limit int64) (best []cnf.Var, found boo
 			}
 		}
 		if d.complete() {
-			best, found, most = inputs, true, len(inputs)-1
+			best = inputs
+			found = true
+			most = len(inputs) - 1
 		}
 		d.undo(base)
 		if most < 0 {

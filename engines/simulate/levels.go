@@ -89,7 +89,8 @@ func cheapestLast(c *circuit, inputs []signal, needed []bool, meter *ticks.Meter
 				delete(weights, support)
 			}
 		}
-		order[place], dependents[best] = inputs[best], math.MaxInt
+		order[place] = inputs[best]
+		dependents[best] = math.MaxInt
 	}
 	return order
 }

@@ -33,7 +33,9 @@ func (s *localSolver) refutes(clauses []uint32) bool {
 	for s.visits > 0 {
 		s.visits -= len(clauses)
 		s.meter.Spend(1 + len(clauses)/4)
-		assigned, branch, shortest := len(s.Trail), cnf.Lit(0), 0
+		assigned := len(s.Trail)
+		branch := cnf.Lit(0)
+		shortest := 0
 		for _, c := range clauses {
 			s.meter.Spend(len(s.clauses.Clause(c)) / 4)
 			switch l, open, satisfied := s.Inspect(s.clauses.Clause(c)); {
@@ -43,7 +45,8 @@ func (s *localSolver) refutes(clauses []uint32) bool {
 			case open == 1:
 				s.Assign(l)
 			case shortest == 0 || open < shortest:
-				branch, shortest = l, open
+				branch = l
+				shortest = open
 			}
 		}
 		if len(s.Trail) > assigned {

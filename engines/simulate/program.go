@@ -27,9 +27,16 @@ type compiler struct {
 }
 
 func compile(c *circuit, l layering, meter *ticks.Meter) *program {
-	k := compiler{circuit: c, layering: l, meter: meter, emitted: make([]bool, len(c.gates)), flipped: make([]bool, len(c.gates))}
+	k := compiler{
+		circuit:  c,
+		layering: l,
+		meter:    meter,
+		emitted:  make([]bool, len(c.gates)),
+		flipped:  make([]bool, len(c.gates)),
+	}
 	p := &program{inputs: l.inputs, levels: make([][]instruction, 1+max(0, len(l.inputs)-laneInputs))}
-	checks, gates := make([][]signal, len(p.levels)), make([][]int, len(p.levels))
+	checks := make([][]signal, len(p.levels))
+	gates := make([][]int, len(p.levels))
 	for _, s := range c.checks {
 		if s != always {
 			checks[l.level[s.gate()]] = append(checks[l.level[s.gate()]], s)
@@ -47,7 +54,8 @@ func compile(c *circuit, l layering, meter *ticks.Meter) *program {
 		for _, i := range gates[level] {
 			k.emit(i)
 		}
-		p.levels[level], k.code = k.code, nil
+		p.levels[level] = k.code
+		k.code = nil
 	}
 	p.assignBlocks(l.level, meter)
 	return p
@@ -76,13 +84,15 @@ func (k *compiler) emit(root int) {
 		i := stack[len(stack)-1]
 		switch g := k.gates[i]; {
 		case k.emitted[i] || g.kind == source:
-			k.emitted[i], stack = true, stack[:len(stack)-1]
+			k.emitted[i] = true
+			stack = stack[:len(stack)-1]
 		case !k.emitted[g.a.gate()]:
 			stack = append(stack, g.a.gate())
 		case !k.emitted[g.b.gate()]:
 			stack = append(stack, g.b.gate())
 		default:
-			k.emitted[i], k.code = true, append(k.code, k.translate(i))
+			k.emitted[i] = true
+			k.code = append(k.code, k.translate(i))
 		}
 		k.meter.Spend(1)
 	}
@@ -113,7 +123,8 @@ func (k *compiler) translate(i int) instruction {
 // the work in the cache, unless a deeper level reads it: that runs many times.
 func (p *program) assignBlocks(levelOf []uint8, meter *ticks.Meter) {
 	const lasting = math.MaxInt32
-	readings, blockOf := make([]int32, len(levelOf)), make([]uint32, len(levelOf))
+	readings := make([]int32, len(levelOf))
+	blockOf := make([]uint32, len(levelOf))
 	for level, code := range p.levels {
 		for _, in := range code {
 			for _, operand := range []uint32{in.a, in.b} {
@@ -128,7 +139,8 @@ func (p *program) assignBlocks(levelOf []uint8, meter *ticks.Meter) {
 	}
 	readings[never.gate()] = lasting
 	for i, s := range p.inputs {
-		readings[s.gate()], blockOf[s.gate()] = lasting, uint32(i+1)
+		readings[s.gate()] = lasting
+		blockOf[s.gate()] = uint32(i + 1)
 	}
 	p.blocks = 1 + len(p.inputs)
 	// A level may overwrite what the levels above it are done with: they compute it again
@@ -146,15 +158,18 @@ func (p *program) assignBlocks(levelOf []uint8, meter *ticks.Meter) {
 	for _, code := range p.levels {
 		for i := range code {
 			in := &code[i]
-			in.a, in.b = read(in.a), read(in.b)
+			in.a = read(in.a)
+			in.b = read(in.b)
 			meter.Spend(1)
 			if in.op == require || in.op == forbid {
 				continue
 			}
 			if len(free) == 0 {
-				free, p.blocks = append(free, uint32(p.blocks)), p.blocks+1
+				free = append(free, uint32(p.blocks))
+				p.blocks++
 			}
-			blockOf[in.out], free = free[len(free)-1], free[:len(free)-1]
+			blockOf[in.out] = free[len(free)-1]
+			free = free[:len(free)-1]
 			in.out = blockOf[in.out]
 		}
 	}

@@ -38,7 +38,13 @@ type mark struct {
 }
 
 func newSearch(p *plan, meter *ticks.Meter) *search {
-	s := &search{plan: p, meter: meter, began: meter.Spent, blocks: raw.Zeros[block](p.program.blocks), alive: make([]block, len(p.program.levels))}
+	s := &search{
+		plan:   p,
+		meter:  meter,
+		began:  meter.Spent,
+		blocks: raw.Zeros[block](p.program.blocks),
+		alive:  make([]block, len(p.program.levels)),
+	}
 	for i := range min(len(p.program.inputs), laneInputs) {
 		s.blocks[1+i] = laneBlock(i)
 	}
@@ -85,7 +91,8 @@ func (s *search) descend(level int, part float64) bool {
 	}
 	for value := first; value <= last && !s.cubes.closed[s.cube].Load(); value++ {
 		s.path = s.path&^(1<<(level-1)) | value<<(level-1)
-		s.blocks[laneInputs+level], s.alive[level] = constants[value], s.alive[level-1]
+		s.blocks[laneInputs+level] = constants[value]
+		s.alive[level] = s.alive[level-1]
 		if !s.passes(level) {
 			s.cover(part)
 		} else if s.descend(level+1, part) {
@@ -118,7 +125,8 @@ func (s *search) model() []bool {
 			lane = uint64(64*i + bits.TrailingZeros64(word))
 		}
 	}
-	assignment, byGate := s.path<<laneInputs|lane, make([]bool, len(s.circuit.gates))
+	assignment := s.path<<laneInputs | lane
+	byGate := make([]bool, len(s.circuit.gates))
 	for i, input := range s.program.inputs {
 		byGate[input.gate()] = assignment>>i&1 != 0
 	}
@@ -127,7 +135,8 @@ func (s *search) model() []bool {
 
 func (s *search) cover(part float64) {
 	if ticks := s.meter.Spent - s.began; ticks > 2*s.newer.ticks {
-		s.older, s.newer = s.newer, mark{ticks, s.covered}
+		s.older = s.newer
+		s.newer = mark{ticks, s.covered}
 	}
 	s.covered += part
 }

@@ -21,12 +21,20 @@ import (
 
 // Describe returns the engine's description.
 func Describe() engines.Description {
-	effort := engines.Number("effort", 8, 0.1, 1e6, "ticks for each literal of the formula that it may spend on choosing inputs")
+	effort := engines.Number("effort", 8, 0.1, 1e6,
+		"ticks for each literal of the formula that it may spend on choosing inputs")
 	return engines.Description{
-		Name: "simulate", Summary: "Bit-parallel simulation of every input of a recovered circuit: arithmetic and ciphers with few inputs",
-		FindsModels: true, Refutes: true, Unsimplified: true,
-		Parameters: []engines.Parameter{effort, engines.Whole("inputs", 50, 0, mostInputs, "the most inputs; with more it gives up")},
-		Variant:    engines.Spread(effort),
+		Name: "simulate",
+		Summary: "Bit-parallel simulation of every input of a recovered circuit: " +
+			"arithmetic and ciphers with few inputs",
+		FindsModels:  true,
+		Refutes:      true,
+		Unsimplified: true,
+		Parameters: []engines.Parameter{
+			effort,
+			engines.Whole("inputs", 50, 0, mostInputs, "the most inputs; with more it gives up"),
+		},
+		Variant: engines.Spread(effort),
 		New: func(setup engines.Setup) engines.Engine {
 			s := &simulator{team: joinTeam(setup.Team)}
 			s.Begin(setup, s.run)

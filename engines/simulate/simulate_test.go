@@ -55,7 +55,8 @@ func anyCircuit(rng *random.Source) *cnf.Formula {
 	case 1:
 		f = testkit.Mixed(rng, 10+rng.Below(30))
 	case 2:
-		vars, length := 12+rng.Below(10), 2+rng.Below(4)
+		vars := 12 + rng.Below(10)
+		length := 2 + rng.Below(4)
 		f = testkit.Random(vars, vars<<length/2, length, rng.Uint64())
 	default:
 		f = testkit.Miter(8+rng.Below(12), 20+rng.Below(60), rng.Below(2), rng.Uint64())
@@ -93,7 +94,8 @@ func TestItAgreesWithCDCLDownToTheLastModel(t *testing.T) {
 			f.AddLits(clause)
 		}
 	})
-	if undecided := answers[engines.Paused] + answers[engines.GaveUp]; answers[engines.Unsatisfiable] < 4*undecided {
+	undecided := answers[engines.Paused] + answers[engines.GaveUp]
+	if answers[engines.Unsatisfiable] < 4*undecided {
 		t.Errorf("too few answers: %v", answers)
 	}
 }
@@ -121,8 +123,10 @@ func TestATeamDividesTheWorkAndSurvivesItsMembers(t *testing.T) {
 		leaver.Step(leavesAfter)
 		stayer.Step(1)
 		leaver.Close()
-		if outcome := stayer.Step(1e9); outcome != engines.Unsatisfiable || stayer.Stats().Ticks > (whole-leavesAfter)*5/4 {
-			t.Errorf("after %d of %d ticks by a teammate: outcome %d in %d", leavesAfter, whole, outcome, stayer.Stats().Ticks)
+		outcome := stayer.Step(1e9)
+		if outcome != engines.Unsatisfiable || stayer.Stats().Ticks > (whole-leavesAfter)*5/4 {
+			t.Errorf("after %d of %d ticks by a teammate: outcome %d in %d",
+				leavesAfter, whole, outcome, stayer.Stats().Ticks)
 		}
 	}
 }
@@ -132,7 +136,11 @@ func TestTheCubeOfAnInstanceThatLeftIsSearchedAgain(t *testing.T) {
 	c.divide(20, 5)
 	abandoned, _ := c.take()
 	var searched []uint32
-	for cube, found := c.take(); found; cube, found = c.take() {
+	for {
+		cube, found := c.take()
+		if !found {
+			break
+		}
 		searched = append(searched, cube)
 		c.close(cube)
 	}
@@ -155,7 +163,8 @@ func TestItKnowsEarlyHowLongItNeeds(t *testing.T) {
 
 func TestGatesComputeTheirTable(t *testing.T) {
 	testkit.Rounds(t, 300, func(rng *random.Source) {
-		c, want := newCircuit(1, new(ticks.Meter)), table(rng.Uint64())
+		c := newCircuit(1, new(ticks.Meter))
+		want := table(rng.Uint64())
 		for i := range tableArguments {
 			c.input()
 			if rng.Bool() {
@@ -176,7 +185,8 @@ func TestGatesComputeTheirTable(t *testing.T) {
 }
 
 func randomCode(rng *random.Source, length int, operations operation) ([]instruction, []block) {
-	code, blocks := make([]instruction, length), make([]block, 100)
+	code := make([]instruction, length)
+	blocks := make([]block, 100)
 	for i := range blocks {
 		for word := range blocks[i] {
 			blocks[i][word] = rng.Uint64()
@@ -192,8 +202,12 @@ func randomCode(rng *random.Source, length int, operations operation) ([]instruc
 func TestTheKernelAgreesWithItsPortableTwin(t *testing.T) {
 	testkit.Rounds(t, 300, func(rng *random.Source) {
 		code, blocks := randomCode(rng, rng.Below(60), forbid+1)
-		twins, alive, twinAlive := slices.Clone(blocks), constants[1], constants[1]
-		if got, want := execute(code, blocks, &alive), executePortably(code, twins, &twinAlive); got != want || alive != twinAlive || !slices.Equal(blocks, twins) {
+		twins := slices.Clone(blocks)
+		alive := constants[1]
+		twinAlive := constants[1]
+		got := execute(code, blocks, &alive)
+		want := executePortably(code, twins, &twinAlive)
+		if got != want || alive != twinAlive || !slices.Equal(blocks, twins) {
 			t.Errorf("they differ; one stopped at %d and the other at %d of %v", got, want, code)
 		}
 	})
@@ -202,7 +216,10 @@ func TestTheKernelAgreesWithItsPortableTwin(t *testing.T) {
 func BenchmarkKernel(b *testing.B) {
 	rng := random.New(1, 0)
 	code, blocks := randomCode(&rng, 1000, require)
-	for name, kernel := range map[string]func([]instruction, []block, *block) int{"chosen": execute, "portable": executePortably} {
+	for name, kernel := range map[string]func([]instruction, []block, *block) int{
+		"chosen":   execute,
+		"portable": executePortably,
+	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				kernel(code, blocks, new(block))
@@ -214,12 +231,15 @@ func BenchmarkKernel(b *testing.B) {
 // needle returns a formula with the given inputs and a long chain of XORs over them, whose only model
 // is a random one.
 func needle(inputs, chain int, rng *random.Source) *cnf.Formula {
-	f, values := new(cnf.Formula), make([]bool, inputs)
+	f := new(cnf.Formula)
+	values := make([]bool, inputs)
 	for v := range values {
 		values[v] = rng.Bool()
 	}
 	for link := range chain {
-		a, b, out := cnf.Var(len(values)-1), cnf.Var(link%(inputs-1)), cnf.Var(len(values))
+		a := cnf.Var(len(values) - 1)
+		b := cnf.Var(link % (inputs - 1))
+		out := cnf.Var(len(values))
 		values = append(values, values[a] != values[b])
 		if link >= chain-inputs-1 {
 			// A unit would be propagated, so the link is tied to its value both ways round.
@@ -239,7 +259,8 @@ func TestItFindsTheOnlyModelOfALongProgramAmongManyCubes(t *testing.T) {
 	testkit.Rounds(t, 6, func(rng *random.Source) {
 		for _, size := range [][2]int{{12, 2*longestRun + 500}, {27, 100}} {
 			inputs, chain := size[0], size[1]
-			if outcome, _ := solve(t, Describe(), needle(inputs, chain, rng), rng.Uint64(), 1e9); outcome != engines.Satisfiable {
+			outcome, _ := solve(t, Describe(), needle(inputs, chain, rng), rng.Uint64(), 1e9)
+			if outcome != engines.Satisfiable {
 				t.Errorf("%d inputs: outcome %d", inputs, outcome)
 			}
 		}
@@ -249,7 +270,8 @@ func TestItFindsTheOnlyModelOfALongProgramAmongManyCubes(t *testing.T) {
 func TestAVariableIsNotCalledForcedWhereThatIsTooMuchToCheck(t *testing.T) {
 	for _, rest := range []*cnf.Formula{testkit.Planted(3000, 3000, 3, 1), testkit.Planted(30, 125, 3, 1)} {
 		for _, padding := range []int{0, 5000} {
-			f, v := new(cnf.Formula), cnf.Var(rest.NumVars())
+			f := new(cnf.Formula)
+			v := cnf.Var(rest.NumVars())
 			for i := range rest.NumClauses() + padding {
 				f.AddLits(append(slices.Clone(rest.Clause(i%rest.NumClauses())), v.Lit(i%2 == 0)))
 			}
@@ -260,7 +282,8 @@ func TestAVariableIsNotCalledForcedWhereThatIsTooMuchToCheck(t *testing.T) {
 			for other := range v {
 				d.give(other)
 			}
-			if ready := d.appendReady(d.appendReady(nil, v.Lit(true)), v.Lit(false)); d.known[v] || d.local.forces(ready, v) {
+			ready := d.appendReady(d.appendReady(nil, v.Lit(true)), v.Lit(false))
+			if d.known[v] || d.local.forces(ready, v) {
 				t.Errorf("%d satisfiable clauses are said to force a variable", len(ready))
 			}
 		}
@@ -269,7 +292,8 @@ func TestAVariableIsNotCalledForcedWhereThatIsTooMuchToCheck(t *testing.T) {
 
 func TestAWideGateTakesLinearWork(t *testing.T) {
 	const width = 20_000
-	f, out := needle(13, width, new(random.New(1, 0))), cnf.Var(width+13)
+	f := needle(13, width, new(random.New(1, 0)))
+	out := cnf.Var(width + 13)
 	wide := []cnf.Lit{out.Lit(false)}
 	for v := range out {
 		wide = append(wide, v.Lit(true))
@@ -284,7 +308,8 @@ func TestAWideGateTakesLinearWork(t *testing.T) {
 // An encoder that does not simplify writes "x and not x" so, once the tautology is dropped.
 func TestAVariableThatIsForcedOneWayOnlyIsNoInput(t *testing.T) {
 	meter := new(ticks.Meter)
-	f := testkit.Formula(t, []int{1, -2}, []int{-1, -2}, []int{2, 3, 4}, []int{-2, -3, -4}, []int{3, -4, 1}, []int{-3, 4, -1})
+	f := testkit.Formula(t, []int{1, -2}, []int{-1, -2}, []int{2, 3, 4}, []int{-2, -3, -4}, []int{3, -4, 1},
+		[]int{-3, 4, -1})
 	d := newDeriver(flip.Load(f, nil, meter), meter)
 	d.give(0)
 	if !d.known[1] {

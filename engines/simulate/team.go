@@ -37,7 +37,8 @@ type cubes struct {
 // divide leaves each cube enough levels that reaching it costs little beside searching it.
 func (c *cubes) divide(levels int, first uint32) {
 	const mostLevels = 14 // 16,384 cubes are plenty for any number of cores
-	c.levels, c.first = min(levels/2, mostLevels), first
+	c.levels = min(levels/2, mostLevels)
+	c.first = first
 	c.closed = make([]atomic.Bool, 1<<c.levels)
 }
 

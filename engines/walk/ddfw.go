@@ -79,7 +79,9 @@ func (d *ddfw) heaviestNeighbour(c uint32) (donor uint32, found bool) {
 		d.Spend(1 + len(neighbours)/8)
 		for _, other := range neighbours {
 			if d.Weights[other] > heaviest && d.Satisfied(other) {
-				donor, heaviest, found = other, d.Weights[other], true
+				donor = other
+				heaviest = d.Weights[other]
+				found = true
 			}
 		}
 	}
@@ -91,7 +93,8 @@ func (d *ddfw) anyDonor() (donor uint32, found bool) {
 	const draws = 100 // of clauses; it bounds the work when heavy ones are rare
 	for range draws {
 		if c := uint32(d.rng.Below(d.Len())); d.Satisfied(c) {
-			donor, found = c, true
+			donor = c
+			found = true
 			if d.Weights[c] >= initialWeight-roundingError {
 				break
 			}

@@ -17,7 +17,8 @@ func Describe() []engines.Description {
 		return engines.Number(name, value, 0, 1, help)
 	}
 	restart := func(flips float64) engines.Parameter {
-		return engines.Whole("restart", flips, 0, 1e15, "steps before starting again from a random assignment; 0 is never")
+		return engines.Whole("restart", flips, 0, 1e15,
+			"steps before starting again from a random assignment; 0 is never")
 	}
 	var (
 		adaptive = engines.Off("adaptive", "let the search set the noise, starting from 0")
@@ -34,7 +35,9 @@ func Describe() []engines.Description {
 	all := []engines.Description{
 		describe("probsat", "probSAT (Balint and Schöning): the best on uniform random formulas", newProbSAT,
 			engines.Number("greed", 1, 0.5, 2, "factor on cb"),
-			engines.OneOf("function", "how a variable's chance falls with the clauses it breaks; auto is polynomial up to 3-SAT", "auto", "polynomial", "exponential"),
+			engines.OneOf("function", "how a variable's chance falls with the clauses it breaks; "+
+				"auto is polynomial up to 3-SAT",
+				"auto", "polynomial", "exponential"),
 			engines.Number("cb", 0, 0, 20, "exponent or base of that function; 0 chooses by clause length"),
 			engines.Number("eps", 0.9, 0.01, 10, "offset of the polynomial"), restart(0)),
 		describe("gsat", "GSAT (Selman, Levesque and Mitchell): always the best flip", newGSAT, restart(10_000)),
@@ -42,18 +45,27 @@ func Describe() []engines.Description {
 			chance("wp", 0.5, "chance of a random step"), adaptive, restart(0)),
 		describe("walksat", "WalkSAT/SKC (Selman, Kautz and Cohen): greedy flips mixed with random ones", newWalkSAT,
 			chance("noise", 0.5, "chance of a random flip when every flip breaks a clause"), adaptive, restart(0)),
-		describe("walksat-tabu", "WalkSAT/TABU (McAllester, Selman and Kautz): no variable twice in a few steps", newTabu,
+		describe("walksat-tabu",
+			"WalkSAT/TABU (McAllester, Selman and Kautz): no variable twice in a few steps", newTabu,
 			restart(1_000_000), engines.Whole("tabu", 5, 0, 1e6, "steps for which a flipped variable is left alone"),
 			engines.On("idle-ageing", "count the steps that flip nothing among those")),
-		describe("novelty", "Novelty (McAllester, Selman and Kautz): the best flip in a clause, unless it was the latest",
+		describe("novelty",
+			"Novelty (McAllester, Selman and Kautz): the best flip in a clause, unless it was the latest",
 			novelty{}.start, second, adaptive, restart(0)),
-		describe("novelty+", "Novelty with random walk (Hoos)", novelty{walks: true}.start, second, walk, adaptive, restart(0)),
-		describe("r-novelty", "R-Novelty (McAllester, Selman and Kautz): Novelty that weighs how much worse the second is",
+		describe("novelty+", "Novelty with random walk (Hoos)", novelty{walks: true}.start, second, walk, adaptive,
+			restart(0)),
+		describe("r-novelty",
+			"R-Novelty (McAllester, Selman and Kautz): Novelty that weighs how much worse the second is",
 			novelty{byMargin: true}.start, second, adaptive, restart(0)),
-		describe("r-novelty+", "R-Novelty with random walk (Hoos)", novelty{byMargin: true, walks: true}.start, second, walk, adaptive, restart(0)),
-		describe("saps", "Scaling and probabilistic smoothing of clause weights (Hutter, Tompkins and Hoos)", saps{}.start, scaling...),
+		describe("r-novelty+", "R-Novelty with random walk (Hoos)", novelty{byMargin: true, walks: true}.start, second,
+			walk, adaptive, restart(0)),
+		describe("saps",
+			"Scaling and probabilistic smoothing of clause weights (Hutter, Tompkins and Hoos)", saps{}.start,
+			scaling...),
 		describe("rsaps", "SAPS that adapts how often it smooths", saps{reactive: true}.start, scaling...),
-		describe("ddfw", "Weights flow from satisfied neighbours to violated clauses (Ishtaiwi et al.; linear, Chowdhury, Codel and Heule)", newDDFW,
+		describe("ddfw",
+			"Weights flow from satisfied neighbours to violated clauses (Ishtaiwi et al.; linear, Chowdhury, "+
+				"Codel and Heule)", newDDFW,
 			chance("fixed", 0.175, "part of the initial weight that a transfer moves"),
 			engines.Number("proportional", 0.075, 0, 0.5, "part of the donor's weight that it moves besides"),
 			chance("stranger", 0.1, "chance that the donor is any satisfied clause"),

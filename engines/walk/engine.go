@@ -87,7 +87,9 @@ func (e *engine) randomise(values []bool) {
 
 func (e *engine) takeUnits() {
 	for l := range e.ImportedUnits {
-		e.fixed[l], e.fixed[l.Not()], e.newUnits = 1, -1, true
+		e.fixed[l] = 1
+		e.fixed[l.Not()] = -1
+		e.newUnits = true
 		e.Meter.Spend(1)
 	}
 }
@@ -95,8 +97,12 @@ func (e *engine) takeUnits() {
 // build leaves out of the clauses whatever the units have satisfied or falsified, so that the
 // flips need not mind fixed variables. It reports false if a clause is left empty.
 func (e *engine) build(values []bool) bool {
-	f, began := e.Formula, e.Meter.Spent
-	e.flips, e.state, e.run, e.newUnits = e.Stats().Flips, nil, nil, false
+	f := e.Formula
+	began := e.Meter.Spent
+	e.flips = e.Stats().Flips
+	e.state = nil
+	e.run = nil
+	e.newUnits = false
 	clauses := flip.Load(f, e.fixed, &e.Meter)
 	if clauses == nil {
 		return false

@@ -12,7 +12,8 @@ import (
 func TestModelsKeepToImportedUnits(t *testing.T) {
 	f := testkit.Random(60, 60, 3, 1)
 	for _, d := range Describe() {
-		ports, values := share.Connect(2, f.NumVars(), 0), d.Values(0)
+		ports := share.Connect(2, f.NumVars(), 0)
+		values := d.Values(0)
 		values["restart"] = 50
 		for v := range cnf.Var(8) {
 			ports[1].ExportUnit(v.Lit(true))
@@ -31,7 +32,8 @@ func TestModelsKeepToImportedUnits(t *testing.T) {
 }
 
 func TestBestAssignmentIsHandedOnAsPhases(t *testing.T) {
-	f, d := testkit.Pigeonhole(5), Describe()[0]
+	f := testkit.Pigeonhole(5)
+	d := Describe()[0]
 	ports := share.Connect(2, f.NumVars(), 0)
 	e := d.New(engines.Setup{Formula: f, Params: d.Values(0), Port: ports[0]})
 	defer e.Close()

@@ -49,7 +49,8 @@ func leastHarmful(w *flip.Weighted, rng *random.Source) (best cnf.Var) {
 	ties := 0
 	for v, score := range scores {
 		if score > scores[best] {
-			best, ties = cnf.Var(v), 1
+			best = cnf.Var(v)
+			ties = 1
 		} else if score == scores[best] {
 			ties++
 			if rng.Below(ties) == 0 {

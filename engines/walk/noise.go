@@ -17,7 +17,8 @@ const stuckAfter = 1.0 / 6
 func newProgress(s *flip.State) progress { return progress{s.Flips, len(s.Violated)} }
 
 func (p *progress) observe(s *flip.State) (improved, stuck bool) {
-	improved, stuck = len(s.Violated) < p.violated, float64(s.Flips-p.since) > stuckAfter*float64(s.Len())
+	improved = len(s.Violated) < p.violated
+	stuck = float64(s.Flips-p.since) > stuckAfter*float64(s.Len())
 	if improved || stuck {
 		*p = newProgress(s)
 	}

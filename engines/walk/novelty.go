@@ -20,7 +20,9 @@ type novelty struct {
 const loopBreak = 100
 
 func (n novelty) start(s *flip.State, params engines.Values, rng *random.Source) func(int64) {
-	w, noise, walk := flip.NewWeighted(s, 1, 0), newNoise(s, params, "noise"), 0.0
+	w := flip.NewWeighted(s, 1, 0)
+	noise := newNoise(s, params, "noise")
+	walk := 0.0
 	if n.walks {
 		walk = params.Real("wp")
 	}
@@ -53,7 +55,8 @@ func (n novelty) chanceOfSecond(noise, margin float64) float64 {
 
 func rank(clause []cnf.Lit, scores []float64, flippedAt []int64) (best, second, latest cnf.Var) {
 	best = clause[0].Var()
-	second, latest = best, best
+	second = best
+	latest = best
 	beats := func(a, b cnf.Var) bool {
 		return scores[a] > scores[b] || scores[a] == scores[b] && flippedAt[a] < flippedAt[b]
 	}

@@ -19,7 +19,9 @@ const (
 const exponentFor3SAT = 2.06
 
 func newProbSAT(s *flip.State, params engines.Values, rng *random.Source) func(int64) {
-	cb, eps, greed := params.Real("cb"), params.Real("eps"), params.Real("greed")
+	cb := params.Real("cb")
+	eps := params.Real("eps")
+	greed := params.Real("greed")
 	weight := flip.Exponential(max(1, greed*cmp.Or(cb, flip.BaseFor(s.MeanLength()))))
 	const ternary = 3.5 // literals; a mean length below it counts as 3-SAT
 	function := params.Int("function")

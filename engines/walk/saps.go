@@ -21,8 +21,13 @@ const (
 )
 
 func (k saps) start(s *flip.State, params engines.Values, rng *random.Source) func(int64) {
-	alpha, rho, smoothing, walk := params.Real("alpha"), params.Real("rho"), params.Real("ps"), params.Real("wp")
-	w, progress, total := flip.NewWeighted(s, 1, leastGain), newProgress(s), float64(s.Len())
+	alpha := params.Real("alpha")
+	rho := params.Real("rho")
+	smoothing := params.Real("ps")
+	walk := params.Real("wp")
+	w := flip.NewWeighted(s, 1, leastGain)
+	progress := newProgress(s)
+	total := float64(s.Len())
 	rescale := func(keep, add float64) {
 		for c, weight := range w.Weights {
 			w.Weights[c] = keep*weight + add
@@ -41,7 +46,8 @@ func (k saps) start(s *flip.State, params engines.Values, rng *random.Source) fu
 		for _, c := range s.Violated {
 			increase := (alpha - 1) * w.Weights[c]
 			w.AddWeight(c, increase)
-			total, heaviest = total+increase, max(heaviest, w.Weights[c])
+			total += increase
+			heaviest = max(heaviest, w.Weights[c])
 		}
 		if heaviest > highestWeight {
 			const floor = 1e-30 // keeps weights from vanishing

@@ -36,7 +36,9 @@ func TestGSATNeverSolvesF1ButGWSATDoes(t *testing.T) {
 		[]int{1, -2, 4}, []int{1, -2, -5}, []int{1, -2, 5}, []int{1, 2, -3}, []int{1, 2, 3})
 	for rest := range 8 {
 		start := []bool{false, false, rest&1 != 0, rest&2 != 0, rest&4 != 0}
-		if greedy, walking := solves(f1, start, newGSAT, nil), solves(f1, start, newGWSAT, engines.Values{"wp": 0.01, "adaptive": 0}); greedy != 0 || walking != seeds {
+		greedy := solves(f1, start, newGSAT, nil)
+		walking := solves(f1, start, newGWSAT, engines.Values{"wp": 0.01, "adaptive": 0})
+		if greedy != 0 || walking != seeds {
 			t.Errorf("from %v, GSAT solved %d runs and GWSAT %d", start, greedy, walking)
 		}
 	}

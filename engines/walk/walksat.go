@@ -32,7 +32,9 @@ func newWalkSAT(s *flip.State, params engines.Values, rng *random.Source) func(i
 // step flips nothing. Whether such a step counts towards "lately" is a choice: the
 // usual implementations count it, and Hoos's proof of incompleteness does not.
 func newTabu(s *flip.State, params engines.Values, rng *random.Source) func(int64) {
-	tenure, idleCounts, now := int64(params.Int("tabu")), params.On("idle-ageing"), int64(0)
+	tenure := int64(params.Int("tabu"))
+	idleCounts := params.On("idle-ageing")
+	now := int64(0)
 	freeAt := make([]int64, s.Vars())
 	var allowed []cnf.Lit
 	return func(until int64) {
@@ -64,7 +66,8 @@ func leastBreaking(s *flip.State, clause []cnf.Lit, rng *random.Source) (v cnf.V
 	least := uint64(math.MaxUint64)
 	for _, l := range clause {
 		if rank := uint64(s.Breaks(l.Var()))<<32 | rng.Uint64()>>32; rank < least {
-			v, least = l.Var(), rank
+			v = l.Var()
+			least = rank
 		}
 	}
 	return v, uint32(least >> 32)

@@ -32,7 +32,8 @@ func Model(ctx context.Context, f *cnf.Formula, model []int) error {
 			return context.Cause(ctx)
 		}
 		if clause := f.Clause(i); !isTrue.hasAny(clause) {
-			return fmt.Errorf("the model does not satisfy clause %d, which starts %v", i+1, clause[:min(len(clause), 10)])
+			return fmt.Errorf("the model does not satisfy clause %d, which starts %v",
+				i+1, clause[:min(len(clause), 10)])
 		}
 	}
 	return nil

@@ -12,7 +12,12 @@ import (
 func TestWrongModelsAreRefused(t *testing.T) {
 	f := testkit.Formula(t, []int{1, 2}, []int{-1, 300})
 	testkit.Must(t, check.Model(t.Context(), f, []int{300, 1}))
-	for want, model := range map[string][]int{"clause 2": {1, 2}, "clause 1": nil, "both": {1, -1, 2}, "literal 301": {2, -1, 301}} {
+	for want, model := range map[string][]int{
+		"clause 2":    {1, 2},
+		"clause 1":    nil,
+		"both":        {1, -1, 2},
+		"literal 301": {2, -1, 301},
+	} {
 		if err := check.Model(t.Context(), f, model); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v: got %v, want %q", model, err, want)
 		}
@@ -26,7 +31,8 @@ func TestSolutionsInEveryUsualForm(t *testing.T) {
 		`{"status": "SAT", "model": [1,-2]}`: "SAT",
 		"\ufeff1 -2":                         "",
 	} {
-		if s, err := check.ParseSolution([]byte(text)); err != nil || s.Status != status || !slices.Equal(s.Model, []int{1, -2}) {
+		s, err := check.ParseSolution([]byte(text))
+		if err != nil || s.Status != status || !slices.Equal(s.Model, []int{1, -2}) {
 			t.Errorf("%q: %+v, %v", text, s, err)
 		}
 	}
@@ -44,7 +50,8 @@ func FuzzSolution(f *testing.F) {
 	formula := testkit.Formula(f, []int{1}, []int{-2})
 	f.Fuzz(func(t *testing.T, text []byte) {
 		s, err := check.ParseSolution(text)
-		if err == nil && check.Model(t.Context(), formula, s.Model) == nil && (!slices.Contains(s.Model, 1) || !slices.Contains(s.Model, -2)) {
+		if err == nil && check.Model(t.Context(), formula, s.Model) == nil &&
+			(!slices.Contains(s.Model, 1) || !slices.Contains(s.Model, -2)) {
 			t.Errorf("accepted %v", s.Model)
 		}
 	})

@@ -159,7 +159,8 @@ func (c *checker) redundant(lemma clauseID) bool {
 	if len(lits) == 0 {
 		return false
 	}
-	opposite, assumed := c.words[lemma+pivotField]^1, len(c.trail)
+	opposite := c.words[lemma+pivotField] ^ 1
+	assumed := len(c.trail)
 	var rest []literal
 	for _, partner := range c.containing(opposite, lemma) {
 		if !c.is(partner, present) {

@@ -64,7 +64,8 @@ func TestDamagedProofsAreRefused(t *testing.T) {
 		"a\x81\x80\x80\x80\x80\x01\x00":        "not the code of a literal",
 		"a\x02\x04\x00a\x02\x00a\x00a\x04\x00": "step 3: the clause does not follow",
 	} {
-		if err := check.Proof(t.Context(), allSigns(t), strings.NewReader(proof)); err == nil || !strings.Contains(err.Error(), want) {
+		err := check.Proof(t.Context(), allSigns(t), strings.NewReader(proof))
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", proof, err, want)
 		}
 	}

@@ -31,23 +31,32 @@ type watcher struct {
 // growToStore extends the arrays to the variables that the store has met.
 func (p *propagator) growToStore() {
 	for len(p.values) < len(p.marked) {
-		p.values, p.reasons, p.places, p.traced = append(p.values, 0, 0), append(p.reasons, 0), append(p.places, 0), append(p.traced, false)
-		p.watches[coreTier], p.watches[restTier] = append(p.watches[coreTier], nil, nil), append(p.watches[restTier], nil, nil)
+		p.values = append(p.values, 0, 0)
+		p.reasons = append(p.reasons, 0)
+		p.places = append(p.places, 0)
+		p.traced = append(p.traced, false)
+		p.watches[coreTier], p.watches[restTier] = append(p.watches[coreTier], nil,
+			nil), append(p.watches[restTier], nil, nil)
 	}
 }
 
 func (p *propagator) assign(l literal, reason clauseID) {
 	p.values[l], p.values[l^1] = 1, -1
-	p.reasons[l/2], p.places[l/2] = reason, int32(len(p.trail))
+	p.reasons[l/2] = reason
+	p.places[l/2] = int32(len(p.trail))
 	p.trail = append(p.trail, l)
 }
 
 // backtrack undoes the trail to an earlier length, at which it was fully propagated.
 func (p *propagator) backtrack(length int) {
 	for _, l := range p.trail[length:] {
-		p.values[l], p.values[l^1], p.traced[l/2] = 0, 0, false
+		p.values[l] = 0
+		p.values[l^1] = 0
+		p.traced[l/2] = false
 	}
-	p.trail, p.heads, p.resumeAt = p.trail[:length], [2]int{length, length}, 0
+	p.trail = p.trail[:length]
+	p.heads = [2]int{length, length}
+	p.resumeAt = 0
 }
 
 // watch attaches a clause by the two literals that would be false for the shortest
@@ -75,7 +84,8 @@ func (p *propagator) watch(c clauseID) bool {
 }
 
 func (p *propagator) list(c clauseID, tier int) {
-	lists, lits := p.watches[tier], p.lits(c)
+	lists := p.watches[tier]
+	lits := p.lits(c)
 	lists[lits[0]] = append(lists[lits[0]], watcher{c, lits[1]})
 	lists[lits[1]] = append(lists[lits[1]], watcher{c, lits[0]})
 }
@@ -119,7 +129,8 @@ func (p *propagator) propagate() clauseID {
 // visit goes through the watchers of a false literal, from the given one on. Outside
 // the core it stops at the first unit, and returns where to resume.
 func (p *propagator) visit(tier int, falsified literal, i int) (conflict clauseID, resumeAt int) {
-	lists, values := p.watches[tier], p.values
+	lists := p.watches[tier]
+	values := p.values
 	list := lists[falsified]
 watchers:
 	for i < len(list) && conflict == 0 && resumeAt == 0 {
@@ -129,7 +140,8 @@ watchers:
 			continue
 		}
 		if p.stale(w.clause, tier) {
-			list[i], list = list[len(list)-1], list[:len(list)-1]
+			list[i] = list[len(list)-1]
+			list = list[:len(list)-1]
 			continue
 		}
 		lits := p.lits(w.clause)
@@ -140,16 +152,22 @@ watchers:
 			continue
 		}
 		resume := &p.words[w.clause+resumeField]
-		for left, j := len(lits)-2, int(*resume); left > 0; left, j = left-1, j+1 {
+		j := int(*resume)
+		for range len(lits) - 2 {
 			if j == len(lits) {
 				j = 2
 			}
 			if l := lits[j]; values[l] >= 0 {
-				lits[0], lits[1], lits[j], *resume = other, l, falsified, literal(j)
+				lits[0] = other
+				lits[1] = l
+				lits[j] = falsified
+				*resume = literal(j)
 				lists[l] = append(lists[l], watcher{w.clause, other})
-				list[i], list = list[len(list)-1], list[:len(list)-1]
+				list[i] = list[len(list)-1]
+				list = list[:len(list)-1]
 				continue watchers
 			}
+			j++
 		}
 		i++
 		if values[other] < 0 {

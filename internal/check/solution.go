@@ -45,7 +45,8 @@ func ReadModel(r io.Reader) ([]int, error) {
 	case err != nil:
 		return nil, err
 	case s.Status != "" && s.Status != "SAT":
-		return nil, fmt.Errorf("the answer is %.20q, which has no model (a refutation is checked with --proof)", s.Status)
+		return nil, fmt.Errorf("the answer is %.20q, which has no model (a refutation is checked with --proof)",
+			s.Status)
 	case s.Model == nil:
 		return nil, errors.New("there is no model in it; expected v lines, a JSON result or bare literals")
 	}

@@ -122,7 +122,11 @@ func (r *stepReader) readText() (deletion bool, err error) {
 func isSpace(char byte) bool { return char == ' ' || char >= '\t' && char <= '\r' }
 
 func (r *stepReader) skipLine() {
-	for char, err := r.in.ReadByte(); err == nil; char, err = r.in.ReadByte() {
+	for {
+		char, err := r.in.ReadByte()
+		if err != nil {
+			return
+		}
 		if char == '\n' || char == '\r' {
 			_ = r.in.UnreadByte() // cannot fail after a ReadByte
 			return
@@ -132,16 +136,20 @@ func (r *stepReader) skipLine() {
 
 func (r *stepReader) readNumber(char byte) (int32, error) {
 	var err error
-	sign, n, digits := int64(1), int64(0), 0
+	sign := int64(1)
+	n := int64(0)
+	digits := 0
 	if char == '-' {
 		sign = -1
 		char, err = r.in.ReadByte()
 	}
-	for ; err == nil && char >= '0' && char <= '9'; char, err = r.in.ReadByte() {
-		n, digits = 10*n+int64(char-'0'), digits+1
+	for err == nil && char >= '0' && char <= '9' {
+		n = 10*n + int64(char-'0')
+		digits++
 		if n > math.MaxInt32 {
 			return 0, errors.New("a literal is too large")
 		}
+		char, err = r.in.ReadByte()
 	}
 	switch {
 	case errors.Is(err, io.EOF) && digits == 0:

@@ -59,9 +59,11 @@ func (s *store) after(c clauseID) clauseID { return c + fields + clauseID(s.word
 
 func (s *store) translate(dimacs int32) literal {
 	const smallVariables = 1 << 24 // higher numbers go in a map, so that a single one cannot take gigabytes
-	v, sign := dimacs, literal(0)
+	v := dimacs
+	sign := literal(0)
 	if dimacs < 0 {
-		v, sign = -dimacs, 1
+		v = -dimacs
+		sign = 1
 	}
 	if v >= smallVariables {
 		if s.large[v] == 0 {
@@ -116,7 +118,8 @@ func (s *store) add(dimacs []int32) (clauseID, error) {
 	if uint64(len(s.words)+fields+len(lits)) > math.MaxUint32 {
 		return 0, errors.New("the proof is larger than the 16 GiB that the checker can address")
 	}
-	c, pivot := clauseID(len(s.words)), literal(0)
+	c := clauseID(len(s.words))
+	pivot := literal(0)
 	if len(lits) > 0 {
 		pivot = lits[0]
 	}
@@ -131,7 +134,8 @@ func (s *store) add(dimacs []int32) (clauseID, error) {
 
 func (s *store) link(c clauseID) {
 	bucket := s.bucket(s.lits(c))
-	s.words[c+chainField], *bucket = literal(*bucket), c
+	s.words[c+chainField] = literal(*bucket)
+	*bucket = c
 }
 
 func (s *store) rehash() {
@@ -151,9 +155,11 @@ func (s *store) rehash() {
 func (s *store) take(dimacs []int32) clauseID {
 	lits := s.mark(dimacs)
 	defer s.unmark(lits)
-	bucket, previous := s.bucket(lits), clauseID(0)
-	for c := *bucket; c != 0; previous, c = c, clauseID(s.words[c+chainField]) {
+	bucket := s.bucket(lits)
+	previous := clauseID(0)
+	for c := *bucket; c != 0; c = clauseID(s.words[c+chainField]) {
 		if !s.allMarked(s.lits(c), len(lits)) {
+			previous = c
 			continue
 		}
 		if previous == 0 {

@@ -55,7 +55,8 @@ func (s *Store) Add(lits []cnf.Lit, shared bool) Ref {
 	if uint64(c+HeaderWords+len(lits)) > math.MaxUint32 {
 		panic("the clauses outgrew the 16 GiB that the simplifier can address")
 	}
-	header, signature := cnf.Lit(len(lits))<<flagBits, cnf.Lit(0)
+	header := cnf.Lit(len(lits)) << flagBits
+	signature := cnf.Lit(0)
 	if shared {
 		header |= sharedFlag
 	}

@@ -36,5 +36,6 @@ func (b *bestAssignment) improve(current []bool, violated int) {
 			b.values[v] = current[v]
 		}
 	}
-	b.since, b.violated = b.since[:0], violated
+	b.since = b.since[:0]
+	b.violated = violated
 }

@@ -65,7 +65,8 @@ func Memory(f *cnf.Formula) int64 {
 // false if every literal is false.
 func (c *Clauses) Add(clause []cnf.Lit, fixed []int8) bool {
 	c.meter.Spend(1 + len(clause))
-	start, satisfied := len(c.lits), false
+	start := len(c.lits)
+	satisfied := false
 	c.lits = raw.Grow(c.lits, len(clause))
 	for _, l := range clause {
 		satisfied = satisfied || fixed[l] > 0 || c.inClause[l.Not()]

@@ -52,7 +52,9 @@ func (p *ProbSAT) Pick(s *State, rng *random.Source) cnf.Var {
 		total += p.weight(s, l)
 	}
 	// Counting the prefixes that the draw exceeds takes no branch on chance.
-	draw, sum, chosen := rng.Below64(total), uint64(0), int32(0)
+	draw := rng.Below64(total)
+	sum := uint64(0)
+	chosen := int32(0)
 	for _, l := range clause[:len(clause)-1] {
 		sum += p.weight(s, l)
 		chosen += one(sum <= draw)

@@ -9,11 +9,13 @@ import (
 // earlier value back if that violates nothing, until none is left that can. The fixed
 // literals, as for Add, stay.
 func Revert(c *Clauses, model []bool, earlier []cnf.Lit, fixed []int8) {
-	s, changed := NewState(c, model), raw.Zeros[bool](len(model))
+	s := NewState(c, model)
+	changed := raw.Zeros[bool](len(model))
 	var candidates []cnf.Var
 	for _, l := range earlier {
 		if model[l.Var()] != l.Positive() && fixed[l] == 0 {
-			changed[l.Var()], candidates = true, append(candidates, l.Var())
+			changed[l.Var()] = true
+			candidates = append(candidates, l.Var())
 		}
 	}
 	for next := 0; next < len(candidates); next++ {

@@ -133,32 +133,39 @@ func (s *State) logVisitsPerTick() uint {
 // gain and lose add to a break count, be it 0 or 1, where a branch would be
 // mispredicted too often.
 func (s *State) gain(clauses []uint32, v uint32) {
-	supports, breaks := s.support, s.breaks
+	supports := s.support
+	breaks := s.breaks
 	for _, c := range clauses {
 		held := raw.At(supports, c)
-		count, xor := held.count, held.xor
+		count := held.count
+		xor := held.xor
 		if count == 0 {
 			s.removeViolated(xor)
 			xor = 0
 		}
 		*raw.At(breaks, xor) -= one(count == 1)
-		held.count, held.xor = count+1, xor^v
+		held.count = count + 1
+		held.xor = xor ^ v
 	}
 }
 
 func (s *State) lose(clauses []uint32, v uint32) {
-	supports, breaks := s.support, s.breaks
-	violated, n := s.Violated[:cap(s.Violated)], uint32(len(s.Violated))
+	supports := s.support
+	breaks := s.breaks
+	violated := s.Violated[:cap(s.Violated)]
+	n := uint32(len(s.Violated))
 	for _, c := range clauses {
 		held := raw.At(supports, c)
-		count, xor := held.count-1, held.xor^v
+		count := held.count - 1
+		xor := held.xor ^ v
 		*raw.At(breaks, xor) += one(count == 1)
 		if count == 0 {
 			*raw.At(violated, n) = c
 			xor = n
 			n++
 		}
-		held.count, held.xor = count, xor
+		held.count = count
+		held.xor = xor
 	}
 	s.Violated = violated[:n]
 }

@@ -27,11 +27,14 @@ func TestCountsAndRecordFollowEveryFlip(t *testing.T) {
 		for range 5 * f.NumVars() {
 			s.Flip(cnf.Var(rng.Below(f.NumVars())))
 			fresh := NewState(s.Clauses, slices.Clone(s.Values))
-			if !slices.Equal(s.breaks, fresh.breaks) || !slices.Equal(slices.Sorted(slices.Values(s.Violated)), fresh.Violated) {
-				t.Fatalf("breaks %v, violated %v; counted afresh: %v, %v", s.breaks, s.Violated, fresh.breaks, fresh.Violated)
+			if !slices.Equal(s.breaks, fresh.breaks) ||
+				!slices.Equal(slices.Sorted(slices.Values(s.Violated)), fresh.Violated) {
+				t.Fatalf("breaks %v, violated %v; counted afresh: %v, %v",
+					s.breaks, s.Violated, fresh.breaks, fresh.Violated)
 			}
 			fewest = min(fewest, len(s.Violated))
-			if best, violated := s.Best(); violated != fewest || len(NewState(s.Clauses, best).Violated) != fewest {
+			best, violated := s.Best()
+			if violated != fewest || len(NewState(s.Clauses, best).Violated) != fewest {
 				t.Fatalf("the record claims %d violated, want %d", violated, fewest)
 			}
 		}
@@ -41,7 +44,8 @@ func TestCountsAndRecordFollowEveryFlip(t *testing.T) {
 func TestProbSATDrawsInProportionToTheWeights(t *testing.T) {
 	// With all false, only the first clause is violated; 1, 2 and 3 break 0, 1 and 2.
 	s := stateOf(testkit.Formula(t, []int{1, 2, 3}, []int{-2, 4}, []int{-3, 4}, []int{-3, 5}))
-	rule, rng := NewProbSAT(Exponential(2)), random.New(1, 0)
+	rule := NewProbSAT(Exponential(2))
+	rng := random.New(1, 0)
 	var drawn [3]int
 	for range 70_000 {
 		drawn[rule.Pick(s, &rng)]++
@@ -64,7 +68,8 @@ func TestScoresFollowFlipsAndWeights(t *testing.T) {
 			kept := slices.Clone(w.Scores)
 			w.Recount()
 			w.Rescore()
-			if !slices.Equal(kept, w.Scores) || found != (slices.Max(kept) > 0) || found && kept[best] != slices.Max(kept) {
+			if !slices.Equal(kept, w.Scores) || found != (slices.Max(kept) > 0) ||
+				found && kept[best] != slices.Max(kept) {
 				t.Fatalf("scores %v with the best at %d; counted afresh: %v", kept, best, w.Scores)
 			}
 		}

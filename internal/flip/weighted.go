@@ -23,8 +23,12 @@ type Weighted struct {
 // score is above threshold, which must not be negative.
 func NewWeighted(s *State, weight, threshold float64) *Weighted {
 	w := &Weighted{
-		State: s, Weights: raw.Zeros[float64](s.Len()), Scores: raw.Zeros[float64](len(s.breaks)), threshold: threshold,
-		improving: make([]cnf.Var, 0, s.vars), listed: make([]bool, s.vars),
+		State:     s,
+		Weights:   raw.Zeros[float64](s.Len()),
+		Scores:    raw.Zeros[float64](len(s.breaks)),
+		threshold: threshold,
+		improving: make([]cnf.Var, 0, s.vars),
+		listed:    make([]bool, s.vars),
 	}
 	for c := range w.Weights {
 		w.Weights[c] = weight
@@ -73,7 +77,8 @@ func (w *Weighted) raise(v cnf.Var, by float64) {
 	score := raw.At(w.Scores, v)
 	*score += by
 	if *score > w.threshold && !*raw.At(w.listed, v) {
-		w.listed[v], w.improving = true, append(w.improving, v)
+		w.listed[v] = true
+		w.improving = append(w.improving, v)
 	}
 }
 
@@ -87,7 +92,10 @@ func (w *Weighted) raiseAll(c uint32, by float64) {
 // Flip gives v its other value.
 func (w *Weighted) Flip(v cnf.Var) {
 	gaining, losing := w.toggle(v)
-	supports, scores, weights, before := w.support, w.Scores, w.Weights, *raw.At(w.Scores, v)
+	supports := w.support
+	scores := w.Scores
+	weights := w.Weights
+	before := *raw.At(w.Scores, v)
 	for _, c := range gaining {
 		held := raw.At(supports, c)
 		switch held.count {
@@ -100,11 +108,13 @@ func (w *Weighted) Flip(v cnf.Var) {
 		case 1:
 			w.raise(cnf.Var(held.xor), *raw.At(weights, c))
 		}
-		held.count, held.xor = held.count+1, held.xor^uint32(v)
+		held.count++
+		held.xor ^= uint32(v)
 	}
 	for _, c := range losing {
 		held := raw.At(supports, c)
-		held.count, held.xor = held.count-1, held.xor^uint32(v)
+		held.count = held.count - 1
+		held.xor ^= uint32(v)
 		*raw.At(scores, held.xor) -= *raw.At(weights, c) * float64(one(held.count == 1))
 		if held.count == 0 {
 			held.xor = uint32(len(w.Violated))
@@ -122,15 +132,22 @@ func (w *Weighted) Flip(v cnf.Var) {
 // formula, it takes the best of the latest few hundred.
 func (w *Weighted) BestImproving(rng *random.Source) (best cnf.Var, found bool) {
 	const sample = 256 // variables
-	list, highest, ties := w.improving, w.threshold, 0
-	for i, seen := len(list)-1, 0; i >= 0 && seen < sample; i-- {
+	list := w.improving
+	highest := w.threshold
+	ties := 0
+	seen := 0
+	for i := len(list) - 1; i >= 0 && seen < sample; i-- {
 		v := *raw.At(list, i)
 		switch score := *raw.At(w.Scores, v); {
 		case score <= w.threshold:
-			w.listed[v], list[i], list = false, list[len(list)-1], list[:len(list)-1]
+			w.listed[v] = false
+			list[i] = list[len(list)-1]
+			list = list[:len(list)-1]
 			continue
 		case score > highest:
-			best, highest, ties = v, score, 1
+			best = v
+			highest = score
+			ties = 1
 		case score == highest:
 			ties++
 			if rng.Below(ties) == 0 {

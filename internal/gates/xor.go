@@ -102,7 +102,8 @@ func XORs(f *cnf.Formula, meter *ticks.Meter) (xors []parity.XOR, clauses int) {
 		}
 		for negations, count := range patterns.counts {
 			if count == clausesOfXOR(len(vars)) {
-				xors, clauses = append(xors, parity.XOR{Vars: vars, Odd: negations == 0}), clauses+count
+				xors = append(xors, parity.XOR{Vars: vars, Odd: negations == 0})
+				clauses += count
 			}
 		}
 	}
@@ -111,7 +112,8 @@ func XORs(f *cnf.Formula, meter *ticks.Meter) (xors []parity.XOR, clauses int) {
 
 func runs(sorted []radix.Entry) iter.Seq[[]radix.Entry] {
 	return func(yield func([]radix.Entry) bool) {
-		for start, end := 0, 0; start < len(sorted); start = end {
+		end := 0
+		for start := 0; start < len(sorted); start = end {
 			for end < len(sorted) && sorted[end].Key() == sorted[start].Key() {
 				end++
 			}
@@ -130,7 +132,8 @@ func signsOver(vars []cnf.Var, clause []cnf.Lit) (signs uint, fits bool) {
 		if i < 0 {
 			return 0, false
 		}
-		present, signs = present|1<<i, signs|uint(l&1)<<i
+		present |= 1 << i
+		signs |= uint(l&1) << i
 	}
 	return signs, len(clause) == len(vars) && present == 1<<len(vars)-1
 }

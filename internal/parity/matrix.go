@@ -43,16 +43,19 @@ func (m *Matrix) firstUnassigned(r row, skip int) int {
 
 // Eliminate brings the XORs into reduced form. It returns nil if they contradict each other.
 func Eliminate(xors []XOR, meter *ticks.Meter) *Matrix {
-	m, columns := &Matrix{meter: meter}, map[cnf.Var]int{}
+	m := &Matrix{meter: meter}
+	columns := map[cnf.Var]int{}
 	for _, x := range xors {
 		for _, v := range x.Vars {
 			if _, known := columns[v]; !known {
-				columns[v], m.Vars = len(m.Vars), append(m.Vars, v)
+				columns[v] = len(m.Vars)
+				m.Vars = append(m.Vars, v)
 			}
 		}
 	}
 	words := len(m.Vars)/64 + 1
-	m.unassigned, m.isTrue = make(row, words), make(row, words)
+	m.unassigned = make(row, words)
+	m.isTrue = make(row, words)
 	for column := range m.Vars {
 		m.unassigned.flip(column)
 	}
@@ -71,7 +74,9 @@ func Eliminate(xors []XOR, meter *ticks.Meter) *Matrix {
 			}
 		}
 		if column := m.firstUnassigned(r, -1); column >= 0 {
-			m.rows, m.basic, m.watch = append(m.rows, r), append(m.basic, 0), append(m.watch, column)
+			m.rows = append(m.rows, r)
+			m.basic = append(m.basic, 0)
+			m.watch = append(m.watch, column)
 			m.pivot(len(m.rows)-1, column)
 		} else if r.has(len(m.Vars)) {
 			return nil
@@ -118,7 +123,8 @@ func (m *Matrix) Consequences() iter.Seq[[]cnf.Lit] {
 			var rest []cnf.Var
 			for column := range m.columns(r) {
 				if column != m.basic[i] {
-					key, rest = binary.AppendUvarint(key, uint64(column)), append(rest, m.Vars[column])
+					key = binary.AppendUvarint(key, uint64(column))
+					rest = append(rest, m.Vars[column])
 				}
 			}
 			m.meter.Spend(1 + len(rest))

@@ -43,7 +43,8 @@ func (f *File) write(lines []byte, last bool) {
 	for !f.started && !f.text && len(lines) > 0 && lines[0] == 'd' {
 		_, lines, _ = bytes.Cut(lines, []byte{0})
 	}
-	f.started, f.ended = f.started || len(lines) > 0, last
+	f.started = f.started || len(lines) > 0
+	f.ended = last
 	_, f.err = f.out.Write(lines)
 	if f.err != nil {
 		f.onFail()

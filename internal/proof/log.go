@@ -74,7 +74,8 @@ func (l *Log) ReleaseDeletions() {
 	for _, batch := range l.held {
 		l.file.write(batch, false)
 	}
-	l.holdsDeletions, l.held = false, nil
+	l.holdsDeletions = false
+	l.held = nil
 }
 
 func (l *Log) encode(lines []byte, kind byte, clause []cnf.Lit) []byte {

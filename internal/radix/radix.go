@@ -41,7 +41,8 @@ func (s *Sorter) Drain() []Entry {
 func (s *Sorter) sortByInsertion() {
 	entries := s.entries
 	for i := 1; i < len(entries); i++ {
-		entry, j := entries[i], i
+		entry := entries[i]
+		j := i
 		for ; j > 0 && raw.At(entries, j-1).Key() > entry.Key(); j-- {
 			*raw.At(entries, j) = *raw.At(entries, j-1)
 		}
@@ -50,7 +51,8 @@ func (s *Sorter) sortByInsertion() {
 }
 
 func (s *Sorter) sortByBytes() {
-	from, to := s.entries, raw.Grow(s.spare[:0], len(s.entries))[:len(s.entries)]
+	from := s.entries
+	to := raw.Grow(s.spare[:0], len(s.entries))[:len(s.entries)]
 	var varying Entry
 	for _, entry := range from {
 		varying |= entry ^ from[0]
@@ -74,5 +76,6 @@ func (s *Sorter) sortByBytes() {
 		}
 		from, to = to, from
 	}
-	s.entries, s.spare = from, to
+	s.entries = from
+	s.spare = to
 }

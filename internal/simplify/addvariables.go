@@ -65,7 +65,9 @@ func saving(factors, rows int) int { return factors*rows - factors - rows }
 // findProduct starts from all the clauses of one literal, and greedily adds the
 // literal that shares most of their remainders for as long as that saves more.
 func (f *factoring) findProduct(first cnf.Lit, b budget) bool {
-	f.factors, f.rows, f.matches = append(f.factors[:0], first), f.rows[:0], f.matches[:0]
+	f.factors = append(f.factors[:0], first)
+	f.rows = f.rows[:0]
+	f.matches = f.matches[:0]
 	f.matchCounts = append(f.matchCounts, make([]int32, len(f.marks)-len(f.matchCounts))...)
 	for _, row := range f.containing(first) {
 		if f.store.Length(row) <= maxFactoredLength && f.within(b) {
@@ -85,7 +87,8 @@ func (f *factoring) findProduct(first cnf.Lit, b budget) bool {
 
 // findMatches looks among the clauses of the row's rarest other literal.
 func (f *factoring) findMatches(row ref, first cnf.Lit) {
-	lits, rarest := f.store.Lits(row), first
+	lits := f.store.Lits(row)
+	rarest := first
 	for _, l := range lits {
 		if l != first {
 			f.marks[l] = true
@@ -94,15 +97,18 @@ func (f *factoring) findMatches(row ref, first cnf.Lit) {
 			}
 		}
 	}
-	start, signature := len(f.matches), f.store.Signature(row)
+	start := len(f.matches)
+	signature := f.store.Signature(row)
 	for _, c := range f.containing(rarest) {
 		if f.store.Length(c) != len(lits) || bits.OnesCount32(f.store.Signature(c)&^signature) > 1 {
 			continue
 		}
-		unmatched, other := 0, first
+		unmatched := 0
+		other := first
 		for _, l := range f.store.Lits(c) {
 			if !f.marks[l] {
-				unmatched, other = unmatched+1, l
+				unmatched++
+				other = l
 			}
 		}
 		if unmatched == 1 && other.Var() != first.Var() && f.matchCounts[other] == 0 {
@@ -127,7 +133,8 @@ func (f *factoring) commonestMatch() (best cnf.Lit, rows int) {
 	for _, m := range f.matches {
 		f.matchCounts[m.literal]++
 		if int(f.matchCounts[m.literal]) > rows && !f.marks[m.literal] {
-			best, rows = m.literal, int(f.matchCounts[m.literal])
+			best = m.literal
+			rows = int(f.matchCounts[m.literal])
 		}
 	}
 	for _, m := range f.matches {
@@ -143,12 +150,14 @@ func (f *factoring) keepRowsWith(l cnf.Lit) {
 	kept := f.matches[:0]
 	f.rows = f.rows[:0]
 	for rest := f.matches; len(rest) > 0; {
-		end, found := 0, false
+		end := 0
+		found := false
 		for ; end < len(rest) && rest[end].row == rest[0].row; end++ {
 			found = found || rest[end].literal == l
 		}
 		if found {
-			f.rows, kept = append(f.rows, rest[0].row), append(kept, rest[:end]...)
+			f.rows = append(f.rows, rest[0].row)
+			kept = append(kept, rest[:end]...)
 		}
 		rest = rest[end:]
 	}
@@ -184,8 +193,11 @@ func (f *factoring) replaceProduct() cnf.Lit {
 
 func (s *Simplifier) newVariable() cnf.Lit {
 	x := cnf.Var(len(s.vars)).Lit(true)
-	s.Names, s.History.names = append(s.Names, cnf.Var(len(s.History.names))), append(s.History.names, nameInfo{})
-	s.vars, s.values, s.marks = append(s.vars, variable{equal: x}), append(s.values, 0, 0), append(s.marks, false, false)
+	s.Names = append(s.Names, cnf.Var(len(s.History.names)))
+	s.History.names = append(s.History.names, nameInfo{})
+	s.vars = append(s.vars, variable{equal: x})
+	s.values = append(s.values, 0, 0)
+	s.marks = append(s.marks, false, false)
 	s.occurrences.lists = append(s.occurrences.lists, occurrenceList{}, occurrenceList{})
 	return x
 }

@@ -45,10 +45,13 @@ func (m *matcher) initialColours() []uint64 {
 // tells no more apart. It reports false if the budget ends first.
 func (m *matcher) refine(colours []uint64) bool {
 	m.sums = raw.Reserve(m.sums, len(colours))[:len(colours)]
-	for before, sums := 0, m.sums; m.within(m.limit); {
+	before := 0
+	sums := m.sums
+	for m.within(m.limit) {
 		clear(sums)
 		for c := range m.store.All() {
-			lits, colour := m.store.Lits(c), uint64(0)
+			lits := m.store.Lits(c)
+			colour := uint64(0)
 			for _, l := range lits {
 				colour += *raw.At(colours, l)
 			}
@@ -101,7 +104,8 @@ func (m *matcher) match(from, to []uint64) []cnf.Lit {
 	pinnedFrom, pinnedTo := slices.Clone(from), slices.Clone(to)
 	for l := range from {
 		if from[l] == to[l] {
-			pinnedFrom[l], pinnedTo[l] = scramble(uint64(l)+2), scramble(uint64(l)+2)
+			pinnedFrom[l] = scramble(uint64(l) + 2)
+			pinnedTo[l] = scramble(uint64(l) + 2)
 		}
 	}
 	if m.refine(pinnedFrom) && m.refine(pinnedTo) {
@@ -116,12 +120,14 @@ func (m *matcher) match(from, to []uint64) []cnf.Lit {
 func (m *matcher) descend(from, to []uint64) (image []cnf.Lit) {
 	for {
 		// The literals that cannot stay where they are, by the colour they have and seek.
-		leaving, arriving := map[uint64][]cnf.Lit{}, map[uint64][]cnf.Lit{}
+		leaving := map[uint64][]cnf.Lit{}
+		arriving := map[uint64][]cnf.Lit{}
 		image = image[:0]
 		for l := range cnf.Lit(len(from)) {
 			image = append(image, l)
 			if from[l] != to[l] {
-				leaving[from[l]], arriving[to[l]] = append(leaving[from[l]], l), append(arriving[to[l]], l)
+				leaving[from[l]] = append(leaving[from[l]], l)
+				arriving[to[l]] = append(arriving[to[l]], l)
 				m.Meter.Spend(10)
 			}
 		}
@@ -133,7 +139,8 @@ func (m *matcher) descend(from, to []uint64) (image []cnf.Lit) {
 			case len(group) == 1:
 				image[group[0]] = arriving[colour][0]
 			case len(group) > len(sources):
-				sources, targets = group, arriving[colour]
+				sources = group
+				targets = arriving[colour]
 			}
 		}
 		if sources == nil {

@@ -30,18 +30,25 @@ type storedGate struct {
 }
 
 func (s *Simplifier) closeCongruence(b budget) {
-	c, began := closure{Simplifier: s}, s.Meter.Spent
+	c := closure{Simplifier: s}
+	began := s.Meter.Spent
 	for v := cnf.Var(0); int(v) < len(s.vars) && s.within(b); v++ {
 		for g := range s.definitions(v) {
 			start := uint32(len(c.inputs))
 			c.inputs = append(c.inputs, g.Inputs...)
-			c.gates = append(c.gates, storedGate{output: g.Output, start: start, end: uint32(len(c.inputs)), kind: g.Kind})
+			c.gates = append(c.gates, storedGate{
+				output: g.Output,
+				start:  start,
+				end:    uint32(len(c.inputs)),
+				kind:   g.Kind,
+			})
 		}
 	}
 	if len(c.gates) == 0 {
 		return
 	}
-	c.users, c.known = make([][]int32, len(s.vars)), make(map[uint64]int32, len(c.gates))
+	c.users = make([][]int32, len(s.vars))
+	c.known = make(map[uint64]int32, len(c.gates))
 	for i := range int32(len(c.gates)) {
 		for _, l := range c.inputsOf(i) {
 			c.users[l.Var()] = append(c.users[l.Var()], i)
@@ -58,7 +65,8 @@ func (s *Simplifier) closeCongruence(b budget) {
 			queue = &c.waiting[1]
 		}
 		next := (*queue)[0]
-		*queue, c.gates[next].queued = (*queue)[1:], false
+		*queue = (*queue)[1:]
+		c.gates[next].queued = false
 		units, merged := len(s.units.lits), len(s.merged)
 		c.examine(next)
 		for _, l := range s.units.lits[units:] {
@@ -67,7 +75,8 @@ func (s *Simplifier) closeCongruence(b budget) {
 		for _, v := range s.merged[merged:] {
 			c.enqueueUsers(v)
 			into := s.representative(v.Lit(true)).Var()
-			c.users[into], c.users[v] = append(c.users[into], c.users[v]...), nil
+			c.users[into] = append(c.users[into], c.users[v]...)
+			c.users[v] = nil
 		}
 	}
 }
@@ -78,7 +87,8 @@ func (c *closure) enqueue(i int32) {
 	if !c.gates[i].queued {
 		const wide = 16 // inputs, from which a gate waits in the second queue
 		queue := &c.waiting[min(1, len(c.inputsOf(i))/wide)]
-		c.gates[i].queued, *queue = true, append(*queue, i)
+		c.gates[i].queued = true
+		*queue = append(*queue, i)
 	}
 }
 

@@ -96,7 +96,9 @@ func (e *eliminator) digest(v cnf.Var) uint16 {
 
 // resolveAll collects the resolvents on v, and reports whether they are within bounds.
 func (e *eliminator) resolveAll(v cnf.Var) bool {
-	e.resolvents, e.ends, e.defining = e.resolvents[:0], e.ends[:0], [2]int{}
+	e.resolvents = e.resolvents[:0]
+	e.ends = e.ends[:0]
+	e.defining = [2]int{}
 	positive, negative := e.count(v.Lit(true)), e.count(v.Lit(false))
 	if e.maxLiterals == 0 && min(positive, negative) > 0 && positive+negative > maxEliminateCount {
 		return false
@@ -160,13 +162,18 @@ func (e *eliminator) resolve(a, b []cnf.Lit, pivot cnf.Var) bool {
 	for len(a) > 0 && len(b) > 0 {
 		switch {
 		case a[0].Var() < b[0].Var():
-			lits, a = append(lits, a[0]), a[1:]
+			lits = append(lits, a[0])
+			a = a[1:]
 		case a[0].Var() > b[0].Var():
-			lits, b = append(lits, b[0]), b[1:]
+			lits = append(lits, b[0])
+			b = b[1:]
 		case a[0] == b[0]:
-			lits, a, b = append(lits, a[0]), a[1:], b[1:]
+			lits = append(lits, a[0])
+			a = a[1:]
+			b = b[1:]
 		case a[0].Var() == pivot:
-			a, b = a[1:], b[1:]
+			a = a[1:]
+			b = b[1:]
 		default:
 			return true // a tautology
 		}

@@ -12,7 +12,8 @@ import (
 // still consistent, and whether none is left.
 func (s *Simplifier) EliminateAll(extraLiterals int) (consistent, finished bool) {
 	s.index()
-	e, limit := eliminator{Simplifier: s}, len(s.store.Words)+extraLiterals
+	e := eliminator{Simplifier: s}
+	limit := len(s.store.Words) + extraLiterals
 	for s.applyPending() {
 		// Fewest neighbours first keeps the resolvents short (Rish and Dechter, 2000). On a
 		// large formula, a few are taken at a time.
@@ -53,7 +54,8 @@ func (s *Simplifier) neighbours(v cnf.Var) uint32 {
 		for _, c := range s.containing(l) {
 			for _, other := range s.store.Lits(c) {
 				if !s.marks[other|1] {
-					s.marks[other|1], met = true, append(met, other|1)
+					s.marks[other|1] = true
+					met = append(met, other|1)
 				}
 			}
 			s.Meter.Spend(s.store.Length(c) / 8)

@@ -27,7 +27,8 @@ func (f *form) hash() uint64 {
 }
 
 func (c *closure) formOf(i int32, f *form) {
-	g, inputs := c.gates[i], c.inputsOf(i)
+	g := c.gates[i]
+	inputs := c.inputsOf(i)
 	c.Meter.Spend(4 + 2*len(inputs))
 	*f = form{output: c.representative(g.output), inputs: f.inputs[:0]}
 	if g.kind == gates.And {
@@ -90,7 +91,8 @@ func (f *form) dropIdleInputs() {
 			halves[row>>i&1] |= f.table >> row & 1 << (row>>(i+1)<<i | row&(1<<i-1))
 		}
 		if halves[0] == halves[1] {
-			f.table, f.inputs = halves[0], slices.Delete(f.inputs, i, i+1)
+			f.table = halves[0]
+			f.inputs = slices.Delete(f.inputs, i, i+1)
 		}
 	}
 	f.table &= f.allRows()
@@ -102,7 +104,8 @@ func (f *form) allRows() uint16 { return 1<<(1<<len(f.inputs)) - 1 }
 func (f *form) normalizePolarity() {
 	isAnd := func(table uint16) bool { return bits.OnesCount16(table) == 1 }
 	if negated := f.table ^ f.allRows(); !isAnd(f.table) && (isAnd(negated) || f.table&1 == 1) {
-		f.output, f.table = f.output.Not(), negated
+		f.output = f.output.Not()
+		f.table = negated
 	}
 	if isAnd(f.table) {
 		row := bits.TrailingZeros16(f.table)

@@ -59,7 +59,8 @@ func (h *History) Extend(model []bool, names []cnf.Var, preferred []cnf.Lit) []b
 	}
 	for end := len(h.removed); end > 0; {
 		start := end - 1 - int(h.removed[end-1])
-		clause, satisfied := h.removed[start:end-1], false
+		clause := h.removed[start : end-1]
+		satisfied := false
 		for _, l := range clause {
 			satisfied = satisfied || values[l.Var()] == l.Positive()
 		}

@@ -24,13 +24,15 @@ type occurrenceList struct {
 func (o *occurrences) push(l cnf.Lit, c ref) {
 	list := raw.At(o.lists, l)
 	if list.length == list.capacity {
-		start, capacity := len(o.pool), max(4, 2*int(list.capacity))
+		start := len(o.pool)
+		capacity := max(4, 2*int(list.capacity))
 		if uint64(start+capacity) >= math.MaxUint32 {
 			panic("the occurrences outgrew the 16 GiB that the simplifier can address")
 		}
 		o.pool = raw.Grow(o.pool, capacity+1)[:start+capacity]
 		copy(o.pool[start:], o.pool[list.start:][:list.length])
-		list.start, list.capacity = uint32(start), uint32(capacity)
+		list.start = uint32(start)
+		list.capacity = uint32(capacity)
 	}
 	*raw.At(o.pool, list.start+list.length) = c
 	list.length++
@@ -46,7 +48,8 @@ func (s *Simplifier) containing(l cnf.Lit) []ref {
 	list := &s.occurrences.lists[l]
 	refs := s.occurrences.pool[list.start:][:list.length]
 	if list.live != list.length {
-		refs, list.length = slices.DeleteFunc(refs, s.store.Removed), list.live
+		refs = slices.DeleteFunc(refs, s.store.Removed)
+		list.length = list.live
 	}
 	s.Meter.Spend(1 + len(refs))
 	return refs
@@ -91,7 +94,8 @@ func (s *Simplifier) collectIfWasteful() {
 			end += copy(st.Words[end:], st.Words[c:][:clausestore.HeaderWords+st.Length(c)])
 			s.Meter.Spend(1)
 		}
-		st.Words, st.Wasted = st.Words[:end], 0
+		st.Words = st.Words[:end]
+		st.Wasted = 0
 		s.index()
 	}
 }

@@ -32,7 +32,13 @@ type probedLiteral struct {
 }
 
 func (s *Simplifier) newProber(long bool) *prober {
-	return &prober{Simplifier: s, graph: s.implications(), long: long, cleared: make([]bool, 2*len(s.vars)), places: raw.Zeros[uint32](len(s.vars))}
+	return &prober{
+		Simplifier: s,
+		graph:      s.implications(),
+		long:       long,
+		cleared:    make([]bool, 2*len(s.vars)),
+		places:     raw.Zeros[uint32](len(s.vars)),
+	}
 }
 
 func (p *prober) run(b budget) {
@@ -61,7 +67,9 @@ func (p *prober) try(l cnf.Lit) {
 }
 
 func (p *prober) assume(l cnf.Lit, parent uint32) {
-	p.values[l], p.values[l.Not()], p.places[l.Var()] = 1, -1, uint32(len(p.trail))
+	p.values[l] = 1
+	p.values[l.Not()] = -1
+	p.places[l.Var()] = uint32(len(p.trail))
 	p.trail = append(p.trail, probedLiteral{l, parent})
 }
 
@@ -69,7 +77,9 @@ func (p *prober) assume(l cnf.Lit, parent uint32) {
 // the latest literal that is known to cause it alone. That takes the tree of binary implications,
 // which no other propagation keeps.
 func (p *prober) follow() (dominator uint32, failed bool) {
-	for next, nextLong := uint32(0), 0; ; {
+	next := uint32(0)
+	nextLong := 0
+	for {
 		switch {
 		case int(next) < len(p.trail):
 			edges := p.graph.from(p.trail[next].lit)
@@ -114,10 +124,12 @@ func (p *prober) followLong(falsified cnf.Lit) bool {
 		if p.store.Length(c) > longest {
 			continue
 		}
-		open, last := 0, falsified
+		open := 0
+		last := falsified
 		for _, l := range p.store.Lits(c) {
 			if p.values[l] >= 0 {
-				open, last = open+1, l
+				open++
+				last = l
 				if open > 1 {
 					break
 				}

@@ -13,7 +13,9 @@ import (
 func (h *History) Restore(names []cnf.Var, current Mapping) (back []cnf.Var, clauses *cnf.Formula) {
 	want := func(name cnf.Var) {
 		if n := &h.names[name]; current[name] == Gone && !n.wanted {
-			n.wanted, n.failedDigest, back = true, 0, append(back, name)
+			n.wanted = true
+			n.failedDigest = 0
+			back = append(back, name)
 		}
 	}
 	for _, name := range names {
@@ -25,7 +27,8 @@ func (h *History) Restore(names []cnf.Var, current Mapping) (back []cnf.Var, cla
 	}
 	// A clause's other variables were removed after it, so one pass in order finds them all.
 	clauses = new(cnf.Formula)
-	start, kept := 0, 0
+	start := 0
+	kept := 0
 	for _, end := range slices.Backward(ends) {
 		if clause := h.removed[start : end-1]; h.names[clause[0].Var()].wanted {
 			clauses.AddLits(clause)

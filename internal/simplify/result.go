@@ -50,7 +50,8 @@ func (s *Simplifier) renumber() {
 			s.mapping[v] = s.mapping.Lit(s.representative(v.Lit(true)))
 		}
 	}
-	s.occurrences, s.fresh = occurrences{}, nil
+	s.occurrences = occurrences{}
+	s.fresh = nil
 }
 
 // The rest is valid after a Run that did not refute the formula.
@@ -71,7 +72,8 @@ func (s *Simplifier) Survivors() (vars []cnf.Var) {
 // Size returns how many clauses are left, and their total length.
 func (s *Simplifier) Size() (clauses, literals int) {
 	for c := range s.store.All() {
-		clauses, literals = clauses+1, literals+s.store.Length(c)
+		clauses++
+		literals += s.store.Length(c)
 		s.Meter.Spend(1)
 	}
 	return clauses, literals

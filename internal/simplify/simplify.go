@@ -102,8 +102,10 @@ func New(config Config) *Simplifier {
 // Load returns a simplifier with the clauses of f and a new history, in which each
 // variable is its own name. shared is as for Add.
 func Load(f *cnf.Formula, shared bool, config Config) *Simplifier {
-	config.Names, config.History = make([]cnf.Var, f.NumVars()), NewHistory(f.NumVars())
-	config.Clauses, config.Literals = f.NumClauses(), f.NumLits()
+	config.Names = make([]cnf.Var, f.NumVars())
+	config.History = NewHistory(f.NumVars())
+	config.Clauses = f.NumClauses()
+	config.Literals = f.NumLits()
 	for v := range config.Names {
 		config.Names[v] = cnf.Var(v)
 	}

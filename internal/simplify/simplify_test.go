@@ -69,7 +69,8 @@ assignments:
 func TestResultHasExactlyTheModelsOfTheOriginal(t *testing.T) {
 	testkit.Rounds(t, 3000, func(rng *random.Source) {
 		f := testkit.Mixed(rng, 4+rng.Below(9))
-		history, frozen := NewHistory(f.NumVars()), cnf.Var(rng.Below(f.NumVars()+1))
+		history := NewHistory(f.NumVars())
+		frozen := cnf.Var(rng.Below(f.NumVars() + 1))
 		history.growth = rng.Below(3)
 		for v := range frozen / 2 {
 			history.Freeze(v)
@@ -100,7 +101,8 @@ func TestResultHasExactlyTheModelsOfTheOriginal(t *testing.T) {
 			}
 			testkit.MustSatisfy(t, r.left, model)
 			for v, l := range r.Mapping() {
-				if l == True && !values[v] || l == False && values[v] || l < Gone && values[v] != (model[l.Var()] == l.Positive()) {
+				if l == True && !values[v] || l == False && values[v] ||
+					l < Gone && values[v] != (model[l.Var()] == l.Positive()) {
 					t.Fatalf("variable %d is mapped to %d against a model", v, l)
 				}
 			}
@@ -122,9 +124,10 @@ func TestEachTechniqueDoesItsJob(t *testing.T) {
 		formula     *cnf.Formula
 		mostClauses int
 	}{
-		"units":      {0, formula([]int{1}, []int{-1, 2}, []int{-2, 3, 4}), 1},
-		"cycle":      {Substitute, formula([]int{-1, 2}, []int{-2, 3}, []int{-3, 1}, []int{1, 3, 4}), 1},
-		"subsumed":   {Subsume, formula([]int{1, 2, 3}, []int{1, 2, -3, 4}, []int{1, 2, 4, 5}, []int{6, 7}, []int{6, 7, 8}), 3},
+		"units": {0, formula([]int{1}, []int{-1, 2}, []int{-2, 3, 4}), 1},
+		"cycle": {Substitute, formula([]int{-1, 2}, []int{-2, 3}, []int{-3, 1}, []int{1, 3, 4}), 1},
+		"subsumed": {Subsume, formula([]int{1, 2, 3}, []int{1, 2, -3, 4}, []int{1, 2, 4, 5}, []int{6, 7},
+			[]int{6, 7, 8}), 3},
 		"backbone":   {Backbone, formula([]int{-1, 2}, []int{-2, 3}, []int{-1, -3}), 1},
 		"failed":     {Probe, formula([]int{-1, 2}, []int{-1, 3}, []int{-2, -3, 4}, []int{-2, -3, -4}), 2},
 		"transitive": {Transitive, formula([]int{-1, 3}, []int{-1, 2}, []int{-2, 3}), 2},
@@ -166,7 +169,9 @@ func TestCongruenceMergesTwoCopiesOfACircuit(t *testing.T) {
 // symmetric returns random clauses over a grid of variables, with every copy of each under
 // rotations of the rows and of the columns.
 func symmetric(rng *random.Source) *cnf.Formula {
-	f, rows, columns := new(cnf.Formula), 2+rng.Below(3), 2+rng.Below(2)
+	f := new(cnf.Formula)
+	rows := 2 + rng.Below(3)
+	columns := 2 + rng.Below(2)
 	cell := func(row, column int) cnf.Lit { return cnf.Var(row%rows*columns + column%columns).Lit(true) }
 	for row := range rows {
 		var clause []cnf.Lit
@@ -198,7 +203,8 @@ func TestBreakingSymmetryKeepsAModel(t *testing.T) {
 	fired := 0
 	testkit.Rounds(t, 3000, func(rng *random.Source) {
 		f := symmetric(rng)
-		plain, s := Load(f, false, Config{Meter: new(ticks.Meter)}), Load(f, false, Config{Techniques: Symmetry, Meter: new(ticks.Meter)})
+		plain := Load(f, false, Config{Meter: new(ticks.Meter)})
+		s := Load(f, false, Config{Techniques: Symmetry, Meter: new(ticks.Meter)})
 		plain.Run(1e8, 1)
 		var left cnf.Formula
 		if !s.Run(1e8, 1) {
@@ -219,7 +225,8 @@ func TestBreakingSymmetryKeepsAModel(t *testing.T) {
 }
 
 func TestSymmetryAloneRefutesShuffledPigeonholes(t *testing.T) {
-	s := Load(benchmarks.Shuffle(testkit.Pigeonhole(14), 1), false, Config{Techniques: Symmetry, Meter: new(ticks.Meter)})
+	s := Load(benchmarks.Shuffle(testkit.Pigeonhole(14), 1), false,
+		Config{Techniques: Symmetry, Meter: new(ticks.Meter)})
 	if s.Run(1e8, 1) {
 		t.Errorf("%d variables are left", len(s.Survivors()))
 	}

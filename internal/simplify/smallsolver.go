@@ -45,9 +45,18 @@ const (
 
 func (s *smallSolver) reset() {
 	*s = smallSolver{
-		meter: s.meter, lits: s.lits[:0], starts: append(s.starts[:0], 0), watches: s.watches,
-		values: s.values[:0], phases: s.phases[:0], levels: s.levels[:0], reasons: s.reasons[:0], seen: s.seen[:0],
-		trail: s.trail[:0], levelStart: s.levelStart[:0], learned: s.learned,
+		meter:      s.meter,
+		lits:       s.lits[:0],
+		starts:     append(s.starts[:0], 0),
+		watches:    s.watches,
+		values:     s.values[:0],
+		phases:     s.phases[:0],
+		levels:     s.levels[:0],
+		reasons:    s.reasons[:0],
+		seen:       s.seen[:0],
+		trail:      s.trail[:0],
+		levelStart: s.levelStart[:0],
+		learned:    s.learned,
 	}
 }
 
@@ -57,8 +66,11 @@ func (s *smallSolver) addVariable(phase bool) {
 		s.watches = append(s.watches, nil, nil)
 	}
 	s.watches[l], s.watches[l+1] = s.watches[l][:0], s.watches[l+1][:0]
-	s.values, s.phases = append(s.values, 0, 0), append(s.phases, phase)
-	s.levels, s.reasons, s.seen = append(s.levels, 0), append(s.reasons, 0), append(s.seen, false)
+	s.values = append(s.values, 0, 0)
+	s.phases = append(s.phases, phase)
+	s.levels = append(s.levels, 0)
+	s.reasons = append(s.reasons, 0)
+	s.seen = append(s.seen, false)
 }
 
 func (s *smallSolver) clauses() int { return len(s.starts) - 1 }
@@ -86,7 +98,8 @@ func (s *smallSolver) solve(assumptions ...cnf.Lit) answer {
 			s.learn(conflict)
 			continue
 		}
-		if open := slices.IndexFunc(assumptions, func(l cnf.Lit) bool { return s.values[l] <= 0 }); open >= 0 {
+		open := slices.IndexFunc(assumptions, func(l cnf.Lit) bool { return s.values[l] <= 0 })
+		if open >= 0 {
 			if s.values[assumptions[open]] < 0 {
 				return noModel
 			}
@@ -117,7 +130,8 @@ func (s *smallSolver) decide(l cnf.Lit) {
 
 func (s *smallSolver) assign(l cnf.Lit, reason int32) {
 	s.values[l], s.values[l.Not()] = 1, -1
-	s.levels[l.Var()], s.reasons[l.Var()] = int32(len(s.levelStart)), reason
+	s.levels[l.Var()] = int32(len(s.levelStart))
+	s.reasons[l.Var()] = reason
 	s.trail = append(s.trail, l)
 }
 
@@ -129,7 +143,10 @@ func (s *smallSolver) backtrack(level int32) {
 	for _, l := range s.trail[start:] {
 		s.values[l], s.values[l.Not()] = 0, 0
 	}
-	s.trail, s.levelStart, s.propagated, s.cursor = s.trail[:start], s.levelStart[:level], start, 0
+	s.trail = s.trail[:start]
+	s.levelStart = s.levelStart[:level]
+	s.propagated = start
+	s.cursor = 0
 }
 
 func (s *smallSolver) propagate() (conflict int32) {
@@ -153,7 +170,8 @@ func (s *smallSolver) propagate() (conflict int32) {
 				lits[0], lits[1] = other, lits[next]
 				lits[next] = falsified
 				s.watches[lits[1]] = append(s.watches[lits[1]], c)
-				list[i], list = list[len(list)-1], list[:len(list)-1]
+				list[i] = list[len(list)-1]
+				list = list[:len(list)-1]
 				s.watches[falsified] = list
 			case s.values[other] < 0:
 				return c
@@ -173,8 +191,11 @@ func (s *smallSolver) learn(conflict int32) {
 		return
 	}
 	s.learned = append(s.learned[:0], 0)
-	clause, place := s.learned, len(s.trail)
-	for open, reason := 0, conflict; ; {
+	clause := s.learned
+	place := len(s.trail)
+	open := 0
+	reason := conflict
+	for {
 		for _, l := range s.clause(reason) {
 			if v := l.Var(); s.values[l] < 0 && !s.seen[v] && s.levels[v] > 0 {
 				s.seen[v] = true
@@ -190,7 +211,9 @@ func (s *smallSolver) learn(conflict int32) {
 			place--
 		}
 		pivot := s.trail[place]
-		s.seen[pivot.Var()], clause[0], reason = false, pivot.Not(), s.reasons[pivot.Var()]
+		s.seen[pivot.Var()] = false
+		clause[0] = pivot.Not()
+		reason = s.reasons[pivot.Var()]
 		s.meter.Spent += 2
 		open--
 		if open == 0 {

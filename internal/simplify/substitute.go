@@ -85,7 +85,9 @@ func (s *Simplifier) mergeComponents(budget) {
 	number := uint32(0)
 	enter := func(l cnf.Lit) {
 		number++
-		lowest[l], path, open = number, append(path, visit{l, 0, number}), append(open, l)
+		lowest[l] = number
+		path = append(path, visit{l, 0, number})
+		open = append(open, l)
 	}
 	for root := range cnf.Lit(len(lowest)) {
 		if lowest[root] == 0 {

@@ -23,7 +23,8 @@ func (s *Simplifier) subsumeWithBinaries(b budget) {
 				if other := lits[0] ^ lits[1] ^ l; s.marks[other] {
 					s.remove(c)
 				} else {
-					s.marks[other], partners = true, append(partners, other)
+					s.marks[other] = true
+					partners = append(partners, other)
 				}
 			}
 		}
@@ -85,14 +86,17 @@ func (s *Simplifier) subsumeFresh(b budget) {
 // subsumeWith looks through the clauses of c's rarest variable: whatever c subsumes
 // or strengthens is among them.
 func (s *Simplifier) subsumeWith(c ref) {
-	lits, signature := s.store.Lits(c), s.store.Signature(c)
+	lits := s.store.Lits(c)
+	signature := s.store.Signature(c)
 	if len(lits) > maxSubsumerLength {
 		return
 	}
-	rarest, fewest := lits[0], maxSubsumeScan
+	rarest := lits[0]
+	fewest := maxSubsumeScan
 	for _, l := range lits {
 		if count := s.count(l) + s.count(l.Not()); count < fewest {
-			rarest, fewest = l, count
+			rarest = l
+			fewest = count
 		}
 	}
 	s.Meter.Spend(len(lits))

@@ -78,7 +78,8 @@ func (w *sweeper) gather(v cnf.Var) {
 			}
 		}
 	}
-	w.given, w.logged = w.solver.clauses(), w.solver.clauses()
+	w.given = w.solver.clauses()
+	w.logged = w.solver.clauses()
 }
 
 func (w *sweeper) take(clause []cnf.Lit, maxVars int) {
@@ -139,7 +140,8 @@ func (w *sweeper) examine() {
 		if w.implies(centre, candidate) && w.implies(centre.Not(), candidate.Not()) {
 			w.logLemmas()
 			w.merge(w.global(centre), w.global(candidate))
-			w.nameInfo(w.members[0]).swept, w.nameInfo(w.members[candidate.Var()]).swept = false, false
+			w.nameInfo(w.members[0]).swept = false
+			w.nameInfo(w.members[candidate.Var()]).swept = false
 		}
 	}
 }

@@ -45,7 +45,8 @@ func (s *Simplifier) propagate() bool {
 			for _, c := range u.long {
 				s.dropFalse(c)
 			}
-			u.long, u.falseIn = u.long[:0], nil
+			u.long = u.long[:0]
+			u.falseIn = nil
 		default:
 			return true
 		}

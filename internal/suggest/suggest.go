@@ -21,7 +21,8 @@ func Nearest(name string, known []string) (nearest string, slip bool) {
 			distance = 1 // two letters swapped, or one moved
 		}
 		if i == 0 || distance < least {
-			nearest, least = candidate, distance
+			nearest = candidate
+			least = distance
 		}
 	}
 	return nearest, nearest != "" && least <= 2
@@ -38,6 +39,7 @@ func Unknown(kind, name string, known []string) error {
 	case slip:
 		return fmt.Errorf("unknown %s %q; did you mean %q?", kind, name, nearest)
 	default:
-		return fmt.Errorf("unknown %s %q; the nearest is %q, out of: %s", kind, name, nearest, strings.Join(known, ", "))
+		return fmt.Errorf("unknown %s %q; the nearest is %q, out of: %s",
+			kind, name, nearest, strings.Join(known, ", "))
 	}
 }

@@ -36,7 +36,8 @@ func Size(lits, most int) (clauses int64) {
 }
 
 func merge(f *cnf.Formula, a, b []cnf.Lit, most int) []cnf.Lit {
-	a, b = a[:min(len(a), most)], b[:min(len(b), most)]
+	a = a[:min(len(a), most)]
+	b = b[:min(len(b), most)]
 	if len(a)*len(b) <= directPairs {
 		return mergeDirectly(f, a, b, most)
 	}

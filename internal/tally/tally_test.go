@@ -11,20 +11,24 @@ import (
 
 func TestTheClausesForceExactlyTheCount(t *testing.T) {
 	testkit.Rounds(t, 500, func(rng *random.Source) {
-		f, lits := new(cnf.Formula), make([]cnf.Lit, rng.Below(200))
+		f := new(cnf.Formula)
+		lits := make([]cnf.Lit, rng.Below(200))
 		f.Declare(len(lits))
-		isTrue, chance := map[cnf.Lit]bool{}, rng.Float()
+		isTrue := map[cnf.Lit]bool{}
+		chance := rng.Float()
 		for v := range lits {
 			lits[v] = cnf.Var(v).Lit(true)
 			if rng.Float() < chance {
 				isTrue[lits[v]] = true
 			}
 		}
-		count, most := len(isTrue), 1+rng.Below(len(lits)+3)
+		count := len(isTrue)
+		most := 1 + rng.Below(len(lits)+3)
 		sum := Encode(f, lits, most)
 		// Each clause's last literal follows from earlier variables.
 		for clause := range f.Clauses() {
-			if last := len(clause) - 1; !slices.ContainsFunc(clause[:last], func(l cnf.Lit) bool { return !isTrue[l.Not()] }) {
+			last := len(clause) - 1
+			if !slices.ContainsFunc(clause[:last], func(l cnf.Lit) bool { return !isTrue[l.Not()] }) {
 				isTrue[clause[last]] = true
 			}
 		}

@@ -12,7 +12,8 @@ import (
 // reader lets through: units, repeats, tautologies, unused variables and, rarely,
 // an empty clause.
 func Tiny(rng *random.Source) *cnf.Formula {
-	f, vars := new(cnf.Formula), rng.Below(13)
+	f := new(cnf.Formula)
+	vars := rng.Below(13)
 	f.Declare(vars + rng.Below(2))
 	for range rng.Below(6*vars + 1) {
 		clause := make([]cnf.Lit, []int{1, 2, 2, 3, 3, 3, 3, 3, 3, 4, 4, 6}[rng.Below(12)])
@@ -54,7 +55,8 @@ func Mixed(rng *random.Source, vars int) *cnf.Formula {
 	add := func(lits ...cnf.Lit) { f.AddLits(lits) }
 	var last []cnf.Lit
 	for range vars/2 + rng.Below(2*vars) {
-		l, centre := make([]cnf.Lit, 10), rng.Below(vars)
+		l := make([]cnf.Lit, 10)
+		centre := rng.Below(vars)
 		for i := range l {
 			l[i] = cnf.Var((centre + rng.Below(30)) % vars).Lit(rng.Bool())
 		}

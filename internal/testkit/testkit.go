@@ -22,7 +22,8 @@ func Rounds(t *testing.T, rounds int, property func(rng *random.Source)) {
 	if testing.Short() {
 		rounds = rounds/10 + 1
 	}
-	seed, passed := *firstSeed, false
+	seed := *firstSeed
+	passed := false
 	defer func() {
 		if !passed {
 			t.Logf("repeat this round with -first-seed %d", seed)

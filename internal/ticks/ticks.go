@@ -64,7 +64,9 @@ func (m *Meter) Run(budget int64) bool {
 	if _, paused := m.resume(); paused {
 		return false
 	}
-	m.pause, m.resume, m.stop = nil, nil, nil
+	m.pause = nil
+	m.resume = nil
+	m.stop = nil
 	return true
 }
 
@@ -75,7 +77,9 @@ func (m *Meter) Close() {
 		return
 	}
 	defer func() {
-		m.pause, m.resume, m.stop = nil, nil, nil
+		m.pause = nil
+		m.resume = nil
+		m.stop = nil
 		if failure := recover(); failure != nil && failure != (abandoned{}) {
 			panic(failure)
 		}

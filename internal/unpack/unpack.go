@@ -97,9 +97,12 @@ func (p *packing) explain(err error) error {
 	case errors.As(err, new(unpackError)):
 		return err
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), strings.Contains(err.Error(), "unexpected EOF"):
-		return unpackError{fmt.Sprintf("the compressed stream (%s) is cut short; copy or download the file again", p.name)}
+		return unpackError{fmt.Sprintf("the compressed stream (%s) is cut short; copy or download the file again",
+			p.name)}
 	default:
-		return unpackError{fmt.Sprintf("the compressed stream (%s) is damaged or cut short (%v); copy or download the file again", p.name, err)}
+		return unpackError{fmt.Sprintf("the compressed stream (%s) is damaged or cut short (%v); "+
+			"copy or download the file again",
+			p.name, err)}
 	}
 }
 

@@ -40,9 +40,11 @@ func (s *solver) antecedent(v *variable) []cnf.Lit {
 // the current level, latest first, until only one is left: the first unique
 // implication point (Zhang, Madigan, Moskewicz and Malik, 2001).
 func (s *solver) deriveClause(lits []cnf.Lit) {
-	a, level := &s.analysis, s.trail.level()
+	a := &s.analysis
+	level := s.trail.level()
 	a.clause = append(a.clause[:0], 0)
-	open, position := 0, len(s.trail.lits)
+	open := 0
+	position := len(s.trail.lits)
 	for {
 		for _, l := range lits {
 			v := s.variable(l)
@@ -75,7 +77,8 @@ func (s *solver) deriveClause(lits []cnf.Lit) {
 }
 
 func (s *solver) addToClause(l cnf.Lit, v *variable) {
-	a, f := &s.analysis, raw.At(s.trail.frames, v.level)
+	a := &s.analysis
+	f := raw.At(s.trail.frames, v.level)
 	a.clause = append(a.clause, l)
 	if f.count == 0 {
 		a.levels = append(a.levels, v.level)
@@ -89,7 +92,8 @@ func (s *solver) addToClause(l cnf.Lit, v *variable) {
 func (s *solver) see(lits ...cnf.Lit) {
 	for _, l := range lits {
 		if v := s.variable(l); v.mark == 0 && v.level > 0 {
-			v.mark, s.analysis.seen = seen, append(s.analysis.seen, l.Var())
+			v.mark = seen
+			s.analysis.seen = append(s.analysis.seen, l.Var())
 		}
 	}
 }
@@ -119,5 +123,7 @@ func (s *solver) clearMarks() {
 		s.trail.frames[level].count = 0
 	}
 	s.meter.Spent += int64(len(a.seen)+len(a.marked)) / 2
-	a.seen, a.marked, a.levels = a.seen[:0], a.marked[:0], a.levels[:0]
+	a.seen = a.seen[:0]
+	a.marked = a.marked[:0]
+	a.levels = a.levels[:0]
 }

@@ -29,16 +29,19 @@ func (a *assumptions) constraintDecided() bool {
 
 func (a *assumptions) backtrack(level uint32) {
 	if level < a.levels() {
-		a.next, a.decided = a.decided[level], a.decided[:level]
+		a.next = a.decided[level]
+		a.decided = a.decided[:level]
 	}
 }
 
 // assumeNext makes the next assumption true, or reports false if it cannot be.
 func (s *solver) assumeNext() bool {
 	a := &s.assumptions
-	choices, cursor := a.constraint, &a.cursor
+	choices := a.constraint
+	cursor := &a.cursor
 	if a.next < len(a.lits) {
-		choices, cursor = a.lits[a.next:a.next+1], new(int)
+		choices = a.lits[a.next : a.next+1]
+		cursor = new(int)
 	}
 	for range choices {
 		*cursor = (*cursor + 1) % len(choices)

@@ -54,7 +54,8 @@ func (r *reasonSide) due(decisions int64) bool {
 }
 
 func (s *solver) seeReasonSide() {
-	a, r := &s.analysis, &s.decisions.reasonSide
+	a := &s.analysis
+	r := &s.decisions.reasonSide
 	before := len(a.seen)
 	for _, l := range a.clause {
 		if s.variable(l).reason == decided {
@@ -67,7 +68,8 @@ func (s *solver) seeReasonSide() {
 			}
 		}
 		if len(a.seen) > maxReasonSideFan*before {
-			a.marked, a.seen = append(a.marked, a.seen[before:]...), a.seen[:before]
+			a.marked = append(a.marked, a.seen[before:]...)
+			a.seen = a.seen[:before]
 			r.delay++
 			r.skip = r.delay
 			return

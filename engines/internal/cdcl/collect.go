@@ -41,7 +41,8 @@ func (s *solver) openBinaries() (binaries []binary) {
 		if s.value(l) != unassigned {
 			continue
 		}
-		first, list := len(binaries), s.watches.of(l)
+		first := len(binaries)
+		list := s.watches.of(l)
 		for _, w := range list {
 			if w.clause == binaryClause && l < w.blocker && s.value(w.blocker) == unassigned && !s.marks[w.blocker] {
 				s.marks[w.blocker] = true
@@ -59,18 +60,21 @@ func (s *solver) openBinaries() (binaries []binary) {
 // compactArena moves the live clauses from start on together, without their false
 // literals. Those that become binary are appended to binaries instead.
 func (s *solver) compactArena(start ref, binaries []binary) []binary {
-	a, end := &s.arena, start
+	a := &s.arena
+	end := start
 	firstLearned := start
 	var old []cnf.Lit
 	s.learning.recent.forget()
 	for c := range a.from(start) {
-		i, lits := *a.info(c), a.lits(c)
+		i := *a.info(c)
+		lits := a.lits(c)
 		s.meter.Spend(1 + len(lits)/4)
 		if i.is(garbage) || slices.ContainsFunc(lits, func(l cnf.Lit) bool { return s.value(l) == isTrue }) {
 			s.logDelete(lits, i)
 			continue
 		}
-		if isFalse := func(l cnf.Lit) bool { return s.value(l) == isFalse }; slices.ContainsFunc(lits, isFalse) {
+		isFalse := func(l cnf.Lit) bool { return s.value(l) == isFalse }
+		if slices.ContainsFunc(lits, isFalse) {
 			old = append(old[:0], lits...)
 			lits = slices.DeleteFunc(lits, isFalse) // two or more are left, since propagation is complete
 			i = s.logChange(old, lits, i)
@@ -79,12 +83,15 @@ func (s *solver) compactArena(start ref, binaries []binary) []binary {
 			binaries = append(binaries, binary(lits))
 			continue
 		}
-		a.words[end+infoWord], a.words[end+lengthWord], a.words[end+resumeWord] = cnf.Lit(i), cnf.Lit(len(lits)), 2
+		a.words[end+infoWord] = cnf.Lit(i)
+		a.words[end+lengthWord] = cnf.Lit(len(lits))
+		a.words[end+resumeWord] = 2
 		end += headerWords + ref(copy(a.words[end+headerWords:], lits))
 		if c < a.firstLearned {
 			firstLearned = end
 		}
 	}
-	a.words, a.firstLearned = a.words[:end], firstLearned
+	a.words = a.words[:end]
+	a.firstLearned = firstLearned
 	return binaries
 }

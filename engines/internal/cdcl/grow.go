@@ -11,16 +11,20 @@ import (
 // loadNewClauses adds the variables and clauses that f has gained. Eliminated variables that those
 // or the other given literals name come back first.
 func (s *solver) loadNewClauses(f *cnf.Formula, named ...[]cnf.Lit) {
-	q, n := &s.queries, &s.numbering
-	first, words := q.loaded, f.NumLits()-q.loadedLit
-	q.loaded, q.loadedLit = f.NumClauses(), f.NumLits()
+	q := &s.queries
+	n := &s.numbering
+	first := q.loaded
+	words := f.NumLits() - q.loadedLit
+	q.loaded = f.NumClauses()
+	q.loadedLit = f.NumLits()
 	if n.history == nil {
 		s.load(f)
 		return
 	}
 	var fresh, gone []cnf.Var
 	for v := cnf.Var(len(n.inner)); int(v) < f.NumVars(); v++ {
-		n.inner, fresh = append(n.inner, simplify.Gone), append(fresh, v)
+		n.inner = append(n.inner, simplify.Gone)
+		fresh = append(fresh, v)
 	}
 	n.history.Grow(f.NumVars())
 	s.addVariables(fresh)
@@ -59,14 +63,24 @@ func (s *solver) addVariables(outer []cnf.Var) {
 	if s.decisions.order == orderFirst {
 		slices.Reverse(outer)
 	}
-	n, p, first, more := &s.numbering, &s.phases, cnf.Var(len(s.vars)), len(outer)
-	s.values, s.marks, s.watches.lists = extended(s.values, 2*more), extended(s.marks, 2*more), extended(s.watches.lists, 2*more)
-	s.vars, s.tiers.levelStamps = extended(s.vars, more), extended(s.tiers.levelStamps, more)
+	n := &s.numbering
+	p := &s.phases
+	first := cnf.Var(len(s.vars))
+	more := len(outer)
+	s.values = extended(s.values, 2*more)
+	s.marks = extended(s.marks, 2*more)
+	s.watches.lists = extended(s.watches.lists, 2*more)
+	s.vars = extended(s.vars, more)
+	s.tiers.levelStamps = extended(s.tiers.levelStamps, more)
 	s.trail.lits = raw.Grow(s.trail.lits, len(s.vars)-len(s.trail.lits))
 	for i, name := range outer {
-		v, phase := first+cnf.Var(i), s.initialPhase()
-		n.outer, n.inner[name] = append(n.outer, name), v.Lit(true)
-		p.saved, p.target, p.best = append(p.saved, phase), append(p.target, phase), append(p.best, phase)
+		v := first + cnf.Var(i)
+		phase := s.initialPhase()
+		n.outer = append(n.outer, name)
+		n.inner[name] = v.Lit(true)
+		p.saved = append(p.saved, phase)
+		p.target = append(p.target, phase)
+		p.best = append(p.best, phase)
 		s.queue.add(v)
 		s.scores.add(v)
 		s.meter.Spend(4)
@@ -105,7 +119,8 @@ func (s *solver) addManyClauses(f *cnf.Formula, first, literals int) {
 	if !s.propagateAtRoot() {
 		return
 	}
-	binaries, old := s.openBinaries(), s.arena
+	binaries := s.openBinaries()
+	old := s.arena
 	words := len(old.words) + literals + headerWords*(f.NumClauses()-first)
 	s.arena = arena{words: raw.Make[cnf.Lit](0, withSpare(words))}
 	s.learning.recent.forget()

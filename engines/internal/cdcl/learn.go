@@ -18,7 +18,12 @@ type learning struct {
 }
 
 func newLearning(p engines.Values) learning {
-	l := learning{minimize: p.On("minimize"), shrink: p.On("shrink"), recent: recent{on: p.On("subsume-learned")}, longestJump: math.MaxUint32}
+	l := learning{
+		minimize:    p.On("minimize"),
+		shrink:      p.On("shrink"),
+		recent:      recent{on: p.On("subsume-learned")},
+		longestJump: math.MaxUint32,
+	}
 	if levels := p.Int("chrono"); levels >= 0 {
 		l.longestJump = uint32(levels)
 	}
@@ -30,7 +35,8 @@ func newLearning(p engines.Values) learning {
 func (s *solver) learnFrom(conflict ref) {
 	s.conflicts++
 	lits := s.orderConflict(conflict)
-	level, second := s.variable(lits[0]).level, s.variable(lits[1]).level
+	level := s.variable(lits[0]).level
+	second := s.variable(lits[1]).level
 	if level == 0 {
 		s.refuted = true
 		return
@@ -69,7 +75,8 @@ func (s *solver) orderConflict(conflict ref) []cnf.Lit {
 		lits = s.arena.lits(conflict)
 	}
 	for front := range 2 {
-		best, highest := front, s.variable(lits[front]).level
+		best := front
+		highest := s.variable(lits[front]).level
 		for i := front + 1; i < len(lits) && highest < s.trail.level(); i++ {
 			if level := s.variable(lits[i]).level; level > highest {
 				best, highest = i, level

@@ -14,7 +14,8 @@ func (s *solver) load(f *cnf.Formula) {
 	s.allocate(vars)
 	s.phases.saved = make([]bool, vars)
 	s.setInitialPhases(false)
-	s.phases.target, s.phases.best = slices.Clone(s.phases.saved), slices.Clone(s.phases.saved)
+	s.phases.target = slices.Clone(s.phases.saved)
+	s.phases.best = slices.Clone(s.phases.saved)
 
 	order := s.initialOrder(vars)
 	s.queue.reset(order)
@@ -39,7 +40,8 @@ func (s *solver) allocate(vars int) {
 
 // copyClauses fills the arena, assigns the units and returns the binary clauses.
 func (s *solver) copyClauses(f *cnf.Formula) []binary {
-	words, pairs := 0, 0
+	words := 0
+	pairs := 0
 	for clause := range f.Clauses() {
 		if len(clause) > 2 {
 			words += headerWords + len(clause)
@@ -83,7 +85,8 @@ func (s *solver) store(lits []cnf.Lit, i info, binaries []binary) []binary {
 // normalize takes repeated literals, and those that are false for good, out of a
 // clause. needed is false if the clause is always true.
 func (s *solver) normalize(clause []cnf.Lit) (lits []cnf.Lit, needed bool) {
-	lits, needed = clause[:0], true
+	lits = clause[:0]
+	needed = true
 	for _, l := range clause {
 		switch value := s.rootValue(l); {
 		case value == isTrue || s.marks[l.Not()]:

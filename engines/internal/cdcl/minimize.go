@@ -34,7 +34,8 @@ func (s *solver) reasonFollows(l cnf.Lit, v *variable, depth int) bool {
 	}
 	s.meter.Spent++
 	for _, other := range s.arena.lits(ref(v.reason)) {
-		if u := s.variable(other); other != l.Not() && u.mark&(seen|implied) == 0 && !s.follows(other, depth) {
+		u := s.variable(other)
+		if other != l.Not() && u.mark&(seen|implied) == 0 && !s.follows(other, depth) {
 			return false
 		}
 	}

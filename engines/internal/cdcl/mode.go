@@ -26,7 +26,12 @@ type modes struct {
 }
 
 func newModes(p engines.Values) modes {
-	m := modes{stable: p.Int("mode") == onlyStable, interval: int64(p.Int("mode-interval")), endConflicts: never, endTicks: never}
+	m := modes{
+		stable:       p.Int("mode") == onlyStable,
+		interval:     int64(p.Int("mode-interval")),
+		endConflicts: never,
+		endTicks:     never,
+	}
 	if p.Int("mode") == alternate {
 		m.endConflicts = m.interval
 	}
@@ -42,13 +47,15 @@ func (s *solver) switchMode() {
 	s.backtrack(0)
 	m.stable = !m.stable
 	if m.stable {
-		m.endConflicts, m.endTicks = never, 2*s.searchTicks()-m.enteredAt
+		m.endConflicts = never
+		m.endTicks = 2*s.searchTicks() - m.enteredAt
 		if s.restarts.policy == byMode {
 			s.restarts.startLuby()
 		}
 	} else {
 		m.rounds++
-		m.endConflicts, m.endTicks = s.conflicts+growingInterval(m.interval, m.rounds, modeLogPower), never
+		m.endConflicts = s.conflicts + growingInterval(m.interval, m.rounds, modeLogPower)
+		m.endTicks = never
 	}
 	s.refreshOrder()
 	m.enteredAt = s.searchTicks()

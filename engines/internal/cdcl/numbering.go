@@ -19,7 +19,8 @@ type numbering struct {
 func newNumbering(vars int) numbering {
 	n := numbering{outer: raw.Zeros[cnf.Var](vars), inner: raw.Zeros[cnf.Lit](vars), history: simplify.NewHistory(vars)}
 	for v := range cnf.Var(vars) {
-		n.outer[v], n.inner[v] = v, v.Lit(true)
+		n.outer[v] = v
+		n.inner[v] = v.Lit(true)
 	}
 	return n
 }

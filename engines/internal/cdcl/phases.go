@@ -39,7 +39,12 @@ type phases struct {
 }
 
 func newPhases(p engines.Values) phases {
-	ph := phases{initial: p.Int("phase"), useTarget: p.Int("target"), interval: int64(p.Int("rephase-interval")), rephaseAt: never}
+	ph := phases{
+		initial:   p.Int("phase"),
+		useTarget: p.Int("target"),
+		interval:  int64(p.Int("rephase-interval")),
+		rephaseAt: never,
+	}
 	if ph.interval > 0 {
 		ph.rephaseAt = ph.interval
 	}
@@ -135,7 +140,9 @@ func (s *solver) startFrom(model []cnf.Lit) {
 	p.start = model
 	for _, outer := range model {
 		if l := s.numbering.inner.Lit(outer); l < simplify.Gone {
-			p.saved[l.Var()], p.target[l.Var()], p.best[l.Var()] = l.Positive(), l.Positive(), l.Positive()
+			p.saved[l.Var()] = l.Positive()
+			p.target[l.Var()] = l.Positive()
+			p.best[l.Var()] = l.Positive()
 		}
 	}
 	s.meter.Spend(len(model) / 4)

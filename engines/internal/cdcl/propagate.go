@@ -37,17 +37,20 @@ func (s *solver) propagate() ref {
 // clauses, so that the cache misses overlap.
 func (s *solver) takeUnblocked(list *watchList) []watch {
 	long := raw.Span(s.watches.pool, list.start+list.binaries, list.length-list.binaries)
-	values, unblocked := s.values, s.watches.unblocked
+	values := s.values
+	unblocked := s.watches.unblocked
 	var kept, taken uint32
 	for _, w := range long {
-		*raw.At(long, kept), *raw.At(unblocked, taken) = w, w
+		*raw.At(long, kept) = w
+		*raw.At(unblocked, taken) = w
 		blocked := uint32(uint8(-*raw.At(values, w.blocker)) >> 7)
 		kept += blocked
 		taken += 1 - blocked
 	}
 	list.length -= taken
 	unblocked = raw.Span(unblocked, 0, taken)
-	words, touched := s.arena.words, cnf.Lit(0)
+	words := s.arena.words
+	touched := cnf.Lit(0)
 	for _, w := range unblocked {
 		touched += *raw.At(words, w.clause+headerWords)
 	}

@@ -20,11 +20,13 @@ type queries struct {
 func (s *solver) Ask(q engines.Query) {
 	w := &s.queries.waiting
 	w.Formula = q.Formula
-	w.Assumptions, w.Constraint = append(w.Assumptions[:0], q.Assumptions...), append(w.Constraint[:0], q.Constraint...)
+	w.Assumptions = append(w.Assumptions[:0], q.Assumptions...)
+	w.Constraint = append(w.Constraint[:0], q.Constraint...)
 	if q.Start != nil {
 		w.Start = q.Start
 	}
-	s.outcome, s.queries.leaveAt = engines.Paused, 0
+	s.outcome = engines.Paused
+	s.queries.leaveAt = 0
 	if !s.meter.UnderWay() {
 		s.meter.Begin(func() { s.answer(never) })
 	}
@@ -72,10 +74,13 @@ func (s *solver) answer(leaveAt int64) {
 }
 
 func (s *solver) takeQuery() {
-	w, a := &s.queries.waiting, &s.assumptions
-	f, start := w.Formula, w.Start
+	w := &s.queries.waiting
+	a := &s.assumptions
+	f := w.Formula
+	start := w.Start
 	// The levels of the assumptions that it has in common with the last query can stay.
-	common, levels := 0, uint32(0)
+	common := 0
+	levels := uint32(0)
 	for common < min(len(a.lits), len(w.Assumptions)) && a.lits[common] == w.Assumptions[common] {
 		common++
 	}
@@ -90,7 +95,9 @@ func (s *solver) takeQuery() {
 	a.lits = w.Assumptions
 	a.constraint = w.Constraint
 	*w = spare
-	a.next, a.end, a.failed = min(a.next, common), len(a.lits)+min(1, len(a.constraint)), a.failed[:0]
+	a.next = min(a.next, common)
+	a.end = len(a.lits) + min(1, len(a.constraint))
+	a.failed = a.failed[:0]
 
 	s.loadNewClauses(f, a.lits[common:], a.constraint)
 	if s.refuted {
@@ -101,7 +108,8 @@ func (s *solver) takeQuery() {
 	if start != nil {
 		s.startFrom(start)
 	}
-	s.phases.targetLength, s.phases.bestLength = 0, 0
+	s.phases.targetLength = 0
+	s.phases.bestLength = 0
 }
 
 // freeze keeps the variables that stand for the outer literals from being simplified away.

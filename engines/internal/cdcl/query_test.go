@@ -28,25 +28,34 @@ func withConditions(f *cnf.Formula, units, constraint []cnf.Lit) *cnf.Formula {
 func TestQueriesOnAGrowingFormula(t *testing.T) {
 	restored := 0
 	testkit.Rounds(t, 150, func(rng *random.Source) {
-		whole, f := testkit.Mixed(rng, 5+rng.Below(150)), new(cnf.Formula)
+		whole := testkit.Mixed(rng, 5+rng.Below(150))
+		f := new(cnf.Formula)
 		if vars := 10 + rng.Below(60); rng.Below(3) == 0 {
 			whole = testkit.Random(vars, 4*vars, 3, rng.Uint64())
 		}
 		var solvers []*solver
 		for _, port := range share.Connect(1+rng.Below(3), whole.NumVars()+1, 100) {
-			s := newSolver(engines.Setup{Formula: new(cnf.Formula), Seed: rng.Uint64(), Params: randomParameters(rng), Port: port})
+			s := newSolver(engines.Setup{
+				Formula: new(cnf.Formula),
+				Seed:    rng.Uint64(),
+				Params:  randomParameters(rng),
+				Port:    port,
+			})
 			defer s.Close()
 			solvers = append(solvers, s)
 		}
 		f.Declare(1)
 		var q engines.Query
 		for range 25 {
-			for more := rng.Below(2) * rng.Below(2+(whole.NumClauses()-f.NumClauses())); more > 0 && f.NumClauses() < whole.NumClauses(); more-- {
+			for more := rng.Below(2) * rng.Below(2+(whole.NumClauses()-f.NumClauses())); more > 0 &&
+				f.NumClauses() < whole.NumClauses(); more-- {
 				f.AddLits(whole.Clause(f.NumClauses()))
 			}
 			snapshot := *f
-			q.Formula, q.Start = &snapshot, testkit.Literals(rng, rng.Below(3), f.NumVars())
-			q.Assumptions = append(q.Assumptions[:rng.Below(len(q.Assumptions)+1)], testkit.Literals(rng, rng.Below(5), f.NumVars())...)
+			q.Formula = &snapshot
+			q.Start = testkit.Literals(rng, rng.Below(3), f.NumVars())
+			q.Assumptions = append(q.Assumptions[:rng.Below(len(q.Assumptions)+1)],
+				testkit.Literals(rng, rng.Below(5), f.NumVars())...)
 			q.Constraint = testkit.Literals(rng, rng.Below(2)*rng.Below(4), f.NumVars())
 			for _, s := range solvers {
 				if slices.ContainsFunc(q.Assumptions, func(l cnf.Lit) bool {
@@ -67,7 +76,8 @@ func TestQueriesOnAGrowingFormula(t *testing.T) {
 				testkit.MustSatisfy(t, withConditions(f, q.Assumptions, q.Constraint), s.Model())
 			case engines.Unsatisfiable:
 				notAssumed := func(l cnf.Lit) bool { return !slices.Contains(q.Assumptions, l) }
-				if slices.ContainsFunc(s.Failed(), notAssumed) || certified(t, withConditions(f, s.Failed(), q.Constraint), rng) {
+				if slices.ContainsFunc(s.Failed(), notAssumed) ||
+					certified(t, withConditions(f, s.Failed(), q.Constraint), rng) {
 					t.Fatalf("%v of %v are said to fail", s.Failed(), q.Assumptions)
 				}
 			}
@@ -79,7 +89,8 @@ func TestQueriesOnAGrowingFormula(t *testing.T) {
 }
 
 func TestWhatWasLearnedServesTheNextQuery(t *testing.T) {
-	holes, f := testkit.Pigeonhole(6), new(cnf.Formula)
+	holes := testkit.Pigeonhole(6)
+	f := new(cnf.Formula)
 	guard := cnf.Var(holes.NumVars()).Lit(true)
 	for clause := range holes.Clauses() {
 		f.AddLits(append(slices.Clone(clause), guard.Not()))

@@ -46,7 +46,8 @@ func (q *queue) add(v cnf.Var) {
 }
 
 func (q *queue) rewind() {
-	q.cursor, q.cursorStamp = q.front, q.clock
+	q.cursor = q.front
+	q.cursorStamp = q.clock
 }
 
 func (q *queue) pushFront(v cnf.Var) {
@@ -65,7 +66,8 @@ func (q *queue) bump(v cnf.Var) {
 		return
 	}
 	if v == q.cursor {
-		q.cursor, q.cursorStamp = l.ahead, raw.At(q.links, l.ahead).stamp
+		q.cursor = l.ahead
+		q.cursorStamp = raw.At(q.links, l.ahead).stamp
 	}
 	raw.At(q.links, l.ahead).behind = l.behind
 	if l.behind != noVar {
@@ -80,7 +82,9 @@ func (q *queue) bump(v cnf.Var) {
 // order returns the variables from the back to the front.
 func (q *queue) order() []cnf.Var {
 	order := make([]cnf.Var, len(q.links))
-	for i, v := len(order)-1, q.front; v != noVar; i, v = i-1, q.links[v].behind {
+	i := len(order)
+	for v := q.front; v != noVar; v = q.links[v].behind {
+		i--
 		order[i] = v
 	}
 	return order
@@ -89,7 +93,8 @@ func (q *queue) order() []cnf.Var {
 // release notes that v is unassigned again.
 func (q *queue) release(v cnf.Var) {
 	if stamp := raw.At(q.links, v).stamp; stamp > q.cursorStamp {
-		q.cursor, q.cursorStamp = v, stamp
+		q.cursor = v
+		q.cursorStamp = stamp
 	}
 }
 
@@ -99,6 +104,7 @@ func (q *queue) next(values []int8) cnf.Var {
 	for *raw.At(values, 2*v) != unassigned {
 		v = raw.At(q.links, v).behind
 	}
-	q.cursor, q.cursorStamp = v, raw.At(q.links, v).stamp
+	q.cursor = v
+	q.cursorStamp = raw.At(q.links, v).stamp
 	return v
 }

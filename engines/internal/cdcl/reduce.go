@@ -30,7 +30,13 @@ const firstFraction = 0.5
 
 func newReductions(p engines.Values) reductions {
 	interval := int64(p.Int("reduce-interval"))
-	return reductions{interval: interval, fraction: p.Real("reduce-fraction"), policy: p.Int("deletion"), bound: p.Int("deletion-bound"), at: interval}
+	return reductions{
+		interval: interval,
+		fraction: p.Real("reduce-fraction"),
+		policy:   p.Int("deletion"),
+		bound:    p.Int("deletion-bound"),
+		at:       interval,
+	}
 }
 
 func (r *reductions) due(conflicts int64) bool { return conflicts >= r.at }

@@ -68,14 +68,19 @@ func newRestarts(p engines.Values) restarts {
 	return r
 }
 
-func (r *restarts) startLuby() { r.u, r.v, r.countdown = 1, 1, r.unit }
+func (r *restarts) startLuby() {
+	r.u = 1
+	r.v = 1
+	r.countdown = r.unit
+}
 
 func (r *restarts) advanceLuby() {
 	switch {
 	case r.v == maxTerm:
 		r.startLuby()
 	case r.u&-r.u == r.v:
-		r.u, r.v = r.u+1, 1
+		r.u++
+		r.v = 1
 	default:
 		r.v *= 2
 	}

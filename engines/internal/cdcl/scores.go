@@ -35,7 +35,9 @@ func newScores(p engines.Values) scores { return scores{gain: 1, decay: p.Real("
 
 // reset takes over the given scores, with an empty heap.
 func (h *scores) reset(of []float64) {
-	h.of, h.heap, h.places = of, raw.Make[scored](0, len(of)), raw.Zeros[uint32](len(of))
+	h.of = of
+	h.heap = raw.Make[scored](0, len(of))
+	h.places = raw.Zeros[uint32](len(of))
 	for v := range h.places {
 		h.places[v] = notInHeap
 	}
@@ -43,7 +45,8 @@ func (h *scores) reset(of []float64) {
 
 // add takes in a new variable, the next in number.
 func (h *scores) add(v cnf.Var) {
-	h.of, h.places = append(h.of, 0), append(h.places, notInHeap)
+	h.of = append(h.of, 0)
+	h.places = append(h.places, notInHeap)
 	h.heap = raw.Grow(h.heap, len(h.of)-len(h.heap))
 	h.insert(v)
 }
@@ -92,7 +95,8 @@ func (h *scores) next(values []int8) cnf.Var {
 }
 
 func (h *scores) put(entry scored, place uint32) {
-	*raw.At(h.heap, place), *raw.At(h.places, entry.v) = entry, place
+	*raw.At(h.heap, place) = entry
+	*raw.At(h.places, entry.v) = place
 }
 
 func (h *scores) siftUp(entry scored, place uint32) {
@@ -125,5 +129,6 @@ func (h *scores) pop() {
 		place = child + right
 	}
 	h.put(last, place)
-	h.heap, h.places[top.v] = h.heap[:size], notInHeap
+	h.heap = h.heap[:size]
+	h.places[top.v] = notInHeap
 }

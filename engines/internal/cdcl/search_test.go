@@ -40,7 +40,13 @@ func certified(t *testing.T, f *cnf.Formula, rng *random.Source) bool {
 	var solvers []*solver
 	for _, port := range share.Connect(1+rng.Below(3), f.NumVars(), 100) {
 		log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
-		s := newSolver(engines.Setup{Formula: f, Seed: rng.Uint64(), Params: randomParameters(rng), Port: port, Proof: log})
+		s := newSolver(engines.Setup{
+			Formula: f,
+			Seed:    rng.Uint64(),
+			Params:  randomParameters(rng),
+			Port:    port,
+			Proof:   log,
+		})
 		defer s.Close()
 		solvers = append(solvers, s)
 	}

@@ -16,7 +16,8 @@ func (s *solver) shrink() {
 	// Low levels go first, since their results help the higher ones.
 	kept := len(clause)
 	for end := len(clause); end > 1; {
-		start, level := end-1, s.variable(clause[end-1]).level
+		start := end - 1
+		level := s.variable(clause[end-1]).level
 		for start > 1 && s.variable(clause[start-1]).level == level {
 			start--
 		}

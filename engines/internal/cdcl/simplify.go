@@ -27,7 +27,12 @@ type simplifying struct {
 const transferTicks = 3
 
 func newSimplifying(p engines.Values, memory int64) simplifying {
-	s := simplifying{interval: int64(p.Int("simplify-interval")), effort: p.Real("simplify-effort"), memory: memory, at: never}
+	s := simplifying{
+		interval: int64(p.Int("simplify-interval")),
+		effort:   p.Real("simplify-effort"),
+		memory:   memory,
+		at:       never,
+	}
 	for _, d := range simplify.Describe() {
 		if p[d.Name] != 0 {
 			s.techniques |= d.Technique
@@ -49,9 +54,11 @@ func (s *solver) simplifyDue() bool {
 }
 
 func (s *solver) simplify() {
-	r, budget := &s.simplifying, s.simplifyBudget()
+	r := &s.simplifying
+	budget := s.simplifyBudget()
 	r.rounds++
-	r.at, r.lastAt = s.conflicts+growingInterval(r.interval, r.rounds, inprocessLogPower), s.searchTicks()
+	r.at = s.conflicts + growingInterval(r.interval, r.rounds, inprocessLogPower)
+	r.lastAt = s.searchTicks()
 	// For a moment the clauses are held twice.
 	if !s.propagateAtRoot() || r.memory > 0 && s.Stats().Bytes+2*raw.Bytes(s.arena.words) > r.memory {
 		return
@@ -70,9 +77,14 @@ func (s *solver) toSimplifier() (*simplify.Simplifier, arena) {
 	binaries := s.openBinaries()
 	s.watches = watches{}
 	simplifier := simplify.New(simplify.Config{
-		Names: s.numbering.outer, History: s.numbering.history, Techniques: s.simplifying.techniques,
-		Meter: &s.meter, Proof: s.proof, Seed: s.rng.Uint64(),
-		Clauses: len(binaries), Literals: 2*len(binaries) + int(s.arena.firstLearned),
+		Names:      s.numbering.outer,
+		History:    s.numbering.history,
+		Techniques: s.simplifying.techniques,
+		Meter:      &s.meter,
+		Proof:      s.proof,
+		Seed:       s.rng.Uint64(),
+		Clauses:    len(binaries),
+		Literals:   2*len(binaries) + int(s.arena.firstLearned),
 	})
 	for _, l := range s.trail.lits {
 		simplifier.Add([]cnf.Lit{l}, true)
@@ -82,7 +94,9 @@ func (s *solver) toSimplifier() (*simplify.Simplifier, arena) {
 	}
 	var learnedClauses arena
 	for c := range s.arena.from(0) {
-		switch i, lits := *s.arena.info(c), s.arena.lits(c); {
+		i := *s.arena.info(c)
+		lits := s.arena.lits(c)
+		switch {
 		case i.is(garbage):
 			s.logDelete(lits, i)
 		case i.is(learned):
@@ -110,7 +124,8 @@ func (s *solver) shareFindings(simplifier *simplify.Simplifier) {
 }
 
 func (s *solver) fromSimplifier(simplifier *simplify.Simplifier, learnedClauses arena) {
-	before, mapping := s.numbering, simplifier.Mapping()
+	before := s.numbering
+	mapping := simplifier.Mapping()
 	s.renumber(mapping, simplifier.Survivors())
 	clauses, literals := simplifier.Size()
 	words := headerWords*clauses + literals + len(learnedClauses.words)
@@ -125,7 +140,8 @@ func (s *solver) fromSimplifier(simplifier *simplify.Simplifier, learnedClauses 
 	}
 	s.arena.firstLearned = s.arena.end()
 	for c := range learnedClauses.from(0) {
-		i, old := *learnedClauses.info(c), learnedClauses.lits(c)
+		i := *learnedClauses.info(c)
+		old := learnedClauses.lits(c)
 		lits, needed := s.translate(old, mapping)
 		s.meter.Spend(len(old))
 		if s.proof != nil {
@@ -162,8 +178,11 @@ func (s *solver) renumber(mapping simplify.Mapping, survivors []cnf.Var) {
 	s.numbering.follow(mapping, survivors)
 	s.numbering.outerLits = nil // a copy of the old numbering keeps that one
 	p := &s.phases
-	p.saved, p.target, p.best = pick(p.saved, survivors), pick(p.target, survivors), pick(p.best, survivors)
-	p.targetLength, p.bestLength = 0, 0
+	p.saved = pick(p.saved, survivors)
+	p.target = pick(p.target, survivors)
+	p.best = pick(p.best, survivors)
+	p.targetLength = 0
+	p.bestLength = 0
 	s.scores.reset(pick(s.scores.of, survivors))
 	order := s.queue.order()
 	kept := order[:0]

@@ -122,7 +122,8 @@ func (s *solver) backtrack(level uint32) {
 	kept := start
 	for _, l := range t.lits[start:] {
 		if v := s.variable(l); v.level <= level {
-			*raw.At(t.lits, kept), v.position = l, kept
+			*raw.At(t.lits, kept) = l
+			v.position = kept
 			kept++
 			continue
 		}
@@ -133,7 +134,9 @@ func (s *solver) backtrack(level uint32) {
 			s.queue.release(l.Var())
 		}
 	}
-	t.lits, t.frames, t.propagated = t.lits[:kept], t.frames[:level+1], min(t.propagated, int(start))
+	t.lits = t.lits[:kept]
+	t.frames = t.frames[:level+1]
+	t.propagated = min(t.propagated, int(start))
 }
 
 // propagateAtRoot backtracks to level 0 and propagates. It reports false if that

@@ -35,7 +35,12 @@ const (
 )
 
 func newVivifier(p engines.Values) vivifier {
-	v := vivifier{interval: int64(p.Int("vivify-interval")), effort: p.Real("vivify-effort"), at: never, candidate: noClause}
+	v := vivifier{
+		interval:  int64(p.Int("vivify-interval")),
+		effort:    p.Real("vivify-effort"),
+		at:        never,
+		candidate: noClause,
+	}
 	if p.On("inprocess") && p.On("vivify") {
 		v.at = v.interval
 	}
@@ -55,7 +60,9 @@ func (s *solver) vivify() {
 	}
 	defer s.phases.pause()()
 	v.counts = raw.Zeros[uint32](len(s.values))
-	first, second, limit := s.tiers.first, s.tiers.second, s.meter.Spent
+	first := s.tiers.first
+	second := s.tiers.second
+	limit := s.meter.Spent
 	for _, tier := range []struct {
 		fraction float64
 		belongs  func(info) bool
@@ -132,7 +139,8 @@ func (v *vivifier) commonerFirst(a, b cnf.Lit) int {
 }
 
 func (s *solver) commonestTwo(lits []cnf.Lit) [2]cnf.Lit {
-	v, best := &s.vivifier, [2]cnf.Lit{lits[0], lits[1]}
+	v := &s.vivifier
+	best := [2]cnf.Lit{lits[0], lits[1]}
 	for _, l := range lits[1:] {
 		if v.commonerFirst(l, best[0]) < 0 {
 			best = [2]cnf.Lit{l, best[0]}
@@ -144,7 +152,8 @@ func (s *solver) commonestTwo(lits []cnf.Lit) [2]cnf.Lit {
 }
 
 func (s *solver) vivifyClause(c ref) {
-	v, i := &s.vivifier, *s.arena.info(c)
+	v := &s.vivifier
+	i := *s.arena.info(c)
 	*s.arena.info(c) |= vivified
 	var needed bool
 	v.sorted, needed = s.normalize(append(v.sorted[:0], s.arena.lits(c)...))
@@ -235,8 +244,10 @@ func (s *solver) shortenUnforced() {
 // decisions that it or the conflict rests on. It reports whether no learned clause
 // was needed.
 func (s *solver) traceToDecisions(conflict ref, implied []cnf.Lit) (byFormulaAlone bool) {
-	v, a := &s.vivifier, &s.analysis
-	v.shorter, byFormulaAlone = append(v.shorter[:0], implied...), true
+	v := &s.vivifier
+	a := &s.analysis
+	v.shorter = append(v.shorter[:0], implied...)
+	byFormulaAlone = true
 	visit := func(c ref, lits []cnf.Lit) {
 		byFormulaAlone = byFormulaAlone && (c > maxRef || !s.arena.info(c).is(learned))
 		s.see(lits...)

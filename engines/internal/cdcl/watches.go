@@ -53,14 +53,16 @@ func (w *watches) push(l cnf.Lit, entry watch) {
 
 // enlarge may move the pool.
 func (w *watches) enlarge(list *watchList) {
-	start, capacity := len(w.pool), max(4, 2*int(list.capacity))
+	start := len(w.pool)
+	capacity := max(4, 2*int(list.capacity))
 	if uint64(start+capacity) >= math.MaxUint32 {
 		panic("the watches outgrew the 32 GiB that cdcl can address")
 	}
 	w.pool = raw.Grow(w.pool, capacity+1)[:start+capacity]
 	w.allowFor(capacity)
 	copy(w.pool[start:], w.pool[list.start:][:list.length])
-	list.start, list.capacity = uint32(start), uint32(capacity)
+	list.start = uint32(start)
+	list.capacity = uint32(capacity)
 }
 
 func (w *watches) allowFor(capacity int) {
@@ -87,7 +89,8 @@ func (w *watches) addBinary(a, b cnf.Lit) {
 
 func (w *watches) pushBinary(l, other cnf.Lit) {
 	w.push(l, watch{other, binaryClause})
-	list, first := w.of(l), &w.lists[l].binaries
+	list := w.of(l)
+	first := &w.lists[l].binaries
 	list[*first], list[len(list)-1] = list[len(list)-1], list[*first]
 	*first++
 }
@@ -119,7 +122,8 @@ func (s *solver) layOutWatches(binaries []binary) {
 	total := 0
 	for l := range w.lists {
 		list := &w.lists[l]
-		list.start, list.capacity = uint32(total), list.capacity+list.capacity/4+1
+		list.start = uint32(total)
+		list.capacity += list.capacity/4 + 1
 		total += int(list.capacity)
 		w.allowFor(int(list.capacity))
 	}
@@ -127,7 +131,8 @@ func (s *solver) layOutWatches(binaries []binary) {
 		w.pool = nil
 		w.pool = raw.Make[watch](0, total+total/2+1)
 	}
-	w.pool, w.laid = w.pool[:total], total
+	w.pool = w.pool[:total]
+	w.laid = total
 	for _, b := range binaries {
 		w.addBinary(b[0], b[1])
 		s.meter.Spend(4)

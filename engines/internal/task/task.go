@@ -20,7 +20,8 @@ type Task struct {
 
 // Begin makes search the engine's whole run. It pauses wherever it spends ticks.
 func (t *Task) Begin(setup engines.Setup, search func() engines.Outcome) {
-	t.Setup, t.Rand = setup, random.New(setup.Seed, 0)
+	t.Setup = setup
+	t.Rand = random.New(setup.Seed, 0)
 	t.Meter.Begin(func() { t.outcome = search() })
 }
 
