@@ -26,6 +26,7 @@ func (s *Simplifier) EliminateAll(extraLiterals int) (consistent, finished bool)
 		}
 		sorted := s.sorter.Drain()
 		if len(sorted) == 0 {
+			s.checkInvariants()
 			return true, true
 		}
 		for _, entry := range slices.Clone(sorted[:len(sorted)/oneIn+1]) {

@@ -10,9 +10,9 @@ import (
 type History struct {
 	names []nameInfo // by name
 
-	// removed has, for each clause taken out, a witness literal, the other literals
-	// and their count. Making the witness true repairs the clause and breaks none
-	// that was left at the time (Järvisalo, Heule and Biere, 2012).
+	// removed is the reconstruction stack. It has, for each clause taken out, a witness literal,
+	// the other literals and their count. Making the witness true repairs the clause and breaks
+	// none that was left at the time (Järvisalo, Heule and Biere, 2012).
 	removed []cnf.Lit
 
 	growth int // clauses that an elimination may add

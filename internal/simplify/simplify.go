@@ -185,6 +185,7 @@ func (s *Simplifier) Run(effort int64, rounds int) bool {
 	}
 	s.runSteps(effort, step{AddVariables, addVariablesEffort, s.addVariables})
 	if s.applyPending() {
+		s.checkInvariants()
 		s.renumber()
 	}
 	return !s.refuted
@@ -194,6 +195,7 @@ func (s *Simplifier) runSteps(effort int64, steps ...step) {
 	for _, step := range steps {
 		if s.applyPending() && s.Techniques&step.technique != 0 {
 			s.collectIfWasteful()
+			s.checkInvariants()
 			step.run(s.budget(int64(step.fraction * float64(effort))))
 		}
 	}

@@ -4,6 +4,8 @@ package testkit
 import (
 	"bytes"
 	"flag"
+	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/satfolio/satfolio/cnf"
@@ -45,6 +47,18 @@ func Must(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
+}
+
+// MustPanic fails the test unless run panics with a message that contains want.
+func MustPanic(t *testing.T, want string, run func()) {
+	t.Helper()
+	defer func() {
+		t.Helper()
+		if got := recover(); got == nil || !strings.Contains(fmt.Sprint(got), want) {
+			t.Errorf("the panic is %v, want one with %q", got, want)
+		}
+	}()
+	run()
 }
 
 // Formula builds a formula from DIMACS clauses.

@@ -45,6 +45,8 @@ type solver struct {
 	xors        xors
 	walking     walking
 
+	invariants invariants // empty without the build tag "checked"
+
 	conflicts      int64
 	propagations   int64
 	nonSearchTicks int64 // spent on other things than search
