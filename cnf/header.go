@@ -64,8 +64,7 @@ func (p *parser) headerCount(what string, limit uint64) (int, error) {
 	switch {
 	case errors.Is(err, strconv.ErrRange), n > limit:
 		return 0, p.errorf("the header declares %s %s, beyond the limit of %d %[2]s; "+
-			"correct the header or split the problem",
-			word, what, limit)
+			"correct the header or split the problem", word, what, limit)
 	case word == "":
 		return 0, p.errorf("the header lacks the number of %s; "+headerShape, what)
 	case err != nil:
@@ -86,8 +85,7 @@ func diagnose(word string, startsLine bool) string {
 		return "this is an XOR constraint, which is not supported; encode it as clauses"
 	case startsLine && otherFormat(lower) != "":
 		return fmt.Sprintf("expected a literal but found %q; if this is %s, that is not supported; "+
-			"give a plain CNF formula",
-			word, otherFormat(lower))
+			"give a plain CNF formula", word, otherFormat(lower))
 	case startsLine && word == "version":
 		return `expected a literal but found "version"; if this is a Git LFS pointer, fetch the file that it stands for`
 	case strings.HasPrefix(word, "<"):
@@ -96,8 +94,7 @@ func diagnose(word string, startsLine bool) string {
 		return fmt.Sprintf("expected a literal but found %+q; the file is damaged or is not DIMACS text", word)
 	}
 	return fmt.Sprintf("expected a literal but found %q; clauses are whole numbers between spaces, "+
-		"and comments start with c",
-		word)
+		"and comments start with c", word)
 }
 
 // otherFormat names the relative of DIMACS in which a line starts with this word, if there is one.

@@ -179,8 +179,7 @@ func (p *parser) number(word []byte) (number int, isNumber bool, err error) {
 	switch {
 	case errors.Is(err, strconv.ErrRange), n > MaxVariables, n < -MaxVariables:
 		return 0, false, p.explainLargeNumber(p.errorf("the literal %q is beyond the limit of %d variables; "+
-			"renumber the variables",
-			word, MaxVariables))
+			"renumber the variables", word, MaxVariables))
 	case err == nil && n == 0 && text[0] == '-':
 		return 0, false, p.errorf("%q is not a literal; number the variables from 1, and end each clause with 0", word)
 	case err == nil && text != string(word):
@@ -271,8 +270,7 @@ func (p *parser) finish() error {
 	name := p.options.Name
 	if p.lastLine == 0 {
 		return fmt.Errorf("%s: the file is empty, or holds only comments; "+
-			"a formula starts with \"p cnf VARIABLES CLAUSES\"",
-			name)
+			"a formula starts with \"p cnf VARIABLES CLAUSES\"", name)
 	}
 	if p.clauseOpen() {
 		isLastDeclared := len(f.ends)+1 == p.declared
@@ -296,16 +294,14 @@ func (p *parser) finish() error {
 	case read > p.declared && p.emptyLine > 0:
 		p.in.line = p.emptyLine
 		return p.errorf("a lone 0, in a file with %d clauses where the header declares %d; remove it, "+
-			"or correct the header if it is an empty clause",
-			read, p.declared)
+			"or correct the header if it is an empty clause", read, p.declared)
 	case read > p.declared:
 		p.warnf(0, "the header declares %d clauses but the file has %d; all of them count", p.declared, read)
 	case read < p.declared && p.options.Lenient:
 		p.warnf(0, "the header declares %d clauses but the file ends after %d", p.declared, read)
 	case read < p.declared:
 		return fmt.Errorf("%s: the header declares %d clauses but the file ends after %d; "+
-			"it may be cut short (--lenient solves it as it is)",
-			name, p.declared, read)
+			"it may be cut short (--lenient solves it as it is)", name, p.declared, read)
 	}
 	return nil
 }

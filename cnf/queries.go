@@ -4,8 +4,8 @@ package cnf
 // between its clauses lines such as "a 1 -2 0". Each asks about the clauses so far, under those
 // assumptions. Such lines are also read in a formula with the usual header.
 
-const queriesRefused = "this input asks queries under assumptions; only solving answers those (in Go: " +
-	"ReadOptions.Query)"
+const queriesRefused = "this input asks queries under assumptions; " +
+	"only solving answers those (in Go: ReadOptions.Query)"
 
 func (p *parser) beginIncremental() error {
 	if p.options.Query == nil {

@@ -35,8 +35,8 @@ func Describe() []engines.Description {
 	all := []engines.Description{
 		describe("probsat", "probSAT (Balint and Schöning): the best on uniform random formulas", newProbSAT,
 			engines.Number("greed", 1, 0.5, 2, "factor on cb"),
-			engines.OneOf("function", "how a variable's chance falls with the clauses it breaks; "+
-				"auto is polynomial up to 3-SAT",
+			engines.OneOf("function",
+				"how a variable's chance falls with the clauses it breaks; auto is polynomial up to 3-SAT",
 				"auto", "polynomial", "exponential"),
 			engines.Number("cb", 0, 0, 20, "exponent or base of that function; 0 chooses by clause length"),
 			engines.Number("eps", 0.9, 0.01, 10, "offset of the polynomial"), restart(0)),
@@ -52,8 +52,8 @@ func Describe() []engines.Description {
 		describe("novelty",
 			"Novelty (McAllester, Selman and Kautz): the best flip in a clause, unless it was the latest",
 			novelty{}.start, second, adaptive, restart(0)),
-		describe("novelty+", "Novelty with random walk (Hoos)", novelty{walks: true}.start, second, walk, adaptive,
-			restart(0)),
+		describe("novelty+", "Novelty with random walk (Hoos)",
+			novelty{walks: true}.start, second, walk, adaptive, restart(0)),
 		describe("r-novelty",
 			"R-Novelty (McAllester, Selman and Kautz): Novelty that weighs how much worse the second is",
 			novelty{byMargin: true}.start, second, adaptive, restart(0)),

@@ -54,8 +54,8 @@ func parameters() []engines.Parameter {
 		engines.Whole("reduce-interval", 1000, 1, 1e8, "base conflicts between reductions of the learned clauses"),
 		engines.Number("reduce-fraction", 0.9, 0.1, 1,
 			"share of the idle clauses that a reduction drops, in the long run"),
-		engines.OneOf("deletion", "which learned clauses go: the idle ones by glue, the long ones, "+
-			"or those with many literals not false",
+		engines.OneOf("deletion",
+			"which learned clauses go: the idle ones by glue, the long ones, or those with many literals not false",
 			"tiers", "size", "relevance"),
 		engines.Whole("deletion-bound", 12, 1, 1e6, "how many literals are too many, by size or relevance"),
 		engines.Whole("rephase-interval", 1000, 0, 1e8, "base conflicts between resets of the phases; 0 is never"),
