@@ -113,7 +113,7 @@ func (w *Weighted) Flip(v cnf.Var) {
 	}
 	for _, c := range losing {
 		held := raw.At(supports, c)
-		held.count = held.count - 1
+		held.count--
 		held.xor ^= uint32(v)
 		*raw.At(scores, held.xor) -= *raw.At(weights, c) * float64(one(held.count == 1))
 		if held.count == 0 {

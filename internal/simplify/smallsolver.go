@@ -66,10 +66,9 @@ func (s *smallSolver) addVariable(phase bool) {
 		s.watches = append(s.watches, nil, nil)
 	}
 	s.watches[l], s.watches[l+1] = s.watches[l][:0], s.watches[l+1][:0]
-	s.values = append(s.values, 0, 0)
-	s.phases = append(s.phases, phase)
-	s.levels = append(s.levels, 0)
-	s.reasons = append(s.reasons, 0)
+	// In pairs, this just fits the budget for inlining.
+	s.values, s.phases = append(s.values, 0, 0), append(s.phases, phase)
+	s.levels, s.reasons = append(s.levels, 0), append(s.reasons, 0)
 	s.seen = append(s.seen, false)
 }
 

@@ -46,8 +46,7 @@ func (q *queue) add(v cnf.Var) {
 }
 
 func (q *queue) rewind() {
-	q.cursor = q.front
-	q.cursorStamp = q.clock
+	q.cursor, q.cursorStamp = q.front, q.clock
 }
 
 func (q *queue) pushFront(v cnf.Var) {
@@ -66,8 +65,7 @@ func (q *queue) bump(v cnf.Var) {
 		return
 	}
 	if v == q.cursor {
-		q.cursor = l.ahead
-		q.cursorStamp = raw.At(q.links, l.ahead).stamp
+		q.cursor, q.cursorStamp = l.ahead, raw.At(q.links, l.ahead).stamp
 	}
 	raw.At(q.links, l.ahead).behind = l.behind
 	if l.behind != noVar {
@@ -93,8 +91,7 @@ func (q *queue) order() []cnf.Var {
 // release notes that v is unassigned again.
 func (q *queue) release(v cnf.Var) {
 	if stamp := raw.At(q.links, v).stamp; stamp > q.cursorStamp {
-		q.cursor = v
-		q.cursorStamp = stamp
+		q.cursor, q.cursorStamp = v, stamp
 	}
 }
 
@@ -104,7 +101,6 @@ func (q *queue) next(values []int8) cnf.Var {
 	for *raw.At(values, 2*v) != unassigned {
 		v = raw.At(q.links, v).behind
 	}
-	q.cursor = v
-	q.cursorStamp = raw.At(q.links, v).stamp
+	q.cursor, q.cursorStamp = v, raw.At(q.links, v).stamp
 	return v
 }
