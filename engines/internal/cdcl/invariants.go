@@ -14,14 +14,14 @@ type invariants struct {
 	checkAt int64 // ticks
 }
 
-// checkInvariants panics on a damaged state. Propagation must have ended without a conflict.
+// check panics on a damaged state. Propagation must have ended without a conflict.
 //
 // A check reads the whole solver, so the next waits until the search has done as much work.
-func (s *solver) checkInvariants() {
-	if s.meter.Spent < s.invariants.checkAt {
+func (i *invariants) check(s *solver) {
+	if s.meter.Spent < i.checkAt {
 		return
 	}
-	s.invariants.checkAt = s.meter.Spent + int64(len(s.arena.words)+len(s.watches.pool)+len(s.vars))
+	i.checkAt = s.meter.Spent + int64(len(s.arena.words)+len(s.watches.pool)+len(s.vars))
 	s.checkTrail()
 	s.checkLevels()
 	s.checkReasons()

@@ -4,5 +4,5 @@ package cdcl
 
 type invariants struct{}
 
-// checkInvariants does nothing without the build tag "checked".
-func (*solver) checkInvariants() {}
+// check does nothing without the build tag "checked".
+func (*invariants) check(*solver) {}

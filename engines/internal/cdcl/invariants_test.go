@@ -53,7 +53,7 @@ func TestEachCheckFiresOnADamagedSolver(t *testing.T) {
 	} {
 		s := midSearch(t)
 		damage(s)
-		testkit.MustPanic(t, want, s.checkInvariants)
+		testkit.MustPanic(t, want, func() { s.invariants.check(s) })
 	}
 }
 
@@ -66,7 +66,7 @@ func TestTheSearchRunsTheChecks(t *testing.T) {
 func TestChecksSpendNoTicks(t *testing.T) {
 	s := midSearch(t)
 	before := s.meter.Spent
-	s.checkInvariants()
+	s.invariants.check(s)
 	if s.meter.Spent != before {
 		t.Errorf("they spent %d", s.meter.Spent-before)
 	}

@@ -13,7 +13,7 @@ func (s *solver) search() engines.Outcome {
 			s.xors.upToDate = false
 			continue
 		}
-		s.checkInvariants()
+		s.invariants.check(s)
 		switch {
 		case s.meter.Spent >= s.queries.leaveAt:
 			return engines.Paused
