@@ -33,5 +33,5 @@ func (r *race) ownPart(entries []entry) []entry {
 func (r *race) connectToNodes(runners []*runner, st *stage) {
 	ports := share.ConnectPart(len(runners)+1, r.link.Nodes*len(runners), st.formula.NumVars(), r.options.ShareVolume)
 	join(runners, ports)
-	r.carry = func(ctx context.Context) { r.link.Carry(ctx, st.formula, ports[len(runners)]) }
+	r.carry = func(ctx context.Context) { r.link.Relay(ctx, st.formula, ports[len(runners)]) }
 }

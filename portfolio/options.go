@@ -63,6 +63,9 @@ type Options struct {
 	// learns; 0 means share.DefaultVolume.
 	ShareVolume float64
 
+	// Link, if set, joins this run to runs on other machines. A Solver ignores it.
+	Link *Link
+
 	// SparseModel lets Result.Model leave out variables that no clause names,
 	// which saves memory when a formula declares far more than it uses.
 	SparseModel bool
@@ -87,6 +90,9 @@ func (o Options) specs() ([]spec, error) {
 		return nil, errors.New("the memory limit is negative")
 	case !(o.ShareVolume >= 0 && o.ShareVolume <= 1000):
 		return nil, errors.New("the share volume must be from 0 to 1000")
+	}
+	if err := o.checkLink(); err != nil {
+		return nil, err
 	}
 	if _, err := sortedModel(o.Start); err != nil {
 		return nil, err

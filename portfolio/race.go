@@ -26,7 +26,7 @@ type race struct {
 	stop    context.CancelFunc
 	options *Options
 	input   *cnf.Formula
-	link    *relay.Link   // nil unless it runs on several nodes
+	link    *Link         // nil unless it runs on several nodes
 	query   engines.Query // a Solver's conditions; empty otherwise
 
 	// Changed only while no worker runs.
@@ -59,7 +59,10 @@ type stage struct {
 }
 
 func newRace(ctx context.Context, f *cnf.Formula, options *Options) *race {
-	r := &race{options: options, input: f, link: relay.LinkOf(ctx), result: Result{Reason: GaveUp}}
+	r := &race{options: options, input: f, link: options.Link, result: Result{Reason: GaveUp}}
+	if link := relay.LinkOf(ctx); link != nil {
+		r.link = &Link{Node: link.Node, Nodes: link.Nodes, Relay: link.Carry}
+	}
 	r.ctx, r.stop = context.WithCancel(ctx)
 	if options.Proof != nil {
 		r.proof = proof.NewFile(options.Proof, options.TextProof, r.stop)
