@@ -14,7 +14,6 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/proof"
-	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/share"
 )
@@ -60,9 +59,6 @@ type stage struct {
 
 func newRace(ctx context.Context, f *cnf.Formula, options *Options) *race {
 	r := &race{options: options, input: f, link: options.Link, result: Result{Reason: GaveUp}}
-	if link := relay.LinkOf(ctx); link != nil {
-		r.link = &Link{Node: link.Node, Nodes: link.Nodes, Relay: link.Carry}
-	}
 	r.ctx, r.stop = context.WithCancel(ctx)
 	if options.Proof != nil {
 		r.proof = proof.NewFile(options.Proof, options.TextProof, r.stop)
