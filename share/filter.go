@@ -9,6 +9,7 @@ type filter struct {
 	hashes []uint32
 }
 
+// filterSlots is the clauses that a filter remembers at most. At 128 KiB it stays in the cache.
 const filterSlots = 1 << 15
 
 // admit records the clause and reports whether it was new, in any order of its literals.
@@ -21,7 +22,8 @@ func (f *filter) admit(clause []cnf.Lit) bool {
 		mixed := (uint64(l) + 1) * 0x9e3779b97f4a7c15
 		hash += (mixed ^ mixed>>29) * 0xbf58476d1ce4e5b9
 	}
-	slot, tag := &f.hashes[hash>>16%filterSlots], uint32(hash>>32)|1
+	slot := &f.hashes[hash>>16%filterSlots]
+	tag := uint32(hash>>32) | 1 // never 0, which is an empty slot
 	fresh := *slot != tag
 	*slot = tag
 	return fresh

@@ -23,10 +23,17 @@ const (
 	// others together, for each clause that it learns itself.
 	DefaultVolume = 4
 
+	// ringWords is the size of a ring, in words of 4 bytes. It holds thousands of clauses, so
+	// that a reader can miss many steps before it loses any.
 	ringWords = 1 << 16
+
+	// producerExponent divides a reader's volume among n producers by n to this power. It is
+	// below 1 so that more producers send a little more in total: their best clauses are better.
+	producerExponent = 0.75
 )
 
-type hub struct {
+// An exchange is the memory that connected ports have in common.
+type exchange struct {
 	rings []ring
 	units unitTable
 	// phases is the best assignment so far. Anyone may swap in a better one;
@@ -41,7 +48,7 @@ type assignment struct {
 
 // A Port is one engine's access to the others. One goroutine uses it at a time.
 type Port struct {
-	hub        *hub
+	exchange   *exchange
 	self       int
 	cursors    []uint64 // into each ring
 	nextRing   int
@@ -66,29 +73,34 @@ func Connect(n, vars int, volume float64) []*Port {
 	return ConnectPart(n, n, vars, volume)
 }
 
-// ConnectPart is Connect for part of a larger team, of which one port relays for the rest.
-// The size of the whole team sets how much each port exports.
-func ConnectPart(n, team, vars int, volume float64) []*Port {
-	return connect(n, team, vars, cmp.Or(volume, DefaultVolume), ringWords)
+// ConnectPart is Connect for some of the engines on a formula, with one port that relays for
+// the rest. The total number of engines sets how much each port exports.
+func ConnectPart(n, total, vars int, volume float64) []*Port {
+	return connect(n, total, vars, cmp.Or(volume, DefaultVolume), ringWords)
 }
 
 // Grow lets the port, and those connected to it, share about the given number of variables.
 // None of them may be in use meanwhile.
 func (p *Port) Grow(vars int) {
 	if !p.Alone() {
-		p.hub.units.grow(vars)
+		p.exchange.units.grow(vars)
 	}
 }
 
-func connect(n, team, vars int, volume float64, words int) []*Port {
-	h := &hub{rings: make([]ring, n)}
-	h.units.grow(vars)
-	// More producers may send a little more in total: their best clauses are better.
-	target := int(volume * period / math.Pow(float64(max(1, team-1)), 0.75))
+func connect(n, total, vars int, volume float64, words int) []*Port {
+	common := &exchange{rings: make([]ring, n)}
+	common.units.grow(vars)
+	producers := max(1, total-1)
+	target := int(volume * windowClauses / math.Pow(float64(producers), producerExponent))
 	ports := make([]*Port, n)
 	for i := range ports {
-		h.rings[i].size = words
-		ports[i] = &Port{hub: h, self: i, cursors: make([]uint64, n), limit: exportLimit{glue: initialGlue, target: max(1, target)}}
+		common.rings[i].size = words
+		ports[i] = &Port{
+			exchange: common,
+			self:     i,
+			cursors:  make([]uint64, n),
+			limit:    exportLimit{glue: initialGlue, target: max(1, target)},
+		}
 	}
 	return ports
 }
@@ -106,10 +118,14 @@ func (p *Port) Wants(length, glue int) bool { return !p.Alone() && p.limit.admit
 // Export sends a copy of a clause of 2 to MaxLength literals, unless it passed
 // through this port lately.
 func (p *Port) Export(clause []cnf.Lit, glue int) {
-	if len(clause) > MaxLength || !p.filter.admit(clause) {
+	if len(clause) > MaxLength {
 		return
 	}
-	p.hub.rings[p.self].write(clause, min(glue, MaxLength))
+	fresh := p.filter.admit(clause)
+	if !fresh {
+		return
+	}
+	p.exchange.rings[p.self].write(clause, min(glue, MaxLength))
 	p.limit.sent += len(clause)
 	p.traffic.Exported++
 }
@@ -118,12 +134,16 @@ func (p *Port) Export(clause []cnf.Lit, glue int) {
 // clause is the caller's to change, until the next call.
 func (p *Port) Import() (clause []cnf.Lit, glue int) {
 	for range p.cursors {
-		r, cursor := &p.hub.rings[p.nextRing], &p.cursors[p.nextRing]
+		r := &p.exchange.rings[p.nextRing]
+		cursor := &p.cursors[p.nextRing]
 		for p.nextRing != p.self && *cursor < r.head.Load() {
 			clause, glue, whole := r.read(cursor, &p.buffer)
 			if !whole {
 				p.traffic.Overruns++
-			} else if p.filter.admit(clause) {
+				continue
+			}
+			fresh := p.filter.admit(clause)
+			if fresh {
 				p.traffic.Imported++
 				return clause, glue
 			}
@@ -135,11 +155,15 @@ func (p *Port) Import() (clause []cnf.Lit, glue int) {
 
 // ExportUnit tells every engine that l is true. Units are never lost.
 func (p *Port) ExportUnit(l cnf.Lit) {
-	if p.Alone() || !p.hub.units.add(l) {
+	if p.Alone() {
+		return
+	}
+	fresh := p.exchange.units.add(l)
+	if !fresh {
 		return
 	}
 	p.traffic.Exported++
-	if next, _ := p.hub.units.at(p.unitCursor); next == l {
+	if next, _ := p.exchange.units.at(p.unitCursor); next == l {
 		p.unitCursor++
 	}
 }
@@ -147,7 +171,8 @@ func (p *Port) ExportUnit(l cnf.Lit) {
 // ImportUnit returns the next unit, if one is waiting. It may be one that this
 // port exported.
 func (p *Port) ImportUnit() (l cnf.Lit, found bool) {
-	if l, found = p.hub.units.at(p.unitCursor); found {
+	l, found = p.exchange.units.at(p.unitCursor)
+	if found {
 		p.unitCursor++
 		p.traffic.Imported++
 	}
@@ -157,19 +182,26 @@ func (p *Port) ImportUnit() (l cnf.Lit, found bool) {
 // ExportPhases offers an assignment of all the variables that violates the given
 // number of clauses. A copy is kept if it is the best so far.
 func (p *Port) ExportPhases(values []bool, violated int) {
+	if p.Alone() {
+		return
+	}
 	var offer *assignment
-	for best := p.hub.phases.Load(); !p.Alone() && (best == nil || violated < best.violated); best = p.hub.phases.Load() {
+	for {
+		best := p.exchange.phases.Load()
+		if best != nil && best.violated <= violated {
+			return
+		}
 		if offer == nil {
 			offer = &assignment{slices.Clone(values), violated}
 		}
-		p.hub.phases.CompareAndSwap(best, offer)
+		p.exchange.phases.CompareAndSwap(best, offer)
 	}
 }
 
 // ImportPhases returns the best assignment so far and the clauses that it violates, or nil
 // if this port has had it already. The caller must not change it.
 func (p *Port) ImportPhases() (values []bool, violated int) {
-	best := p.hub.phases.Load()
+	best := p.exchange.phases.Load()
 	if best == p.lastPhases {
 		return nil, 0
 	}

@@ -21,14 +21,18 @@ func numbered(n int) (clause []cnf.Lit, glue int) {
 }
 
 func TestOverrunReadersLoseClausesButNeverSeeATornOne(t *testing.T) {
-	const producers, readers, each = 3, 3, 30_000
+	const (
+		producers   = 3
+		readers     = 3
+		clausesEach = 30_000
+	)
 	ports := connect(producers+readers, producers+readers, 1, DefaultVolume, 128)
 	var running sync.WaitGroup
 	var finished atomic.Int32
 	for id, port := range ports[:producers] {
 		running.Go(func() {
 			defer finished.Add(1)
-			for i := range each {
+			for i := range clausesEach {
 				port.Export(numbered(i*producers + id + producers))
 				if i%20 == 0 {
 					runtime.Gosched()
@@ -46,7 +50,8 @@ func TestOverrunReadersLoseClausesButNeverSeeATornOne(t *testing.T) {
 					continue
 				}
 				n := int(clause[0])
-				if want, wantGlue := numbered(n); !slices.Equal(clause, want) || glue != wantGlue || n <= latest[n%producers] {
+				want, wantGlue := numbered(n)
+				if !slices.Equal(clause, want) || glue != wantGlue || n <= latest[n%producers] {
 					t.Errorf("read %v with glue %d after number %d", clause, glue, latest[n%producers])
 					return
 				}
@@ -125,12 +130,14 @@ func TestDuplicatesAreDroppedInAnyOrder(t *testing.T) {
 
 func TestExportVolumeIsSteadyWhateverTheGlue(t *testing.T) {
 	for _, spread := range []int{4, 12, 40} {
-		port, rng := Connect(2, 1, 2)[0], random.New(1, 0)
-		const offers = 100 * period
+		port := Connect(2, 1, 2)[0]
+		rng := random.New(1, 0)
+		const offers = 100 * windowClauses
 		sent := 0
 		for n := range offers {
 			glue := 1 + rng.Below(spread)
-			if clause, _ := numbered(n); port.Wants(len(clause), glue) {
+			clause, _ := numbered(n)
+			if port.Wants(len(clause), glue) {
 				port.Export(clause, glue)
 				sent += len(clause)
 			}
@@ -152,7 +159,8 @@ func TestOnlyBetterPhasesAreHandedOn(t *testing.T) {
 }
 
 func TestSharingAllocatesNothing(t *testing.T) {
-	ports, clause := Connect(2, 1, 0), []cnf.Lit{0, 1, 2}
+	ports := Connect(2, 1, 0)
+	clause := []cnf.Lit{0, 1, 2}
 	allocations := testing.AllocsPerRun(100, func() {
 		clause[0] += 4
 		ports[0].Export(clause, 2)

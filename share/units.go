@@ -32,11 +32,17 @@ func (t *unitTable) grow(vars int) {
 
 // add lists l, and reports whether it was new.
 func (t *unitTable) add(l cnf.Lit) bool {
-	word, bit := &t.known[l/32], uint32(1)<<(l%32)
-	if word.Load()&bit != 0 || word.Or(bit)&bit != 0 {
+	word := &t.known[l/32]
+	bit := uint32(1) << (l % 32)
+	if word.Load()&bit != 0 {
+		return false // without a write, which would take the cache line from the other cores
+	}
+	before := word.Or(bit)
+	if before&bit != 0 {
 		return false
 	}
-	t.list[t.taken.Add(1)-1].Store(uint32(l) + 1)
+	slot := t.taken.Add(1) - 1
+	t.list[slot].Store(uint32(l) + 1)
 	return true
 }
 
