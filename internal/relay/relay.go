@@ -16,13 +16,31 @@ type Batch struct {
 	violated int
 }
 
+// clauseHeader is the words before a clause's literals in Batch.Clauses: its length and its glue.
+const clauseHeader = 2
+
+// cutClause splits what is left of Batch.Clauses into the next clause, with its header, and the rest.
+func cutClause(words []cnf.Lit) (record, rest []cnf.Lit) {
+	end := clauseHeader + words[0]
+	return words[:end], words[end:]
+}
+
 // Collect takes all that is waiting at the port.
 func Collect(port *share.Port) (b Batch) {
-	for l, found := port.ImportUnit(); found; l, found = port.ImportUnit() {
+	for {
+		l, found := port.ImportUnit()
+		if !found {
+			break
+		}
 		b.Units = append(b.Units, l)
 	}
-	for clause, glue := port.Import(); clause != nil; clause, glue = port.Import() {
-		b.Clauses = append(append(b.Clauses, cnf.Lit(len(clause)), cnf.Lit(glue)), clause...)
+	for {
+		clause, glue := port.Import()
+		if clause == nil {
+			break
+		}
+		b.Clauses = append(b.Clauses, cnf.Lit(len(clause)), cnf.Lit(glue))
+		b.Clauses = append(b.Clauses, clause...)
 	}
 	b.phases, b.violated = port.ImportPhases()
 	return b
@@ -33,8 +51,11 @@ func (b Batch) Deliver(port *share.Port) {
 	for _, l := range b.Units {
 		port.ExportUnit(l)
 	}
-	for rest := b.Clauses; len(rest) > 0; rest = rest[2+rest[0]:] {
-		port.Export(rest[2:2+rest[0]], int(rest[1]))
+	for rest := b.Clauses; len(rest) > 0; {
+		var record []cnf.Lit
+		record, rest = cutClause(rest)
+		glue := int(record[1])
+		port.Export(record[clauseHeader:], glue)
 	}
 	if b.phases != nil {
 		port.ExportPhases(b.phases, b.violated)

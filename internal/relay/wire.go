@@ -18,9 +18,11 @@ func (b Batch) Append(message []byte, limit int) []byte {
 	for _, l := range b.Units {
 		message = binary.AppendUvarint(message, uint64(l))
 	}
-	for rest := b.Clauses; len(rest) > 0; rest = rest[2+rest[0]:] {
+	for rest := b.Clauses; len(rest) > 0; {
+		var record []cnf.Lit
+		record, rest = cutClause(rest)
 		whole := len(message)
-		for _, word := range rest[:2+rest[0]] {
+		for _, word := range record {
 			message = binary.AppendUvarint(message, uint64(word))
 		}
 		if len(message) > limit {
@@ -40,20 +42,35 @@ func Parse(message []byte, vars int) (Batch, error) {
 		if width <= 0 || word > 2*cnf.MaxVariables+1 {
 			return Batch{}, errDamaged
 		}
-		words, message = append(words, cnf.Lit(word)), message[width:]
+		words = append(words, cnf.Lit(word))
+		message = message[width:]
 	}
 	if len(words) == 0 || int(words[0]) >= len(words) {
 		return Batch{}, errDamaged
 	}
 	b := Batch{Units: words[1 : 1+words[0]], Clauses: words[1+words[0]:]}
-	inRange := func(lits []cnf.Lit) bool { return len(lits) == 0 || int(slices.Max(lits).Var()) < vars }
-	for rest := b.Clauses; len(rest) > 0; rest = rest[2+rest[0]:] {
-		if length := int(rest[0]); length < 2 || length > share.MaxLength || 2+length > len(rest) || !inRange(rest[2:2+length]) {
-			return Batch{}, errDamaged
-		}
-	}
-	if !inRange(b.Units) {
+	if !inRange(b.Units, vars) || !wellFormed(b.Clauses, vars) {
 		return Batch{}, errDamaged
 	}
 	return b, nil
+}
+
+// wellFormed reports whether the words are whole clauses that a port can take.
+func wellFormed(words []cnf.Lit, vars int) bool {
+	for len(words) > 0 {
+		length := int(words[0])
+		if length < 2 || length > share.MaxLength || clauseHeader+length > len(words) {
+			return false
+		}
+		record, rest := cutClause(words)
+		if !inRange(record[clauseHeader:], vars) {
+			return false
+		}
+		words = rest
+	}
+	return true
+}
+
+func inRange(lits []cnf.Lit, vars int) bool {
+	return len(lits) == 0 || int(slices.Max(lits).Var()) < vars
 }
