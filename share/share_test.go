@@ -75,16 +75,19 @@ func TestReaderThatKeepsUpGetsEveryClauseAndGoesOnAfterAnOverrun(t *testing.T) {
 			for lost := range 50 {
 				ports[0].Export(numbered(5000 + lost))
 			}
-			if clause, _ := ports[1].Import(); clause != nil || ports[1].Traffic().Overruns != 1 {
+			clause, _ := ports[1].Import()
+			if clause != nil || ports[1].Traffic().Overruns != 1 {
 				t.Fatalf("after an overrun: %v, %+v", clause, ports[1].Traffic())
 			}
 		}
 		want, glue := numbered(n)
 		ports[0].Export(want, glue)
-		if own, _ := ports[0].Import(); own != nil {
+		own, _ := ports[0].Import()
+		if own != nil {
 			t.Fatalf("the producer got its own %v", own)
 		}
-		if got, _ := ports[1].Import(); !slices.Equal(got, want) {
+		got, _ := ports[1].Import()
+		if !slices.Equal(got, want) {
 			t.Fatalf("got %v, want %v", got, want)
 		}
 	}
@@ -103,7 +106,8 @@ func TestUnitsAreNeverLost(t *testing.T) {
 	}
 	seen := map[cnf.Lit]bool{}
 	for len(seen) < 2*vars {
-		if l, found := ports[0].ImportUnit(); found {
+		l, found := ports[0].ImportUnit()
+		if found {
 			if seen[l] {
 				t.Fatalf("unit %v came twice", l)
 			}
@@ -111,7 +115,8 @@ func TestUnitsAreNeverLost(t *testing.T) {
 		}
 	}
 	running.Wait()
-	if l, found := ports[0].ImportUnit(); found {
+	l, found := ports[0].ImportUnit()
+	if found {
 		t.Errorf("one unit too many: %v", l)
 	}
 }
@@ -153,7 +158,8 @@ func TestOnlyBetterPhasesAreHandedOn(t *testing.T) {
 	ports[0].ExportPhases([]bool{true}, 3)
 	ports[0].ExportPhases([]bool{false}, 4)
 	first, _ := ports[1].ImportPhases()
-	if again, _ := ports[1].ImportPhases(); !slices.Equal(first, []bool{true}) || again != nil {
+	again, _ := ports[1].ImportPhases()
+	if !slices.Equal(first, []bool{true}) || again != nil {
 		t.Errorf("got %v, then %v", first, again)
 	}
 }

@@ -20,7 +20,8 @@ func TestABatchCrossesTheWireOnceAndWithinItsLimit(t *testing.T) {
 	if err != nil || unit != 399 || !slices.Equal(clause, []cnf.Lit{2, 300}) || glue != 1 {
 		t.Errorf("%v, %v, %v, %v", err, unit, clause, glue)
 	}
-	if beyond, _ := there[0].Import(); beyond != nil || Collect(there[1]).Units != nil {
+	beyond, _ := there[0].Import()
+	if beyond != nil || Collect(there[1]).Units != nil {
 		t.Error("a clause passed the limit, or a unit came back")
 	}
 }
