@@ -97,9 +97,10 @@ type odometer struct {
 
 func (o *odometer) Step(ticks int64) engines.Outcome {
 	for end := o.ticks + ticks; o.ticks < end; o.ticks += int64(1 + o.formula.NumLits()) {
+		isTrue := func(l cnf.Lit) bool { return o.values[l.Var()] == l.Positive() }
 		satisfied := true
 		for clause := range o.formula.Clauses() {
-			satisfied = satisfied && slices.ContainsFunc(clause, func(l cnf.Lit) bool { return o.values[l.Var()] == l.Positive() })
+			satisfied = satisfied && slices.ContainsFunc(clause, isTrue)
 		}
 		if satisfied {
 			return engines.Satisfiable
@@ -126,7 +127,11 @@ func Example_customEngine() {
 			return &odometer{formula: setup.Formula, values: make([]bool, setup.Formula.NumVars())}
 		},
 	}
-	options := portfolio.Options{Threads: 2, Engines: []string{"walksat", "odometer"}, Custom: []engines.Description{own}}
+	options := portfolio.Options{
+		Threads: 2,
+		Engines: []string{"walksat", "odometer"},
+		Custom:  []engines.Description{own},
+	}
 	solver := solverWith(options, []int{1, 2}, []int{1, -2}, []int{-1, 2}, []int{-1, -2})
 	defer solver.Close()
 	result, err := solver.Solve(context.Background())

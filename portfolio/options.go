@@ -7,10 +7,17 @@ import (
 
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/portfolio/internal/mix"
+	"github.com/satfolio/satfolio/portfolio/internal/models"
+	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
 // MaxThreads is the most workers that Options.Threads may ask for.
 const MaxThreads = 1024
+
+// maxShareVolume is in literals for each clause learned: more than any engine learns, so that a
+// higher value must be a mistake.
+const maxShareVolume = 1000
 
 // Options adjust a run. The zero value uses all cores and the default mix.
 type Options struct {
@@ -33,7 +40,7 @@ type Options struct {
 	// wait for each other.
 	Deterministic bool
 
-	// Start has DIMACS literals of an earlier model, to be changed little. It may leave
+	// Start has DIMACS literals of an earlier model, to find one close to it. It may leave
 	// variables out. The engines start from it, and the engine "repair" joins the default mix.
 	Start []int
 
@@ -76,38 +83,68 @@ type Options struct {
 
 // Validate returns the error that Solve would return for these options.
 func (o Options) Validate() error {
-	_, err := o.specs()
+	_, err := o.parse()
 	return err
 }
 
-func (o Options) specs() ([]spec, error) {
-	switch {
-	case o.Threads < 0 || o.Threads > MaxThreads:
-		return nil, fmt.Errorf("threads is %d; it must be from 1 to %d, or 0 for all cores", o.Threads, MaxThreads)
-	case o.CPUs != nil && len(o.CPUs) != o.Threads:
-		return nil, fmt.Errorf("there are %d CPUs for %d threads", len(o.CPUs), o.Threads)
-	case o.Memory < 0:
-		return nil, errors.New("the memory limit is negative")
-	case !(o.ShareVolume >= 0 && o.ShareVolume <= 1000):
-		return nil, errors.New("the share volume must be from 0 to 1000")
+// config returns the options as the internal packages take them, with the defaults filled in.
+func (o Options) config() (*race.Config, error) {
+	config, err := o.parse()
+	if err == nil && config.Threads == 0 {
+		config.Threads = min(affinity.Cores(), MaxThreads)
+	}
+	return config, err
+}
+
+func (o Options) parse() (*race.Config, error) {
+	if err := o.checkNumbers(); err != nil {
+		return nil, err
 	}
 	if err := o.checkLink(); err != nil {
 		return nil, err
 	}
-	if _, err := sortedModel(o.Start); err != nil {
+	start, err := models.SortStart(o.Start)
+	if err != nil {
 		return nil, err
 	}
-	if err := checkTechniques(o.Without, o.Custom); err != nil {
+	if err := mix.CheckTechniques(o.Without, o.Custom); err != nil {
 		return nil, err
 	}
-	return parseSpecs(o.Engines, o.Custom)
+	specs, err := mix.Parse(o.Engines, o.Custom)
+	if err != nil {
+		return nil, err
+	}
+	config := &race.Config{
+		Mix:           mix.Config{Specs: specs, Seed: o.Seed, Without: o.Without, NoSimplify: o.NoSimplify},
+		Threads:       o.Threads,
+		Deterministic: o.Deterministic,
+		Start:         start,
+		Memory:        o.Memory,
+		NoShare:       o.NoShare,
+		ShareVolume:   o.ShareVolume,
+		SparseModel:   o.SparseModel,
+		Proof:         o.Proof,
+		TextProof:     o.TextProof,
+		NoPin:         o.NoPin,
+		CPUs:          o.CPUs,
+		Link:          (*race.Link)(o.Link),
+	}
+	if progress := o.Progress; progress != nil {
+		config.Progress = func(stats []race.EngineStats) { progress(fromEngineStats(stats)) }
+	}
+	return config, nil
 }
 
-// withDefaults is for valid options. The result has a Start of its own, sorted.
-func (o Options) withDefaults() Options {
-	if o.Threads == 0 {
-		o.Threads = min(affinity.Cores(), MaxThreads)
+func (o Options) checkNumbers() error {
+	switch {
+	case o.Threads < 0 || o.Threads > MaxThreads:
+		return fmt.Errorf("threads is %d; it must be from 1 to %d, or 0 for all cores", o.Threads, MaxThreads)
+	case o.CPUs != nil && len(o.CPUs) != o.Threads:
+		return fmt.Errorf("there are %d CPUs for %d threads", len(o.CPUs), o.Threads)
+	case o.Memory < 0:
+		return errors.New("the memory limit is negative")
+	case !(o.ShareVolume >= 0 && o.ShareVolume <= maxShareVolume): // which refuses NaN too
+		return fmt.Errorf("the share volume must be from 0 to %d", maxShareVolume)
 	}
-	o.Start, _ = sortedModel(o.Start)
-	return o
+	return nil
 }

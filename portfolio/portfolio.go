@@ -11,33 +11,24 @@ package portfolio
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
 // Solve decides f. When ctx ends first, the status is Unknown and the error nil.
 // An error means bad options, a void proof, or that every engine failed. No goroutine or thread
 // of the run outlives the call.
 func Solve(ctx context.Context, f *cnf.Formula, options Options) (Result, error) {
-	specs, err := options.specs()
+	config, err := options.config()
 	if err != nil {
 		return Result{}, err
 	}
 	if f == nil {
-		return Result{}, errors.New("the formula is nil")
+		return Result{}, errNilFormula
 	}
-	options = options.withDefaults()
-	options.Start = slices.DeleteFunc(options.Start, func(n int) bool { return max(n, -n) > f.NumVars() })
-	r := newRace(ctx, f, &options)
-	defer r.stop()
-	r.run(specs)
-	result, err := r.conclude(ctx)
-	if result.Status == Satisfiable && len(options.Start) > 0 {
-		result.Model, result.Changes = compareWithStart(result.Model, options.Start)
-	}
-	if result.Status == Satisfiable && !options.SparseModel {
-		result.Model = complete(result.Model, f.NumVars())
-	}
-	return result, err
+	result, err := race.Solve(ctx, f, config)
+	return fromRace(result), err
 }
+
+var errNilFormula = errors.New("the formula is nil")

@@ -3,21 +3,22 @@ package portfolio_test
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
+	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
+	"github.com/satfolio/satfolio/share"
 )
 
 func solve(t *testing.T, f *cnf.Formula, options portfolio.Options) portfolio.Result {
@@ -34,8 +35,10 @@ func TestAnswersAreRightOnAnyNumberOfThreads(t *testing.T) {
 			f = testkit.Tiny(rng)
 			satisfiable = testkit.BruteForce(f)
 		}
-		result := solve(t, f, portfolio.Options{Threads: []int{1, 2, 3, 20, 64}[rng.Below(5)], Seed: rng.Uint64(), NoShare: rng.Below(4) == 0})
-		if result.Status == portfolio.Unknown || (result.Status == portfolio.Satisfiable) != satisfiable || len(result.Warnings) > 0 {
+		threads := []int{1, 2, 3, 20, 64}[rng.Below(5)]
+		result := solve(t, f, portfolio.Options{Threads: threads, Seed: rng.Uint64(), NoShare: rng.Below(4) == 0})
+		right := result.Status != portfolio.Unknown && (result.Status == portfolio.Satisfiable) == satisfiable
+		if !right || len(result.Warnings) > 0 {
 			t.Fatalf("%v, %v; satisfiable: %v", result.Status, result.Warnings, satisfiable)
 		}
 		if satisfiable {
@@ -51,14 +54,22 @@ func TestAnyMixOfTechniquesAndThreadsGivesAModelOrAProof(t *testing.T) {
 		if rng.Below(8) == 0 {
 			f.Declare(1_000_000) // so that it is renumbered
 		}
-		options := portfolio.Options{Threads: 1 + rng.Below(4), Seed: rng.Uint64(), Proof: &proof, TextProof: rng.Bool(), SparseModel: true,
-			Engines: []string{"cdcl:simplify-interval=5:simplify-effort=50:vivify-interval=7:vivify-effort=5:reduce-interval=9:rephase-interval=5"}}
+		options := portfolio.Options{
+			Threads:     1 + rng.Below(4),
+			Seed:        rng.Uint64(),
+			Proof:       &proof,
+			TextProof:   rng.Bool(),
+			SparseModel: true,
+			Engines: []string{"cdcl:simplify-interval=5:simplify-effort=50:" +
+				"vivify-interval=7:vivify-effort=5:reduce-interval=9:rephase-interval=5"},
+		}
 		for _, d := range simplify.Describe() {
 			if rng.Below(3) == 0 {
 				options.Without = append(options.Without, d.Name)
 			}
 		}
-		switch result := solve(t, f, options); {
+		result := solve(t, f, options)
+		switch {
 		case len(result.Warnings) > 0:
 			t.Fatal(result.Warnings)
 		case result.Status == portfolio.Satisfiable:
@@ -69,102 +80,21 @@ func TestAnyMixOfTechniquesAndThreadsGivesAModelOrAProof(t *testing.T) {
 	})
 }
 
-// A fullDisk takes some bytes and then no more.
-type fullDisk struct{ room int }
-
-var errFull = errors.New("no space left")
-
-func (d *fullDisk) Write(p []byte) (int, error) {
-	if d.room -= len(p); d.room < 0 {
-		return 0, errFull
-	}
-	return len(p), nil
-}
-
-func TestFailedWriteVoidsTheProofAndEndsTheRun(t *testing.T) {
-	for room, f := range map[int]*cnf.Formula{0: testkit.Pigeonhole(2), 300_000: testkit.Random(1000, 5000, 3, 1)} {
-		result, err := portfolio.Solve(t.Context(), f, portfolio.Options{Proof: &fullDisk{room}})
-		if !errors.Is(err, errFull) || result.Status != portfolio.Unknown {
-			t.Errorf("%v, %v", result.Status, err)
-		}
-	}
-}
-
-func TestEngineThatCannotJustifyNeitherExportsNorRefutesUnderAProof(t *testing.T) {
-	oracle := engines.Description{Name: "oracle", Refutes: true, New: func(setup engines.Setup) engines.Engine {
-		setup.Port.ExportUnit(0)
-		setup.Port.ExportUnit(1)
-		return &scripted{step: always(engines.Unsatisfiable)}
-	}}
-	var proof bytes.Buffer
-	f := testkit.Pigeonhole(6)
-	result := solve(t, f, portfolio.Options{Threads: 1, Proof: &proof, NoSimplify: true, Engines: []string{"oracle", "cdcl"}, Custom: []engines.Description{oracle}})
-	if testkit.MustRefute(t, f, proof.Bytes()); result.Winner != "cdcl" {
-		t.Errorf("won by %s", result.Winner)
-	}
-}
-
-// scripted is an engine whose steps a test supplies.
-type scripted struct {
-	step  func(steps int64) engines.Outcome
-	vars  int
-	steps int64
-}
-
-func (s *scripted) Step(int64) engines.Outcome { s.steps++; return s.step(s.steps) }
-func (s *scripted) Model() []bool              { return make([]bool, s.vars) }
-func (s *scripted) Close()                     {}
-
-// Stats has it grow by a megabyte with each step.
-func (s *scripted) Stats() engines.Stats { return engines.Stats{Ticks: s.steps, Bytes: s.steps << 20} }
-
-func script(name string, step func(int64) engines.Outcome) engines.Description {
-	return engines.Description{Name: name, FindsModels: true, New: func(setup engines.Setup) engines.Engine {
-		return &scripted{step: step, vars: setup.Formula.NumVars()}
-	}}
-}
-
-func always(outcome engines.Outcome) func(int64) engines.Outcome {
-	return func(int64) engines.Outcome { return outcome }
-}
-
-func TestBrokenEnginesAreDroppedAndTheRaceGoesOn(t *testing.T) {
-	for want, step := range map[string]func(int64) engines.Outcome{
-		"panic: out of order":  func(int64) engines.Outcome { panic("out of order") },
-		"does not satisfy":     always(engines.Satisfiable),
-		"claimed a refutation": always(engines.Unsatisfiable),
+func TestDefaultMixLetsTheRightEngineWin(t *testing.T) {
+	for winner, f := range map[string]*cnf.Formula{
+		"probsat":          testkit.Random(8000, 32_000, 3, 1),
+		"lookahead":        testkit.Random(230, 1060, 3, 1),
+		"novelty+ or ddfw": testkit.Colouring(300, 1850, 5, 1),
+		"gauss":            testkit.Parity(200, 1),
+		"count":            testkit.Pigeonhole(20),
+		"simulate":         testkit.Multiplier(10),
+		"cdcl":             testkit.Hide(testkit.Multiplier(6), testkit.Planted(2000, 4000, 4, 1)),
 	} {
-		options := portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"broken", "cdcl"}, Custom: []engines.Description{script("broken", step)}}
-		result := solve(t, testkit.Queens(8), options)
-		if result.Status != portfolio.Satisfiable || result.Winner != "cdcl" || !strings.Contains(fmt.Sprint(result.Warnings), want) {
-			t.Errorf("%v by %s with warnings %q, want %q", result.Status, result.Winner, result.Warnings, want)
+		result, err := portfolio.Solve(t.Context(), benchmarks.Shuffle(f, 1), portfolio.Options{Threads: 1})
+		testkit.Must(t, err)
+		if !slices.Contains(strings.Fields(winner), result.Winner) {
+			t.Errorf("won by %s, want %s:\n%s", result.Winner, winner, strings.Join(result.Schedule, "\n"))
 		}
-		options.Engines = options.Engines[:1]
-		if _, err := portfolio.Solve(t.Context(), testkit.Queens(8), options); err == nil {
-			t.Error("no error though every engine failed")
-		}
-	}
-}
-
-func TestEnginesOnOneWorkerGetTheirShares(t *testing.T) {
-	result := solve(t, testkit.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"a:share=4", "b"}, Custom: []engines.Description{
-		script("a", always(engines.GaveUp)), script("b", always(engines.GaveUp))}})
-	if result.Status != portfolio.Unknown || result.Reason != portfolio.GaveUp {
-		t.Errorf("%v, %v", result.Status, result.Reason)
-	}
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	result, err := portfolio.Solve(ctx, testkit.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Engines: []string{"a:share=4", "b"}, Custom: []engines.Description{
-		script("a", always(engines.Paused)),
-		script("b", func(steps int64) engines.Outcome {
-			if steps == 100 {
-				cancel()
-			}
-			return engines.Paused
-		})}})
-	testkit.Must(t, err)
-	if steps := result.Engines[0].Ticks; steps < 380 || steps > 410 || result.Reason != portfolio.Cancelled {
-		t.Errorf("%d steps beside 100; reason %v", steps, result.Reason)
 	}
 }
 
@@ -186,57 +116,69 @@ func TestDeadlineEndsTheRunAndLeavesNoGoroutine(t *testing.T) {
 	t.Errorf("%d goroutines, %d before", runtime.NumGoroutine(), before)
 }
 
-func TestProgressShowsEveryEngine(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	_, err := portfolio.Solve(ctx, testkit.Random(600, 3000, 3, 1), portfolio.Options{Threads: 2, Engines: []string{"cdcl", "cdcl", "walksat"},
-		Progress: func(stats []portfolio.EngineStats) {
-			if len(stats) == 3 && stats[0].Imported > 0 && stats[1].Conflicts > 0 && stats[2].Flips > 0 {
-				cancel()
+func TestDeterministicRunsRepeatUnderLoad(t *testing.T) {
+	fingerprint := func(result portfolio.Result) string {
+		for i := range result.Engines {
+			result.Engines[i].Time = 0
+			result.Engines[i].CPU = 0
+		}
+		return fmt.Sprint(result.Status, result.Winner, result.Model, result.Engines)
+	}
+	formulas := []*cnf.Formula{
+		testkit.Hide(testkit.Multiplier(6), testkit.Planted(200, 400, 4, 1)), // too many inputs to simulate
+		testkit.Random(200, 860, 3, 1), testkit.Queens(40), testkit.Colouring(70, 310, 4, 1), testkit.Multiplier(10),
+	}
+	repeats := 6
+	if testing.Short() {
+		formulas = formulas[:1]
+		repeats = 4
+	}
+	var imported int64
+	for i, f := range formulas {
+		options := portfolio.Options{Threads: 2 + i, Seed: 7, Deterministic: true}
+		results := make([]portfolio.Result, repeats)
+		var runs sync.WaitGroup
+		for run := range results {
+			runs.Go(func() {
+				if run%2 == 0 {
+					results[run], _ = portfolio.Solve(t.Context(), f, options)
+					return
+				}
+				s := solverWith(options)
+				defer s.Close()
+				if err := s.AddFormula(f); err == nil {
+					_, _ = s.Solve(t.Context(), 1, 2)
+					results[run], _ = s.Solve(t.Context(), -1)
+				}
+			})
+		}
+		runs.Wait()
+		for run, result := range results {
+			got, want := fingerprint(result), fingerprint(results[run%2])
+			if got != want || result.Status == portfolio.Unknown {
+				t.Fatalf("formula %d:\n%s\n%s", i, got, want)
 			}
-		}})
-	testkit.Must(t, err)
-}
-
-func TestMemoryLimitCostsEnginesBeforeTheAnswer(t *testing.T) {
-	f := testkit.Planted(20_000, 40_000, 3, 1)
-	tight := solve(t, f, portfolio.Options{Threads: 8, Memory: 20 << 20, Engines: []string{"cdcl"}})
-	if tight.Status != portfolio.Satisfiable || len(tight.Engines) >= 8 || len(tight.Warnings) == 0 {
-		t.Errorf("%v with %d engines and warnings %q", tight.Status, len(tight.Engines), tight.Warnings)
+		}
+		for _, e := range results[0].Engines {
+			if e.Worker == 1 {
+				imported += e.Imported
+			}
+		}
 	}
-	if none := solve(t, f, portfolio.Options{Memory: 1 << 20}); none.Status != portfolio.Unknown || none.Reason != portfolio.OutOfMemory {
-		t.Errorf("%v, %v", none.Status, none.Reason)
-	}
-	growing := solve(t, testkit.Queens(4), portfolio.Options{Threads: 1, NoSimplify: true, Memory: 100 << 20, Engines: []string{"a", "a"},
-		Custom: []engines.Description{script("a", always(engines.Paused))}})
-	if first, last := growing.Engines[0].Ticks, growing.Engines[1].Ticks; growing.Reason != portfolio.OutOfMemory || first != 100 || last > 51 {
-		t.Errorf("reason %v; the engines grew to %d and %d MiB", growing.Reason, first, last)
+	if imported == 0 {
+		t.Error("nothing was shared")
 	}
 }
 
-func TestFarApartVariablesCostNoMemory(t *testing.T) {
-	f := testkit.Formula(t, []int{200_000_000}, []int{-200_000_000, -7})
-	result := solve(t, f, portfolio.Options{Memory: 50 << 20, Threads: 2, SparseModel: true})
-	if !slices.Equal(result.Model, []int{-7, 200_000_000}) {
-		t.Errorf("%v, %v", result.Status, result.Model)
-	}
-	if model := solve(t, testkit.Formula(t, []int{5000}), portfolio.Options{}).Model; len(model) != 5000 || model[0] != -1 || model[4999] != 5000 {
-		t.Errorf("a full model has %d literals", len(model))
-	}
-}
-
-func TestBadEngineListsAreExplained(t *testing.T) {
-	for spec, want := range map[string]string{
-		"cdlc":             `did you mean "cdcl"?`,
-		"walksat:nose=0.4": `did you mean "noise"?`,
-		"walksat:noise=2":  "it takes 0 to 1",
-		"walksat:noise":    "needs a value",
-		"cdcl:chrono=1.5":  "whole",
-		"cdcl:decay=NaN":   "cannot be",
-		"cdcl:share=0":     "share cannot be",
+func TestBadLinksAreExplained(t *testing.T) {
+	relay := func(context.Context, *cnf.Formula, *share.Port) {}
+	for want, options := range map[string]portfolio.Options{
+		"node 2 of 2":    {Link: &portfolio.Link{Node: 2, Nodes: 2, Relay: relay}},
+		"no Relay":       {Link: &portfolio.Link{Nodes: 2}},
+		"cannot justify": {Link: &portfolio.Link{Nodes: 2, Relay: relay}, Proof: new(bytes.Buffer)},
 	} {
-		if err := (portfolio.Options{Engines: []string{spec}}).Validate(); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: got %v, want %q", spec, err, want)
+		if err := options.Validate(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }
@@ -249,7 +191,8 @@ func FuzzEngineList(f *testing.F) {
 		if options.Validate() != nil {
 			return
 		}
-		if result := solve(t, testkit.Queens(5), options); result.Status != portfolio.Satisfiable || len(result.Warnings) > 0 {
+		result := solve(t, testkit.Queens(5), options)
+		if result.Status != portfolio.Satisfiable || len(result.Warnings) > 0 {
 			t.Errorf("%v, %v", result.Status, result.Warnings)
 		}
 	})

@@ -1,12 +1,11 @@
 package portfolio
 
 import (
-	"context"
-	"errors"
-	"slices"
 	"time"
 
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/portfolio/internal/incremental"
+	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
 // A Status is the answer to a formula.
@@ -94,29 +93,31 @@ type EngineStats struct {
 	Exported, Imported int64 // clauses and units
 }
 
-func reasonOf(ctx context.Context) Reason {
-	switch {
-	case errors.Is(ctx.Err(), context.DeadlineExceeded):
-		return Timeout
-	case ctx.Err() != nil:
-		return Cancelled
+func fromRace(r race.Result) Result {
+	return Result{
+		Status:     Status(r.Status),
+		Reason:     Reason(r.Reason),
+		Model:      r.Model,
+		Changes:    r.Changes,
+		Winner:     r.Winner,
+		Engines:    fromEngineStats(r.Engines),
+		Warnings:   r.Warnings,
+		Notes:      r.Notes,
+		Schedule:   r.Schedule,
+		Simplified: (*Simplified)(r.Simplified),
 	}
-	return ""
 }
 
-// absorb takes in what one of the queries behind a result says about the engines.
-func (r *Result) absorb(query Result) {
-	if query.Engines != nil && (len(query.Engines) >= len(r.Engines) || query.Status == Unknown) {
-		r.Engines, r.Schedule = query.Engines, query.Schedule
-	} else if len(query.Engines) > 0 && query.Engines[0].Name == r.Engines[0].Name {
-		r.Engines[0] = query.Engines[0]
+func fromIncremental(r incremental.Result) Result {
+	result := fromRace(r.Result)
+	result.Failed = r.Failed
+	result.Exhausted = r.Exhausted
+	return result
+}
+
+func fromEngineStats(stats []race.EngineStats) (converted []EngineStats) {
+	for _, s := range stats {
+		converted = append(converted, EngineStats(s))
 	}
-	if query.Status == Satisfiable || r.Winner == "" {
-		r.Winner = query.Winner
-	}
-	for _, warning := range query.Warnings {
-		if !slices.Contains(r.Warnings, warning) {
-			r.Warnings = append(r.Warnings, warning)
-		}
-	}
+	return converted
 }

@@ -3,11 +3,13 @@ package portfolio
 import (
 	"context"
 	"errors"
-	"runtime"
+	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/literal"
+	"github.com/satfolio/satfolio/portfolio/internal/incremental"
 )
 
 // A Solver answers one query after another on a formula that grows. Its engines keep what
@@ -21,34 +23,26 @@ import (
 // A Solver serves one call at a time, and returns an error to a second. Any number of
 // Solvers can work at once.
 type Solver struct {
-	busy    sync.Mutex
-	closed  bool
-	options *Options
-
-	formula  cnf.Formula  // in the numbering of names
-	snapshot *cnf.Formula // as the latest query saw it
-	names    names
-	refuter  string // the engine that refuted the clauses alone, if one has
-
-	latest latestModel
-	roster *roster
+	busy   sync.Mutex
+	solver *incremental.Solver // nil once closed
 }
+
+var (
+	errBusy   = errors.New("the solver is in another call; cancel that or wait for it")
+	errClosed = errors.New("the solver is closed, or did not come from NewSolver")
+)
 
 // NewSolver returns a solver with no clauses. Close it to free its memory at once.
 func NewSolver(options Options) (*Solver, error) {
-	specs, err := options.specs()
+	config, err := options.config()
 	if err != nil {
 		return nil, err
 	}
 	if options.Proof != nil {
-		return nil, errors.New("a Solver cannot write a proof, since DRAT has no way to state assumptions or later clauses; use Solve")
+		return nil, errors.New(
+			"a Solver cannot write a proof, since DRAT has no way to state assumptions or later clauses; use Solve")
 	}
-	options = options.withDefaults()
-	s := &Solver{options: &options, snapshot: new(cnf.Formula), roster: newRoster(specs, &options)}
-	s.latest.lits = s.names.lits(nil, &s.formula, s.options.Start)
-	s.latest.given = true
-	runtime.AddCleanup(s, (*roster).release, s.roster)
-	return s, nil
+	return &Solver{solver: incremental.New(config)}, nil
 }
 
 // Close releases the engines. Later calls return an error, except Close.
@@ -57,74 +51,47 @@ func (s *Solver) Close() error {
 		return errBusy
 	}
 	defer s.busy.Unlock()
-	if !s.closed && s.roster != nil {
-		s.roster.release()
-		s.closed, s.formula, s.snapshot, s.names, s.latest = true, cnf.Formula{}, nil, names{}, latestModel{}
+	if s.solver != nil {
+		s.solver.Close()
+		s.solver = nil
 	}
 	return nil
 }
 
-var errBusy = errors.New("the solver is in another call; cancel that or wait for it")
-
-// enter checks a call's literals and takes the solver. If it succeeds, unlock busy.
-func (s *Solver) enter(lits []int) error {
-	if err := checkLiterals(lits); err != nil {
+// lock checks a call's literals and takes the solver. If it succeeds, unlock busy.
+func (s *Solver) lock(lits []int) error {
+	if err := literal.Check(lits, cnf.MaxVariables); err != nil {
 		return err
 	}
 	if !s.busy.TryLock() {
 		return errBusy
 	}
-	if s.closed || s.roster == nil {
+	if s.solver == nil {
 		s.busy.Unlock()
-		return errors.New("the solver is closed, or did not come from NewSolver")
+		return errClosed
 	}
 	return nil
 }
 
 // Add adds a clause of DIMACS literals, without the closing 0.
 func (s *Solver) Add(clause ...int) error {
-	if err := s.enter(clause); err != nil {
+	if err := s.lock(clause); err != nil {
 		return err
 	}
 	defer s.busy.Unlock()
-	if err := s.roomFor(1, len(clause)); err != nil {
-		return err
-	}
-	s.names.scratch = s.names.lits(s.names.scratch[:0], &s.formula, clause)
-	s.formula.AddLits(s.names.scratch)
-	return nil
+	return s.solver.Add(clause)
 }
 
 // AddFormula adds a copy of the variables and clauses of f.
 func (s *Solver) AddFormula(f *cnf.Formula) error {
 	if f == nil {
-		return errors.New("the formula is nil")
+		return errNilFormula
 	}
-	if err := s.enter(nil); err != nil {
+	if err := s.lock(nil); err != nil {
 		return err
 	}
 	defer s.busy.Unlock()
-	if err := s.roomFor(f.NumClauses(), f.NumLits()); err != nil {
-		return err
-	}
-	s.names.declare(&s.formula, f.NumVars(), f.NumLits())
-	var lits []cnf.Lit
-	for clause := range f.Clauses() {
-		lits = lits[:0]
-		for _, l := range clause {
-			lits = append(lits, s.names.lit(&s.formula, l))
-		}
-		s.formula.AddLits(lits)
-	}
-	return nil
-}
-
-func (s *Solver) roomFor(clauses, literals int) error {
-	const most = 1 << 30
-	if s.formula.NumClauses() > most-clauses || s.formula.NumLits() > most-literals {
-		return errors.New("a Solver holds at most 2^30 clauses and as many literals")
-	}
-	return nil
+	return s.solver.AddFormula(f)
 }
 
 // Solve decides the clauses so far, with the assumptions true for this call only. When ctx
@@ -133,35 +100,64 @@ func (s *Solver) roomFor(clauses, literals int) error {
 //
 // An assumption on a new variable adds that variable, and all below it, to the solver for good.
 func (s *Solver) Solve(ctx context.Context, assumptions ...int) (Result, error) {
-	if err := s.enter(assumptions); err != nil {
+	if err := s.lock(assumptions); err != nil {
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	q := question{Query: s.assuming(assumptions), steps: endless}
-	earlier := s.latest.lits
-	if s.latest.given {
-		q.nearTo = earlier
-	}
-	a, err := s.ask(ctx, q)
-	return s.report(a, earlier), err
+	result, err := s.solver.Solve(ctx, assumptions)
+	return fromIncremental(result), err
 }
 
-func (s *Solver) assuming(assumptions []int) engines.Query {
-	lits := s.names.lits(make([]cnf.Lit, 0, len(assumptions)), &s.formula, assumptions)
-	s.coverNewVariables()
-	return engines.Query{Assumptions: lits}
+// SolveWithin is Solve for a model that differs from the latest one, or from Options.Start, in
+// at most the given number of variables (DISTANCE-SAT: Bailleux and Marquis, 1999).
+// Unsatisfiable means that there is none so near. The clauses that count the changes stay in
+// the solver, where they restrict nothing.
+func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions ...int) (Result, error) {
+	if changes < 0 {
+		return Result{}, errors.New("the number of changes is negative")
+	}
+	if err := s.lock(assumptions); err != nil {
+		return Result{}, err
+	}
+	defer s.busy.Unlock()
+	result, err := s.solver.SolveWithin(ctx, changes, assumptions)
+	return fromIncremental(result), err
 }
 
-// report turns an answer into the caller's terms.
-func (s *Solver) report(a answer, earlier []cnf.Lit) Result {
-	result := a.Result
-	if result.Status == Satisfiable {
-		result.Changes, result.Model = changes(a.Model, earlier), s.names.model(a.Model, s.options.SparseModel)
+// SolveNearest is Solve for a model that differs from the latest one, or from Options.Start,
+// in as few variables as possible. If ctx ends after some model was found, it returns the
+// nearest so far, and Result.Exhausted is false.
+func (s *Solver) SolveNearest(ctx context.Context, assumptions ...int) (Result, error) {
+	if err := s.lock(assumptions); err != nil {
+		return Result{}, err
 	}
-	for _, l := range a.failed {
-		if n := s.names.number(l); n != 0 && (len(result.Failed) == 0 || n != result.Failed[len(result.Failed)-1]) {
-			result.Failed = append(result.Failed, n)
-		}
+	defer s.busy.Unlock()
+	result, err := s.solver.SolveNearest(ctx, assumptions)
+	return fromIncremental(result), err
+}
+
+// Enumerate calls yield with each model of the clauses under the assumptions, until it returns
+// false. A model has a literal for each of the variables in over, in that order, and no two are
+// the same. If over is empty, it stands for all variables, named by a clause or not. yield may
+// keep the model, and must not call the solver.
+//
+// All variables are 1 to the highest that the solver has been given, even if only in an assumption
+// of an earlier call. For a count that does not depend on earlier calls, list the variables in over.
+//
+// The result has no Model, and is Satisfiable if there was any. The solver gains no clauses.
+func (s *Solver) Enumerate(
+	ctx context.Context, over []int, yield func(model []int) bool, assumptions ...int,
+) (Result, error) {
+	if i := slices.IndexFunc(over, func(n int) bool { return n <= 0 || n > cnf.MaxVariables }); i >= 0 {
+		return Result{}, fmt.Errorf("%d is not a variable; use 1 to %d", over[i], cnf.MaxVariables)
 	}
-	return result
+	if yield == nil {
+		return Result{}, errors.New("yield is nil")
+	}
+	if err := s.lock(assumptions); err != nil {
+		return Result{}, err
+	}
+	defer s.busy.Unlock()
+	result, err := s.solver.Enumerate(ctx, over, yield, assumptions)
+	return fromIncremental(result), err
 }

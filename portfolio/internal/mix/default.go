@@ -1,0 +1,212 @@
+package mix
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/satfolio/satfolio/engines/registry"
+)
+
+// RepairEngine joins the default mix when there is a model to start from.
+const RepairEngine = "repair"
+
+// The largest formulas on which an engine is tried.
+const (
+	// maxLiteralsToMix allows several engines on a worker, each of which holds its own copy.
+	maxLiteralsToMix = 5_000_000
+
+	// maxVarsToLookAhead is a limit because lookahead probes many variables for each decision.
+	maxVarsToLookAhead = 5000
+
+	// The specialists read the whole formula before they know whether it has their structure.
+	// These limits bound the time that is lost if it has not.
+	maxLiteralsToCount    = 1_000_000
+	maxLiteralsToSimulate = 2_500_000
+
+	// maxRandomVarsToSimulate is low because without gates, half the variables or more are inputs.
+	maxRandomVarsToSimulate = 100
+
+	// maxRandomLiteralsToCount admits small cardinality constraints, which look random when they
+	// are spelled out.
+	maxRandomLiteralsToCount = 10_000
+)
+
+// Thresholds on features.repetition. Three in four of a ternary XOR's clauses repeat the
+// variables of another.
+const (
+	allParity  = 0.7  // nearly every clause is of an XOR
+	muchParity = 0.35 // about half are
+	someParity = 0.01 // enough for elimination to be worth a try
+)
+
+const (
+	// workersPerLocalSearch is how many workers there must be to spare a whole one for local
+	// search on a structured formula, where it seldom wins.
+	workersPerLocalSearch = 12
+
+	// workersPerRandomCDCL is the workers for each CDCL engine on a random formula, in case it has
+	// structure after all.
+	workersPerRandomCDCL = 4
+)
+
+// The engines that run beside a worker's main one, whose weight is 1. Each has more weight the
+// more often it wins on that kind of formula.
+const (
+	// cdcl has probSAT of its own. On colourings and small crafted formulas this is far faster than either.
+	novelty = "novelty+:adaptive=on"
+
+	// On a random formula these cover the cases that probSAT and lookahead are bad at.
+	randomCDCL    = "cdcl:share=0.15"
+	randomDDFW    = "ddfw:share=0.15"
+	randomNovelty = novelty + ":share=0.3"
+
+	// On a combinatorial formula, local search together gets nearly as much as CDCL.
+	combinatorialDDFW    = "ddfw:share=0.5"
+	combinatorialProbSAT = "probsat:share=0.2"
+	combinatorialNovelty = novelty + ":share=0.1"
+
+	// On any other formula it gets so little that CDCL hardly notices.
+	structuredNovelty = novelty + ":share=0.02"
+	structuredDDFW    = "ddfw:share=0.02"
+
+	// The less parity there is, the less Gaussian elimination may search at the cost of CDCL.
+	muchParityGauss = "gauss:least-use=0.04"
+	someParityGauss = "gauss:search-from=2"
+)
+
+// Conditions are what the default mix depends on besides the formula.
+type Conditions struct {
+	Workers   int
+	Proving   bool
+	Repairing bool // a model should be near an earlier one
+	NoTeams   bool // engines on different workers cannot form a team
+}
+
+// A defaultMix is the engines for each worker, as a user would write them, and why they were chosen.
+type defaultMix struct {
+	workers [][]string
+	reason  string
+}
+
+func chooseDefault(ft features, c Conditions) *defaultMix {
+	m := &defaultMix{workers: make([][]string, c.Workers)}
+	for w := range m.workers {
+		m.workers[w] = []string{"cdcl"}
+	}
+	switch {
+	case ft.literals > maxLiteralsToMix:
+		m.forLarge(ft)
+	case ft.looksRandom():
+		m.forRandom(ft, c)
+	default:
+		m.addLocalSearch(ft)
+		if !c.Proving { // the specialists cannot justify their steps
+			m.addSpecialists(ft, c)
+		}
+	}
+	return m
+}
+
+func (m *defaultMix) forLarge(ft features) {
+	if !ft.looksRandom() || len(m.workers) == 1 {
+		m.reason = "too large for any engine but CDCL"
+		return
+	}
+	m.reason = "it looks random, and is too large for more than one engine on a worker"
+	for w := 1; w < len(m.workers); w++ {
+		m.workers[w] = []string{"probsat"}
+	}
+}
+
+func (m *defaultMix) forRandom(ft features, c Conditions) {
+	m.reason = "it looks random, which suits local search and, if it is small, lookahead"
+	for w := range m.workers {
+		m.workers[w] = []string{"probsat"}
+		if ft.vars <= maxVarsToLookAhead {
+			m.add(w, "lookahead")
+		}
+		if w == 0 || (w+1)%workersPerRandomCDCL == 0 {
+			m.add(w, randomCDCL)
+		}
+	}
+	m.addToLast(randomDDFW, randomNovelty)
+	if ft.vars <= maxRandomVarsToSimulate {
+		m.addSimulation(c)
+	}
+	if !c.Proving && ft.literals <= maxRandomLiteralsToCount {
+		m.add(0, "count")
+	}
+}
+
+func (m *defaultMix) addLocalSearch(ft features) {
+	m.reason = "CDCL on every worker, and a little local search"
+	for w := workersPerLocalSearch - 1; w < len(m.workers); w += workersPerLocalSearch {
+		m.workers[w] = []string{novelty, "ddfw"}
+	}
+	if ft.looksCombinatorial() {
+		m.reason = "its clauses have one length but are not random, which suits CDCL and local search"
+		m.addToLast(combinatorialDDFW, combinatorialProbSAT, combinatorialNovelty)
+	} else if len(m.workers) < workersPerLocalSearch {
+		m.addToLast(structuredNovelty, structuredDDFW)
+	}
+}
+
+// addSpecialists adds the engines that decide one kind of structure, and give up without it.
+func (m *defaultMix) addSpecialists(ft features, c Conditions) {
+	m.reason += "; specialists leave if they find no parity, counting or small circuit"
+	if ft.literals <= maxLiteralsToCount {
+		m.add(0, "count")
+	}
+	if ft.literals <= maxLiteralsToSimulate {
+		m.addSimulation(c)
+	}
+	switch {
+	case ft.repetition >= allParity:
+		m.add(0, "gauss")
+	case ft.repetition >= muchParity:
+		m.add(0, muchParityGauss)
+	case ft.repetition > someParity:
+		m.add(0, someParityGauss)
+	}
+}
+
+// addSimulation puts a team on all the workers, which takes next to no time unless it can finish soon.
+func (m *defaultMix) addSimulation(c Conditions) {
+	switch {
+	case c.Proving || c.Repairing:
+	case c.NoTeams:
+		m.addToLast("simulate")
+	default:
+		for w := range m.workers {
+			m.add(w, "simulate")
+		}
+	}
+}
+
+func (m *defaultMix) add(worker int, specs ...string) {
+	m.workers[worker] = append(m.workers[worker], specs...)
+}
+
+func (m *defaultMix) addToLast(specs ...string) { m.add(len(m.workers)-1, specs...) }
+
+func (m *defaultMix) placements() (placements []Placement) {
+	known := registry.All()
+	for worker, texts := range m.workers {
+		for _, text := range texts {
+			placements = append(placements, Placement{mustParse(text, known), worker})
+		}
+	}
+	return placements
+}
+
+func (m *defaultMix) String() string {
+	var names []string
+	for _, worker := range m.workers {
+		name := strings.Join(worker, " + ")
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return fmt.Sprintf("%s: %s", m.reason, strings.Join(names, " | "))
+}

@@ -1,0 +1,40 @@
+package mix
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/testkit"
+)
+
+func TestEveryDefaultMixFillsEveryWorkerAndHasACompleteEngine(t *testing.T) {
+	for _, ft := range []features{{}, {commonLength: 3, uniformity: 1}, {repetition: 0.8}, {literals: 1e8}} {
+		for threads := 1; threads <= 64; threads++ {
+			m := chooseDefault(ft, Conditions{Workers: threads, Proving: threads%2 == 0})
+			if slices.ContainsFunc(m.workers, func(names []string) bool { return len(names) == 0 }) ||
+				!slices.ContainsFunc(m.placements(), func(p Placement) bool { return p.Engine.Complete }) {
+				t.Errorf("%v on %d threads: %v", ft, threads, m)
+			}
+		}
+	}
+}
+
+func TestClausesOfOneLengthLookRandomOnlyIfTheirLiteralsAreSpreadByChance(t *testing.T) {
+	for _, f := range []*cnf.Formula{
+		testkit.Random(60, 5300, 7, 1),
+		testkit.Planted(300, 1300, 3, 1),
+		testkit.Random(200_000, 300_000, 3, 1),
+	} {
+		if ft := featuresOf(f); !ft.looksRandom() {
+			t.Errorf("%+v does not look random", ft)
+		}
+	}
+	skewed := testkit.Random(1000, 3000, 3, 1)
+	for clause := range testkit.Random(100, 3000, 3, 2).Clauses() {
+		skewed.AddLits(clause)
+	}
+	if ft := featuresOf(skewed); ft.looksRandom() || !ft.looksCombinatorial() {
+		t.Errorf("%+v", ft)
+	}
+}

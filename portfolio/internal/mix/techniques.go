@@ -1,0 +1,56 @@
+package mix
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/registry"
+	"github.com/satfolio/satfolio/internal/simplify"
+	"github.com/satfolio/satfolio/internal/suggest"
+)
+
+// inprocessSwitch is the parameter by which an engine offers to do without simplification.
+const inprocessSwitch = "inprocess"
+
+// CheckTechniques refuses a name that is neither the simplifier's nor an engine's switch.
+func CheckTechniques(names []string, custom []engines.Description) error {
+	if len(names) == 0 {
+		return nil
+	}
+	var known []string
+	for _, d := range simplify.Describe() {
+		known = append(known, d.Name)
+	}
+	for _, d := range append(registry.All(), custom...) {
+		for _, p := range d.Parameters {
+			if p.Kind == engines.Switch && !slices.Contains(known, p.Name) {
+				known = append(known, p.Name)
+			}
+		}
+	}
+	for _, name := range names {
+		if !slices.Contains(known, name) {
+			return suggest.Unknown("technique", name, known)
+		}
+	}
+	return nil
+}
+
+func (c Config) turnOffTechniques(e Entry) {
+	for _, p := range e.Engine.Parameters {
+		unwanted := slices.Contains(c.Without, p.Name) || c.NoSimplify && p.Name == inprocessSwitch
+		if p.Kind == engines.Switch && unwanted {
+			e.Values[p.Name] = 0
+		}
+	}
+}
+
+// techniques returns those of the simplifier that the user has left on.
+func (c Config) techniques() (techniques simplify.Techniques) {
+	for _, d := range simplify.Describe() {
+		if !slices.Contains(c.Without, d.Name) {
+			techniques |= d.Technique
+		}
+	}
+	return techniques
+}

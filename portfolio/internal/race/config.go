@@ -1,0 +1,28 @@
+package race
+
+import (
+	"io"
+
+	"github.com/satfolio/satfolio/portfolio/internal/mix"
+)
+
+// Config is portfolio.Options, which documents the fields, once they are checked and parsed.
+// Nothing changes it.
+type Config struct {
+	Mix           mix.Config
+	Threads       int // at least 1
+	Deterministic bool
+	Start         []int // sorted by variable
+	Memory        int64
+	NoShare       bool
+	ShareVolume   float64
+	SparseModel   bool
+	Progress      func([]EngineStats)
+
+	// Only Solve uses these.
+	Proof     io.Writer
+	TextProof bool
+	NoPin     bool
+	CPUs      []int
+	Link      *Link
+}

@@ -1,0 +1,144 @@
+package race
+
+import (
+	"math"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/internal/simplify"
+	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/portfolio/internal/mix"
+)
+
+const (
+	firstPassName   = "simplify"
+	firstPassWorker = 0
+)
+
+// The first pass gets an effort in proportion to the formula, up to a limit. What it leaves, the
+// engines can do once the search has shown that it is worth it.
+const (
+	// firstPassBaseTicks is about ten steps, which any formula can afford.
+	firstPassBaseTicks = 1_000_000
+
+	// firstPassTicksPerLiteral keeps the effort to a small multiple of reading the formula.
+	firstPassTicksPerLiteral = 20
+
+	// firstPassMaxTicks bounds how long the search waits for a large formula.
+	firstPassMaxTicks = 100_000_000
+
+	// firstPassIterations is how often the techniques run, so that each sees what the others did.
+	firstPassIterations = 2
+
+	// unchangedFraction is the part of both variables and clauses that, if it is left, does not
+	// make up for what the engines lose by starting again.
+	unchangedFraction = 0.99
+)
+
+// A firstPass simplifies the input. It is stepped like an engine: it refutes the
+// formula, or gives up and leaves a stage.
+type firstPass struct {
+	from       *Stage
+	techniques simplify.Techniques
+	maxBytes   int64
+	endRound   func() // called when there is a next stage
+
+	meter      ticks.Meter
+	simplifier *simplify.Simplifier // once loaded
+	outcome    engines.Outcome
+	size       *Simplified // once finished
+	next       *Stage      // nil if the result is not worth starting the engines again
+}
+
+func (p *firstPass) newRunner(seed uint64, file *proof.File) *Runner {
+	entry := mix.Entry{
+		Engine: engines.Description{Name: firstPassName, Refutes: true, Justifies: true, New: p.begin},
+		Seed:   seed,
+		Weight: math.Inf(1), // it has its worker to itself, but for any head start
+		Worker: firstPassWorker,
+	}
+	runner := newRunner(entry, p.from, file)
+	runner.setup.Port = unconnectedPort()
+	if runner.log != nil {
+		runner.log.HoldDeletions() // the other engines still use the input's clauses
+	}
+	return runner
+}
+
+func (p *firstPass) begin(setup engines.Setup) engines.Engine {
+	p.meter.Begin(func() {
+		p.outcome = p.simplify(setup)
+		if p.next != nil {
+			p.endRound()
+		}
+	})
+	return p
+}
+
+func (p *firstPass) simplify(setup engines.Setup) engines.Outcome {
+	f := setup.Formula
+	config := simplify.Config{Techniques: p.techniques, Meter: &p.meter, Proof: setup.Proof, Seed: setup.Seed}
+	s := simplify.Load(f, false, config)
+	p.simplifier = s
+	history := s.History
+	effort := min(firstPassBaseTicks+firstPassTicksPerLiteral*int64(f.NumLits()), firstPassMaxTicks)
+	consistent := s.Run(effort, firstPassIterations)
+	if !consistent {
+		return engines.Unsatisfiable
+	}
+	survivors := s.Survivors()
+	clauses, literals := s.Size()
+	if nearlyAll(len(survivors), f.NumVars()) && nearlyAll(clauses, f.NumClauses()) {
+		p.size = &Simplified{Variables: f.NumVars(), Clauses: f.NumClauses()}
+		return engines.GaveUp
+	}
+	p.size = &Simplified{Variables: len(survivors), Clauses: clauses}
+	simplified := new(cnf.Formula)
+	simplified.Declare(len(survivors))
+	simplified.Reserve(clauses, literals)
+	for clause := range s.Remaining() {
+		simplified.AddLits(clause)
+	}
+	for i, v := range survivors {
+		survivors[i] = s.Names[v]
+	}
+	from := p.from
+	p.next = &Stage{
+		Formula:  simplified,
+		Start:    startAmong(survivors, from.Start),
+		proofVar: func(v cnf.Var) cnf.Var { return from.proofVar(survivors[v]) },
+		extend:   func(model []bool) []bool { return history.Extend(model, survivors, from.Start)[:f.NumVars()] },
+	}
+	return engines.GaveUp
+}
+
+func nearlyAll(left, all int) bool { return float64(left) >= unchangedFraction*float64(all) }
+
+// startAmong returns what an earlier model says of the survivors, which are in order.
+func startAmong(survivors []cnf.Var, start []cnf.Lit) (lits []cnf.Lit) {
+	for _, l := range start {
+		if v, found := slices.BinarySearch(survivors, l.Var()); found {
+			lits = append(lits, cnf.Var(v).Lit(l.Positive()))
+		}
+	}
+	return lits
+}
+
+func (p *firstPass) Step(budget int64) engines.Outcome {
+	finished := p.meter.Run(budget)
+	// It can be abandoned at any point: its deletions have been held back.
+	if !finished && p.simplifier != nil && p.simplifier.Bytes() > p.maxBytes {
+		return engines.GaveUp
+	}
+	return p.outcome
+}
+
+func (p *firstPass) Model() []bool        { return nil }
+func (p *firstPass) Stats() engines.Stats { return engines.Stats{Ticks: p.meter.Spent} }
+
+func (p *firstPass) Close() {
+	p.meter.Close()
+	p.simplifier = nil
+}

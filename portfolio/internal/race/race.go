@@ -1,0 +1,290 @@
+// Package race runs engines on workers until one of them has an answer.
+//
+// A Race is the attempt at one answer. It runs in rounds: in each, a fixed set of runners, one
+// for each engine, is stepped by the workers. Between rounds no worker runs, and that is when
+// engines are added, replaced or moved, and when they pass to another stage of the formula.
+// Solve is the sequence of rounds that decides one formula. The incremental solver has its own.
+//
+// This file puts the parts together. Each part owns its state and any lock on it, and none
+// knows of the Race.
+package race
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/portfolio/internal/mix"
+)
+
+// A Race is one attempt to answer one question. Its methods are called between rounds, from one
+// goroutine, unless they say otherwise.
+type Race struct {
+	ctx     context.Context
+	config  *Config
+	problem problem
+
+	// Changed only between rounds.
+	runners   []*Runner
+	firstPass *Runner // stepped with them but charged no memory; may be nil
+	exchange  Exchange
+	pinning   pinning
+	proof     *proof.File // may be nil
+	adaptive  bool        // weights follow the engines' progress
+	round     *round      // nil between rounds
+
+	// Workers use these at once.
+	memory   memoryBudget
+	outcome  outcome
+	messages messages
+}
+
+func newRace(ctx context.Context, config *Config, p problem) *Race {
+	r := &Race{ctx: ctx, config: config, problem: p}
+	r.memory = memoryBudget{limit: config.Memory, input: p.input, messages: &r.messages}
+	r.pinning = pinning{messages: &r.messages}
+	return r
+}
+
+// ForQuery returns a race for a query, among incremental engines that the exchange connects and
+// any others. If nearTo is set, a model's needless changes to it are undone.
+func ForQuery(ctx context.Context, config *Config, q engines.Query, nearTo []cnf.Lit, exchange Exchange) *Race {
+	p := problem{input: q.Formula, query: q}
+	if len(nearTo) > 0 {
+		p.near = NewStage(q.Formula, nearTo)
+	}
+	r := newRace(ctx, config, p)
+	r.exchange = exchange
+	return r
+}
+
+// Admit returns the entries that there is memory to start on f.
+func (r *Race) Admit(entries []mix.Entry, f *cnf.Formula) []mix.Entry {
+	r.memory.setFormula(f)
+	return r.memory.admit(entries, func(e mix.Entry) int64 {
+		if before := r.predecessor(e); before != nil && before.staysOnInput() {
+			return estimateBytes(e, before.stage.Formula)
+		}
+		return estimateBytes(e, f)
+	})
+}
+
+// NewRunner returns a runner for the next round. It takes over from the one that had the entry's
+// place in the mix in the last round, if any did.
+func (r *Race) NewRunner(e mix.Entry, stage *Stage) *Runner {
+	before := r.predecessor(e)
+	if before != nil && before.staysOnInput() {
+		stage = before.stage
+	}
+	runner := newRunner(e, stage, r.proof)
+	if before != nil {
+		runner.takeOverFrom(before)
+	}
+	return runner
+}
+
+func (r *Race) predecessor(e mix.Entry) *Runner {
+	for _, runner := range r.runners {
+		if runner.entry.Index == e.Index {
+			return runner
+		}
+	}
+	return nil
+}
+
+// SetRunners sets the admitted runners of the next rounds, and divides the spare memory among them.
+func (r *Race) SetRunners(runners []*Runner) {
+	r.runners = runners
+	r.memory.divide(runners)
+}
+
+// SetSoleRunner sets one runner on the input, and reports whether there is memory for it.
+func (r *Race) SetSoleRunner(runner *Runner) (fits bool) {
+	r.runners = []*Runner{runner}
+	r.memory.setFormula(r.problem.input)
+	return estimateBytes(runner.entry, r.problem.input) <= r.memory.capacity
+}
+
+// Adapt lets the weights follow the engines' progress from now on.
+func (r *Race) Adapt() { r.adaptive = true }
+
+// Ask gives a persistent runner the query, and reports whether it took it. Its engine is built
+// first, if it is new or was dropped. start is as in engines.Query.
+func (r *Race) Ask(runner *Runner, stage *Stage, start []cnf.Lit) bool {
+	q := r.problem.query
+	q.Start = start
+	err := catchPanic(func() error {
+		runner.ask(stage, q)
+		return nil
+	})
+	if err != nil {
+		r.messages.engineFailed(runner.entry.Engine.Name, err)
+		runner.retire()
+	}
+	return err == nil
+}
+
+// Try steps a persistent runner once on the caller's goroutine, and reports whether it can go on.
+func (r *Race) Try(runner *Runner, ticks int64) (again bool) {
+	try := func(e engines.Engine, ticks int64) engines.Outcome { return e.(engines.Incremental).Try(ticks) }
+	return r.step(runner, try, ticks, unpinned)
+}
+
+// RunRound returns when all workers have stopped: because the race is over, one of them ended
+// the round, the first has taken the given steps, or none has anything left to run.
+func (r *Race) RunRound(steps int64) {
+	runners := r.runners
+	if r.firstPass != nil {
+		runners = slices.Concat([]*Runner{r.firstPass}, runners)
+	}
+	step := func(runner *Runner, ticks int64, cpu int) bool {
+		return r.step(runner, engines.Engine.Step, ticks, cpu)
+	}
+	var progress func()
+	if r.config.Progress != nil {
+		progress = func() { r.config.Progress(r.engineStats()) }
+	}
+	workers := newWorkers(runners, r.config.Threads, &r.pinning, step)
+	r.round = newRound(r.ctx, workers, r.config, r.exchange)
+	defer func() { r.round = nil }()
+	r.round.run(steps, progress)
+}
+
+// step gives an engine one turn on its worker, and reports whether it should get another. If not,
+// it is closed, unless it is persistent and has answered.
+func (r *Race) step(runner *Runner, work stepFunc, ticks int64, cpu int) (again bool) {
+	var outcome engines.Outcome
+	var fits bool
+	err := catchPanic(func() error {
+		var stats engines.Stats
+		outcome, stats = runner.step(work, ticks, cpu)
+		runner.stride.advance(ticks, r.weightFactor(runner, stats))
+		fits = r.memory.charge(runner, stats.Bytes, r.runners)
+		return r.submit(runner, outcome)
+	})
+	if err != nil {
+		r.messages.engineFailed(runner.entry.Engine.Name, err)
+	}
+	answered := outcome == engines.Satisfiable || outcome == engines.Unsatisfiable
+	needed := outcome == engines.Paused || answered && runner.persistent
+	if err != nil || !fits || !needed {
+		runner.retire()
+		return false
+	}
+	return outcome == engines.Paused
+}
+
+func (r *Race) weightFactor(runner *Runner, stats engines.Stats) float64 {
+	if !r.adaptive {
+		return 1
+	}
+	factor, reason := mix.WeightFactor(stats, runner.stride.weight)
+	if reason != "" && reason != runner.stride.reason {
+		runner.stride.reason = reason
+		r.messages.weightChanged(runner.entry, factor, reason)
+	}
+	return factor
+}
+
+// submit checks and records an engine's answer, if it has one. An error is the engine's fault.
+func (r *Race) submit(runner *Runner, outcome engines.Outcome) error {
+	switch outcome {
+	case engines.Satisfiable:
+		return r.submitModel(runner)
+	case engines.Unsatisfiable:
+		return r.submitRefutation(runner)
+	}
+	return nil
+}
+
+func (r *Race) submitModel(runner *Runner) error {
+	model, err := r.problem.inputModel(runner.stage, runner.instance.Model())
+	if err != nil {
+		return err
+	}
+	err = check.Model(r.ctx, r.problem.input, model)
+	if err == nil {
+		r.finish(runner, answer{status: Satisfiable, model: model})
+	}
+	if r.ctx.Err() != nil {
+		return nil // the check may have been cut short
+	}
+	return err
+}
+
+func (r *Race) submitRefutation(runner *Runner) error {
+	failed := r.problem.query.Assumptions
+	switch {
+	case !runner.entry.Engine.Refutes:
+		return errors.New("it claimed a refutation, which its description rules out")
+	case r.proof != nil && runner.log == nil:
+		r.messages.note("engine %s refuted the formula but cannot prove it", runner.entry.Engine.Name)
+		return nil
+	case runner.persistent:
+		failed = slices.Clone(runner.instance.(engines.Incremental).Failed())
+		slices.Sort(failed)
+		if !r.problem.assumesAll(failed) {
+			return errors.New("it blamed a literal that was not assumed")
+		}
+	case runner.log != nil:
+		runner.log.Refute()
+	}
+	r.finish(runner, answer{status: Unsatisfiable, failed: failed})
+	return nil
+}
+
+func (r *Race) finish(winner *Runner, a answer) {
+	a.winner = winner.entry.Engine.Name
+	r.outcome.offer(a, r.round.rank(winner.entry.Worker))
+	r.round.end(winner.entry.Worker)
+}
+
+// Over reports whether the race has an answer or was cancelled.
+func (r *Race) Over() bool { return r.outcome.best().status != Unknown || r.ctx.Err() != nil }
+
+// CanGoOn reports whether some engine is still open, so that more steps might bring an answer.
+func (r *Race) CanGoOn() bool { return slices.ContainsFunc(r.runners, (*Runner).Open) }
+
+// engineStats may be called during a round.
+func (r *Race) engineStats() (stats []EngineStats) {
+	if pass := r.firstPass; pass != nil && (!pass.retired.Load() || r.outcome.best().winner == firstPassName) {
+		stats = append(stats, pass.counts.total())
+	}
+	for _, runner := range r.runners {
+		stats = append(stats, runner.counts.total())
+	}
+	return stats
+}
+
+// Result returns the outcome. Its error says that every engine failed.
+func (r *Race) Result() (Result, error) {
+	best := r.outcome.best()
+	result := Result{
+		Status:     best.status,
+		Model:      best.model,
+		FailedLits: best.failed,
+		Winner:     best.winner,
+		Engines:    r.engineStats(),
+		Warnings:   r.messages.warnings,
+		Notes:      r.messages.notes,
+		Schedule:   r.messages.schedule,
+	}
+	if result.Status != Unknown {
+		return result, nil
+	}
+	reason := GaveUp
+	if r.memory.exceeded {
+		reason = OutOfMemory
+	}
+	result.Reason = cmp.Or(ReasonOf(r.ctx), reason)
+	if failures := r.messages.failures; failures > 0 && failures >= len(r.runners) {
+		return result, errors.New("every engine failed: " + strings.Join(result.Warnings, "; "))
+	}
+	return result, nil
+}

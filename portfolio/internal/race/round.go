@@ -1,0 +1,104 @@
+package race
+
+import (
+	"context"
+	"math"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// NoStepLimit is the steps of a round that goes on until something else ends it.
+const NoStepLimit = math.MaxInt64
+
+// progressInterval is often enough for a display to look live.
+const progressInterval = 200 * time.Millisecond
+
+// A round is one run of the workers on a fixed set of runners. A race has one or a few.
+type round struct {
+	ctx      context.Context
+	stop     context.CancelFunc
+	workers  []*worker
+	relay    func(context.Context) // if set, it runs beside the workers
+	lockstep *lockstep             // nil unless several workers must run repeatably
+}
+
+func newRound(ctx context.Context, workers []*worker, config *Config, exchange Exchange) *round {
+	r := &round{workers: workers, relay: exchange.relayToNodes}
+	r.ctx, r.stop = context.WithCancel(ctx)
+	if config.Deterministic && len(workers) > 1 {
+		r.lockstep = newLockstep(workers, config.Threads, exchange.workerPorts)
+	}
+	return r
+}
+
+// run returns when all workers have stopped. The first of them counts the steps. Meanwhile it
+// calls progress, unless that is nil, on the caller's goroutine.
+func (r *round) run(steps int64, progress func()) {
+	var workers errgroup.Group
+	for i, w := range r.workers {
+		limit := steps
+		if i > 0 {
+			limit = NoStepLimit
+		}
+		workers.Go(func() error {
+			w.run(r, limit)
+			return nil
+		})
+	}
+	waitForWorkers := func() { _ = workers.Wait() } // they report through their turnFunc
+	var relaying sync.WaitGroup
+	if r.relay != nil {
+		relaying.Go(func() { r.relay(r.ctx) })
+	}
+	// Even if progress panics, no worker outlives the call.
+	defer func() {
+		r.stop()
+		waitForWorkers()
+		relaying.Wait()
+	}()
+	if progress == nil {
+		waitForWorkers()
+		return
+	}
+	go func() {
+		waitForWorkers()
+		r.stop()
+	}()
+	tick := time.Tick(progressInterval)
+	for r.ctx.Err() == nil {
+		select {
+		case <-tick:
+			progress()
+		case <-r.ctx.Done():
+		}
+	}
+}
+
+// afterStep reports whether a worker should go on. busy says that it has a runner left.
+func (r *round) afterStep(worker int, busy bool) (again bool) {
+	if r.lockstep == nil {
+		return busy
+	}
+	return r.lockstep.endPeriod(r.ctx, worker, busy)
+}
+
+// end is called by a worker, to stop them all. Between rounds, when r is nil, it does nothing.
+func (r *round) end(worker int) {
+	switch {
+	case r == nil:
+	case r.lockstep != nil:
+		r.lockstep.end(worker)
+	default:
+		r.stop()
+	}
+}
+
+// rank orders the answers of a deterministic round. In any other, and between rounds, all rank the same.
+func (r *round) rank(worker int) int64 {
+	if r == nil || r.lockstep == nil {
+		return 0
+	}
+	return r.lockstep.rank(worker)
+}

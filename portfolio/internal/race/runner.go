@@ -1,0 +1,184 @@
+package race
+
+import (
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/portfolio/internal/mix"
+	"github.com/satfolio/satfolio/share"
+)
+
+// A Runner builds, steps and closes one engine. During a round only its worker touches it,
+// except where a field says otherwise.
+type Runner struct {
+	entry      mix.Entry
+	stage      *Stage
+	setup      engines.Setup
+	log        *proof.Log     // nil if it writes no proof
+	instance   engines.Engine // built by the first step or query
+	persistent bool           // it is incremental, and outlives a race
+	stride     stride
+
+	counts  counts      // anyone may read them
+	bytes   int64       // charged to the memory budget, whose lock guards it
+	retired atomic.Bool // it has stopped, or must stop after its step; any worker may set it
+}
+
+// newRunner takes a nil file if no proof is wanted.
+func newRunner(e mix.Entry, stage *Stage, file *proof.File) *Runner {
+	r := &Runner{
+		entry:  e,
+		stage:  stage,
+		setup:  engines.Setup{Formula: stage.Formula, Seed: e.Seed, Params: e.Values, Start: stage.Start},
+		stride: stride{weight: e.Weight},
+		bytes:  estimateBytes(e, stage.Formula),
+	}
+	r.counts.stats = EngineStats{Name: e.Engine.Name, Params: e.Params(), Worker: e.Worker, CPU: unpinned}
+	if file != nil && e.Engine.Justifies {
+		r.log = file.NewLog(stage.proofVar)
+		r.setup.Proof = r.log
+	}
+	return r
+}
+
+// NewPersistentRunner returns a runner for an incremental engine, which takes part in one race
+// after another by Race.Ask. Its owner closes it.
+func NewPersistentRunner(e mix.Entry) *Runner {
+	r := newRunner(e, NewStage(new(cnf.Formula), nil), nil)
+	r.persistent = true
+	return r
+}
+
+// staysOnInput reports whether its successor keeps its stage when the others move on.
+func (r *Runner) staysOnInput() bool { return r.entry.Engine.Unsimplified && r.log == nil }
+
+// takeOverFrom carries over what outlasts an engine when its place in the mix starts again.
+func (r *Runner) takeOverFrom(before *Runner) {
+	r.counts.continueFrom(before.counts.total())
+	if before.staysOnInput() {
+		r.setup.Port = unconnectedPort()
+		r.setup.Team = before.setup.Team
+	}
+}
+
+// Open reports whether its engine is built and not closed.
+func (r *Runner) Open() bool { return r.instance != nil }
+
+// Ticks returns the work that its engine has reported.
+func (r *Runner) Ticks() int64 { return r.counts.total().Ticks }
+
+// Grow lets it share about the given number of variables.
+func (r *Runner) Grow(vars int) { r.setup.Port.Grow(vars) }
+
+// Reschedule gives it a weight for the next round, which it starts level with new runners.
+func (r *Runner) Reschedule(weight float64) {
+	r.stride.weight = weight
+	r.stride.virtualTime = 0
+}
+
+func (r *Runner) ask(stage *Stage, q engines.Query) {
+	r.stage = stage
+	r.retired.Store(false)
+	if r.instance == nil {
+		r.setup.Formula = stage.Formula
+		r.bytes = estimateBytes(r.entry, stage.Formula)
+		r.instance = r.entry.Engine.New(r.setup)
+	}
+	r.instance.(engines.Incremental).Ask(q)
+}
+
+// A stepFunc is Engine.Step or Incremental.Try.
+type stepFunc func(e engines.Engine, ticks int64) engines.Outcome
+
+func (r *Runner) step(work stepFunc, ticks int64, cpu int) (engines.Outcome, engines.Stats) {
+	began := time.Now()
+	if r.instance == nil {
+		r.instance = r.entry.Engine.New(r.setup)
+	}
+	outcome := work(r.instance, ticks)
+	stats := r.instance.Stats()
+	r.counts.record(stats, r.setup.Port.Traffic(), time.Since(began), cpu)
+	return outcome, stats
+}
+
+// retire closes the engine, and takes it off the memory budget.
+func (r *Runner) retire() {
+	r.Close()
+	r.retired.Store(true)
+}
+
+// Close closes the engine, if it is open, on a goroutine that is as it was when the engine ran:
+// the worker's own, or for a persistent runner any that is not locked to a thread.
+func (r *Runner) Close() {
+	instance := r.instance
+	if instance == nil {
+		return
+	}
+	r.instance = nil
+	closeEngine := func() {
+		// The engine's work is over, so a panic here changes nothing.
+		_ = catchPanic(func() error {
+			instance.Close()
+			return nil
+		})
+	}
+	if !r.persistent {
+		closeEngine()
+		return
+	}
+	var closing sync.WaitGroup
+	closing.Go(closeEngine)
+	closing.Wait()
+}
+
+// catchPanic goes around every call of an engine, so that a broken one costs only itself.
+func catchPanic(work func() error) (err error) {
+	defer func() {
+		failure := recover()
+		if failure != nil {
+			err = fmt.Errorf("panic: %v", failure)
+		}
+	}()
+	return work()
+}
+
+// counts are what a place in the mix has done, over all the engines that have had it.
+type counts struct {
+	mu      sync.Mutex
+	stats   EngineStats
+	earlier EngineStats // before the current engine
+}
+
+func (c *counts) total() EngineStats {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.stats
+}
+
+func (c *counts) continueFrom(earlier EngineStats) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.earlier = earlier
+	c.stats = earlier
+}
+
+func (c *counts) record(stats engines.Stats, traffic share.Traffic, elapsed time.Duration, cpu int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	s := &c.stats
+	s.CPU = cpu
+	s.Time += elapsed
+	s.Stats = stats
+	s.Ticks += c.earlier.Ticks
+	s.Flips += c.earlier.Flips
+	s.Conflicts += c.earlier.Conflicts
+	s.Decisions += c.earlier.Decisions
+	s.Propagations += c.earlier.Propagations
+	s.Exported = traffic.Exported + c.earlier.Exported
+	s.Imported = traffic.Imported + c.earlier.Imported
+}

@@ -1,0 +1,147 @@
+package race_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"slices"
+	"testing"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/walk"
+	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/portfolio"
+	"github.com/satfolio/satfolio/share"
+)
+
+// A fullDisk takes some bytes and then no more.
+type fullDisk struct{ free int }
+
+func (d *fullDisk) Write(p []byte) (int, error) {
+	d.free -= len(p)
+	if d.free < 0 {
+		return 0, errFull
+	}
+	return len(p), nil
+}
+
+var errFull = errors.New("no space left")
+
+func TestFailedWriteVoidsTheProofAndEndsTheRun(t *testing.T) {
+	for free, f := range map[int]*cnf.Formula{0: testkit.Pigeonhole(2), 300_000: testkit.Random(1000, 5000, 3, 1)} {
+		result, err := portfolio.Solve(t.Context(), f, portfolio.Options{Proof: &fullDisk{free}})
+		if !errors.Is(err, errFull) || result.Status != portfolio.Unknown {
+			t.Errorf("%v, %v", result.Status, err)
+		}
+	}
+}
+
+func TestEngineThatCannotJustifyNeitherExportsNorRefutesUnderAProof(t *testing.T) {
+	oracle := engines.Description{Name: "oracle", Refutes: true, New: func(setup engines.Setup) engines.Engine {
+		setup.Port.ExportUnit(0)
+		setup.Port.ExportUnit(1)
+		return &scripted{step: always(engines.Unsatisfiable)}
+	}}
+	var proof bytes.Buffer
+	f := testkit.Pigeonhole(6)
+	result := solve(t, f, portfolio.Options{
+		Threads:    1,
+		Proof:      &proof,
+		NoSimplify: true,
+		Engines:    []string{"oracle", "cdcl"},
+		Custom:     []engines.Description{oracle},
+	})
+	testkit.MustRefute(t, f, proof.Bytes())
+	if result.Winner != "cdcl" {
+		t.Errorf("won by %s", result.Winner)
+	}
+}
+
+func TestAnUnsimplifiedEngineKeepsItsFormulaAndTeamAndSharesNothing(t *testing.T) {
+	f := testkit.Hide(testkit.Multiplier(6), testkit.Planted(200, 400, 4, 1))
+	var setups []engines.Setup
+	build := func(setup engines.Setup) engines.Engine {
+		setups = append(setups, setup)
+		local := walk.Describe()[0]
+		return local.New(engines.Setup{Formula: setup.Formula, Params: local.Values(0), Port: setup.Port})
+	}
+	unsimplified := engines.Description{Name: "unsimplified", Unsimplified: true, New: build}
+	result, err := portfolio.Solve(t.Context(), f, portfolio.Options{
+		Threads:       2,
+		Deterministic: true,
+		Engines:       []string{"cdcl", "unsimplified"},
+		Custom:        []engines.Description{unsimplified},
+	})
+	testkit.Must(t, err)
+	if result.Status != portfolio.Unsatisfiable || len(setups) != 2 || result.Simplified.Variables >= f.NumVars() {
+		t.Fatalf("built %d times for %+v", len(setups), result)
+	}
+	first, second := setups[0], setups[1]
+	if second.Formula != first.Formula || second.Team != first.Team || !second.Port.Alone() {
+		t.Errorf("first %+v, then %+v", first, second)
+	}
+}
+
+func TestFarApartVariablesCostNoMemory(t *testing.T) {
+	f := testkit.Formula(t, []int{200_000_000}, []int{-200_000_000, -7})
+	result := solve(t, f, portfolio.Options{Memory: 50 << 20, Threads: 2, SparseModel: true})
+	if !slices.Equal(result.Model, []int{-7, 200_000_000}) {
+		t.Errorf("%v, %v", result.Status, result.Model)
+	}
+	model := solve(t, testkit.Formula(t, []int{5000}), portfolio.Options{}).Model
+	if len(model) != 5000 || model[0] != -1 || model[4999] != 5000 {
+		t.Errorf("a full model has %d literals", len(model))
+	}
+}
+
+func TestSolveStaysNearItsStart(t *testing.T) {
+	testkit.Rounds(t, 60, func(rng *random.Source) {
+		f := testkit.Mixed(rng, 10+rng.Below(100))
+		if rng.Below(4) == 0 {
+			f.Declare(100_000)
+		}
+		options := portfolio.Options{Threads: 1 + rng.Below(3), Seed: rng.Uint64()}
+		options.Start = solve(t, f, options).Model
+		if options.Start == nil {
+			return
+		}
+		options.Start[f.NumVars()-1] *= -1
+		result := solve(t, f, options)
+		differing := 0
+		testkit.Must(t, check.Model(t.Context(), f, result.Model))
+		for i, n := range result.Model {
+			if n != options.Start[i] {
+				differing++
+			}
+		}
+		if result.Changes != differing || f.NumVars() == 100_000 && differing > 0 {
+			t.Errorf("%d changes are reported, of %d by %s", result.Changes, differing, result.Winner)
+		}
+	})
+}
+
+func TestALinkedNodeRunsItsOwnPartOfTheMixAndImportsWhatIsRelayed(t *testing.T) {
+	for node, want := range []string{"cdcl", "walksat"} {
+		ctx, cancel := context.WithCancel(t.Context())
+		relay := func(_ context.Context, _ *cnf.Formula, port *share.Port) { port.ExportUnit(0) }
+		result, err := portfolio.Solve(ctx, testkit.Random(600, 3000, 3, 1), portfolio.Options{
+			Threads:    1,
+			NoSimplify: true,
+			Engines:    []string{"cdcl", "walksat"},
+			Link:       &portfolio.Link{Node: node, Nodes: 2, Relay: relay},
+			Progress: func(stats []portfolio.EngineStats) {
+				if stats[0].Imported > 0 || stats[0].Name != "cdcl" {
+					cancel()
+				}
+			},
+		})
+		cancel()
+		testkit.Must(t, err)
+		if len(result.Engines) != 1 || result.Engines[0].Name != want || result.Engines[0].Worker != 0 {
+			t.Errorf("node %d ran %+v", node, result.Engines)
+		}
+	}
+}

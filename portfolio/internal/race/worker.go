@@ -1,0 +1,88 @@
+package race
+
+import (
+	"cmp"
+	"slices"
+)
+
+const (
+	// StepTicks is a full step, of about a millisecond: short enough to cancel promptly, and long
+	// enough that taking turns costs nothing.
+	StepTicks = 100_000
+
+	// firstStepTicks is an engine's first step, from which they double. An easy formula then soon
+	// meets the right engine.
+	firstStepTicks = 5000
+)
+
+// A stride is a runner's state in stride scheduling (Waldspurger and Weihl): each step goes to
+// the runner that has had least for its weight.
+type stride struct {
+	weight      float64
+	given       int64   // ticks so far
+	virtualTime float64 // full steps so far, over the weight
+	reason      string  // the latest one for a factor on the weight
+}
+
+func (s *stride) nextTicks() int64 { return min(StepTicks, firstStepTicks+s.given) }
+
+func (s *stride) advance(ticks int64, weightFactor float64) {
+	s.given += ticks
+	s.virtualTime += float64(ticks) / StepTicks / (s.weight * weightFactor)
+}
+
+// A turnFunc steps a runner, and reports whether it should be stepped again.
+type turnFunc func(runner *Runner, ticks int64, cpu int) (again bool)
+
+// A worker is one thread that steps its runners in turn.
+type worker struct {
+	index   int
+	runners []*Runner
+	pinning *pinning
+	turn    turnFunc
+}
+
+// newWorkers returns those of the workers that have a runner, in order.
+func newWorkers(runners []*Runner, threads int, pinning *pinning, turn turnFunc) []*worker {
+	workers := make([]*worker, threads)
+	for _, runner := range runners {
+		i := runner.entry.Worker
+		if workers[i] == nil {
+			workers[i] = &worker{index: i, pinning: pinning, turn: turn}
+		}
+		workers[i].runners = append(workers[i].runners, runner)
+	}
+	return slices.DeleteFunc(workers, func(w *worker) bool { return w == nil })
+}
+
+// run takes part in the round, and ends it after the given steps.
+func (w *worker) run(round *round, steps int64) {
+	thread := w.pinning.pin(w.index)
+	defer thread.unpin()
+	for again := true; again && round.ctx.Err() == nil; {
+		if len(w.runners) > 0 {
+			w.step(thread.cpu)
+		}
+		steps--
+		if steps == 0 {
+			round.end(w.index)
+		}
+		again = round.afterStep(w.index, len(w.runners) > 0)
+		thread.yieldIfCrowded()
+	}
+	for _, runner := range w.runners {
+		if !runner.persistent {
+			runner.retire()
+		}
+	}
+}
+
+func (w *worker) step(cpu int) {
+	next := slices.MinFunc(w.runners, func(a, b *Runner) int {
+		return cmp.Compare(a.stride.virtualTime, b.stride.virtualTime)
+	})
+	again := w.turn(next, next.stride.nextTicks(), cpu)
+	if !again {
+		w.runners = slices.DeleteFunc(w.runners, func(r *Runner) bool { return r == next })
+	}
+}
