@@ -10,6 +10,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
+	"github.com/satfolio/satfolio/cmd/internal/cluster/broker"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
@@ -105,6 +106,6 @@ func newChildCommand() *cobra.Command {
 		Use:    pool.ChildCommand,
 		Hidden: true,
 		Args:   cobra.NoArgs,
-		Run:    func(*cobra.Command, []string) { pool.Serve() },
+		Run:    func(*cobra.Command, []string) { pool.Serve(broker.Link) },
 	}
 }

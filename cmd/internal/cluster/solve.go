@@ -11,7 +11,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/satfolio/satfolio/cmd/internal/cluster/broker"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
@@ -103,7 +102,7 @@ func (w *Worker) prepare(ctx context.Context, l *lease, r *record, run option.Ru
 	task.Spec.Warnings = slices.Concat(r.Warnings, warnings)
 	if l.Shared {
 		task.Threads = l.cores
-		task.Spec.Node = &broker.Node{Broker: w.broker, Job: l.ID, Number: l.Node, Nodes: len(r.Nodes)}
+		task.Spec.Node = &execute.Node{Broker: w.broker, Job: l.ID, Number: l.Node, Nodes: len(r.Nodes)}
 	} else if settings.Solve.Deterministic {
 		task.Threads = cmp.Or(task.Threads, cores)
 	}

@@ -15,7 +15,6 @@ import (
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -115,7 +114,7 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	if err := errors.Join(settings.Validate(), checkProofPath(request)); err != nil {
 		return Result{}, err
 	}
-	if settings.Nodes > 1 && relay.LinkOf(ctx) == nil {
+	if settings.Nodes > 1 && settings.Solve.Link == nil {
 		return Result{}, errors.New("nodes needs a cluster; give the job to `satfolio serve DIR --nats URL` or `satfolio submit --nats URL`")
 	}
 	options, err := solvingOptions(request, room)

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/tally"
+	"github.com/satfolio/satfolio/internal/cardinality"
 )
 
 // cores proves a lower bound on the changes, by the OLL algorithm (Andres, Kaufmann, Matheis
@@ -69,7 +69,7 @@ func (c *cores) relax(failed []cnf.Lit) bool {
 func (c *cores) countDeferred(f *cnf.Formula, rise int) {
 	for _, core := range c.deferred {
 		if len(core) > 1 && rise > 0 {
-			moreThan := tally.Encode(f, negated(core), rise+2)
+			moreThan := cardinality.Encode(f, negated(core), rise+2)
 			c.addSoft(negated(moreThan[1:])) // the first change is in the bound already
 		}
 	}

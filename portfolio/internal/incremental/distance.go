@@ -6,7 +6,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/tally"
+	"github.com/satfolio/satfolio/internal/cardinality"
 	"github.com/satfolio/satfolio/portfolio/internal/models"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
@@ -111,7 +111,7 @@ func (d *distanceSearch) undecided() bool {
 func (d *distanceSearch) narrow(ctx context.Context) {
 	findsCores := len(d.solver.engines.persistent) > 0
 	for steps := int64(firstBoundSteps); d.undecided(); steps *= 2 {
-		counterFits := d.counter != nil || tally.Size(len(d.origin), d.upper) <= maxCounterClauses
+		counterFits := d.counter != nil || cardinality.Size(len(d.origin), d.upper) <= maxCounterClauses
 		if !findsCores && !counterFits {
 			d.stopped = race.OutOfMemory
 		}
@@ -130,7 +130,7 @@ func (d *distanceSearch) narrow(ctx context.Context) {
 // improveUpper reports whether its query was answered in the given steps.
 func (d *distanceSearch) improveUpper(ctx context.Context, steps int64) bool {
 	if d.counter == nil {
-		d.counter = tally.Encode(&d.solver.formula, negated(d.origin), d.upper)
+		d.counter = cardinality.Encode(&d.solver.formula, negated(d.origin), d.upper)
 	}
 	var bound []cnf.Lit
 	if d.upper <= len(d.counter) {

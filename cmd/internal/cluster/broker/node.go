@@ -10,9 +10,10 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/option"
 	"github.com/satfolio/satfolio/internal/relay"
+	"github.com/satfolio/satfolio/portfolio"
 	"github.com/satfolio/satfolio/share"
 )
 
@@ -24,23 +25,16 @@ const (
 	senderBytes  = 8
 )
 
-// A Node is one worker's place among those that solve a job together.
-type Node struct {
-	Broker        option.Broker
-	Job           string
-	Number, Nodes int
-}
-
-// Link returns the node's link to the others. What cannot be sent or received is only lost speed.
-func (n Node) Link() (link *relay.Link, closeLink func(), err error) {
+// Link returns a node's link to the others. What cannot be sent or received is only lost speed.
+func Link(n execute.Node) (link *portfolio.Link, closeLink func(), err error) {
 	conn, err := Connect(n.Broker, nats.RetryOnFailedConnect(true), nats.NoEcho())
 	if err != nil {
 		return nil, nil, err
 	}
-	carry := func(ctx context.Context, f *cnf.Formula, port *share.Port) {
+	relayClauses := func(ctx context.Context, f *cnf.Formula, port *share.Port) {
 		// Only nodes with the same formula hear each other, whatever made them differ.
 		subject := fmt.Sprintf("satfolio.share.%s.%.16x", n.Job, fingerprint(ctx, f))
-		c := carrier{
+		c := nodeRelay{
 			conn:    conn,
 			subject: subject,
 			port:    port,
@@ -50,7 +44,7 @@ func (n Node) Link() (link *relay.Link, closeLink func(), err error) {
 		}
 		c.run(ctx)
 	}
-	return &relay.Link{Node: n.Number, Nodes: n.Nodes, Carry: carry}, conn.Close, nil
+	return &portfolio.Link{Node: n.Number, Nodes: n.Nodes, Relay: relayClauses}, conn.Close, nil
 }
 
 func fingerprint(ctx context.Context, f *cnf.Formula) []byte {
@@ -73,7 +67,7 @@ func fingerprint(ctx context.Context, f *cnf.Formula) []byte {
 	return hash.Sum(nil)
 }
 
-type carrier struct {
+type nodeRelay struct {
 	conn    *nats.Conn
 	subject string
 	port    *share.Port
@@ -85,7 +79,7 @@ type carrier struct {
 	sent   int       // of those
 }
 
-func (c *carrier) run(ctx context.Context) {
+func (c *nodeRelay) run(ctx context.Context) {
 	arrivals := make(chan *nats.Msg, 1024) // beyond that they are dropped
 	subscription, err := c.conn.ChanSubscribe(c.subject, arrivals)
 	if err != nil {
@@ -103,7 +97,7 @@ func (c *carrier) run(ctx context.Context) {
 	}
 }
 
-func (c *carrier) send() {
+func (c *nodeRelay) send() {
 	b := relay.Collect(c.port)
 	c.units = append(c.units, b.Units...)
 	size := messageBytes
@@ -116,7 +110,7 @@ func (c *carrier) send() {
 	}
 }
 
-func (c *carrier) receive(message []byte) {
+func (c *nodeRelay) receive(message []byte) {
 	b, err := relay.Parse(message[min(len(message), senderBytes):], c.vars)
 	if err != nil {
 		return

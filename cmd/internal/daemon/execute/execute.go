@@ -9,11 +9,9 @@ import (
 	"path"
 	"slices"
 
-	"github.com/satfolio/satfolio/cmd/internal/cluster/broker"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/relay"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -31,13 +29,23 @@ type Spec struct {
 
 	// These are set on a cluster's worker, where the file is only the job's formula.
 	Origin *Origin
-	Node   *broker.Node
+	Node   *Node
 
 	// These belong to one attempt.
 	Draft   string
 	Threads int
 	CPUs    []int
 }
+
+// A Node is one worker's place among those that solve a job together.
+type Node struct {
+	Broker        option.Broker
+	Job           string
+	Number, Nodes int
+}
+
+// A Connector returns a node's link to the others.
+type Connector func(Node) (link *portfolio.Link, closeLink func(), err error)
 
 // An Origin is what a result says about where its job came from.
 type Origin struct {
@@ -97,7 +105,7 @@ type Watcher interface {
 
 // Run carries out the job. It has its process to itself. Its error means that the job is
 // not at fault, and should be tried again later.
-func (spec Spec) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
+func (spec Spec) Run(ctx context.Context, watcher Watcher, connect Connector) (Outcome, error) {
 	f, err := folder.Open(spec.Dir)
 	if err != nil {
 		return Outcome{}, err
@@ -111,7 +119,7 @@ func (spec Spec) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
 	if err != nil {
 		result = job.Failure(err)
 	} else {
-		result = spec.solve(ctx, in, job.Request{Settings: settings, Stream: out, Proof: proof}, watcher)
+		result = spec.solve(ctx, in, job.Request{Settings: settings, Stream: out, Proof: proof}, watcher, connect)
 		in.Close()
 	}
 	result.SHA256, result.Sources = in.SHA256, in.Sources
@@ -127,14 +135,14 @@ func (spec Spec) Run(ctx context.Context, watcher Watcher) (Outcome, error) {
 	return Outcome{Summary: result.Summary(), Draft: spec.Draft, HasProof: result.Proof != "", Again: in.changed}, nil
 }
 
-func (spec Spec) solve(ctx context.Context, in *Input, request job.Request, watcher Watcher) job.Result {
+func (spec Spec) solve(ctx context.Context, in *Input, request job.Request, watcher Watcher, connect Connector) job.Result {
 	if spec.Node != nil {
-		link, closeLink, err := spec.Node.Link()
+		link, closeLink, err := connect(*spec.Node)
 		if err != nil {
 			return job.Failure(err)
 		}
 		defer closeLink()
-		ctx = relay.WithLink(ctx, link)
+		request.Settings.Solve.Link = link
 	}
 	settings := &request.Settings
 	settings.Timeout = 0 // the pool keeps the time, since it pauses jobs

@@ -17,7 +17,7 @@ const reusableBytes = 60 << 20
 
 // Serve is a child's whole life. It returns when the pool has gone, whatever the job is doing,
 // and the process must then exit.
-func Serve() {
+func Serve(connect execute.Connector) {
 	// What becomes of a job on these is the pool's decision.
 	signal.Ignore(os.Interrupt, syscall.SIGTERM)
 	out := &reporter{reports: gob.NewEncoder(os.Stdout)}
@@ -32,7 +32,7 @@ func Serve() {
 		case c.Stop != "":
 			stop(context.Canceled)
 		default:
-			stop = out.begin(*c.Spec)
+			stop = out.begin(*c.Spec, connect)
 		}
 	}
 }
@@ -42,11 +42,11 @@ type reporter struct {
 	reports *gob.Encoder
 }
 
-func (r *reporter) begin(o execute.Spec) (stop func(error)) {
+func (r *reporter) begin(spec execute.Spec, connect execute.Connector) (stop func(error)) {
 	ctx, stop := context.WithCancelCause(context.Background())
 	go func() {
 		defer stop(nil)
-		if outcome, err := o.Run(ctx, r); err != nil {
+		if outcome, err := spec.Run(ctx, r, connect); err != nil {
 			r.send(report{Failure: err.Error()})
 		} else {
 			r.send(report{Outcome: &outcome, Reusable: residentBytes(os.Getpid()) < reusableBytes})

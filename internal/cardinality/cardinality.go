@@ -1,10 +1,10 @@
-// Package tally counts true literals in clauses.
+// Package cardinality counts true literals in clauses.
 //
 // The count is unary, and built like a merge sort that keeps only its first outputs. Short
 // lists are merged directly, as in the totalizer (Bailleux and Boufkhad, 2003), and long ones
 // by Batcher's odd-even merge, as in cardinality networks (Asín, Nieuwenhuis, Oliveras and
 // Rodríguez-Carbonell, 2011). Counting n literals up to k takes about n log²k clauses.
-package tally
+package cardinality
 
 import (
 	"math/bits"
