@@ -41,7 +41,9 @@ func (c *Cluster) reclaim(ctx context.Context) (found bool) {
 		c.space.allowReclaim()
 		return true
 	}
-	_ = c.attempt(ctx, time.Minute, func(ctx context.Context, s *stores) error { return c.sweepFiles(ctx, s, records) }) // it comes again
+	_ = c.attempt(ctx, time.Minute, func(ctx context.Context, s *stores) error { // it comes again
+		return c.sweepFiles(ctx, s, records)
+	})
 	after, _ := c.usage(ctx)
 	return after.files < before.files
 }

@@ -3,6 +3,7 @@ package cluster
 import (
 	"cmp"
 	"context"
+	"encoding/base64"
 	"errors"
 	"math/rand/v2"
 	"slices"
@@ -86,9 +87,9 @@ func (r *record) names(name string) bool {
 
 // A storedBlob is what the broker has of one, whole or not.
 type storedBlob struct {
-	name    string // empty for loose chunks of an earlier release
-	objects []*jetstream.ObjectInfo
-	chunks  []string // the subjects of objects that were never finished
+	name     string   // empty for loose chunks of an earlier release
+	subjects []string // of its objects and their chunks
+	legacy   bool     // an earlier release has written it
 }
 
 func (b *storedBlob) owner() string {
@@ -96,46 +97,55 @@ func (b *storedBlob) owner() string {
 	return owner
 }
 
+// storedBlobs goes by the stream's subjects. The store's own List can wait for ever for an object
+// that is deleted meanwhile.
 func (c *Cluster) storedBlobs(ctx context.Context, s *stores) (map[string]*storedBlob, error) {
 	stream, err := c.js.Stream(ctx, filesStream) // Info changes the handle, so not the common one
 	if err != nil {
 		return nil, err
 	}
-	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(chunkSubject+">"))
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(">"))
 	if err != nil {
 		return nil, err
 	}
-	objects, err := s.files.List(ctx)
-	if err != nil && !errors.Is(err, jetstream.ErrNoObjectsFound) {
-		return nil, err
-	}
 	blobs := map[string]*storedBlob{}
-	entry := func(key string, tokens []string) *storedBlob {
-		name := ""
-		if len(tokens) > 2 {
-			name = tokens[0] + "/" + tokens[1]
-			key = name
-		}
-		blobs[key] = cmp.Or(blobs[key], &storedBlob{name: name})
-		return blobs[key]
-	}
-	for _, object := range objects {
-		delete(info.State.Subjects, chunkSubject+object.NUID)
-		b := entry(object.Name, strings.Split(object.Name, "/"))
-		b.objects = append(b.objects, object)
+	add := func(subject string, nameParts []string) *storedBlob {
+		name := nameParts[0] + "/" + nameParts[1]
+		blobs[name] = cmp.Or(blobs[name], &storedBlob{name: name})
+		blobs[name].subjects = append(blobs[name].subjects, subject)
+		return blobs[name]
 	}
 	for subject := range info.State.Subjects {
-		b := entry(subject, strings.Split(strings.TrimPrefix(subject, chunkSubject), "."))
-		b.chunks = append(b.chunks, subject)
+		nuid, isChunk := strings.CutPrefix(subject, chunkSubject)
+		if parts := strings.Split(nuid, "."); isChunk && len(parts) > 2 {
+			add(subject, parts)
+		} else if isChunk {
+			blobs[subject] = &storedBlob{subjects: []string{subject}, legacy: true}
+		}
+	}
+	for subject := range info.State.Subjects {
+		object, _ := base64.URLEncoding.DecodeString(strings.TrimPrefix(subject, metaSubject))
+		parts := strings.Split(string(object), "/")
+		if !strings.HasPrefix(subject, metaSubject) || len(parts) < 2 {
+			continue
+		}
+		b := add(subject, parts)
+		if len(b.subjects) > 1 && !b.legacy {
+			continue // its chunks have its name
+		}
+		described, err := s.files.GetInfo(ctx, string(object))
+		if err != nil && !errors.Is(err, jetstream.ErrObjectNotFound) {
+			return nil, err
+		} else if err == nil && !strings.Contains(described.NUID, ".") {
+			delete(blobs, chunkSubject+described.NUID)
+			add(chunkSubject+described.NUID, parts).legacy = true
+		}
 	}
 	return blobs, nil
 }
 
 func (b *storedBlob) purge(ctx context.Context, s *stores) (err error) {
-	for _, object := range b.objects {
-		err = errors.Join(err, deleteObject(ctx, s, object))
-	}
-	for _, subject := range b.chunks {
+	for _, subject := range b.subjects {
 		err = errors.Join(err, purgeFileSubject(ctx, s, subject))
 	}
 	return err
@@ -144,21 +154,13 @@ func (b *storedBlob) purge(ctx context.Context, s *stores) (err error) {
 // abandoned reports whether nobody has written to the blob for too long.
 func (b *storedBlob) abandoned(ctx context.Context, s *stores) bool {
 	age := orphanAge
-	ownRelease := len(b.objects) == 0 || strings.Contains(b.objects[0].NUID, ".")
-	if b.name == "" || !ownRelease || strings.HasPrefix(b.name, trialPrefix) {
+	if b.legacy || strings.HasPrefix(b.name, trialPrefix) {
 		age = longOrphanAge
 	}
-	for _, object := range b.objects {
-		if time.Since(object.ModTime) < age {
-			return false
-		}
-	}
-	for _, subject := range b.chunks {
-		if last, err := s.filesStream.GetLastMsgForSubject(ctx, subject); err != nil || time.Since(last.Time) < age {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(b.subjects, func(subject string) bool {
+		last, err := s.filesStream.GetLastMsgForSubject(ctx, subject)
+		return !errors.Is(err, jetstream.ErrMsgNotFound) && (err != nil || time.Since(last.Time) < age)
+	})
 }
 
 // sweepFiles deletes what no job names. The records are only a first filter, since they may be old.
