@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -154,7 +155,10 @@ func (c *trial) cancelOne() {
 	}
 	queue := [][]string{{c.dir}, {"--nats", c.broker.url()}}[c.rng.Below(2)]
 	c.cancelled[chosen.ID] = true
-	_ = exec.CommandContext(c.Context(), "satfolio", slices.Concat([]string{"cancel"}, queue, []string{chosen.ID})...).Run()
+	ctx, cancel := context.WithTimeout(c.Context(), 2*time.Minute)
+	defer cancel()
+	_ = exec.CommandContext(ctx, "satfolio", slices.Concat([]string{"cancel"}, queue, []string{chosen.ID})...).Run()
+	testkit.Must(c, ctx.Err())
 }
 
 // fillBroker has another stream take all the room that is left, for a moment.

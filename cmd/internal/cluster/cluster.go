@@ -146,6 +146,7 @@ func (c *Cluster) retry(ctx context.Context, operation func(context.Context, *st
 			// An upload that meets the limit fills the broker for a moment.
 			if time.Since(began) > shortTimeout {
 				c.health.noteProblem(problemFull, errFull)
+				c.removeOneFedJob(ctx)
 			}
 		case failures > 0:
 			c.health.noteOutage(err)

@@ -105,3 +105,15 @@ func (c *Cluster) removeWithAlias(ctx context.Context, r *record) error {
 		return purgeKey(ctx, s, key)
 	})
 }
+
+// removeOneFedJob is the last resort when not even a record fits, as after a broker has revived
+// deleted files. A feeder's job that has not started loses nothing by it, since it is sent again.
+func (c *Cluster) removeOneFedJob(ctx context.Context) {
+	records, _ := c.records(ctx) // it fails only with ctx
+	for _, r := range slices.Backward(records) {
+		if r.Feeder != "" && r.End == nil && !r.started() {
+			_ = c.remove(ctx, r)
+			return
+		}
+	}
+}

@@ -177,9 +177,9 @@ func (c *Cluster) sweepFiles(ctx context.Context, s *stores, records []*record) 
 		if r := byID[b.owner()]; r != nil && r.names(b.name) || !b.abandoned(ctx, s) {
 			continue
 		}
-		// An unfinished job's worker may be waiting for room for the rest of its result.
+		// After an outage, a job's worker needs a moment to go on with its result.
 		r, _, missing := load(ctx, s, b.owner())
-		if errors.Is(missing, errGone) || missing == nil && !r.names(b.name) && (r.End != nil || !r.started()) {
+		if errors.Is(missing, errGone) || missing == nil && !r.names(b.name) && (r.End != nil || c.connectedFor() > orphanAge) {
 			err = errors.Join(err, b.purge(ctx, s))
 		}
 	}
