@@ -32,7 +32,10 @@ type storedGate struct {
 func (s *Simplifier) closeCongruence(b budget) {
 	c := closure{Simplifier: s}
 	began := s.Meter.Spent
-	for v := cnf.Var(0); int(v) < len(s.vars) && s.within(b); v++ {
+	// One gate that is missed keeps all above it apart. So the search for gates goes on past its
+	// budget for as long as it finds them.
+	const ticksPerGate = 100 // a few times what one takes
+	for v := cnf.Var(0); int(v) < len(s.vars) && s.within(b+budget(ticksPerGate*len(c.gates))); v++ {
 		for g := range s.definitions(v) {
 			start := uint32(len(c.inputs))
 			c.inputs = append(c.inputs, g.Inputs...)

@@ -19,7 +19,7 @@ type form struct {
 }
 
 func (f *form) hash() uint64 {
-	hash := uint64(f.table)
+	hash := mix(uint64(f.table)) // or tables would collide with inputs
 	for _, l := range f.inputs {
 		hash = (hash<<7 ^ hash>>29 + uint64(l)) * 0x9e3779b97f4a7c15
 	}

@@ -45,13 +45,19 @@ func (s *Simplifier) count(l cnf.Lit) int { return int(raw.At(s.occurrences.list
 // containing returns the clauses with l. While the caller goes through them it may
 // add and remove clauses, but not ask for the same literal's again.
 func (s *Simplifier) containing(l cnf.Lit) []ref {
+	refs := s.containingUncounted(l)
+	s.Meter.Spend(1 + len(refs))
+	return refs
+}
+
+// containingUncounted is for a caller that may read only some of them, and counts that itself.
+func (s *Simplifier) containingUncounted(l cnf.Lit) []ref {
 	list := &s.occurrences.lists[l]
 	refs := s.occurrences.pool[list.start:][:list.length]
 	if list.live != list.length {
 		refs = slices.DeleteFunc(refs, s.store.Removed)
 		list.length = list.live
 	}
-	s.Meter.Spend(1 + len(refs))
 	return refs
 }
 

@@ -54,7 +54,15 @@ func (s *Simplifier) renumber() {
 	s.fresh = nil
 }
 
-// The rest is valid after a Run that did not refute the formula.
+// Model returns a value for every name, if the run has ended with a model, and otherwise nil.
+func (s *Simplifier) Model() []bool {
+	if s.model == nil {
+		return nil
+	}
+	return s.History.Extend(s.model, s.Names, nil)
+}
+
+// The rest is valid after a Run that has neither refuted the formula nor found a model.
 
 // Mapping leads from the variables that were given to those that are left.
 func (s *Simplifier) Mapping() Mapping { return s.mapping }

@@ -37,6 +37,9 @@ type Config struct {
 	Proof      Proof // may be nil
 	Seed       uint64
 
+	// WantsModel lets the run end early, if it comes across one.
+	WantsModel bool
+
 	// Clauses and Literals are about how many will be added.
 	Clauses, Literals int
 }
@@ -50,6 +53,8 @@ type Simplifier struct {
 	values      []int8 // by literal: 1 is true, -1 false
 	marks       []bool // by literal; all false between uses
 	refuted     bool
+	isCircuit   bool
+	model       []bool // by variable, if one is wanted and has been found
 
 	units   units
 	merged  []cnf.Var // merged into another, and not yet substituted
@@ -146,10 +151,14 @@ const (
 	backboneEffort      = 0.03
 	transitiveEffort    = 0.02
 
-	// These have a renewableBudget, so they use this much only while they succeed.
+	// These use this much only while they succeed.
+	fraigEffort        = 1
 	sweepEffort        = 1
 	symmetryEffort     = 1
 	addVariablesEffort = 2
+
+	// circuitSymmetryEffort is low, since it takes as many passes as a circuit is deep to tell its nodes apart.
+	circuitSymmetryEffort = 0.1
 )
 
 // A step is a technique, and its fraction of a round's effort.
@@ -164,13 +173,19 @@ type step struct {
 // formula is refuted.
 func (s *Simplifier) Run(effort int64, rounds int) bool {
 	s.index()
-	s.runSteps(effort, step{Symmetry, symmetryEffort, s.breakSymmetry})
+	// These two need the structure that the encoder gave the formula.
+	s.runSteps(effort, step{Fraig, fraigEffort, s.fraig})
+	if s.isCircuit {
+		s.runSteps(effort, step{Symmetry, circuitSymmetryEffort, s.breakSymmetry})
+	} else {
+		s.runSteps(effort, step{Symmetry, symmetryEffort, s.breakSymmetry})
+	}
 	for range rounds {
 		before := s.activeVars()
 		s.runSteps(effort,
 			step{Substitute, unbudgeted, s.mergeComponents},
-			step{Subsume, binarySubsumeEffort, s.subsumeWithBinaries},
 			step{Congruence, congruenceEffort, s.closeCongruence},
+			step{Subsume, binarySubsumeEffort, s.subsumeWithBinaries},
 			step{Backbone, backboneEffort, s.findBackbone},
 			step{Probe, probeEffort, s.probe},
 			step{Sweep, sweepEffort, s.sweep},
@@ -184,7 +199,7 @@ func (s *Simplifier) Run(effort int64, rounds int) bool {
 		}
 	}
 	s.runSteps(effort, step{AddVariables, addVariablesEffort, s.addVariables})
-	if s.applyPending() {
+	if s.model == nil && s.applyPending() {
 		s.checkInvariants()
 		s.renumber()
 	}
@@ -193,7 +208,7 @@ func (s *Simplifier) Run(effort int64, rounds int) bool {
 
 func (s *Simplifier) runSteps(effort int64, steps ...step) {
 	for _, step := range steps {
-		if s.applyPending() && s.Techniques&step.technique != 0 {
+		if s.model == nil && s.applyPending() && s.Techniques&step.technique != 0 {
 			s.collectIfWasteful()
 			s.checkInvariants()
 			step.run(s.budget(int64(step.fraction * float64(effort))))

@@ -69,44 +69,48 @@ assignments:
 func TestResultHasExactlyTheModelsOfTheOriginal(t *testing.T) {
 	testkit.Rounds(t, 3000, func(rng *random.Source) {
 		f := testkit.Mixed(rng, 4+rng.Below(9))
-		history := NewHistory(f.NumVars())
-		frozen := cnf.Var(rng.Below(f.NumVars() + 1))
-		history.growth = rng.Below(3)
-		for v := range frozen / 2 {
-			history.Freeze(v)
+		holdsItsModels(t, rng, f, Techniques(rng.Uint64())&^FirstPassOnly)
+	})
+}
+
+func holdsItsModels(t *testing.T, rng *random.Source, f *cnf.Formula, techniques Techniques) {
+	history := NewHistory(f.NumVars())
+	frozen := cnf.Var(rng.Below(f.NumVars() + 1))
+	history.growth = rng.Below(3)
+	for v := range frozen / 2 {
+		history.Freeze(v)
+	}
+	r := simplified(t, f, techniques, history)
+	if r.left == nil {
+		testkit.MustRefute(t, f, r.proof)
+		return
+	}
+	for v := range frozen / 2 {
+		if r.Mapping()[v] == Gone || r.vars[v].status == substituted {
+			t.Fatalf("the frozen variable %d was removed", v)
 		}
-		r := simplified(t, f, Techniques(rng.Uint64())&^FirstPassOnly, history)
-		if r.left == nil {
-			testkit.MustRefute(t, f, r.proof)
-			return
-		}
-		for v := range frozen / 2 {
-			if r.Mapping()[v] == Gone || r.vars[v].status == substituted {
-				t.Fatalf("the frozen variable %d was removed", v)
+	}
+	eachModel(r.left, func(model []bool) {
+		extended := history.Extend(model, r.names, testkit.Literals(rng, f.NumVars(), f.NumVars()))
+		testkit.MustSatisfy(t, f, extended)
+		for v, name := range r.names {
+			if extended[name] != model[v] {
+				t.Fatalf("extending changed variable %d", name)
 			}
 		}
-		eachModel(r.left, func(model []bool) {
-			extended := history.Extend(model, r.names, testkit.Literals(rng, f.NumVars(), f.NumVars()))
-			testkit.MustSatisfy(t, f, extended)
-			for v, name := range r.names {
-				if extended[name] != model[v] {
-					t.Fatalf("extending changed variable %d", name)
-				}
+	})
+	eachModel(f, func(values []bool) {
+		var model []bool
+		for _, name := range r.names {
+			model = append(model, values[name])
+		}
+		testkit.MustSatisfy(t, r.left, model)
+		for v, l := range r.Mapping() {
+			if l == True && !values[v] || l == False && values[v] ||
+				l < Gone && values[v] != (model[l.Var()] == l.Positive()) {
+				t.Fatalf("variable %d is mapped to %d against a model", v, l)
 			}
-		})
-		eachModel(f, func(values []bool) {
-			var model []bool
-			for _, name := range r.names {
-				model = append(model, values[name])
-			}
-			testkit.MustSatisfy(t, r.left, model)
-			for v, l := range r.Mapping() {
-				if l == True && !values[v] || l == False && values[v] ||
-					l < Gone && values[v] != (model[l.Var()] == l.Positive()) {
-					t.Fatalf("variable %d is mapped to %d against a model", v, l)
-				}
-			}
-		})
+		}
 	})
 }
 

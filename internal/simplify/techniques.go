@@ -16,10 +16,14 @@ const (
 	Gates
 	AddVariables
 	Symmetry
+	Fraig
 
 	// FirstPassOnly are those that change the models, so that no other engine's clauses
 	// would fit afterwards. Symmetry also cannot be justified in a proof.
 	FirstPassOnly = AddVariables | Symmetry
+
+	// NotDuringSearch also has the technique that finds nothing once elimination has blurred the gates.
+	NotDuringSearch = FirstPassOnly | Fraig
 )
 
 // A Description names a technique for users.
@@ -34,6 +38,7 @@ func Describe() []Description {
 		{Substitute, "substitute", "replace literals that binary clauses make equivalent"},
 		{Subsume, "subsume", "drop subsumed clauses and strengthen nearly subsumed ones"},
 		{Congruence, "congruence", "merge gates of the same function and inputs"},
+		{Fraig, "fraig", "merge the nodes of a circuit that simulation shows alike, and that a solver proves equal"},
 		{Backbone, "backbone", "find the units that the binary clauses imply"},
 		{Probe, "probe", "find failed literals"},
 		{Sweep, "sweep", "find units and equivalences by solving each variable's neighbourhood"},

@@ -70,7 +70,7 @@ func parameters() []engines.Parameter {
 		engines.On("vivify", "shorten clauses by propagating their negation"),
 	}
 	for _, d := range simplify.Describe() {
-		if d.Technique&simplify.FirstPassOnly == 0 {
+		if d.Technique&simplify.NotDuringSearch == 0 {
 			list = append(list, engines.On(d.Name, d.Help))
 		}
 	}

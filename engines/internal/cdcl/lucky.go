@@ -3,7 +3,8 @@ package cdcl
 import "github.com/satfolio/satfolio/cnf"
 
 // tryLuckyPhases gives every variable the same value, in the order of the file
-// and in reverse, with propagation but no learning. That solves Horn formulas and
+// and in reverse, with propagation but no learning, or the other value where that fails.
+// That solves Horn formulas and
 // many generated ones at once. If it works, the trail is left complete.
 func (s *solver) tryLuckyPhases() {
 	if !s.propagateAtRoot() {
@@ -26,11 +27,20 @@ func (s *solver) decideAll(value, backwards bool) bool {
 			i = len(s.vars) - 1 - i
 		}
 		if l := cnf.Var(i).Lit(value); s.value(l) == unassigned {
-			s.assume(l)
-			if s.propagate() != noClause {
+			if !s.tryDecision(l) && !s.tryDecision(l.Not()) {
 				return false
 			}
 		}
 	}
 	return true
+}
+
+// tryDecision takes the decision back if it leads to a conflict.
+func (s *solver) tryDecision(l cnf.Lit) bool {
+	s.assume(l)
+	if s.propagate() == noClause {
+		return true
+	}
+	s.backtrack(s.trail.level() - 1)
+	return false
 }

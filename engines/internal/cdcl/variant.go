@@ -22,7 +22,8 @@ func variant(n int) engines.Values {
 		{"order": orderFirst, "target": targetNever, "chrono": 10},
 	}
 	values := opposites[n%len(opposites)]
-	if n > 0 {
+	// The first instance has no time on the input while its worker simplifies that.
+	if n > 1 {
 		values["lucky"] = 0
 	}
 	if n < len(opposites) {

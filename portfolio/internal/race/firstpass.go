@@ -37,7 +37,7 @@ const (
 	unchangedFraction = 0.99
 )
 
-// A firstPass simplifies the input. It is stepped like an engine: it refutes the
+// A firstPass simplifies the input. It is stepped like an engine: it decides the
 // formula, or gives up and leaves a stage.
 type firstPass struct {
 	from       *Stage
@@ -48,13 +48,14 @@ type firstPass struct {
 	meter      ticks.Meter
 	simplifier *simplify.Simplifier // once loaded
 	outcome    engines.Outcome
+	model      []bool
 	size       *Simplified // once finished
 	next       *Stage      // nil if the result is not worth starting the engines again
 }
 
 func (p *firstPass) newRunner(seed uint64, file *proof.File) *Runner {
 	entry := mix.Entry{
-		Engine: engines.Description{Name: firstPassName, Refutes: true, Justifies: true, New: p.begin},
+		Engine: engines.Description{Name: firstPassName, FindsModels: true, Refutes: true, Justifies: true, New: p.begin},
 		Seed:   seed,
 		Weight: math.Inf(1), // it has its worker to itself, but for any head start
 		Worker: firstPassWorker,
@@ -80,6 +81,7 @@ func (p *firstPass) begin(setup engines.Setup) engines.Engine {
 func (p *firstPass) simplify(setup engines.Setup) engines.Outcome {
 	f := setup.Formula
 	config := simplify.Config{Techniques: p.techniques, Meter: &p.meter, Proof: setup.Proof, Seed: setup.Seed}
+	config.WantsModel = p.from.Start == nil // a random one would be far from the start
 	s := simplify.Load(f, false, config)
 	p.simplifier = s
 	history := s.History
@@ -87,6 +89,10 @@ func (p *firstPass) simplify(setup engines.Setup) engines.Outcome {
 	consistent := s.Run(effort, firstPassIterations)
 	if !consistent {
 		return engines.Unsatisfiable
+	}
+	if model := s.Model(); model != nil {
+		p.model = model[:f.NumVars()]
+		return engines.Satisfiable
 	}
 	survivors := s.Survivors()
 	clauses, literals := s.Size()
@@ -135,7 +141,7 @@ func (p *firstPass) Step(budget int64) engines.Outcome {
 	return p.outcome
 }
 
-func (p *firstPass) Model() []bool        { return nil }
+func (p *firstPass) Model() []bool        { return p.model }
 func (p *firstPass) Stats() engines.Stats { return engines.Stats{Ticks: p.meter.Spent} }
 
 func (p *firstPass) Close() {

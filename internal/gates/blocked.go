@@ -1,0 +1,178 @@
+package gates
+
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clausestore"
+)
+
+// A definedness is what a variable's clauses say about it.
+type definedness int
+
+const (
+	undefined  definedness = iota // they also constrain the other variables, or there are none
+	oneWay                        // some value always satisfies them, and sometimes both do
+	functional                    // exactly one value does
+)
+
+// columns are the truth tables of six inputs.
+var columns = [...]uint64{
+	0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0, 0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000,
+}
+
+// classify gathers what is left of a variable's clauses in e.sides.
+func (e *extraction) classify(v cnf.Var) definedness {
+	e.meter.Spend(1)
+	positive, negative := e.left[v.Lit(true)], e.left[v.Lit(false)]
+	if positive+negative == 0 || positive+negative > maxDefinitionClauses && min(positive, negative) > 1 {
+		return undefined
+	}
+	for side := range e.sides {
+		e.sides[side] = e.untaken(v.Lit(side == 0), e.sides[side][:0])
+	}
+	if min(positive, negative) == 0 {
+		return oneWay
+	}
+	// Most variables that are still read by a gate fail here.
+	for _, pair := range [][2]uint32{{0, negative - 1}, {positive - 1, 0}} {
+		if e.clashes(e.sides[0][pair[0]], e.sides[1][pair[1]]) < 2 {
+			return undefined
+		}
+	}
+	forcedTrue, forcedFalse, fits := e.tables(v)
+	switch {
+	case !fits:
+		return e.classifyWide()
+	case forcedTrue&forcedFalse != 0:
+		return undefined
+	case ^(forcedTrue | forcedFalse) != 0:
+		return oneWay
+	}
+	return functional
+}
+
+// untaken moves the clauses that are left to the front of the literal's list, so that a long one is
+// read only once.
+func (e *extraction) untaken(l cnf.Lit, into []clausestore.Ref) []clausestore.Ref {
+	list, read := e.occurrences(l), 0
+	for ; len(into) < int(e.left[l]); read++ {
+		if c := list[read]; !e.taken[c/4] {
+			list[read], list[len(into)] = list[len(into)], c
+			into = append(into, c)
+		}
+	}
+	e.meter.Spend(1 + read/2)
+	return into
+}
+
+// clashes counts the variables that have opposite signs in two clauses, up to two.
+func (e *extraction) clashes(c, d clausestore.Ref) (count int) {
+	a, b := e.store.Lits(c), e.store.Lits(d)
+	e.meter.Spent++
+	if len(a) > len(b) {
+		a, b = b, a
+	}
+	const searchFrom = 16 // literals; below that a scan is faster
+	for _, l := range a {
+		var found bool
+		if len(b) < searchFrom {
+			found = slices.Contains(b, l.Not())
+		} else {
+			_, found = slices.BinarySearch(b, l.Not())
+		}
+		if found {
+			count++
+		}
+		if count == 2 {
+			break
+		}
+	}
+	return count
+}
+
+// tables returns for which values of the inputs the clauses force the variable, if there are few inputs.
+func (e *extraction) tables(v cnf.Var) (forcedTrue, forcedFalse uint64, fits bool) {
+	var forced [2]uint64
+	e.inputs = e.inputs[:0]
+	for side, clauses := range e.sides {
+		for _, c := range clauses {
+			othersFalse := ^uint64(0)
+			for _, l := range e.store.Lits(c) {
+				if l.Var() == v {
+					continue
+				}
+				i := slices.Index(e.inputs, l.Var())
+				if i < 0 && len(e.inputs) == len(columns) {
+					return 0, 0, false
+				} else if i < 0 {
+					i = len(e.inputs)
+					e.inputs = append(e.inputs, l.Var())
+				}
+				if l.Positive() {
+					othersFalse &^= columns[i]
+				} else {
+					othersFalse &= columns[i]
+				}
+			}
+			forced[side] |= othersFalse
+		}
+		e.meter.Spend(len(clauses))
+	}
+	return forced[0], forced[1], true
+}
+
+// classifyWide takes clauses on both sides for a function. That only decides the order of the search.
+func (e *extraction) classifyWide() definedness {
+	for _, c := range e.sides[0] {
+		if slices.ContainsFunc(e.sides[1], func(d clausestore.Ref) bool { return e.clashes(c, d) < 2 }) {
+			return undefined
+		}
+	}
+	return functional
+}
+
+// In a gate that is encoded in both directions, each clause has a partner with which it clashes on the
+// output and on an input. A constraint seldom has one.
+
+func (e *extraction) mostlyPaired() bool {
+	const samples = 500 // which tell an eighth from a fifth
+	seen, unpaired := 0, 0
+	for i := 0; i < len(e.all); i += 1 + len(e.all)/samples {
+		seen++
+		if !e.hasPartner(i) {
+			unpaired++
+		}
+	}
+	return unpaired <= 1+seen/unpairedOneIn
+}
+
+func (e *extraction) takeUnpaired() {
+	for i, c := range e.all {
+		if !e.taken[c/4] && !e.hasPartner(i) {
+			e.constrain(c)
+		}
+	}
+}
+
+// hasPartner first tries the neighbours in the store, where the rest of a gate nearly always is.
+func (e *extraction) hasPartner(i int) bool {
+	const (
+		neighbours  = 4   // on each side
+		longestList = 200 // a partner is in two lists, and as a rule one of them is short
+	)
+	c := e.all[i]
+	isPartner := func(d clausestore.Ref) bool { return e.clashes(c, d) == 2 }
+	e.meter.Spend(1)
+	for distance := 1; distance <= neighbours; distance++ {
+		if i+distance < len(e.all) && isPartner(e.all[i+distance]) || i >= distance && isPartner(e.all[i-distance]) {
+			return true
+		}
+	}
+	for _, l := range e.store.Lits(c) {
+		if list := e.occurrences(l.Not()); len(list) <= longestList && slices.ContainsFunc(list, isPartner) {
+			return true
+		}
+	}
+	return false
+}
