@@ -1,8 +1,6 @@
 package simplify
 
 import (
-	"math/bits"
-
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/gates"
 	"github.com/satfolio/satfolio/internal/raw"
@@ -19,15 +17,13 @@ import (
 var windowSizes = [...]int{8, 32, 128, 512, 2048}
 
 const (
-	minRounds          = 4   // of simulation; 1,024 patterns rule out most nodes that only look alike
-	maxRounds          = 64  // 16,384 patterns; a model that is rarer needs search
-	simulationFraction = 0.3 // of the budget, for the rounds between those
+	simulationFraction = 0.5 // of the budget
 
 	// Each size of window has its own ticks, so that the sizes that pay on this circuit are used.
-	initialFraction = 0.1 // of the budget
-	ticksPerNode    = 10  // so that one hopeless part of the circuit does not end the attempts on the rest
-	ticksPerSuccess = 500 // about what the later steps and the search save by one node less
-	successMultiple = 4   // of a proof's own cost, as a further reward
+	initialFraction = 0.05 // of the budget
+	ticksPerNode    = 10   // so that one hopeless part of the circuit does not end the attempts on the rest
+	ticksPerSuccess = 500  // about what the later steps and the search save by one node less
+	successMultiple = 2    // of what a proof has cost: once to refund it, and once for a failure
 )
 
 type fraig struct {
@@ -50,19 +46,10 @@ func (s *Simplifier) fraig(b budget) {
 	}
 	s.isCircuit = true
 	m := s.newSimulation(circuit)
-	simulating := s.budget(int64(simulationFraction * effort))
-	for m.rounds < minRounds || m.rounds < maxRounds && (s.within(simulating) || m.counts()) {
-		m.round()
-		if s.WantsModel {
-			s.model = m.model()
-		}
-		if s.model != nil {
-			return
-		} else if m.counts() && m.rounds<<patternBits >= 1<<len(m.inputs) {
-			break
-		}
+	s.model = m.run(s.budget(int64(simulationFraction * effort)))
+	if s.model != nil {
+		return
 	}
-	m.patterns, m.program = nil, nil
 	f := &fraig{simulation: m}
 	f.setUp(int64(initialFraction * effort))
 	for _, n := range circuit.Nodes {
@@ -172,6 +159,7 @@ func (f *fraig) tryWindows(n gates.Node, target cnf.Lit) bool {
 	if target == False {
 		allowance = &f.allowance[1]
 	}
+	var costs [len(windowSizes)]int64
 	for size, gates := range windowSizes {
 		allowance[size] += ticksPerNode
 		if allowance[size] < 0 {
@@ -179,11 +167,12 @@ func (f *fraig) tryWindows(n gates.Node, target cnf.Lit) bool {
 		}
 		began := f.Meter.Spent
 		proved := f.replace(n, target, gates)
-		cost := f.Meter.Spent - began
-		allowance[size] -= cost
+		costs[size] = f.Meter.Spent - began
+		allowance[size] -= costs[size]
 		if proved {
+			// The next size gets a part too, for the harder nodes among such ones.
 			for rewarded := range min(size+2, len(windowSizes)) {
-				allowance[rewarded] += ticksPerSuccess + successMultiple*cost
+				allowance[rewarded] += ticksPerSuccess + successMultiple*costs[min(rewarded, size)]
 			}
 			return true
 		} else if f.window.isWhole() {
@@ -215,41 +204,4 @@ func (f *fraig) replace(n gates.Node, target cnf.Lit, gates int) bool {
 		f.remove(c)
 	}
 	return true
-}
-
-// classes is a hash table from a hash to the first and the latest variable that has it. A collision
-// only costs an attempt.
-type classes []class
-
-type class struct {
-	check   uint32
-	members [2]cnf.Var // each plus 1
-}
-
-func newClasses(members int) classes {
-	return raw.Zeros[class](members + members/2 + 1)
-}
-
-func (t classes) find(hash uint64) *class {
-	hash = mix(hash)
-	slot, _ := bits.Mul64(hash, uint64(len(t)))
-	for t[slot].known() && t[slot].check != uint32(hash) {
-		slot++
-		if slot == uint64(len(t)) {
-			slot = 0
-		}
-	}
-	t[slot].check = uint32(hash)
-	return &t[slot]
-}
-
-func (c *class) known() bool     { return c.members[0] != 0 }
-func (c *class) first() cnf.Var  { return c.members[0] - 1 }
-func (c *class) latest() cnf.Var { return c.members[1] - 1 }
-
-func (c *class) add(v cnf.Var) {
-	if !c.known() {
-		c.members[0] = v + 1
-	}
-	c.members[1] = v + 1
 }

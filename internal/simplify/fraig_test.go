@@ -215,3 +215,22 @@ func TestCongruenceMergesIdenticalHalvesBeyondItsBudget(t *testing.T) {
 		t.Error("the miter is not refuted")
 	}
 }
+
+// A counter goes up while one input is true and another false, and is cleared otherwise. Uniform
+// patterns, and those that are mostly true or mostly false, never get it far.
+func TestGuidedSimulationReachesADeepState(t *testing.T) {
+	const frames = 24
+	rng := random.New(1, 0)
+	n := &netlist{rng: &rng}
+	reached := n.fresh()
+	for range frames {
+		push, pop := n.fresh(), n.fresh()
+		reached = n.and(reached, n.and(push, pop.Not()))
+	}
+	n.clause(n.xor(reached, n.and(reached, reached.Not())), n.xor(reached, reached))
+	model := modelOf(&n.Formula)
+	if model == nil {
+		t.Fatal("no model")
+	}
+	testkit.MustSatisfy(t, &n.Formula, model)
+}

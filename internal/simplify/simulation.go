@@ -31,12 +31,18 @@ type simulation struct {
 	phases     []bool   // the value in the very first pattern
 	signatures []uint64 // a hash of where it differs from its phase; 0 if nowhere
 	rounds     int
+	guide      guide
 }
 
 // patterns are a variable's values in one round. They fill half a cache line.
 type patterns [4]uint64
 
-const patternBits = 8 // a round has 2^8 patterns
+const (
+	patternBits   = 8  // a round has 2^8 patterns
+	minRounds     = 4  // of random patterns; 1,024 rule out most nodes that only look alike
+	maxIdleRounds = 8  // in a row in which no node takes a new value; a model that is rarer needs search
+	maxRounds     = 64 // that are allowed whatever the budget; they cost about as much as elimination
+)
 
 func (s *Simplifier) newSimulation(circuit *gates.Circuit) *simulation {
 	m := &simulation{Simplifier: s, circuit: circuit, slots: raw.Zeros[cnf.Lit](len(s.vars))}
@@ -92,9 +98,34 @@ func (m *simulation) compile(n gates.Node, slot cnf.Var) {
 	m.Meter.Spend(2 * len(clauses))
 }
 
+// run simulates for as long as that shows something new, and returns a model if one is wanted and
+// comes up. After it only the signatures and phases are left.
+func (m *simulation) run(b budget) (model []bool) {
+	for model == nil && m.wantsRound(b) {
+		m.round()
+		if m.WantsModel {
+			model = m.model()
+		}
+	}
+	m.patterns = nil
+	m.program = nil
+	return model
+}
+
+func (m *simulation) wantsRound(b budget) bool {
+	if m.isExhaustive() {
+		return m.rounds<<patternBits < 1<<len(m.inputs)
+	}
+	return m.rounds < minRounds || m.guide.idle < maxIdleRounds && (m.rounds < maxRounds || m.within(b))
+}
+
 // round simulates more patterns.
 func (m *simulation) round() {
-	m.drawInputs()
+	if m.rounds >= minRounds && m.guide.parent != nil && !m.isExhaustive() {
+		m.mutate()
+	} else {
+		m.drawInputs()
+	}
 	rest := m.program
 	for slot := len(m.inputs); slot < len(m.patterns); slot++ {
 		clauses, words := rest[0], len(rest)
@@ -113,6 +144,7 @@ func (m *simulation) round() {
 		m.Meter.Spend(1 + (words-len(rest))/8)
 	}
 	m.sign()
+	m.guide.endRound(m.patterns[:len(m.inputs)])
 	m.rounds++
 }
 
@@ -127,6 +159,9 @@ func (m *simulation) sign() {
 		flip := uint64(0)
 		if m.phases[slot] {
 			flip = allPatterns
+		}
+		if m.signatures[slot] == 0 && m.rounds > 0 {
+			m.guide.count(patterns{p[0] ^ flip, p[1] ^ flip, p[2] ^ flip, p[3] ^ flip})
 		}
 		m.signatures[slot] = mix(mix(m.signatures[slot]^p[0]^flip)^p[1]^flip) + 3*mix(mix(p[2]^flip)^p[3]^flip)
 	}
@@ -151,7 +186,7 @@ func (m *simulation) signature(v cnf.Var) uint64 { return m.signatures[m.slots[v
 func (m *simulation) drawInputs() {
 	for i := range m.inputs {
 		p := &m.patterns[i]
-		if m.counts() {
+		if m.isExhaustive() {
 			*p = countingPatterns(i, m.rounds)
 			continue
 		}
@@ -167,8 +202,8 @@ func (m *simulation) drawInputs() {
 	}
 }
 
-// counts reports whether the rounds can cover every pattern.
-func (m *simulation) counts() bool { return len(m.inputs) < patternBits+bits.Len(maxRounds) }
+// isExhaustive reports whether the rounds can cover every pattern.
+func (m *simulation) isExhaustive() bool { return len(m.inputs) < patternBits+bits.Len(maxRounds) }
 
 // countingPatterns is the given bit of each pattern's number.
 func countingPatterns(bit, round int) (p patterns) {
