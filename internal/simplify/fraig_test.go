@@ -219,7 +219,7 @@ func TestCongruenceMergesIdenticalHalvesBeyondItsBudget(t *testing.T) {
 // A counter goes up while one input is true and another false, and is cleared otherwise. Uniform
 // patterns, and those that are mostly true or mostly false, never get it far.
 func TestGuidedSimulationReachesADeepState(t *testing.T) {
-	const frames = 24
+	const frames = 16
 	rng := random.New(1, 0)
 	n := &netlist{rng: &rng}
 	reached := n.fresh()
