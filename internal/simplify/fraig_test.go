@@ -219,15 +219,19 @@ func TestCongruenceMergesIdenticalHalvesBeyondItsBudget(t *testing.T) {
 // A counter goes up while one input is true and another false, and is cleared otherwise. Uniform
 // patterns, and those that are mostly true or mostly false, never get it far.
 func TestGuidedSimulationReachesADeepState(t *testing.T) {
-	const frames = 16
+	const frames = 20
 	rng := random.New(1, 0)
 	n := &netlist{rng: &rng}
-	reached := n.fresh()
-	for range frames {
-		push, pop := n.fresh(), n.fresh()
-		reached = n.and(reached, n.and(push, pop.Not()))
+	var goals []cnf.Lit
+	for range 3 {
+		reached := n.fresh()
+		for range frames {
+			push, pop := n.fresh(), n.fresh()
+			reached = n.and(reached, n.and(push, pop.Not()))
+		}
+		goals = append(goals, reached)
 	}
-	n.clause(n.xor(reached, n.and(reached, reached.Not())), n.xor(reached, reached))
+	n.clause(goals...)
 	model := modelOf(&n.Formula)
 	if model == nil {
 		t.Fatal("no model")

@@ -11,8 +11,16 @@ type guide struct {
 	idle   int                     // rounds since then
 }
 
-// count notes the patterns in which a node that was constant so far is not.
+// count notes the patterns in which a node that was constant so far is not, unless those are many.
 func (g *guide) count(toggled patterns) {
+	const mostPatterns = 16 // of a round's; any node that is so common is met without guidance
+	total := 0
+	for _, word := range toggled {
+		total += bits.OnesCount64(word)
+	}
+	if total > mostPatterns {
+		return
+	}
 	for w, word := range toggled {
 		for ; word != 0; word &= word - 1 {
 			g.gains[64*w+bits.TrailingZeros64(word)]++
@@ -39,21 +47,30 @@ func (g *guide) endRound(inputs []patterns) {
 	clear(g.gains[:])
 }
 
-// mutate gives the inputs the parent's values, with one in 8 to one in 64 of them flipped.
+// mutate gives the inputs the parent's values, with changes. In two words of the patterns a few are
+// flipped. In the other two, all from some input on, or up to it, are drawn anew: an unrolled circuit
+// has its inputs in the order of time as a rule, so that keeps the way to a state and tries new ones from there.
 func (m *simulation) mutate() {
-	const leastHalvings = 3
-	for i := range m.inputs {
-		flips := allPatterns
-		for range leastHalvings - 1 {
-			flips &= m.rng.Uint64()
+	const (
+		oftenHalvings  = 4 // one in 16, for a circuit with few inputs that matter
+		seldomHalvings = 6 // one in 64, for a long way that must stay intact
+	)
+	for i, value := range m.guide.parent {
+		beyondCut := uint64(1)<<(64*i/len(m.inputs)) - 1
+		p := patterns{m.rareBits(oftenHalvings), m.rareBits(seldomHalvings), m.rng.Uint64() & beyondCut, m.rng.Uint64() &^ beyondCut}
+		if value {
+			p = patterns{^p[0], ^p[1], ^p[2], ^p[3]}
 		}
-		for w := range m.patterns[i] {
-			flips &= m.rng.Uint64()
-			m.patterns[i][w] = bits.RotateLeft64(flips, w)
-			if m.guide.parent[i] {
-				m.patterns[i][w] ^= allPatterns
-			}
-		}
+		m.patterns[i] = p
 		m.Meter.Spend(1)
 	}
+}
+
+// rareBits has one bit in 2^halvings set.
+func (m *simulation) rareBits(halvings int) uint64 {
+	word := allPatterns
+	for range halvings {
+		word &= m.rng.Uint64()
+	}
+	return word
 }

@@ -160,7 +160,7 @@ func (m *simulation) sign() {
 		if m.phases[slot] {
 			flip = allPatterns
 		}
-		if m.signatures[slot] == 0 && m.rounds > 0 {
+		if m.signatures[slot] == 0 {
 			m.guide.count(patterns{p[0] ^ flip, p[1] ^ flip, p[2] ^ flip, p[3] ^ flip})
 		}
 		m.signatures[slot] = mix(mix(m.signatures[slot]^p[0]^flip)^p[1]^flip) + 3*mix(mix(p[2]^flip)^p[3]^flip)
