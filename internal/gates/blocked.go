@@ -21,19 +21,20 @@ var columns = [...]uint64{
 	0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0, 0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000,
 }
 
-// classify gathers what is left of a variable's clauses in e.sides.
+// classify looks at what is left of a variable's clauses. One that is read by many gates is looked at
+// again and again, so it must then be cheap.
 func (e *extraction) classify(v cnf.Var) definedness {
 	e.meter.Spend(1)
 	positive, negative := e.left[v.Lit(true)], e.left[v.Lit(false)]
-	if positive+negative == 0 || positive+negative > maxDefinitionClauses && min(positive, negative) > 1 {
+	switch {
+	case positive+negative == 0:
+		return undefined
+	case min(positive, negative) == 0:
+		return oneWay
+	case positive+negative > maxDefinitionClauses && !e.mayBeWideAnd(v.Lit(positive < negative)):
 		return undefined
 	}
-	for side := range e.sides {
-		e.sides[side] = e.untaken(v.Lit(side == 0), e.sides[side][:0])
-	}
-	if min(positive, negative) == 0 {
-		return oneWay
-	}
+	e.gather(v)
 	// Most variables that are still read by a gate fail here.
 	for _, pair := range [][2]uint32{{0, negative - 1}, {positive - 1, 0}} {
 		if e.clashes(e.sides[0][pair[0]], e.sides[1][pair[1]]) < 2 {
@@ -50,6 +51,22 @@ func (e *extraction) classify(v cnf.Var) definedness {
 		return oneWay
 	}
 	return functional
+}
+
+// mayBeWideAnd reports whether output is in one clause, which has a literal for each clause of its negation.
+func (e *extraction) mayBeWideAnd(output cnf.Lit) bool {
+	if e.left[output] != 1 {
+		return false
+	}
+	e.sides[0] = e.untaken(output, e.sides[0][:0])
+	return e.store.Length(e.sides[0][0]) == int(e.left[output.Not()])+1
+}
+
+// gather puts what is left of a variable's clauses in e.sides.
+func (e *extraction) gather(v cnf.Var) {
+	for side := range e.sides {
+		e.sides[side] = e.untaken(v.Lit(side == 0), e.sides[side][:0])
+	}
 }
 
 // untaken moves the clauses that are left to the front of the literal's list, so that a long one is
@@ -149,7 +166,7 @@ func (e *extraction) mostlyPaired() bool {
 
 func (e *extraction) takeUnpaired() {
 	for i, c := range e.all {
-		if !e.taken[c/4] && !e.hasPartner(i) {
+		if !e.taken[c/4] && !e.gaveUp() && !e.hasPartner(i) {
 			e.constrain(c)
 		}
 	}

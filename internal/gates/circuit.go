@@ -45,6 +45,10 @@ const (
 	// yet shown that there is a circuit.
 	constraintOneIn         = 3
 	unpairedConstraintOneIn = 20
+
+	// maxTicksPerWord of the store is about ten times what circuits take. It ends the search where
+	// many long clauses are looked at again and again.
+	maxTicksPerWord = 40
 )
 
 // An extraction is the state of Recover.
@@ -52,6 +56,7 @@ type extraction struct {
 	store       *clausestore.Store
 	occurrences func(cnf.Lit) []clausestore.Ref
 	meter       *ticks.Meter
+	giveUpAt    int64 // on the meter
 	circuit     Circuit
 
 	all     []clausestore.Ref
@@ -64,9 +69,11 @@ type extraction struct {
 	inputs  []cnf.Var
 }
 
-// Recover returns nil if the clauses are not mostly those of a circuit. It takes linear time.
+// Recover returns nil if the clauses are not mostly those of a circuit. It takes linear time, and
+// may reorder the lists that occurrences gives.
 func Recover(store *clausestore.Store, vars int, occurrences func(cnf.Lit) []clausestore.Ref, meter *ticks.Meter) *Circuit {
 	e := extraction{store: store, occurrences: occurrences, meter: meter}
+	e.giveUpAt = meter.Spent + maxTicksPerWord*int64(len(store.Words))
 	e.taken = raw.Zeros[bool](len(store.Words)/4 + 1)
 	e.left = raw.Zeros[uint32](2 * vars)
 	e.queued = raw.Zeros[bool](vars)
@@ -100,7 +107,7 @@ func (e *extraction) run() bool {
 		maxConstraints = len(e.all) / constraintOneIn
 		e.takeUnpaired()
 	}
-	for last := len(e.all) - 1; len(e.circuit.Constraints) <= maxConstraints+1; {
+	for last := len(e.all) - 1; len(e.circuit.Constraints) <= maxConstraints+1 && !e.gaveUp(); {
 		e.takeDefinitions()
 		if !twoWay && len(e.partial) > 0 {
 			v := e.partial[len(e.partial)-1]
@@ -121,6 +128,8 @@ func (e *extraction) run() bool {
 	return false
 }
 
+func (e *extraction) gaveUp() bool { return e.meter.Spent > e.giveUpAt }
+
 func (e *extraction) enqueue(v cnf.Var) {
 	if !e.queued[v] {
 		e.queued[v] = true
@@ -130,7 +139,7 @@ func (e *extraction) enqueue(v cnf.Var) {
 
 func (e *extraction) takeDefinitions() {
 	var batch []cnf.Var
-	for len(e.queue) > 0 {
+	for len(e.queue) > 0 && !e.gaveUp() {
 		batch, e.queue = e.queue, batch[:0]
 		for _, v := range batch {
 			e.queued[v] = false
@@ -144,8 +153,8 @@ func (e *extraction) takeDefinitions() {
 	}
 }
 
-// define takes the clauses that classify has gathered.
 func (e *extraction) define(v cnf.Var) {
+	e.gather(v)
 	c := &e.circuit
 	start := uint32(len(c.clauses))
 	c.clauses = append(append(c.clauses, e.sides[0]...), e.sides[1]...)

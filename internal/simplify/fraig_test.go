@@ -238,3 +238,20 @@ func TestGuidedSimulationReachesADeepState(t *testing.T) {
 	}
 	testkit.MustSatisfy(t, &n.Formula, model)
 }
+
+func TestALiteralInEveryGateDoesNotMakeRecoveryQuadratic(t *testing.T) {
+	ticksFor := func(gates int) int64 {
+		f := new(cnf.Formula)
+		for v := 4; v < 4+gates; v++ {
+			for _, clause := range [][]int{{-v, v - 1, v - 2}, {-v, 1 - v, 2 - v}, {v, 1 - v, v - 2}, {v, v - 1, 2 - v}} {
+				testkit.Must(t, f.Add(append(clause, -1)...))
+			}
+		}
+		meter := new(ticks.Meter)
+		Load(f, false, Config{Techniques: Fraig, Meter: meter}).Run(1000, 0)
+		return meter.Spent
+	}
+	if small, large := ticksFor(1000), ticksFor(4000); large > 6*small {
+		t.Errorf("four times the gates take %d ticks in place of %d", large, small)
+	}
+}

@@ -82,6 +82,7 @@ func (s *Simplifier) checkOccurrences() {
 		}
 		listed := slices.Clone(s.occurrences.pool[list.start:][:list.length])
 		listed = slices.DeleteFunc(listed, s.store.Removed)
+		slices.Sort(listed)
 		if !slices.Equal(listed, want[l]) {
 			broken("the occurrence list of %v has the clauses %v, not %v", l, listed, want[l])
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/satfolio/satfolio/internal/raw"
 )
 
-// occurrences lists the clauses of each literal, all in one pool. A removed clause
+// occurrences lists the clauses of each literal, in no order and all in one pool. A removed clause
 // stays in its lists until they are next read.
 type occurrences struct {
 	pool  []ref

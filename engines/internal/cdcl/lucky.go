@@ -22,14 +22,19 @@ func (s *solver) tryLuckyPhases() {
 }
 
 func (s *solver) decideAll(value, backwards bool) bool {
+	// Nothing is learned, so the same long propagation could fail for one variable after another.
+	const ticksPerWord = 4 // of the formula; a pass without failures takes about one
+	giveUpAt := s.meter.Spent + ticksPerWord*int64(len(s.arena.words)+s.watches.laid)
 	for i := range s.vars {
 		if backwards {
 			i = len(s.vars) - 1 - i
 		}
-		if l := cnf.Var(i).Lit(value); s.value(l) == unassigned {
-			if !s.tryDecision(l) && !s.tryDecision(l.Not()) {
-				return false
-			}
+		l := cnf.Var(i).Lit(value)
+		if s.value(l) != unassigned || s.tryDecision(l) {
+			continue
+		}
+		if s.meter.Spent > giveUpAt || !s.tryDecision(l.Not()) {
+			return false
 		}
 	}
 	return true
