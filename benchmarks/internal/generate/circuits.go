@@ -99,7 +99,7 @@ func Miter(inputs, gates, faults int, seed uint64) *cnf.Formula {
 		}
 		if b.rng.Below(gates-gate) < faults {
 			r[0] = r[0].Not()
-			faults -= 1
+			faults--
 		}
 		kind := b.rng.Below(3)
 		left, right = append(left, b.gate(kind, l, false)), append(right, b.gate(kind, r, b.rng.Below(4) == 0))

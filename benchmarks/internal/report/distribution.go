@@ -46,7 +46,7 @@ func (r Report) distributionOf(runs []runner.Run) distribution {
 		if d.unit != "seconds" {
 			own, longest = 0, 1e-6
 			for _, e := range run.Engines {
-				own = own + float64(map[string]int64{"flips": e.Flips, "ticks": e.Ticks}[d.unit])
+				own += float64(map[string]int64{"flips": e.Flips, "ticks": e.Ticks}[d.unit])
 				longest = max(longest, e.Seconds)
 			}
 			own = max(own, 1)

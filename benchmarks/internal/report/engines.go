@@ -27,7 +27,7 @@ func (r Report) engines() section {
 		total := 0.0
 		for _, run := range runs {
 			for _, e := range run.Engines {
-				seconds[e.Name] = seconds[e.Name] + e.Seconds
+				seconds[e.Name] += e.Seconds
 				total += e.Seconds
 			}
 		}

@@ -52,7 +52,7 @@ func NewTrialExecutor(ctx context.Context, c *Cluster, common option.Job) (*Tria
 	total := map[string]int{}
 	for _, w := range workers {
 		cores[w.Machine] = append(cores[w.Machine], len(w.State.Cores))
-		total[w.Machine] = total[w.Machine] + len(w.State.Cores)
+		total[w.Machine] += len(w.State.Cores)
 	}
 	machine := slices.MaxFunc(slices.Sorted(maps.Keys(total)), func(a, b string) int { return total[a] - total[b] })
 	if len(cores[machine]) < len(workers) {

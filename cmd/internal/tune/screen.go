@@ -46,7 +46,7 @@ func (s *search) screen() []*candidate {
 				break
 			}
 			s.tasks = append(s.tasks, t)
-			startTotal = startTotal + runs[0].Time
+			startTotal += runs[0].Time
 			s.noteStart(runs[0], candidates)
 			limit = min(limit, startAllowance*runs[0].Time+shortestLimit)
 			first = runs[0].Time / 32
