@@ -18,6 +18,7 @@ var windowSizes = [...]int{8, 32, 128, 512, 2048}
 
 const (
 	simulationFraction = 0.5 // of the budget
+	refinementFraction = 0.5 // likewise
 
 	// Each size of window has its own ticks, so that the sizes that pay on this circuit are used.
 	initialFraction = 0.05 // of the budget
@@ -47,6 +48,10 @@ func (s *Simplifier) fraig(b budget) {
 	s.isCircuit = true
 	m := s.newSimulation(circuit)
 	s.model = m.run(s.budget(int64(simulationFraction * effort)))
+	if s.model == nil {
+		s.model = m.refine(s.budget(int64(refinementFraction * effort)))
+	}
+	m.finish()
 	if s.model != nil {
 		return
 	}
@@ -77,10 +82,6 @@ func (f *fraig) setUp(allowance int64) {
 		f.allowance[1][size] = allowance
 	}
 	f.Meter.Spend(len(f.vars))
-}
-
-func (f *fraig) nodeOf(v cnf.Var) gates.Node {
-	return f.circuit.Nodes[int(f.slots[v].Var())-len(f.inputs)]
 }
 
 // inPhase returns the literal of v that is false in the first pattern. Equivalent ones agree there.

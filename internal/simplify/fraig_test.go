@@ -255,3 +255,37 @@ func TestALiteralInEveryGateDoesNotMakeRecoveryQuadratic(t *testing.T) {
 		t.Errorf("four times the gates take %d ticks in place of %d", large, small)
 	}
 }
+
+// Two adders differ only where a sum of their inputs is one given number. One wide gate tests that,
+// so no pattern comes nearer to it than another.
+func TestCounterexamplesFindARareDifference(t *testing.T) {
+	const width = 32
+	testkit.Rounds(t, 10, func(rng *random.Source) {
+		n := &netlist{rng: rng}
+		var x, y []cnf.Lit
+		for range width {
+			x = append(x, n.fresh())
+			y = append(y, n.fresh())
+		}
+		left, right := n.sum(x, y, true), n.sum(x, y, false)
+		matches := n.fresh()
+		mismatches := []cnf.Lit{matches}
+		for _, bit := range right {
+			wanted := bit ^ cnf.Lit(rng.Below(2))
+			n.clause(matches.Not(), wanted)
+			mismatches = append(mismatches, wanted.Not())
+		}
+		n.clause(mismatches...)
+		right[0] = n.xor(right[0], matches)
+		var differences []cnf.Lit
+		for i := range left {
+			differences = append(differences, n.xor(left[i], right[i]))
+		}
+		n.clause(differences...)
+		model := modelOf(&n.Formula)
+		if model == nil {
+			t.Fatal("no model")
+		}
+		testkit.MustSatisfy(t, &n.Formula, model)
+	})
+}

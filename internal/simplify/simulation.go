@@ -99,17 +99,31 @@ func (m *simulation) compile(n gates.Node, slot cnf.Var) {
 }
 
 // run simulates for as long as that shows something new, and returns a model if one is wanted and
-// comes up. After it only the signatures and phases are left.
+// comes up.
 func (m *simulation) run(b budget) (model []bool) {
 	for model == nil && m.wantsRound(b) {
-		m.round()
-		if m.WantsModel {
-			model = m.model()
+		if m.rounds >= minRounds && m.guide.parent != nil && !m.isExhaustive() {
+			m.mutate()
+		} else {
+			m.drawInputs()
 		}
+		model = m.round()
 	}
+	return model
+}
+
+// finish frees all but the signatures and phases.
+func (m *simulation) finish() {
 	m.patterns = nil
 	m.program = nil
-	return model
+}
+
+// definition returns no clauses for an input.
+func (m *simulation) definition(v cnf.Var) []ref {
+	if m.circuit.Levels[v] == 0 {
+		return nil
+	}
+	return m.circuit.Clauses(m.circuit.Nodes[int(m.slots[v].Var())-len(m.inputs)])
 }
 
 func (m *simulation) wantsRound(b budget) bool {
@@ -119,13 +133,8 @@ func (m *simulation) wantsRound(b budget) bool {
 	return m.rounds < minRounds || m.guide.idle < maxIdleRounds && (m.rounds < maxRounds || m.within(b))
 }
 
-// round simulates more patterns.
-func (m *simulation) round() {
-	if m.rounds >= minRounds && m.guide.parent != nil && !m.isExhaustive() {
-		m.mutate()
-	} else {
-		m.drawInputs()
-	}
+// round simulates the patterns that the inputs have been given, and returns a model as run does.
+func (m *simulation) round() (model []bool) {
 	rest := m.program
 	for slot := len(m.inputs); slot < len(m.patterns); slot++ {
 		clauses, words := rest[0], len(rest)
@@ -146,6 +155,10 @@ func (m *simulation) round() {
 	m.sign()
 	m.guide.endRound(m.patterns[:len(m.inputs)])
 	m.rounds++
+	if !m.WantsModel {
+		return nil
+	}
+	return m.model()
 }
 
 const allPatterns = ^uint64(0)

@@ -124,7 +124,7 @@ func (w *window) distance(m member) uint32 {
 func (w *window) expand(place int, units []cnf.Lit) []cnf.Lit {
 	m := w.members[w.frontier[place]]
 	w.frontier = slices.Delete(w.frontier, place, place+1)
-	for _, c := range w.circuit.Clauses(w.nodeOf(m.v)) {
+	for _, c := range w.definition(m.v) {
 		lits, needed := w.mapped(c)
 		if !needed {
 			continue
