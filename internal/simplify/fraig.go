@@ -25,6 +25,10 @@ const (
 	ticksPerNode    = 10   // so that one hopeless part of the circuit does not end the attempts on the rest
 	ticksPerSuccess = 500  // about what the later steps and the search save by one node less
 	successMultiple = 2    // of what a proof has cost: once to refund it, and once for a failure
+
+	// Proofs that succeed can still cost more than they save. So the windows together get the budget and
+	// maxTicksPerSuccess, and without that only the smallest is tried. Miters of adders need about 2,500.
+	maxTicksPerSuccess = 4000
 )
 
 type fraig struct {
@@ -37,6 +41,7 @@ type fraig struct {
 	bySignature, byDefinition classes
 	window                    window
 	allowance                 [2][len(windowSizes)]int64 // for pairs, and for constants
+	totalAllowance            int64
 }
 
 func (s *Simplifier) fraig(b budget) {
@@ -55,7 +60,7 @@ func (s *Simplifier) fraig(b budget) {
 	if s.model != nil {
 		return
 	}
-	f := &fraig{simulation: m}
+	f := &fraig{simulation: m, totalAllowance: int64(effort)}
 	f.setUp(int64(initialFraction * effort))
 	for _, n := range circuit.Nodes {
 		if s.refuted {
@@ -163,14 +168,16 @@ func (f *fraig) tryWindows(n gates.Node, target cnf.Lit) bool {
 	var costs [len(windowSizes)]int64
 	for size, gates := range windowSizes {
 		allowance[size] += ticksPerNode
-		if allowance[size] < 0 {
+		if allowance[size] < 0 || size > 0 && f.totalAllowance < 0 {
 			return false
 		}
 		began := f.Meter.Spent
 		proved := f.replace(n, target, gates)
 		costs[size] = f.Meter.Spent - began
 		allowance[size] -= costs[size]
+		f.totalAllowance -= costs[size]
 		if proved {
+			f.totalAllowance += maxTicksPerSuccess
 			// The next size gets a part too, for the harder nodes among such ones.
 			for rewarded := range min(size+2, len(windowSizes)) {
 				allowance[rewarded] += ticksPerSuccess + successMultiple*costs[min(rewarded, size)]
