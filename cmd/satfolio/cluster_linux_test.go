@@ -27,6 +27,7 @@ import (
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/portfolio"
 )
 
 // dropTiny drops so many jobs, and returns a check of their results.
@@ -117,8 +118,12 @@ func TestEveryJobGetsOneRightResultThroughKillsAndABrokerRestart(t *testing.T) {
 		s.noteResults(published)
 	}
 	checkAll()
-	if long, big := s.wantResult("long.job", job.Unknown), s.wantResult("big.cnf", job.Satisfiable); long.Seconds < 5 || !slices.Contains(big.Model, 100000) {
+	// The pool keeps the limit, and its clock starts a little before the one in the result.
+	if long := s.wantResult("long.job", job.Unknown); long.Reason != portfolio.Timeout || long.Seconds < 4 {
 		t.Errorf("%+v", long)
+	}
+	if big := s.wantResult("big.cnf", job.Satisfiable); !slices.Contains(big.Model, 100000) {
+		t.Error("the model of big.cnf lacks its unit")
 	}
 	s.noteResults(published)
 	if len(published) != jobs+2 {

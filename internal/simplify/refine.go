@@ -12,7 +12,7 @@ import (
 
 // A node that is rarely true, such as a comparison with a constant, looks constant in simulation, and
 // makes the nodes above it look equal to others. So a SAT solver is asked for inputs that toggle it, and
-// these counterexamples are simulated (Lee, Riener, Mishchenko, Brayton and De Micheli, 2021).
+// these counterexamples are simulated (Lee, Riener, Mishchenko, Brayton and De Micheli, 2020).
 type refinement struct {
 	*simulation
 	solver smallSolver
