@@ -4,23 +4,16 @@ import (
 	"fmt"
 	"slices"
 	"testing"
-	"testing/fstest"
-)
 
-func system(files map[string]string) fstest.MapFS {
-	root := fstest.MapFS{}
-	for name, content := range files {
-		root[name] = &fstest.MapFile{Data: []byte(content + "\n")}
-	}
-	return root
-}
+	"github.com/satfolio/satfolio/internal/testkit"
+)
 
 func TestPhysicalCoresComeBeforeTheirSiblings(t *testing.T) {
 	files := map[string]string{}
 	for cpu := range 6 {
 		files[fmt.Sprintf("sys/devices/system/cpu/cpu%d/topology/thread_siblings_list", cpu)] = fmt.Sprintf("%d-%d", cpu&^1, cpu|1)
 	}
-	if got, want := PhysicalFirst(system(files), []int{0, 1, 3, 4, 5}), []int{0, 3, 4, 1, 5}; !slices.Equal(got, want) {
+	if got, want := PhysicalFirst(testkit.SystemFiles(files), []int{0, 1, 3, 4, 5}), []int{0, 3, 4, 1, 5}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
