@@ -72,6 +72,12 @@ type Setup struct {
 	// Start has literals of an earlier model, near which the engine should search if it can.
 	// It may leave variables out. The engine must not change it.
 	Start []cnf.Lit
+
+	// Learned, if not nil, has clauses that follow from the formula and are in the proof. Phases are
+	// promising values for some variables. Both come from work on the formula before it was
+	// simplified. The engine may ignore them, and must not change them.
+	Learned *cnf.Formula
+	Phases  []cnf.Lit
 }
 
 // A Team holds one value for the instances of an engine.

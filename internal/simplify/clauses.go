@@ -23,19 +23,24 @@ func (s *Simplifier) Add(clause []cnf.Lit, shared bool) {
 	s.keep(lits, shared)
 }
 
-// normalize sorts a copy of the clause, without its repeated and false literals.
-// needed is false if the clause is always true.
+// normalize returns a normalized copy of the clause, valid until the next.
 func (s *Simplifier) normalize(clause []cnf.Lit) (lits []cnf.Lit, needed bool) {
 	s.Meter.Spend(1 + len(clause)/2)
-	lits = s.clause[:0]
+	s.clause = append(s.clause[:0], clause...)
+	return normalize(s.clause, s.values)
+}
+
+// normalize sorts a clause in place, without its repeated and false literals. needed is false if
+// the clause is always true.
+func normalize(clause []cnf.Lit, values []int8) (lits []cnf.Lit, needed bool) {
+	lits = clause[:0]
 	for _, l := range clause {
-		if s.values[l] > 0 {
+		if values[l] > 0 {
 			return nil, false
-		} else if s.values[l] == 0 {
+		} else if values[l] == 0 {
 			lits = append(lits, l)
 		}
 	}
-	s.clause = lits
 	slices.Sort(lits)
 	lits = slices.Compact(lits)
 	for i := 1; i < len(lits); i++ {

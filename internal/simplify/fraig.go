@@ -13,22 +13,10 @@ import (
 // A window holds only definitions, of the node and of earlier ones. So once a node is known to be
 // constant or equal to an earlier one, its own definition follows from the rest, and is removed.
 
-// windowSizes are the numbers of gates with which a proof is tried, in turn.
-var windowSizes = [...]int{8, 32, 128, 512, 2048}
-
 const (
-	simulationFraction = 0.5 // of the budget
-	refinementFraction = 0.5 // likewise
-
-	// Each size of window has its own ticks, so that the sizes that pay on this circuit are used.
-	initialFraction = 0.05 // of the budget
-	ticksPerNode    = 10   // so that one hopeless part of the circuit does not end the attempts on the rest
-	ticksPerSuccess = 500  // about what the later steps and the search save by one node less
-	successMultiple = 2    // of what a proof has cost: once to refund it, and once for a failure
-
-	// Proofs that succeed can still cost more than they save. So the windows together get the budget and
-	// maxTicksPerSuccess, and without that only the smallest is tried. Miters of adders need about 2,500.
-	maxTicksPerSuccess = 4000
+	simulationFraction = 0.5  // of the budget
+	refinementFraction = 0.5  // likewise
+	initialFraction    = 0.05 // likewise, for each size of window
 )
 
 type fraig struct {
@@ -39,38 +27,91 @@ type fraig struct {
 	isCutPoint []bool // by variable: a later node has been merged into it
 
 	bySignature, byDefinition classes
-	window                    window
-	allowance                 [2][len(windowSizes)]int64 // for pairs, and for constants
-	totalAllowance            int64
+	window                    *window
+	batch                     batch
+	allowance                 allowance
 }
 
 func (s *Simplifier) fraig(b budget) {
 	effort := float64(int64(b) - s.Meter.Spent)
-	circuit := s.recoverCircuit()
-	if circuit == nil {
+	m := s.simulateBriefly()
+	// Identical halves need no more simulation, and what is left after merging them is half the work.
+	if m != nil && m.hasTwinHalves() {
+		m.reduceAll(newAllowance(noAllowance, noAllowance))
+		if !s.applyPending() {
+			return
+		}
+		m = s.simulateBriefly()
+	}
+	if m == nil {
 		return
 	}
-	s.isCircuit = true
-	m := s.newSimulation(circuit)
 	s.model = m.run(s.budget(int64(simulationFraction * effort)))
 	if s.model == nil {
 		s.model = m.refine(s.budget(int64(refinementFraction * effort)))
 	}
-	m.finish()
-	if s.model != nil {
-		return
+	if s.model == nil {
+		m.reduceAll(newAllowance(int64(initialFraction*effort), int64(effort)))
 	}
-	f := &fraig{simulation: m, totalAllowance: int64(effort)}
-	f.setUp(int64(initialFraction * effort))
-	for _, n := range circuit.Nodes {
-		if s.refuted {
+}
+
+// simulateBriefly returns nil if there is no circuit, or if a model has come up.
+func (s *Simplifier) simulateBriefly() *simulation {
+	circuit := s.recoverCircuit()
+	if circuit == nil {
+		return nil
+	}
+	m := s.newSimulation(circuit)
+	for m.rounds < minRounds {
+		m.drawInputs()
+		if s.model = m.round(); s.model != nil {
+			return nil
+		}
+	}
+	return m
+}
+
+// hasTwinHalves reports whether nearly all nodes look equal to another on their level. It looks at the
+// levels in the middle of the circuit, since those near the inputs are alike in any miter.
+func (m *simulation) hasTwinHalves() bool {
+	const (
+		samples     = 10_000 // nodes
+		singleOneIn = 10     // allows for the levels that the sample cuts through
+	)
+	middle := m.circuit.Nodes[len(m.circuit.Nodes)/2:]
+	counts := map[uint64]int{}
+	sampled := 0
+	for _, n := range middle[:min(len(middle), samples)] {
+		if signature := m.signature(n.Output); signature != 0 {
+			counts[signature+uint64(m.circuit.Levels[n.Output])]++
+			sampled++
+		}
+		m.Meter.Spend(2)
+	}
+	singles := 0
+	for _, count := range counts {
+		if count == 1 {
+			singles++
+		}
+	}
+	return singles*singleOneIn < sampled
+}
+
+// reduceAll ends the simulation, and merges what it can from the inputs up.
+func (m *simulation) reduceAll(a allowance) {
+	m.finish()
+	f := &fraig{simulation: m, allowance: a}
+	f.setUp()
+	for _, n := range m.circuit.Nodes {
+		if m.refuted {
 			return
 		}
 		f.reduce(n)
 	}
+	f.settle()
 }
 
-func (f *fraig) setUp(allowance int64) {
+func (f *fraig) setUp() {
 	f.isCutPoint = raw.Zeros[bool](len(f.vars))
 	f.equal = raw.Zeros[cnf.Lit](len(f.vars))
 	for v := range f.equal {
@@ -81,11 +122,7 @@ func (f *fraig) setUp(allowance int64) {
 	for _, v := range f.inputs {
 		f.bySignature.find(f.signature(v)).add(v)
 	}
-	f.window = newWindow(f)
-	for size := range windowSizes {
-		f.allowance[0][size] = allowance
-		f.allowance[1][size] = allowance
-	}
+	f.window = newWindow(f, f.Meter)
 	f.Meter.Spend(len(f.vars))
 }
 
@@ -95,24 +132,27 @@ func (f *fraig) inPhase(v cnf.Var) cnf.Lit { return v.Lit(!f.phase(v)) }
 // reduce replaces a node by a constant or an earlier one, or notes it as a candidate for later ones.
 func (f *fraig) reduce(n gates.Node) {
 	v := n.Output
+	if f.batch.isBelow(f.circuit.Levels[v]) {
+		f.settle()
+	}
 	hash, trivial := f.hashDefinition(n)
-	alike, equivalent := f.byDefinition.find(hash), f.bySignature.find(f.signature(v))
+	if f.batch.resembles(hash, f.signature(v)) {
+		f.settle()
+	}
+	alike := f.byDefinition.find(hash)
 	switch {
 	case f.values[v.Lit(true)] != 0:
-		return
-	case trivial != noLit && f.replace(n, trivial, 0):
-		return
-	case alike.known() && f.replace(n, f.inPhase(alike.first()), 2):
-		return
-	case f.signature(v) == 0 && f.tryWindows(n, False):
-		return
-	case equivalent.known() && f.tryWindows(n, f.inPhase(equivalent.latest())):
-		return
-	case equivalent.known() && equivalent.first() != equivalent.latest() && f.tryWindows(n, f.inPhase(equivalent.first())):
-		return
+	case trivial != noLit && f.replaceAtOnce(n, trivial, 0):
+	case alike.known() && f.replaceAtOnce(n, f.inPhase(alike.first()), 2):
+	default:
+		f.schedule(f.newAttempt(n, hash))
 	}
-	alike.add(v)
-	equivalent.add(v)
+}
+
+// addCandidate lets later nodes be merged into one.
+func (f *fraig) addCandidate(v cnf.Var, definitionHash uint64) {
+	f.byDefinition.find(definitionHash).add(v)
+	f.bySignature.find(f.signature(v)).add(v)
 }
 
 const noLit = Gone
@@ -122,7 +162,7 @@ const noLit = Gone
 func (f *fraig) hashDefinition(n gates.Node) (hash uint64, trivial cnf.Lit) {
 	own, input, inputs := f.inPhase(n.Output), noLit, 0
 	for _, c := range f.circuit.Clauses(n) {
-		lits, needed := f.mapped(c)
+		lits, needed := f.window.mapped(c)
 		if !needed {
 			continue
 		}
@@ -149,57 +189,27 @@ func (f *fraig) hashDefinition(n gates.Node) (hash uint64, trivial cnf.Lit) {
 	return hash, noLit
 }
 
-// mapped returns a clause in terms of the merges and constants so far, as normalize does.
-func (f *fraig) mapped(c ref) (lits []cnf.Lit, needed bool) {
-	lits = f.window.scratch[:0]
-	for _, l := range f.store.Lits(c) {
-		lits = append(lits, f.equal[l.Var()]^l&1)
-	}
-	f.window.scratch = lits
-	return f.normalize(lits)
+// mayEqual reports whether simulation allows a node to be replaced by the target, which may be False.
+func (f *fraig) mayEqual(v cnf.Var, target cnf.Lit) bool {
+	return target == False || f.values[target] == 0 && f.signature(target.Var()) == f.signature(v)
 }
 
-// tryWindows tries ever larger windows, as far as their allowances go.
-func (f *fraig) tryWindows(n gates.Node, target cnf.Lit) bool {
-	allowance := &f.allowance[0]
-	if target == False {
-		allowance = &f.allowance[1]
+// replaceAtOnce reports whether a window of so many gates proves that the node's literal in phase
+// equals the target.
+func (f *fraig) replaceAtOnce(n gates.Node, target cnf.Lit, gates int) bool {
+	if !f.mayEqual(n.Output, target) || !f.window.prove(f.inPhase(n.Output), target, gates) {
+		return false
 	}
-	var costs [len(windowSizes)]int64
-	for size, gates := range windowSizes {
-		allowance[size] += ticksPerNode
-		if allowance[size] < 0 || size > 0 && f.totalAllowance < 0 {
-			return false
-		}
-		began := f.Meter.Spent
-		proved := f.replace(n, target, gates)
-		costs[size] = f.Meter.Spent - began
-		allowance[size] -= costs[size]
-		f.totalAllowance -= costs[size]
-		if proved {
-			f.totalAllowance += maxTicksPerSuccess
-			// The next size gets a part too, for the harder nodes among such ones.
-			for rewarded := range min(size+2, len(windowSizes)) {
-				allowance[rewarded] += ticksPerSuccess + successMultiple*costs[min(rewarded, size)]
-			}
-			return true
-		} else if f.window.isWhole() {
-			break
-		}
-	}
-	return false
+	f.replace(n, target, f.window.lemmas())
+	return true
 }
 
-// replace reports whether a window proves that the node's literal in phase equals the target, which
-// may be False.
-func (f *fraig) replace(n gates.Node, target cnf.Lit, gates int) bool {
+// replace takes the lemmas by which the equality follows by unit propagation.
+func (f *fraig) replace(n gates.Node, target cnf.Lit, lemmas [][]cnf.Lit) {
+	for _, lemma := range lemmas {
+		f.logAdd(lemma...)
+	}
 	own := f.inPhase(n.Output)
-	if target != False && (f.values[target] != 0 || f.signature(target.Var()) != f.signature(n.Output)) {
-		return false
-	}
-	if !f.window.prove(own, target, gates) {
-		return false
-	}
 	if target == False {
 		f.derive(own.Not())
 	} else {
@@ -207,9 +217,12 @@ func (f *fraig) replace(n gates.Node, target cnf.Lit, gates int) bool {
 		f.equal[n.Output] = target ^ own&1
 		f.isCutPoint[target.Var()] = true
 	}
-	f.window.deleteLemmas()
+	for _, lemma := range lemmas {
+		if len(lemma) > 1 {
+			f.logDelete(lemma...)
+		}
+	}
 	for _, c := range f.circuit.Clauses(n) {
 		f.remove(c)
 	}
-	return true
 }

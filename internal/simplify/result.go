@@ -67,6 +67,12 @@ func (s *Simplifier) Model() []bool {
 // Mapping leads from the variables that were given to those that are left.
 func (s *Simplifier) Mapping() Mapping { return s.mapping }
 
+// IsCircuit reports whether fraiging has found the clauses to be those of a circuit.
+func (s *Simplifier) IsCircuit() bool { return s.simulated != nil }
+
+// Simulated returns the values that one input gives such a circuit, in the variables that were given.
+func (s *Simplifier) Simulated() []cnf.Lit { return s.simulated }
+
 // Survivors returns, for each variable that is left, the one that it was.
 func (s *Simplifier) Survivors() (vars []cnf.Var) {
 	for v := range cnf.Var(len(s.vars)) {

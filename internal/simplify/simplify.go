@@ -37,6 +37,9 @@ type Config struct {
 	Proof      Proof // may be nil
 	Seed       uint64
 
+	// Threads is how many cores fraiging may use, if more than one. The result depends on it.
+	Threads int
+
 	// WantsModel lets the run end early, if it comes across one.
 	WantsModel bool
 
@@ -53,8 +56,8 @@ type Simplifier struct {
 	values      []int8 // by literal: 1 is true, -1 false
 	marks       []bool // by literal; all false between uses
 	refuted     bool
-	isCircuit   bool
-	model       []bool // by variable, if one is wanted and has been found
+	simulated   []cnf.Lit // the values in one pattern, if the clauses are a circuit
+	model       []bool    // by variable, if one is wanted and has been found
 
 	units   units
 	merged  []cnf.Var // merged into another, and not yet substituted
@@ -175,7 +178,7 @@ func (s *Simplifier) Run(effort int64, rounds int) bool {
 	s.index()
 	// These two need the structure that the encoder gave the formula.
 	s.runSteps(effort, step{Fraig, fraigEffort, s.fraig})
-	if s.isCircuit {
+	if s.IsCircuit() {
 		s.runSteps(effort, step{Symmetry, circuitSymmetryEffort, s.breakSymmetry})
 	} else {
 		s.runSteps(effort, step{Symmetry, symmetryEffort, s.breakSymmetry})

@@ -98,11 +98,11 @@ func (m *simulation) compile(n gates.Node, slot cnf.Var) {
 	m.Meter.Spend(2 * len(clauses))
 }
 
-// run simulates for as long as that shows something new, and returns a model if one is wanted and
+// run goes on from the first rounds for as long as that shows something new, and returns a model if one is wanted and
 // comes up.
 func (m *simulation) run(b budget) (model []bool) {
 	for model == nil && m.wantsRound(b) {
-		if m.rounds >= minRounds && m.guide.parent != nil && !m.isExhaustive() {
+		if m.guide.parent != nil && !m.isExhaustive() {
 			m.mutate()
 		} else {
 			m.drawInputs()
@@ -112,8 +112,17 @@ func (m *simulation) run(b budget) (model []bool) {
 	return model
 }
 
-// finish frees all but the signatures and phases.
+// finish keeps a pattern of the last round, near the best that guidance has found. It frees all
+// else but the signatures and phases.
 func (m *simulation) finish() {
+	const leastChanged = 1 // of the words that mutate makes
+	m.simulated = raw.Make[cnf.Lit](0, len(m.vars))
+	for v := range cnf.Var(len(m.vars)) {
+		if m.isActive(v) {
+			m.simulated = append(m.simulated, v.Lit(m.word(v.Lit(true), leastChanged)&1 == 1))
+		}
+	}
+	m.Meter.Spend(len(m.vars) / 4)
 	m.patterns = nil
 	m.program = nil
 }
@@ -130,7 +139,7 @@ func (m *simulation) wantsRound(b budget) bool {
 	if m.isExhaustive() {
 		return m.rounds<<patternBits < 1<<len(m.inputs)
 	}
-	return m.rounds < minRounds || m.guide.idle < maxIdleRounds && (m.rounds < maxRounds || m.within(b))
+	return m.guide.idle < maxIdleRounds && (m.rounds < maxRounds || m.within(b))
 }
 
 // round simulates the patterns that the inputs have been given, and returns a model as run does.

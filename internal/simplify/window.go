@@ -6,12 +6,14 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A window is the gates nearest below two nodes of a circuit, in a small solver. What is outside it is
 // left free, so an equivalence that holds in the window holds in the circuit.
 type window struct {
 	*fraig
+	meter  *ticks.Meter // its own, if it runs beside others
 	solver smallSolver
 
 	local    []cnf.Var // by variable: its number in the solver + 1
@@ -42,12 +44,12 @@ const (
 	farCutDistance = 50 // gates; in a larger one that is beyond the carry chain of a word
 )
 
-func newWindow(f *fraig) window {
-	return window{fraig: f, solver: smallSolver{meter: f.Meter}, local: raw.Zeros[cnf.Var](len(f.vars))}
+func newWindow(f *fraig, meter *ticks.Meter) *window {
+	return &window{fraig: f, meter: meter, solver: smallSolver{meter: meter}, local: raw.Zeros[cnf.Var](len(f.vars))}
 }
 
 // prove reports whether a equals b, which may be False, given at most so many gates. If so, that
-// follows by unit propagation until deleteLemmas is called.
+// follows by unit propagation from the lemmas.
 func (w *window) prove(a, b cnf.Lit, gates int) bool {
 	for _, m := range w.members {
 		w.local[m.v] = 0
@@ -69,11 +71,10 @@ func (w *window) prove(a, b cnf.Lit, gates int) bool {
 		units = w.expand(w.next(), units)
 	}
 	w.given = w.solver.clauses()
-	proved := b == False && w.refutes(units, a) || b != False && w.refutes(units, a, b.Not()) && w.refutes(units, a.Not(), b)
-	if proved {
-		w.eachLemma(w.logAdd)
+	if b == False {
+		return w.refutes(units, a)
 	}
-	return proved
+	return w.refutes(units, a, b.Not()) && w.refutes(units, a.Not(), b)
 }
 
 func (w *window) refutes(units []cnf.Lit, assumptions ...cnf.Lit) bool {
@@ -108,7 +109,7 @@ func (w *window) next() (best int) {
 			best, lowest = i, rank
 		}
 	}
-	w.Meter.Spent += int64(len(w.frontier) / 8)
+	w.meter.Spent += int64(len(w.frontier) / 8)
 	return best
 }
 
@@ -142,31 +143,34 @@ func (w *window) expand(place int, units []cnf.Lit) []cnf.Lit {
 	return units
 }
 
-func (w *window) deleteLemmas() {
-	w.eachLemma(func(lemma ...cnf.Lit) {
-		if len(lemma) > 1 {
-			w.logDelete(lemma...)
-		}
-	})
+// mapped returns a normalized clause in terms of the merges and constants so far, valid until the next.
+func (w *window) mapped(c ref) (lits []cnf.Lit, needed bool) {
+	w.scratch = w.scratch[:0]
+	for _, l := range w.store.Lits(c) {
+		w.scratch = append(w.scratch, w.equal[l.Var()]^l&1)
+	}
+	w.meter.Spend(1 + len(w.scratch)/2)
+	return normalize(w.scratch, w.values)
 }
 
-// eachLemma gives what the solver has learned. Unit propagation does not see that two literals of a
-// clause are equivalent, so the clauses that have shrunk come first.
-func (w *window) eachLemma(log func(...cnf.Lit)) {
+// lemmas returns what the solver has learned, if there is a proof. Unit propagation does not see that two
+// literals of a clause are equivalent, so the clauses that have shrunk come first.
+func (w *window) lemmas() (lemmas [][]cnf.Lit) {
 	if w.Proof == nil {
-		return
+		return nil
 	}
-	emit := func(c int32) {
-		w.lits = w.lits[:0]
-		for _, l := range w.solver.clause(c) {
-			w.lits = append(w.lits, w.members[l.Var()].v.Lit(l.Positive()))
+	add := func(c int32) {
+		lemma := slices.Clone(w.solver.clause(c))
+		for i, l := range lemma {
+			lemma[i] = w.members[l.Var()].v.Lit(l.Positive())
 		}
-		log(w.lits...)
+		lemmas = append(lemmas, lemma)
 	}
 	for _, c := range w.shrunk {
-		emit(c)
+		add(c)
 	}
 	for c := w.given; c < w.solver.clauses(); c++ {
-		emit(int32(c))
+		add(int32(c))
 	}
+	return lemmas
 }

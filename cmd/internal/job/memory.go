@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"runtime/debug"
+	"runtime/metrics"
 	"time"
 
 	"github.com/shirou/gopsutil/v4/process"
@@ -18,10 +19,14 @@ const (
 
 	// collectEarly is GOGC. The heap is a few large arrays without pointers, so a
 	// collection is nearly free, and outgrown arrays need not linger.
-	collectEarly = 25
+	collectEarly = 10
 
 	// smallProcess is the size below which collecting would only cost time.
-	smallProcess, collectLate = 64 << 20, 400
+	smallProcess, collectLate = 40 << 20, 400
+
+	// Free pages go back to the system once they are more than one in idleOneIn, and minIdleBytes. An
+	// array that has grown seldom fits where an old one was.
+	idleOneIn, minIdleBytes = 16, 4 << 20
 
 	watchInterval = 10 * time.Millisecond
 )
@@ -39,27 +44,36 @@ func limitMemory(parent context.Context, limit int64) (ctx context.Context, room
 	debug.SetGCPercent(collectLate)
 	ctx, cancel := context.WithCancelCause(parent)
 	go func() {
-		if outgrows(ctx, min(limit, smallProcess)) {
+		if outgrows(ctx, min(limit, smallProcess), func() {}) {
 			debug.SetGCPercent(collectEarly)
 		}
-		if outgrows(ctx, limit) {
+		if outgrows(ctx, limit, returnIdlePages) {
 			cancel(cnf.ErrMemory)
 		}
 	}()
 	return ctx, room, func() { cancel(nil) }
 }
 
-// outgrows waits until the resident size passes limit, or ctx ends.
-func outgrows(ctx context.Context, limit int64) bool {
+// outgrows waits until the resident size passes limit, or ctx ends. It calls meanwhile before each look.
+func outgrows(ctx context.Context, limit int64, meanwhile func()) bool {
 	self := process.Process{Pid: int32(os.Getpid())}
 	for tick := time.Tick(watchInterval); ; {
 		select {
 		case <-ctx.Done():
 			return false
 		case <-tick:
+			meanwhile()
 			if info, err := self.MemoryInfo(); err == nil && int64(info.RSS) > limit {
 				return true
 			}
 		}
+	}
+}
+
+func returnIdlePages() {
+	samples := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/gc/heap/live:bytes"}}
+	metrics.Read(samples)
+	if idle, live := samples[0].Value.Uint64(), samples[1].Value.Uint64(); idle > max(minIdleBytes, live/idleOneIn) {
+		debug.FreeOSMemory()
 	}
 }

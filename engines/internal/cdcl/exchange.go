@@ -70,6 +70,17 @@ func (s *solver) importClauses() {
 	}
 }
 
+// importLearned takes clauses whose glue is not known. They get one that keeps them while they are used.
+func (s *solver) importLearned(learned *cnf.Formula) {
+	const mostGlue = 4
+	for clause := range learned.Clauses() {
+		if !s.propagateAtRoot() {
+			return
+		}
+		s.importClause(clause, min(len(clause)-1, mostGlue))
+	}
+}
+
 func (s *solver) importClause(clause []cnf.Lit, glue int) {
 	s.meter.Spend(4 + len(clause))
 	if int(slices.Max(clause).Var()) >= len(s.numbering.inner) {

@@ -136,14 +136,31 @@ func (s *solver) initialPhase() bool {
 
 // startFrom makes an earlier model the phases.
 func (s *solver) startFrom(model []cnf.Lit) {
+	s.phases.start = model
+	s.setPhases(model)
+}
+
+func (s *solver) setPhases(outerLits []cnf.Lit) {
 	p := &s.phases
-	p.start = model
-	for _, outer := range model {
+	for _, outer := range outerLits {
 		if l := s.numbering.inner.Lit(outer); l < simplify.Gone {
 			p.saved[l.Var()] = l.Positive()
 			p.target[l.Var()] = l.Positive()
 			p.best[l.Var()] = l.Positive()
 		}
 	}
-	s.meter.Spend(len(model) / 4)
+	s.meter.Spend(len(outerLits) / 4)
+}
+
+// Phases returns the saved phases in outer variables, or nil if no conflict has shaped them. It may be
+// called wherever the solver has paused.
+func (s *solver) Phases() []cnf.Lit {
+	if s.conflicts == 0 {
+		return nil
+	}
+	lits := make([]cnf.Lit, len(s.phases.saved))
+	for v, value := range s.phases.saved {
+		lits[v] = s.numbering.outer[v].Lit(value)
+	}
+	return lits
 }

@@ -81,9 +81,13 @@ func newSolver(setup engines.Setup) *solver {
 
 func (s *solver) run(setup engines.Setup) {
 	s.outsideSearch(func() { s.load(setup.Formula) })
+	s.setPhases(setup.Phases)
 	s.startFrom(setup.Start)
 	if setup.Start == nil && setup.Params.On("lucky") {
 		s.outsideSearch(s.tryLuckyPhases)
+	}
+	if setup.Learned != nil && !s.allAssigned() {
+		s.outsideSearch(func() { s.importLearned(setup.Learned) })
 	}
 	s.outcome = s.search()
 }

@@ -7,24 +7,12 @@ import (
 )
 
 const (
-	// headStartSteps is what a specialist gets before the first pass, which may blur the
-	// structure that it looks for.
-	headStartSteps = 20
-
 	// trialTicks is how long an engine runs before its progress can count against it.
 	trialTicks = 3_000_000
 
 	// minFactor keeps every search running, the complete ones among them.
 	minFactor = 0.03
 )
-
-// HeadStart returns the steps that an engine of an adaptive mix gets before the others on its worker.
-func (e Entry) HeadStart() float64 {
-	if e.Engine.Refutes && !e.Engine.Complete && !e.Engine.Unsimplified {
-		return headStartSteps
-	}
-	return 0
-}
 
 // WeightFactor returns a factor on an engine's weight, from its own account of its progress, and
 // the reason if that is not 1. It depends on counts alone, never on a clock.

@@ -11,18 +11,11 @@ import (
 // RepairEngine joins the default mix when there is a model to start from.
 const RepairEngine = "repair"
 
-// The largest formulas on which an engine is tried.
+// The largest random formulas on which an engine is tried. On any other formula, size only makes an
+// engine wait.
 const (
-	// maxLiteralsToMix allows several engines on a worker, each of which holds its own copy.
-	maxLiteralsToMix = 5_000_000
-
 	// maxVarsToLookAhead is a limit because lookahead probes many variables for each decision.
 	maxVarsToLookAhead = 5000
-
-	// The specialists read the whole formula before they know whether it has their structure.
-	// These limits bound the time that is lost if it has not.
-	maxLiteralsToCount    = 1_000_000
-	maxLiteralsToSimulate = 2_500_000
 
 	// maxRandomVarsToSimulate is low because without gates, half the variables or more are inputs.
 	maxRandomVarsToSimulate = 100
@@ -94,29 +87,15 @@ func chooseDefault(ft features, c Conditions) *defaultMix {
 	for w := range m.workers {
 		m.workers[w] = []string{"cdcl"}
 	}
-	switch {
-	case ft.literals > maxLiteralsToMix:
-		m.forLarge(ft)
-	case ft.looksRandom():
+	if ft.looksRandom() {
 		m.forRandom(ft, c)
-	default:
-		m.addLocalSearch(ft)
-		if !c.Proving { // the specialists cannot justify their steps
-			m.addSpecialists(ft, c)
-		}
+		return m
+	}
+	m.addLocalSearch(ft)
+	if !c.Proving { // the specialists cannot justify their steps
+		m.addSpecialists(ft, c)
 	}
 	return m
-}
-
-func (m *defaultMix) forLarge(ft features) {
-	if !ft.looksRandom() || len(m.workers) == 1 {
-		m.reason = "too large for any engine but CDCL"
-		return
-	}
-	m.reason = "it looks random, and is too large for more than one engine on a worker"
-	for w := 1; w < len(m.workers); w++ {
-		m.workers[w] = []string{"probsat"}
-	}
 }
 
 func (m *defaultMix) forRandom(ft features, c Conditions) {
@@ -155,12 +134,8 @@ func (m *defaultMix) addLocalSearch(ft features) {
 // addSpecialists adds the engines that decide one kind of structure, and give up without it.
 func (m *defaultMix) addSpecialists(ft features, c Conditions) {
 	m.reason += "; specialists leave if they find no parity, counting or small circuit"
-	if ft.literals <= maxLiteralsToCount {
-		m.add(0, "count")
-	}
-	if ft.literals <= maxLiteralsToSimulate {
-		m.addSimulation(c)
-	}
+	m.add(0, "count")
+	m.addSimulation(c)
 	switch {
 	case ft.repetition >= allParity:
 		m.add(0, "gauss")

@@ -10,6 +10,7 @@ import (
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/ticks"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
+	"github.com/satfolio/satfolio/share"
 )
 
 const (
@@ -44,6 +45,11 @@ type firstPass struct {
 	techniques simplify.Techniques
 	maxBytes   int64
 	endRound   func() // called when there is a next stage
+	mustEnd    bool   // some engines wait for the next stage, so there is always one
+	threads    int    // its own, and those of the workers that wait
+
+	port      *share.Port
+	collected cnf.Formula // what the engines on the input have shared
 
 	meter      ticks.Meter
 	simplifier *simplify.Simplifier // once loaded
@@ -61,7 +67,6 @@ func (p *firstPass) newRunner(seed uint64, file *proof.File) *Runner {
 		Worker: firstPassWorker,
 	}
 	runner := newRunner(entry, p.from, file)
-	runner.setup.Port = unconnectedPort()
 	if runner.log != nil {
 		runner.log.HoldDeletions() // the other engines still use the input's clauses
 	}
@@ -69,18 +74,15 @@ func (p *firstPass) newRunner(seed uint64, file *proof.File) *Runner {
 }
 
 func (p *firstPass) begin(setup engines.Setup) engines.Engine {
-	p.meter.Begin(func() {
-		p.outcome = p.simplify(setup)
-		if p.next != nil {
-			p.endRound()
-		}
-	})
+	p.port = setup.Port
+	p.meter.Begin(func() { p.outcome = p.simplify(setup) })
 	return p
 }
 
 func (p *firstPass) simplify(setup engines.Setup) engines.Outcome {
 	f := setup.Formula
 	config := simplify.Config{Techniques: p.techniques, Meter: &p.meter, Proof: setup.Proof, Seed: setup.Seed}
+	config.Threads = p.threads
 	config.WantsModel = p.from.Start == nil // a random one would be far from the start
 	s := simplify.Load(f, false, config)
 	p.simplifier = s
@@ -111,11 +113,14 @@ func (p *firstPass) simplify(setup engines.Setup) engines.Outcome {
 		survivors[i] = s.Names[v]
 	}
 	from := p.from
+	learned := translate(&p.collected, s.Mapping(), survivors, setup.Proof)
 	p.next = &Stage{
-		Formula:  simplified,
-		Start:    startAmong(survivors, from.Start),
-		proofVar: func(v cnf.Var) cnf.Var { return from.proofVar(survivors[v]) },
-		extend:   func(model []bool) []bool { return history.Extend(model, survivors, from.Start)[:f.NumVars()] },
+		Formula:   simplified,
+		Start:     startAmong(survivors, from.Start),
+		isCircuit: s.IsCircuit(),
+		carried:   carried{mapping: s.Mapping(), learned: learned, simulated: s.Simulated()},
+		proofVar:  func(v cnf.Var) cnf.Var { return from.proofVar(survivors[v]) },
+		extend:    func(model []bool) []bool { return history.Extend(model, survivors, from.Start)[:f.NumVars()] },
 	}
 	return engines.GaveUp
 }
@@ -133,12 +138,23 @@ func startAmong(survivors []cnf.Var, start []cnf.Lit) (lits []cnf.Lit) {
 }
 
 func (p *firstPass) Step(budget int64) engines.Outcome {
+	collect(p.port, &p.collected)
 	finished := p.meter.Run(budget)
 	// It can be abandoned at any point: its deletions have been held back.
 	if !finished && p.simplifier != nil && p.simplifier.Bytes() > p.maxBytes {
-		return engines.GaveUp
+		p.outcome = engines.GaveUp
+	}
+	if p.outcome == engines.GaveUp && (p.next != nil || p.mustEnd) {
+		p.endRound()
 	}
 	return p.outcome
+}
+
+// sameStage is for starting again on the input, if the pass has gained nothing.
+func (p *firstPass) sameStage() *Stage {
+	same := *p.from
+	same.carried = carried{learned: &p.collected}
+	return &same
 }
 
 func (p *firstPass) Model() []bool        { return p.model }

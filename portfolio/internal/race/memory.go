@@ -16,6 +16,10 @@ const (
 
 	// bytesPerVariable is charged once, for the table of units and the model.
 	bytesPerVariable = 20
+
+	// headroomOneIn is the part of their estimates that several engines must have to spare. CDCL needs
+	// that much to simplify, and fewer that can are faster than more that cannot.
+	headroomOneIn = 2
 )
 
 // A memoryBudget keeps to the limit by accounting, which works the same with other solvers in
@@ -60,7 +64,7 @@ func (b *memoryBudget) admit(entries []mix.Entry, need func(mix.Entry) int64) []
 	for _, e := range entries {
 		total += need(e)
 	}
-	for len(entries) > 0 && total > b.capacity {
+	for len(entries) > 1 && total+total/headroomOneIn > b.capacity {
 		i := firstToDrop(entries, func(e mix.Entry) engines.Description { return e.Engine })
 		total -= need(entries[i])
 		entries = slices.Delete(entries, i, i+1)
@@ -108,7 +112,7 @@ func (b *memoryBudget) dropUntilFit(all []*Runner) {
 	var running []*Runner
 	var total int64
 	for _, r := range all {
-		if !r.retired.Load() {
+		if !r.retired.Load() && !r.deferred {
 			running = append(running, r)
 			total += r.bytes
 		}

@@ -17,6 +17,9 @@ type Stage struct {
 	Formula *cnf.Formula
 	Start   []cnf.Lit // an earlier model, or nil
 
+	isCircuit bool
+	carried   carried // empty on the first stage
+
 	proofVar func(cnf.Var) cnf.Var     // the variable in the proof; may be nil without one
 	extend   func(model []bool) []bool // to the variables of the first stage
 }

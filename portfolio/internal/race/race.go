@@ -139,10 +139,6 @@ func (r *Race) Try(runner *Runner, ticks int64) (again bool) {
 // RunRound returns when all workers have stopped: because the race is over, one of them ended
 // the round, the first has taken the given steps, or none has anything left to run.
 func (r *Race) RunRound(steps int64) {
-	runners := r.runners
-	if r.firstPass != nil {
-		runners = slices.Concat([]*Runner{r.firstPass}, runners)
-	}
 	step := func(runner *Runner, ticks int64, cpu int) bool {
 		return r.step(runner, engines.Engine.Step, ticks, cpu)
 	}
@@ -150,10 +146,23 @@ func (r *Race) RunRound(steps int64) {
 	if r.config.Progress != nil {
 		progress = func() { r.config.Progress(r.engineStats()) }
 	}
-	workers := newWorkers(runners, r.config.Threads, &r.pinning, step)
+	workers := newWorkers(r.takingPart(), r.config.Threads, &r.pinning, step)
 	r.round = newRound(r.ctx, workers, r.config, r.exchange)
 	defer func() { r.round = nil }()
 	r.round.run(steps, progress)
+}
+
+// takingPart returns the runners of the next round.
+func (r *Race) takingPart() (runners []*Runner) {
+	if r.firstPass != nil {
+		runners = append(runners, r.firstPass)
+	}
+	for _, runner := range r.runners {
+		if !runner.deferred {
+			runners = append(runners, runner)
+		}
+	}
+	return runners
 }
 
 // step gives an engine one turn on its worker, and reports whether it should get another. If not,

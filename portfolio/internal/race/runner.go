@@ -23,6 +23,10 @@ type Runner struct {
 	instance   engines.Engine // built by the first step or query
 	persistent bool           // it is incremental, and outlives a race
 	stride     stride
+	deferred   bool // it sits out the round of the first pass
+
+	keepsPhases bool      // it has a successor, if the first pass gains anything
+	phases      []cnf.Lit // its engine's, once that is closed
 
 	counts  counts      // anyone may read them
 	bytes   int64       // charged to the memory budget, whose lock guards it
@@ -38,6 +42,7 @@ func newRunner(e mix.Entry, stage *Stage, file *proof.File) *Runner {
 		stride: stride{weight: e.Weight},
 		bytes:  estimateBytes(e, stage.Formula),
 	}
+	r.setup.Learned = stage.carried.learned
 	r.counts.stats = EngineStats{Name: e.Engine.Name, Params: e.Params(), Worker: e.Worker, CPU: unpinned}
 	if file != nil && e.Engine.Justifies {
 		r.log = file.NewLog(stage.proofVar)
@@ -63,6 +68,8 @@ func (r *Runner) takeOverFrom(before *Runner) {
 	if before.staysOnInput() {
 		r.setup.Port = unconnectedPort()
 		r.setup.Team = before.setup.Team
+	} else {
+		r.setup.Phases = r.stage.carried.phasesFor(before)
 	}
 }
 
@@ -123,7 +130,10 @@ func (r *Runner) Close() {
 	closeEngine := func() {
 		// The engine's work is over, so a panic here changes nothing.
 		_ = catchPanic(func() error {
-			instance.Close()
+			defer instance.Close()
+			if saver, saves := instance.(phaseSaver); saves && r.keepsPhases {
+				r.phases = saver.Phases()
+			}
 			return nil
 		})
 	}

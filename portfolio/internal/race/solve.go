@@ -58,16 +58,22 @@ type oneShot struct {
 // run starts the engines on the input while the first worker simplifies it, and starts them again
 // on the result.
 func (s *oneShot) run(first *Stage) {
-	s.startEngines(first)
-	if !s.config.NoPin && len(s.race.runners) > 0 {
-		s.race.pinning.claimCPUs(s.config.Threads, s.config.CPUs)
-		defer s.race.pinning.release()
+	r := s.race
+	s.setRunners(first)
+	if !s.config.NoPin && len(r.runners) > 0 {
+		r.pinning.claimCPUs(s.config.Threads, s.config.CPUs)
+		defer r.pinning.release()
 	}
-	second := s.runBesideFirstPass(first)
-	if second != nil {
-		s.startEngines(second)
-		s.race.RunRound(NoStepLimit)
+	stage := first
+	if pass := s.newFirstPass(first); pass != nil {
+		stage = s.runBesideFirstPass(pass)
+		if stage == nil {
+			return
+		}
+		s.setRunners(stage)
 	}
+	s.connect(stage)
+	r.RunRound(NoStepLimit)
 }
 
 func (s *oneShot) choosePlan(first *Stage, hasStart bool) {
@@ -84,80 +90,101 @@ func (s *oneShot) choosePlan(first *Stage, hasStart bool) {
 	s.race.messages.schedule = s.plan.Explanation
 }
 
-// startEngines makes a runner on the stage for each engine of the plan that fits in memory, and
-// connects them.
-func (s *oneShot) startEngines(stage *Stage) {
+// setRunners makes a runner on the stage for each engine of the plan that fits in memory.
+func (s *oneShot) setRunners(stage *Stage) {
 	r := s.race
 	entries := s.config.Mix.Instantiate(s.plan.Placements)
 	entries = s.config.Link.ownEntries(entries, s.config.Threads)
-	var runners, onStage []*Runner
+	var runners []*Runner
 	for _, e := range r.Admit(entries, stage.Formula) {
 		runner := r.NewRunner(e, stage)
 		if s.plan.Adaptive {
 			runner.stride.virtualTime -= e.HeadStart()
+			runner.stride.startAt = e.Wait(runner.stage.Formula, stage.isCircuit) / StepTicks
 		}
 		runners = append(runners, runner)
-		if runner.stage == stage {
-			onStage = append(onStage, runner)
-		}
 	}
-	r.exchange = s.config.Link.connect(onStage, stage.Formula, s.config)
 	r.messages.failures = 0
 	r.SetRunners(runners)
 }
 
-// runBesideFirstPass runs the engines on the input. If the first pass ends before they do and has
-// gained something, it stops them and returns the new stage.
-func (s *oneShot) runBesideFirstPass(first *Stage) *Stage {
-	r := s.race
-	pass := s.newFirstPass(first)
-	if pass == nil {
-		r.RunRound(NoStepLimit)
-		return nil
+// connect lets the runners of the next round share, as far as they are on the stage's formula.
+func (s *oneShot) connect(stage *Stage) {
+	var sharing []*Runner
+	for _, runner := range s.race.takingPart() {
+		if runner.stage.Formula == stage.Formula {
+			sharing = append(sharing, runner)
+		}
 	}
+	s.race.exchange = s.config.Link.connect(sharing, stage.Formula, s.config)
+}
+
+// runBesideFirstPass runs engines on the input. If the first pass ends before they do, and has gained
+// something or others wait for it, it stops them and returns the next stage.
+func (s *oneShot) runBesideFirstPass(pass *firstPass) *Stage {
+	r := s.race
 	runner := pass.newRunner(s.config.Mix.Seed, r.proof)
 	r.firstPass = runner
+	s.connect(pass.from)
 	r.RunRound(NoStepLimit)
 	if pass.size != nil {
 		s.simplified = pass.size
 		s.simplified.Time = runner.counts.total().Time
 		s.simplified.Ticks = pass.meter.Spent
 	}
-	if pass.next == nil || r.Over() {
+	if r.Over() || pass.next == nil && !pass.mustEnd {
 		return nil
+	}
+	r.firstPass = nil
+	if pass.next == nil {
+		return pass.sameStage()
 	}
 	if runner.log != nil {
 		runner.log.ReleaseDeletions()
 	}
-	r.firstPass = nil
 	return pass.next
 }
 
 // newFirstPass returns nil if no engine wants a simplified formula, or memory is too short to make one.
+// It defers the runners that will not run beside it.
 func (s *oneShot) newFirstPass(first *Stage) *firstPass {
 	r := s.race
 	wanted := slices.ContainsFunc(r.runners, func(runner *Runner) bool { return !runner.staysOnInput() })
 	if !wanted || s.config.Mix.NoSimplify {
 		return nil
 	}
-	// The engines on its own worker hold nothing meanwhile, and at least one engine must fit
-	// beside the new formula.
-	elsewhere := slices.DeleteFunc(slices.Clone(r.runners), func(runner *Runner) bool {
-		return runner.entry.Worker == firstPassWorker
-	})
-	spare := r.memory.spare(elsewhere)
+	// At least one engine must fit beside the new formula.
 	f := first.Formula
 	needed := simplify.Memory(f.NumVars(), f.NumClauses(), f.NumLits())
-	if needed > spare || f.Bytes()+r.runners[0].bytes > r.memory.capacity {
+	if needed > r.memory.capacity || f.Bytes()+r.runners[0].bytes > r.memory.capacity {
 		r.messages.note("the memory limit leaves no room to simplify first")
 		return nil
+	}
+	taken := deferRunners(r.runners, r.memory.capacity-needed, s.plan.Adaptive)
+	for _, runner := range r.runners {
+		runner.keepsPhases = true
 	}
 	return &firstPass{
 		from:       first,
 		techniques: s.plan.Techniques,
-		maxBytes:   spare,
+		maxBytes:   r.memory.capacity - taken,
 		endRound:   func() { r.round.end(firstPassWorker) },
+		mustEnd:    slices.ContainsFunc(r.runners, func(runner *Runner) bool { return runner.deferred }),
+		threads:    s.firstPassThreads(),
 	}
+}
+
+// firstPassThreads counts its worker, and those that have nothing to run beside it. On several nodes it
+// is 1, since all must come to the same formula.
+func (s *oneShot) firstPassThreads() int {
+	if s.config.Link != nil {
+		return 1
+	}
+	busy := map[int]bool{firstPassWorker: true}
+	for _, runner := range s.race.takingPart() {
+		busy[runner.entry.Worker] = true
+	}
+	return 1 + s.config.Threads - len(busy)
 }
 
 // result closes the proof. If that is void, so is the answer.

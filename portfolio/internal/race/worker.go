@@ -21,10 +21,18 @@ type stride struct {
 	weight      float64
 	given       int64   // ticks so far
 	virtualTime float64 // full steps so far, over the weight
+	startAt     float64 // the virtual time of the others at which it gets its first step
 	reason      string  // the latest one for a factor on the weight
 }
 
 func (s *stride) nextTicks() int64 { return min(StepTicks, firstStepTicks+s.given) }
+
+func (s *stride) dueAt() float64 {
+	if s.given == 0 && s.startAt > 0 {
+		return s.startAt
+	}
+	return s.virtualTime
+}
 
 func (s *stride) advance(ticks int64, weightFactor float64) {
 	s.given += ticks
@@ -79,7 +87,7 @@ func (w *worker) run(round *round, steps int64) {
 
 func (w *worker) step(cpu int) {
 	next := slices.MinFunc(w.runners, func(a, b *Runner) int {
-		return cmp.Compare(a.stride.virtualTime, b.stride.virtualTime)
+		return cmp.Compare(a.stride.dueAt(), b.stride.dueAt())
 	})
 	again := w.turn(next, next.stride.nextTicks(), cpu)
 	if !again {

@@ -1,0 +1,30 @@
+package race
+
+import (
+	"cmp"
+	"slices"
+)
+
+// besideFirstPassBytes is what the engines of the default mix may hold together while the first pass
+// runs. An easy formula needs only one of them, and on any other they all start again.
+const besideFirstPassBytes = 48 << 20
+
+// deferRunners chooses the runners that sit out the first pass, so that the others fit in the given
+// bytes. It returns what those take. The engines on the first pass's own worker hold next to nothing.
+func deferRunners(runners []*Runner, capacity int64, isDefaultMix bool) (taken int64) {
+	byUrgency := slices.SortedStableFunc(slices.Values(runners), func(a, b *Runner) int {
+		return cmp.Compare(a.stride.startAt, b.stride.startAt)
+	})
+	for _, r := range byUrgency {
+		if r.entry.Worker == firstPassWorker {
+			continue
+		}
+		tooMany := taken > 0 && taken+r.bytes > besideFirstPassBytes
+		tooLong := r.entry.IsSpecialist() && r.stride.startAt > 0
+		r.deferred = taken+r.bytes > capacity || isDefaultMix && (tooMany || tooLong)
+		if !r.deferred {
+			taken += r.bytes
+		}
+	}
+	return taken
+}
