@@ -1,12 +1,14 @@
 package simplify
 
 import (
+	"bytes"
 	"math/bits"
 	"slices"
 	"testing"
 
 	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/internal/ticks"
@@ -288,4 +290,23 @@ func TestCounterexamplesFindARareDifference(t *testing.T) {
 		}
 		testkit.MustSatisfy(t, &n.Formula, model)
 	})
+}
+
+func TestFraigingOnSeveralThreadsIsRepeatableAndJustified(t *testing.T) {
+	rng := random.New(1, 0)
+	f := adderMiter(&rng, 16, 30, false, false)
+	var proofs [2]bytes.Buffer
+	for i := range proofs {
+		file := proof.NewFile(&proofs[i], false, func() {})
+		log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
+		if Load(f, false, Config{Techniques: Fraig, Meter: new(ticks.Meter), Proof: log, Threads: 4}).Run(1e6, 0) {
+			t.Fatal("the miter is not refuted")
+		}
+		log.Refute()
+		testkit.Must(t, file.Close())
+	}
+	if !bytes.Equal(proofs[0].Bytes(), proofs[1].Bytes()) {
+		t.Error("two runs differ")
+	}
+	testkit.MustRefute(t, f, proofs[0].Bytes())
 }

@@ -21,6 +21,9 @@ const (
 	sweepClauseRate = 4
 	// sweepGrant is the fraction of the budget that may pass without a unit or an equivalence.
 	sweepGrant = 0.15
+	// sweepReward is the ticks that each adds to the budget, up to maxSweepReward: a fraction of a second.
+	// Elimination blurs what a sweep leaves, and a small formula's own budget is too short to finish.
+	sweepReward, maxSweepReward = 20_000, 25_000_000
 	// maxSweptLength is in literals. A longer clause brings in many variables and constrains little.
 	maxSweptLength = 12
 )
@@ -32,33 +35,66 @@ type sweeper struct {
 	members    []cnf.Var // the inverse
 	expanded   int       // members whose clauses have been taken
 	candidates []cnf.Lit
-	logged     int // how many of the solver's clauses are in the proof
-	given      int // how many of them were there from the start
+	pending    []cnf.Var // to be swept next, the last first
+	logged     int       // how many of the solver's clauses are in the proof
+	given      int       // how many of them were there from the start
 	lits       []cnf.Lit
 }
 
 func (s *Simplifier) sweep(b budget) {
 	w := sweeper{Simplifier: s, solver: smallSolver{meter: s.Meter}, local: make([]cnf.Var, len(s.vars))}
 	allowed := s.renewable(b, sweepGrant)
-	for v := range cnf.Var(len(s.vars)) {
-		if !s.within(allowed.limit) {
-			return
-		}
-		s.Meter.Spend(1)
-		if s.isActive(v) && !s.nameInfo(v).swept {
-			s.nameInfo(v).swept = true
-			w.gather(v)
-			w.examine()
-			w.release()
-			if len(s.merged) > 0 || s.units.propagated < len(s.units.lits) {
+	for next := range cnf.Var(len(s.vars)) {
+		w.pending = append(w.pending, next)
+		for len(w.pending) > 0 {
+			if !s.within(allowed.limit) {
+				return
+			}
+			if w.sweepNext() {
+				allowed.ceiling = min(allowed.ceiling+sweepReward, b+maxSweepReward)
 				s.renew(&allowed)
 			}
-			s.applyPending()
 		}
 	}
 	s.History.sweeps++
 	for v := range cnf.Var(len(s.vars)) {
 		s.nameInfo(v).swept = false
+	}
+}
+
+// sweepNext takes a pending variable, and reports whether it has found a unit or an equivalence.
+func (w *sweeper) sweepNext() (found bool) {
+	v := w.pending[len(w.pending)-1]
+	w.pending = w.pending[:len(w.pending)-1]
+	w.Meter.Spend(1)
+	if !w.isActive(v) || w.nameInfo(v).swept {
+		return false
+	}
+	w.nameInfo(v).swept = true
+	w.gather(v)
+	w.examine()
+	w.release()
+	merged := len(w.merged) > 0
+	found = merged || w.units.propagated < len(w.units.lits)
+	if w.applyPending() && merged {
+		w.revisitAround(w.representative(v.Lit(true)))
+	}
+	return found
+}
+
+// revisitAround makes a merged literal's neighbours the next to be swept. One merge often allows another
+// beside it, and a pass in the order of the variables would take only one step of such a chain.
+func (w *sweeper) revisitAround(merged cnf.Lit) {
+	if w.count(merged)+w.count(merged.Not()) > firstSweepVars {
+		return
+	}
+	for _, side := range []cnf.Lit{merged, merged.Not()} {
+		for _, c := range w.containing(side) {
+			for _, l := range w.store.Lits(c)[:min(w.store.Length(c), maxSweptLength)] {
+				w.nameInfo(l.Var()).swept = false
+				w.pending = append(w.pending, l.Var())
+			}
+		}
 	}
 }
 

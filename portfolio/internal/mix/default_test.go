@@ -38,3 +38,15 @@ func TestClausesOfOneLengthLookRandomOnlyIfTheirLiteralsAreSpreadByChance(t *tes
 		t.Errorf("%+v", ft)
 	}
 }
+
+func TestSizeMakesASpecialistWaitButDoesNotTurnItOff(t *testing.T) {
+	entries := Config{}.Instantiate(chooseDefault(features{literals: 1e9}, Conditions{Workers: 2}).placements())
+	i := slices.IndexFunc(entries, func(e Entry) bool { return e.Engine.Name == "simulate" })
+	if i < 0 {
+		t.Fatal("simulate is not in the mix")
+	}
+	small, large := testkit.Random(100, 400, 3, 1), testkit.Random(100_000, 400_000, 3, 1)
+	if entries[i].Wait(small, false) != 0 || entries[i].Wait(large, false) <= 0 || entries[0].Wait(large, true) != 0 {
+		t.Error("only a specialist should wait, and only for a large formula")
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/satfolio/satfolio/cnf"
@@ -143,5 +144,66 @@ func TestALinkedNodeRunsItsOwnPartOfTheMixAndImportsWhatIsRelayed(t *testing.T) 
 		if len(result.Engines) != 1 || result.Engines[0].Name != want || result.Engines[0].Worker != 0 {
 			t.Errorf("node %d ran %+v", node, result.Engines)
 		}
+	}
+}
+
+// teacher finds nothing, but exports a clause and has phases.
+type teacher struct {
+	scripted
+	phases []cnf.Lit
+}
+
+func (e *teacher) Phases() []cnf.Lit { return e.phases }
+
+func TestClausesAndPhasesOutlastTheFirstPass(t *testing.T) {
+	f := testkit.Hide(testkit.Multiplier(6), testkit.Random(300, 2500, 4, 1))
+	var setups []engines.Setup
+	build := func(setup engines.Setup) engines.Engine {
+		setups = append(setups, setup)
+		e := &teacher{scripted: scripted{step: always(engines.Paused)}}
+		for v := range cnf.Var(setup.Formula.NumVars()) {
+			e.phases = append(e.phases, v.Lit(false))
+		}
+		for i := 0; i < setup.Formula.NumClauses() && len(setups) == 1; i++ {
+			if clause := setup.Formula.Clause(i); len(clause) == 4 {
+				setup.Port.Export(clause, 2)
+			}
+		}
+		return e
+	}
+	solve(t, f, portfolio.Options{
+		Threads:       2,
+		Deterministic: true,
+		Engines:       []string{"cdcl", "teacher"},
+		Custom:        []engines.Description{{Name: "teacher", New: build}},
+	})
+	if len(setups) != 2 || setups[0].Learned != nil || setups[1].Learned.NumClauses() == 0 {
+		t.Fatalf("%+v", setups)
+	}
+	if second := setups[1]; len(second.Phases) < second.Formula.NumVars()/2 || second.Learned.NumVars() > second.Formula.NumVars() {
+		t.Errorf("%d phases, and clauses over %d of %d variables", len(second.Phases), second.Learned.NumVars(), second.Formula.NumVars())
+	}
+}
+
+func TestEnginesThatDoNotFitBesideTheFirstPassStartAfterIt(t *testing.T) {
+	f := testkit.Random(20_000, 40_000, 6, 1)
+	var mu sync.Mutex
+	built := 0
+	build := func(engines.Setup) engines.Engine {
+		mu.Lock()
+		defer mu.Unlock()
+		built++
+		return &scripted{step: always(engines.GaveUp)}
+	}
+	large := engines.Description{Name: "large", New: build, Memory: func(*cnf.Formula) int64 { return 500 << 10 }}
+	result := solve(t, f, portfolio.Options{
+		Threads:       4,
+		Deterministic: true,
+		Memory:        9 << 20,
+		Engines:       []string{"large"},
+		Custom:        []engines.Description{large},
+	})
+	if result.Simplified == nil && len(result.Notes) > 0 || built < 4 || built >= 7 {
+		t.Errorf("%d engines were built: %+v", built, result)
 	}
 }
