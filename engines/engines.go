@@ -21,6 +21,7 @@ const (
 	Satisfiable                  // Model has a model
 	Unsatisfiable                // the formula is refuted
 	GaveUp                       // more steps would not help
+	Unproven                     // the formula is refuted, but the proof that is wanted would be too long
 )
 
 // An Engine searches one formula. One goroutine uses it at a time.
@@ -51,6 +52,7 @@ type Stats struct {
 	Covered      float64 // the part of its search tree that is finished, from 0 to 1
 	Remaining    float64 // the ticks that it still needs at most, if it can tell that fairly well
 	Bytes        int64   // memory held, and needed for the next growth
+	Justifying   bool    // it has refuted the formula, and is writing the proof
 }
 
 // Setup is what an engine is built from.
@@ -100,11 +102,13 @@ func (t *Team) Join(create func() any) any {
 // When Step says Unsatisfiable, unit propagation must refute the formula and the
 // clauses added; the portfolio adds the empty clause.
 type Proof interface {
-	// Add logs a clause that follows by unit propagation.
+	// Add logs a clause that follows by unit propagation. For an engine that AddsVariables, those
+	// beyond the formula's are its own, and it may define them by clauses that are resolution
+	// asymmetric tautologies on their first literal. It must not export them.
 	Add(clause []cnf.Lit)
 
-	// Delete logs that a clause is no longer needed. It must be one that this engine
-	// added and has not exported, since others may hold any other.
+	// Delete logs that a clause is no longer needed. It must be one that this engine has
+	// added or imported. A shared one stays in the proof for as long as another engine holds it.
 	Delete(clause []cnf.Lit)
 
 	// Flush must come between adding a clause or unit and exporting it.
@@ -122,8 +126,11 @@ type Description struct {
 	Justifies   bool // it can log its steps in a proof
 	Incremental bool // New returns an Incremental
 
+	// AddsVariables says that its proofs need new variables. If the user rules those out, it gets no Proof.
+	AddsVariables bool
+
 	// Unsimplified keeps it on the formula as that was encoded when the other engines move on to
-	// the simplified one, unless it writes a proof. It then keeps its team, and shares no clauses.
+	// the simplified one. It then keeps its team, and shares no clauses.
 	Unsimplified bool
 
 	Parameters []Parameter

@@ -6,7 +6,9 @@ import (
 	"io"
 
 	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/literal"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/models"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
@@ -49,10 +51,20 @@ type Options struct {
 	// is Unknown.
 	Memory int64
 
+	// Assume has DIMACS literals that Solve takes to be true. A proof then refutes the formula with
+	// those of Result.Failed as unit clauses after its own, in that order. A Solver takes
+	// assumptions with each call instead.
+	Assume []int
+
 	// Proof, if set, receives a DRAT proof in the formula's variable numbers. It is
 	// complete when the result is Unsatisfiable. A failed write ends the run with an error.
+	// It may add variables, unless Without has "add-variables".
 	Proof     io.Writer
 	TextProof bool // text in place of the binary format
+
+	// LRAT makes the proof LRAT. Such a proof, like one under assumptions, is written only after the
+	// refutation, from a temporary file. That takes memory beyond the limit, about twice the proof's size.
+	LRAT bool
 
 	// Without names techniques to turn off, in the first simplification and in every
 	// engine that has a switch of that name.
@@ -103,6 +115,9 @@ func (o Options) parse() (*race.Config, error) {
 	if err := o.checkLink(); err != nil {
 		return nil, err
 	}
+	if err := literal.Check(o.Assume, cnf.MaxVariables); err != nil {
+		return nil, err
+	}
 	start, err := models.SortStart(o.Start)
 	if err != nil {
 		return nil, err
@@ -125,6 +140,8 @@ func (o Options) parse() (*race.Config, error) {
 		SparseModel:   o.SparseModel,
 		Proof:         o.Proof,
 		TextProof:     o.TextProof,
+		LRAT:          o.LRAT,
+		Assume:        o.Assume,
 		NoPin:         o.NoPin,
 		CPUs:          o.CPUs,
 		Link:          (*race.Link)(o.Link),

@@ -13,7 +13,7 @@ import (
 	"errors"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/portfolio/internal/race"
+	"github.com/satfolio/satfolio/portfolio/internal/elaborate"
 )
 
 // Solve decides f. When ctx ends first, the status is Unknown and the error nil.
@@ -27,8 +27,10 @@ func Solve(ctx context.Context, f *cnf.Formula, options Options) (Result, error)
 	if f == nil {
 		return Result{}, errNilFormula
 	}
-	result, err := race.Solve(ctx, f, config)
-	return fromRace(result), err
+	answer, failed, err := elaborate.Solve(ctx, f, config)
+	result := fromRace(answer)
+	result.Failed = failed
+	return result, err
 }
 
 var errNilFormula = errors.New("the formula is nil")

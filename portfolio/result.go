@@ -49,8 +49,8 @@ type Result struct {
 	// Satisfiable: Model[i] is i+1 or its negative.
 	Model []int
 
-	// Failed lists assumptions that cannot all hold, when a Solver says Unsatisfiable. It
-	// need not be minimal, and is empty if the clauses alone are refuted.
+	// Failed lists assumptions that cannot all hold, when the status is Unsatisfiable. It
+	// need not be minimal, and is empty if the clauses alone are refuted. Solve without a proof lists all.
 	Failed []int
 
 	// Changes counts the variables whose value differs from that in Options.Start or, for a

@@ -40,7 +40,10 @@ func NewSolver(options Options) (*Solver, error) {
 	}
 	if options.Proof != nil {
 		return nil, errors.New(
-			"a Solver cannot write a proof, since DRAT has no way to state assumptions or later clauses; use Solve")
+			"a Solver cannot write a proof, since one refutes a single formula; use Solve")
+	}
+	if len(options.Assume) > 0 {
+		return nil, errors.New("a Solver takes assumptions with each call, not in its options")
 	}
 	return &Solver{solver: incremental.New(config)}, nil
 }

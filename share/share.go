@@ -58,7 +58,18 @@ type Port struct {
 	filter     filter
 	buffer     [MaxLength]cnf.Lit
 	traffic    Traffic
+	tracker    Tracker // may be nil
 }
+
+// A Tracker is told of each clause that is about to pass through a port, and can refuse it. A proof
+// needs that, to know who holds a clause.
+type Tracker interface {
+	Exporting(clause []cnf.Lit) bool
+	Importing(clause []cnf.Lit) bool
+}
+
+// Track gives the port a tracker, before it is used.
+func (p *Port) Track(t Tracker) { p.tracker = t }
 
 // Traffic counts what has passed through a port.
 type Traffic struct {
@@ -122,7 +133,7 @@ func (p *Port) Export(clause []cnf.Lit, glue int) {
 		return
 	}
 	fresh := p.filter.admit(clause)
-	if !fresh {
+	if !fresh || p.tracker != nil && !p.tracker.Exporting(clause) {
 		return
 	}
 	p.exchange.rings[p.self].write(clause, min(glue, MaxLength))
@@ -143,7 +154,7 @@ func (p *Port) Import() (clause []cnf.Lit, glue int) {
 				continue
 			}
 			fresh := p.filter.admit(clause)
-			if fresh {
+			if fresh && (p.tracker == nil || p.tracker.Importing(clause)) {
 				p.traffic.Imported++
 				return clause, glue
 			}

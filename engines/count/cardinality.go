@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/extension"
 )
 
 // If every m of some n literals form a clause, then fewer than m of them are false. Such sets are
@@ -14,6 +15,10 @@ import (
 type constraint struct {
 	lits  []cnf.Lit
 	least int
+}
+
+func (c constraint) forProof() extension.Constraint {
+	return extension.Constraint{Lits: c.lits, Least: c.least}
 }
 
 // The places in a set of all but one of a clause's literals fit one word.

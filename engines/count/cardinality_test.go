@@ -9,14 +9,15 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
-	"github.com/satfolio/satfolio/share"
 )
 
-func refutes(f *cnf.Formula) bool {
-	d := Describe()
-	e := d.New(engines.Setup{Formula: f, Params: d.Values(0), Port: share.Connect(1, 0, 0)[0]})
-	defer e.Close()
-	return e.Step(1e9) == engines.Unsatisfiable
+// refutes also holds that there is a proof.
+func refutes(t *testing.T, f *cnf.Formula) bool {
+	outcome := testkit.Prove(t, Describe(), f)
+	if outcome == engines.Unproven {
+		t.Error("the proof is too long")
+	}
+	return outcome == engines.Unsatisfiable
 }
 
 // between says that from least to most of the literals are true.
@@ -56,14 +57,14 @@ func TestItRefutesTwoPartitionsThatDisagreeOnTheMajority(t *testing.T) {
 	testkit.Rounds(t, 20, func(rng *random.Source) {
 		f := new(cnf.Formula)
 		odd := rng.Below(2)
-		vars := 4*(20+rng.Below(40)) + odd
+		vars := 4*(10+rng.Below(12)) + odd
 		for _, group := range partition(vars, 4, rng) {
 			between(f, group, 0, 2)
 		}
 		for _, group := range partition(vars, 4, rng) {
 			between(f, group, len(group)-2, len(group))
 		}
-		if got := refutes(benchmarks.Shuffle(f, rng.Uint64())); got != (odd == 1) {
+		if got := refutes(t, benchmarks.Shuffle(f, rng.Uint64())); got != (odd == 1) {
 			t.Errorf("refuted: %v, with %d variables", got, vars)
 		}
 	})
@@ -71,7 +72,7 @@ func TestItRefutesTwoPartitionsThatDisagreeOnTheMajority(t *testing.T) {
 
 func TestItRefutesAnExactCoverWhoseSizesDoNotDivide(t *testing.T) {
 	for _, size := range []int{2, 3, 5} {
-		for points := 12 * size; points < 13*size; points++ {
+		for points := 7 * size; points < 8*size; points++ {
 			// Runs around a ring, in two strides.
 			f := new(cnf.Formula)
 			through := make([][]cnf.Lit, points)
@@ -84,7 +85,7 @@ func TestItRefutesAnExactCoverWhoseSizesDoNotDivide(t *testing.T) {
 			for _, runs := range through {
 				between(f, runs, 1, 1)
 			}
-			if got := refutes(benchmarks.Shuffle(f, 1)); got != (points%size != 0) {
+			if got := refutes(t, benchmarks.Shuffle(f, 1)); got != (points%size != 0) {
 				t.Errorf("refuted: %v, with %d points in sets of %d", got, points, size)
 			}
 		}
@@ -110,7 +111,7 @@ func TestItNeverRefutesSatisfiableCardinalityConstraints(t *testing.T) {
 			}
 		}
 		f = benchmarks.Shuffle(f, rng.Uint64())
-		if refutes(f) {
+		if refutes(t, f) {
 			refuted++
 			if testkit.BruteForce(f) {
 				t.Error("it refuted a satisfiable formula")

@@ -7,8 +7,10 @@
 package count
 
 import (
+	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
+	"github.com/satfolio/satfolio/internal/extension"
 	"github.com/satfolio/satfolio/internal/flip"
 )
 
@@ -16,12 +18,14 @@ import (
 func Describe() engines.Description {
 	effort := engines.Number("effort", 10, 0.1, 1e6, "ticks that it may spend for each literal of the formula")
 	return engines.Description{
-		Name:       "count",
-		Summary:    "Counting over recovered cardinality constraints: pigeonhole, matching and parity conflicts",
-		Refutes:    true,
-		Parameters: []engines.Parameter{effort},
-		Variant:    engines.Spread(effort),
-		Memory:     flip.Memory,
+		Name:          "count",
+		Summary:       "Counting over recovered cardinality constraints: pigeonhole, matching and parity conflicts",
+		Refutes:       true,
+		Justifies:     true,
+		AddsVariables: true,
+		Parameters:    []engines.Parameter{effort},
+		Variant:       engines.Spread(effort),
+		Memory:        flip.Memory,
 		New: func(setup engines.Setup) engines.Engine {
 			c := new(counter)
 			c.Begin(setup, c.search)
@@ -34,6 +38,10 @@ type counter struct {
 	task.Task
 	clauses *flip.Clauses
 	limit   int64 // of the present argument
+
+	// argument is set by the one that succeeds. It writes the proof, and reports whether that was short enough.
+	argument   func(*extension.Builder) bool
+	justifying bool
 }
 
 func (c *counter) search() engines.Outcome {
@@ -50,7 +58,7 @@ func (c *counter) search() engines.Outcome {
 	}
 	c.allow(fewestLiterals + c.Formula.NumLits())
 	if c.tooManyPigeons() {
-		return engines.Unsatisfiable
+		return c.justify()
 	}
 	if c.Formula.NumLits() > mostLiterals {
 		return engines.GaveUp
@@ -59,9 +67,20 @@ func (c *counter) search() engines.Outcome {
 	constraints, equations := c.recoverConstraints()
 	c.allow(mostLiterals)
 	if c.demandsExceedSupply(constraints) || c.contradictModuloAPrime(equations) {
-		return engines.Unsatisfiable
+		return c.justify()
 	}
 	return engines.GaveUp
+}
+
+func (c *counter) justify() engines.Outcome {
+	if c.Proof == nil {
+		return engines.Unsatisfiable
+	}
+	c.justifying = true
+	if !c.argument(extension.NewBuilder(c.Proof, cnf.Var(c.Formula.NumVars()), &c.Meter)) {
+		return engines.Unproven
+	}
+	return engines.Unsatisfiable
 }
 
 func (c *counter) allow(literals int) {
@@ -72,4 +91,6 @@ func (c *counter) outOfBudget() bool { return c.Meter.Spent >= c.limit }
 
 func (c *counter) Model() []bool { return nil }
 
-func (c *counter) Stats() engines.Stats { return engines.Stats{Ticks: c.Meter.Spent} }
+func (c *counter) Stats() engines.Stats {
+	return engines.Stats{Ticks: c.Meter.Spent, Justifying: c.justifying}
+}

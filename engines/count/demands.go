@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/extension"
 )
 
 // Take constraints that share no literal. Each variable then counts for one of at most two: that of its
@@ -41,6 +42,7 @@ func (c *counter) demandsExceedSupply(constraints []constraint) bool {
 				return false
 			}
 			if !m.augment(i) {
+				c.argument = m.refuteVisited
 				return true
 			}
 		}
@@ -67,4 +69,15 @@ func (m *demandMatching) augment(i int) bool {
 		}
 	}
 	return false
+}
+
+// refuteVisited takes the constraints that the failed round has reached, which have all their variables.
+func (m *demandMatching) refuteVisited(b *extension.Builder) bool {
+	var crowded []extension.Constraint
+	for i, k := range m.constraints {
+		if m.visited[i] == m.round {
+			crowded = append(crowded, k.forProof())
+		}
+	}
+	return b.RefuteDemands(crowded)
 }

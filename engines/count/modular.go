@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/extension"
 )
 
 // Equations over the integers also hold modulo a prime, where Gaussian elimination decides them. That
@@ -32,11 +33,15 @@ func (c *counter) contradictModuloAPrime(equations []constraint) bool {
 func (c *counter) contradictModulo(p uint8, equations []constraint, columns map[cnf.Var]int) bool {
 	type pivot struct {
 		column int     // the first that is not 0; it is 0 in all later rows
-		row    []uint8 // the coefficients, then the right-hand side
+		row    []uint8 // the coefficients, then the right-hand side, and for a proof a factor for each equation
 	}
 	var pivots []pivot
-	for _, e := range equations {
+	for i, e := range equations {
 		row := rowOf(e, p, columns)
+		if c.Proof != nil {
+			row = append(row, make([]uint8, len(equations))...)
+			row[len(columns)+1+i] = 1
+		}
 		c.Meter.Spend(len(e.lits) + len(row)/32 + len(pivots)/8)
 		for _, earlier := range pivots {
 			if row[earlier.column] != 0 {
@@ -47,14 +52,27 @@ func (c *counter) contradictModulo(p uint8, equations []constraint, columns map[
 				return false
 			}
 		}
-		switch column := slices.IndexFunc(row, func(x uint8) bool { return x != 0 }); {
+		switch column := slices.IndexFunc(row[:len(columns)+1], func(x uint8) bool { return x != 0 }); {
 		case column == len(columns):
+			c.argument = func(b *extension.Builder) bool { return refuteSum(b, p, equations, row[len(columns)+1:]) }
 			return true // nothing equals something
 		case column >= 0:
 			pivots = append(pivots, pivot{column, row})
 		}
 	}
 	return false
+}
+
+func refuteSum(b *extension.Builder, p uint8, equations []constraint, factors []uint8) bool {
+	var summands []extension.Constraint
+	var theirFactors []int
+	for i, factor := range factors {
+		if factor != 0 {
+			summands = append(summands, equations[i].forProof())
+			theirFactors = append(theirFactors, int(factor))
+		}
+	}
+	return b.RefuteModulo(int(p), summands, theirFactors)
 }
 
 // rowOf writes a negated variable as 1 minus the variable.

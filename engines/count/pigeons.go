@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/extension"
 )
 
 // Clauses that share no literal each need a true literal of their own. If they cannot all be matched
@@ -197,8 +198,26 @@ func (c *pigeonMatching) allMatched() bool {
 	}
 	for pigeon := int32(1); int(pigeon) <= len(c.pigeons) && c.Meter.Spent < 2*c.limit; pigeon++ {
 		if !augment(pigeon, pigeon) {
+			crowded := []int32{pigeon}
+			for hole, round := range visited {
+				if round == pigeon {
+					crowded = append(crowded, occupant[hole])
+				}
+			}
+			c.argument = func(b *extension.Builder) bool { return c.refute(b, crowded) }
 			return false
 		}
 	}
 	return true
+}
+
+// refute takes pigeons that have fewer holes than they are.
+func (c *pigeonMatching) refute(b *extension.Builder, crowded []int32) bool {
+	pigeons := make([][]extension.Seat, len(crowded))
+	for i, pigeon := range crowded {
+		for _, l := range c.clauses.Clause(c.pigeons[pigeon-1]) {
+			pigeons[i] = append(pigeons[i], extension.Seat{Lit: l, Hole: int(c.holeOf[l])})
+		}
+	}
+	return b.RefutePigeons(pigeons, int(c.holes)+1)
 }

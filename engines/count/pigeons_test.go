@@ -49,7 +49,7 @@ func TestRefutesExactlyWhenThereArePigeonsToSpare(t *testing.T) {
 		holes := 10 + rng.Below(15)
 		spare := rng.Below(2)
 		ladder := rng.Bool()
-		if got := refutes(seating(t, holes+spare, holes, 3+rng.Below(20), ladder, rng)); got != (spare == 1) {
+		if got := refutes(t, seating(t, holes+spare, holes, 3+rng.Below(20), ladder, rng)); got != (spare == 1) {
 			t.Errorf("refuted: %v, for %d pigeons in %d holes; ladder: %v", got, holes+spare, holes, ladder)
 		}
 	})

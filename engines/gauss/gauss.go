@@ -10,10 +10,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/cdcl"
-	"github.com/satfolio/satfolio/internal/gates"
-	"github.com/satfolio/satfolio/internal/parity"
 	"github.com/satfolio/satfolio/internal/simplify"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // bytesPerClause is what sorting the clauses takes, to find the XORs.
@@ -29,10 +26,12 @@ func Describe() engines.Description {
 	})
 	size := engines.Whole("matrix", 16<<20, 1, 1<<32, "the most bytes of a matrix; with a larger one it gives up")
 	return engines.Description{
-		Name:        "gauss",
-		Summary:     "Gaussian elimination on recovered XOR constraints, then CDCL that carries the matrix",
-		FindsModels: true,
-		Refutes:     true,
+		Name:          "gauss",
+		Summary:       "Gaussian elimination on recovered XOR constraints, then CDCL that carries the matrix",
+		FindsModels:   true,
+		Refutes:       true,
+		Justifies:     true,
+		AddsVariables: true,
 		Parameters: append([]engines.Parameter{
 			size,
 			engines.Number("search-from", 0.2, 0, 2,
@@ -49,51 +48,7 @@ func Describe() engines.Description {
 			for _, p := range switches {
 				setup.Params[p.Name] *= own[p.Name]
 			}
-			build := func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) { return eliminate(setup, own, meter) }
-			return cdcl.NewWithXORs(setup, cdcl.XORSetup{
-				Build:    build,
-				LeastUse: own.Real("least-use"),
-			})
+			return newEngine(setup, own)
 		},
 	}
-}
-
-// eliminate returns Paused if the search should go on with the matrix.
-func eliminate(setup engines.Setup, params engines.Values, meter *ticks.Meter) (*parity.Matrix, engines.Outcome) {
-	f := setup.Formula
-	xors, clauses := gates.XORs(f, meter)
-	if !slices.ContainsFunc(xors, func(x parity.XOR) bool { return len(x.Vars) > 2 }) {
-		return nil, engines.GaveUp
-	}
-	named := map[cnf.Var]bool{}
-	for _, x := range xors {
-		for _, v := range x.Vars {
-			named[v] = true
-		}
-		meter.Spend(2 * len(x.Vars))
-	}
-	if float64(parity.Bytes(len(xors), len(named))) > params.Real("matrix") {
-		return nil, engines.GaveUp
-	}
-	for clause := range f.Clauses() {
-		meter.Spend(1)
-		if len(clause) == 1 && named[clause[0].Var()] {
-			xors = append(xors, parity.XOR{Vars: []cnf.Var{clause[0].Var()}, Odd: clause[0].Positive()})
-		}
-	}
-	matrix := parity.Eliminate(xors, meter)
-	if matrix == nil {
-		return nil, engines.Unsatisfiable
-	}
-	for clause := range matrix.Consequences() {
-		if len(clause) == 1 {
-			setup.Port.ExportUnit(clause[0])
-		} else if setup.Port.Wants(len(clause), 1) {
-			setup.Port.Export(clause, 1)
-		}
-	}
-	if float64(clauses) < params.Real("search-from")*float64(f.NumClauses()) {
-		return nil, engines.GaveUp
-	}
-	return matrix, engines.Paused
 }

@@ -102,3 +102,23 @@ func TestItDoesNotLeaveALongDescentThatHasNoConflicts(t *testing.T) {
 		t.Errorf("outcome %d after %+v", outcome, stats)
 	}
 }
+
+func TestItsRefutationsHaveProofs(t *testing.T) {
+	if testkit.Prove(t, Describe(), benchmarks.Shuffle(testkit.Parity(300, 1), 1)) != engines.Unsatisfiable {
+		t.Error("parity alone is not refuted")
+	}
+	refuted := 0
+	testkit.Rounds(t, 60, func(rng *random.Source) {
+		vars := 10 + rng.Below(30)
+		f := withXORs(testkit.Random(vars, vars+rng.Below(2*vars), 3, rng.Uint64()), vars/2+rng.Below(vars/2), true, rng)
+		got := testkit.Prove(t, Describe(), f)
+		if want, _ := solve(t, cdcl.Describe(), f, 0); got != want {
+			t.Errorf("outcome %d, want %d", got, want)
+		} else if got == engines.Unsatisfiable {
+			refuted++
+		}
+	})
+	if refuted == 0 {
+		t.Error("it refuted nothing")
+	}
+}

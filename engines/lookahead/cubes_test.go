@@ -16,14 +16,14 @@ import (
 // deserting, all but one member leave at some point.
 func together(t *testing.T, f *cnf.Formula, members int, deserting bool, rng *random.Source) (decisions int64) {
 	var written bytes.Buffer
-	index := proof.NewFile(&written, false, nil)
+	index := proof.NewFile(&written, proof.Options{Vars: f.NumVars()})
 	team := new(engines.Team)
 	var solvers []*solver
 	for n, port := range share.Connect(members, f.NumVars(), 0) {
 		params := Describe().Values(n)
 		params["fewest-candidates"] = 1
 		params["candidates"] = 0.001 // a weak search has a deep tree
-		log := index.NewLog(func(v cnf.Var) cnf.Var { return v })
+		log := index.NewLog(f.NumVars(), nil)
 		s := Describe().New(engines.Setup{Formula: f, Params: params, Port: port, Proof: log, Team: team}).(*solver)
 		defer s.Close()
 		solvers = append(solvers, s)

@@ -41,8 +41,8 @@ func run(e engines.Engine, step, ticks int64) (outcome engines.Outcome) {
 func mustBeSound(t *testing.T, d engines.Description, slot int, f *cnf.Formula, rng *random.Source) (answered bool) {
 	t.Helper()
 	var written bytes.Buffer
-	file := proof.NewFile(&written, false, nil)
-	log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
+	file := proof.NewFile(&written, proof.Options{Vars: f.NumVars()})
+	log := file.NewLog(f.NumVars(), nil)
 	ports := share.Connect(2, f.NumVars(), 0)
 	setup := engines.Setup{Formula: f, Seed: rng.Uint64(), Params: d.Values(slot), Port: ports[0]}
 	for _, p := range d.Parameters {
@@ -57,6 +57,7 @@ func mustBeSound(t *testing.T, d engines.Description, slot int, f *cnf.Formula, 
 	}
 	if d.Justifies {
 		setup.Proof = log
+		ports[0].Track(log)
 	}
 	e := d.New(setup)
 	defer e.Close()
@@ -72,7 +73,7 @@ func mustBeSound(t *testing.T, d engines.Description, slot int, f *cnf.Formula, 
 		log.Refute()
 		testkit.Must(t, file.Close())
 		testkit.MustRefute(t, f, written.Bytes())
-	case outcome == engines.Unsatisfiable && d.Refutes:
+	case (outcome == engines.Unsatisfiable || outcome == engines.Unproven) && d.Refutes:
 		mustImply(t, f, nil)
 	case outcome == engines.Satisfiable, outcome == engines.Unsatisfiable, d.Complete:
 		t.Fatalf("slot %d: outcome %d does not fit the description", slot, outcome)

@@ -9,6 +9,7 @@
 //	build.go, circuit.go    turn the clauses into gates and checks
 //	levels.go, program.go   order the inputs, and compile the gates
 //	search.go, kernel.go    run that program on all values of the inputs
+//	proof.go                write the tree of inputs as a proof, if it is small
 package simulate
 
 import (
@@ -29,6 +30,7 @@ func Describe() engines.Description {
 			"arithmetic and ciphers with few inputs",
 		FindsModels:  true,
 		Refutes:      true,
+		Justifies:    true,
 		Unsimplified: true,
 		Parameters: []engines.Parameter{
 			effort,
@@ -60,7 +62,11 @@ func (s *simulator) run() engines.Outcome {
 	const perGate = 60 // bytes of the circuit and its program
 	s.need(int64(p.program.blocks)*blockBytes + perGate*int64(len(p.circuit.gates)))
 	s.search = newSearch(p, &s.Meter)
-	return s.search.run()
+	outcome := s.search.run()
+	if outcome == engines.Unsatisfiable && s.Proof != nil {
+		return s.justify(p)
+	}
+	return outcome
 }
 
 // need reports memory before it is taken. An estimate beforehand would charge every member of a
@@ -119,6 +125,9 @@ func (s *simulator) makePlan() *plan {
 		return &plan{outcome: engines.GaveUp}
 	}
 	p := &plan{circuit: c, program: compile(c, layers, &s.Meter)}
+	if s.Proof != nil {
+		p.order = branchingOrder(c, layers, d.steps)
+	}
 	p.cubes.divide(len(p.program.levels)-1, uint32(s.Rand.Uint64()))
 	return p
 }

@@ -316,3 +316,11 @@ func TestAVariableThatIsForcedOneWayOnlyIsNoInput(t *testing.T) {
 		t.Errorf("the steps are %v", d.steps)
 	}
 }
+
+func TestItWritesASmallTreeAndNoLargeOne(t *testing.T) {
+	for bits, want := range map[int]engines.Outcome{5: engines.Unsatisfiable, 11: engines.Unproven} {
+		if got := testkit.Prove(t, Describe(), testkit.Multiplier(bits)); got != want {
+			t.Errorf("%d bits: outcome %d, want %d", bits, got, want)
+		}
+	}
+}

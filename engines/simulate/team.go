@@ -3,6 +3,7 @@ package simulate
 import (
 	"sync/atomic"
 
+	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 )
 
@@ -10,6 +11,7 @@ import (
 type team struct {
 	planning atomic.Bool          // held by the instance that is making the plan
 	plan     atomic.Pointer[plan] // set once, by that instance
+	proving  atomic.Bool          // held by the instance that writes the proof
 	members  atomic.Int32         // that are running
 }
 
@@ -21,6 +23,7 @@ type plan struct {
 	circuit *circuit // read only
 	program *program // likewise
 	cubes   cubes
+	order   []cnf.Lit // of a proof's decisions
 }
 
 // cubes hands out the assignments to the inputs of the top levels.

@@ -1,6 +1,8 @@
 package check
 
 import (
+	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -11,198 +13,74 @@ import (
 	"github.com/satfolio/satfolio/internal/unpack"
 )
 
-// Proof returns nil if r holds a DRAT refutation of f, in text or binary, compressed
-// or not.
-//
-// It first applies the steps unchecked until unit propagation finds a conflict. Then
-// it undoes them, and checks only the lemmas that the conflict turns out to depend
-// on (Goldberg and Novikov, 2003). Like drat-trim, it ignores the deletion of a
-// clause that is absent or is the reason of a unit.
-func Proof(ctx context.Context, f *cnf.Formula, r io.Reader) error {
-	in, err := unpack.Reader(r)
-	if err != nil {
-		return err
-	}
-	c := checker{ctx: ctx, propagator: propagator{store: newStore()}, reader: newStepReader(in)}
-	conflict, err := c.load(f)
-	if err == nil && conflict == 0 {
-		conflict, err = c.applySteps()
-	}
-	if err != nil {
-		return err
-	}
-	return c.undoSteps(conflict)
-}
-
-type checker struct {
-	propagator
-	ctx      context.Context
-	reader   *stepReader
-	steps    []step
-	detached int          // clauses since stale watchers were last dropped
-	occurs   [][]clauseID // by literal; built for the first RAT check
-}
-
-type step struct {
-	clause      clauseID
-	trailBefore int32 // -1 for a deletion
-	line        int32
+// Options adjust the check of a proof.
+type Options struct {
+	Threads int  // for DRAT; 0 is 1
+	Derive  bool // return the derivation, which takes memory for all of it
+	Strict  bool // refuse an LRAT hint that is satisfied already, as some checkers do
 }
 
 // pollInterval is the clauses between looks at the context, each of which takes a lock.
 const pollInterval = 1 << 8
 
-// load returns a clause that is falsified already, or 0.
-func (c *checker) load(f *cnf.Formula) (conflict clauseID, err error) {
+var errNoRefutation = errors.New("the proof ends without refuting the formula")
+
+// Proof returns nil if r holds a refutation of f: DRAT or LRAT, text or binary, compressed or not.
+func Proof(ctx context.Context, f *cnf.Formula, r io.Reader) error {
+	_, err := Refutation(ctx, f, r, Options{})
+	return err
+}
+
+// Refutation is Proof with options. The derivation is nil unless they ask for it.
+func Refutation(ctx context.Context, f *cnf.Formula, r io.Reader, options Options) (*Derivation, error) {
+	in, err := unpack.Reader(r)
+	if err != nil {
+		return nil, err
+	}
+	s := newScanner(in)
+	head, endOfHead := s.in.Peek(s.in.Size()) // any other error comes back with the next read
+	likely, other := checkDRAT, checkLRAT
+	if looksLikeLRAT(head, s.binary, f.NumClauses()) {
+		likely, other = other, likely
+	}
+	if !errors.Is(endOfHead, io.EOF) {
+		return likely(ctx, f, s, options)
+	}
+	// A very short proof can be well formed in both formats.
+	again := &scanner{in: bufio.NewReader(bytes.NewReader(slices.Clone(head))), binary: s.binary, line: s.line}
+	d, err := likely(ctx, f, s, options)
+	if err != nil {
+		if d, otherErr := other(ctx, f, again, options); otherErr == nil {
+			return d, nil
+		}
+	}
+	return d, err
+}
+
+// DRAT is Refutation for a proof that is known to be binary DRAT, and not compressed.
+func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, options Options) (*Derivation, error) {
+	return checkDRAT(ctx, f, &scanner{in: bufio.NewReaderSize(r, 1<<16), binary: true}, options)
+}
+
+// Withheld explains the error of a check of the solver's own proof.
+func Withheld(err error) error {
+	return fmt.Errorf("the proof failed its check, so the answer UNSAT is withheld; please report this with the formula: %w", err)
+}
+
+// eachClause gives the formula's clauses in DIMACS. A clause is valid until the next.
+func eachClause(ctx context.Context, f *cnf.Formula, take func(dimacs []int32) error) error {
 	var dimacs []int32
-	for i := 0; i < f.NumClauses() && conflict == 0 && err == nil; i++ {
-		if i%pollInterval == 0 && c.ctx.Err() != nil {
-			return 0, context.Cause(c.ctx)
+	for i := range f.NumClauses() {
+		if i%pollInterval == 0 && ctx.Err() != nil {
+			return context.Cause(ctx)
 		}
 		dimacs = dimacs[:0]
 		for _, l := range f.Clause(i) {
 			dimacs = append(dimacs, int32(l.Int()))
 		}
-		_, conflict, err = c.introduce(dimacs)
-	}
-	return conflict, err
-}
-
-func (c *checker) introduce(dimacs []int32) (added, conflict clauseID, err error) {
-	added, err = c.add(dimacs)
-	if err != nil {
-		return 0, 0, err
-	}
-	c.growToStore()
-	if !c.watch(added) {
-		return added, added, nil
-	}
-	return added, c.propagate(), nil
-}
-
-func (c *checker) applySteps() (conflict clauseID, err error) {
-	for read := 0; conflict == 0; read++ {
-		dimacs, deletion, err := c.reader.next()
-		switch {
-		case errors.Is(err, io.EOF):
-			return 0, errors.New("the proof ends without refuting the formula")
-		case err != nil:
-			return 0, err
-		case read%pollInterval == 0 && c.ctx.Err() != nil:
-			return 0, context.Cause(c.ctx)
-		case deletion:
-			c.applyDeletion(dimacs)
-			continue
-		}
-		s := step{trailBefore: int32(len(c.trail)), line: int32(c.reader.line)}
-		s.clause, conflict, err = c.introduce(dimacs)
-		if err != nil {
-			return 0, err
-		}
-		c.steps = append(c.steps, s)
-	}
-	return conflict, nil
-}
-
-func (c *checker) applyDeletion(dimacs []int32) {
-	clause := c.take(dimacs)
-	c.growToStore()
-	isForced := func(l literal) bool { return c.values[l] > 0 && c.reasons[l/2] == clause }
-	if clause == 0 || slices.ContainsFunc(c.lits(clause), isForced) {
-		return
-	}
-	c.detach(clause)
-	c.steps = append(c.steps, step{clause: clause, trailBefore: -1})
-}
-
-// detach leaves a clause's watchers to be dropped when they are next met.
-func (c *checker) detach(clause clauseID) {
-	c.unset(clause, present|watched)
-	const minimum = 1000 // clauses, so that a small proof is not scanned again and again
-	c.detached++
-	if c.detached > minimum+(c.hashed+len(c.values))/8 {
-		c.detached = 0
-		c.dropStaleWatchers()
-	}
-}
-
-func (c *checker) undoSteps(conflict clauseID) error {
-	c.dropStaleWatchers() // before any deleted clause comes back
-	c.trace(c.need(conflict)...)
-	for i, s := range slices.Backward(c.steps) {
-		if i%pollInterval == 0 && c.ctx.Err() != nil {
-			return context.Cause(c.ctx)
-		}
-		if s.trailBefore < 0 {
-			// The trail is as it was at the deletion, so the clause forces nothing new.
-			c.set(s.clause, present)
-			c.watch(s.clause)
-			continue
-		}
-		c.detach(s.clause)
-		c.backtrack(int(s.trailBefore))
-		if c.is(s.clause, core) && !c.redundant(s.clause) {
-			return fmt.Errorf("%s: the clause does not follow from those before it", c.reader.place(int(s.line)))
+		if err := take(dimacs); err != nil {
+			return err
 		}
 	}
 	return nil
-}
-
-// redundant reports whether a lemma has the RUP or the RAT property, and puts what
-// shows that in the core.
-func (c *checker) redundant(lemma clauseID) bool {
-	defer c.backtrack(len(c.trail))
-	lits := c.lits(lemma)
-	if c.conflictsWithout(lits) {
-		return true
-	}
-	if len(lits) == 0 {
-		return false
-	}
-	opposite := c.words[lemma+pivotField] ^ 1
-	assumed := len(c.trail)
-	var rest []literal
-	for _, partner := range c.containing(opposite, lemma) {
-		if !c.is(partner, present) {
-			continue
-		}
-		rest = slices.DeleteFunc(append(rest[:0], c.lits(partner)...), func(l literal) bool { return l == opposite })
-		if !c.conflictsWithout(rest) {
-			return false
-		}
-		c.backtrack(assumed)
-	}
-	return true
-}
-
-// conflictsWithout makes the literals false, and reports whether a conflict follows.
-func (c *checker) conflictsWithout(lits []literal) bool {
-	for _, l := range lits {
-		if c.values[l] > 0 {
-			c.trace(l)
-			return true
-		}
-		if c.values[l] == 0 {
-			c.assign(l^1, 0)
-		}
-	}
-	conflict := c.propagate()
-	if conflict != 0 {
-		c.trace(c.need(conflict)...)
-	}
-	return conflict != 0
-}
-
-// containing returns the clauses with l, present or not. Lemmas are checked from
-// the last to the first, so what comes after the first caller's is never needed.
-func (c *checker) containing(l literal, before clauseID) []clauseID {
-	if c.occurs == nil {
-		c.occurs = make([][]clauseID, len(c.values))
-		for clause := clauseID(1); clause < before; clause = c.after(clause) {
-			for _, member := range c.lits(clause) {
-				c.occurs[member] = append(c.occurs[member], clause)
-			}
-		}
-	}
-	return c.occurs[l]
 }

@@ -61,7 +61,7 @@ func TestDamagedProofsAreRefused(t *testing.T) {
 		"1 2 0\n4294967297 0":                  "too large",
 		"a\x02\x04\x00a\x02":                   "cut short",
 		"a\x02\x04\x00x\x02\x00":               "step 2: a step starts",
-		"a\x81\x80\x80\x80\x80\x01\x00":        "not the code of a literal",
+		"a\x81\x80\x80\x80\x80\x01\x00":        "too large",
 		"a\x02\x04\x00a\x02\x00a\x00a\x04\x00": "step 3: the clause does not follow",
 	} {
 		err := check.Proof(t.Context(), allSigns(t), strings.NewReader(proof))

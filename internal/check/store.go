@@ -6,173 +6,121 @@ import (
 	"slices"
 )
 
-// A literal is 2*variable, plus 1 if negated. The checker numbers variables in the
-// order that it meets them, so that its memory follows the size of its input.
-type literal uint32
+// A clauseID counts the formula's clauses from 1, and then the proof's. 0 is none.
+type clauseID int32
 
-// A clauseID is a clause's place in the store. 0 is none.
-type clauseID uint32
-
-// The words of a clause before its literals.
-const (
-	lengthField = iota
-	flagsField
-	pivotField  // the literal that was written first
-	resumeField // where the last search for a literal to watch ended
-	chainField  // the next clause in the same hash bucket
-	fields
-)
-
-const (
-	present literal = 1 << iota // part of the formula at the current step
-	watched                     // its watches are valid
-	core                        // the refutation depends on it
-)
-
-// A store holds every clause of the formula and the proof, and finds those that
-// are present by their literals.
+// A store holds every clause of the formula and the proof, as it was written but for repeats.
 type store struct {
-	words   []literal
-	buckets []clauseID
-	hashed  int
-
-	small   []literal // by DIMACS variable: its positive literal + 1
-	large   map[int32]literal
-	marked  []bool // by literal; all false between uses
-	scratch []literal
+	blocks [][]literal // filled one after another, so that growing copies nothing
+	places []span      // by clause
 }
+
+type span struct{ block, start, length uint32 }
+
+const (
+	firstBlockLiterals = 1 << 10
+	maxBlockLiterals   = 1 << 22
+)
+
+var errTooManyClauses = errors.New("the proof has more than the 2 billion clauses that the checker can number")
 
 func newStore() store {
-	return store{words: make([]literal, 1), buckets: make([]clauseID, 1<<10), large: map[int32]literal{}}
+	return store{blocks: [][]literal{make([]literal, 0, firstBlockLiterals)}, places: make([]span, 1)}
 }
+
+func (s *store) last() clauseID { return clauseID(len(s.places) - 1) }
 
 func (s *store) lits(c clauseID) []literal {
-	return s.words[c+fields:][:s.words[c+lengthField]]
+	at := s.places[c]
+	return s.blocks[at.block][at.start:][:at.length]
 }
 
-func (s *store) is(c clauseID, flag literal) bool { return s.words[c+flagsField]&flag != 0 }
-func (s *store) set(c clauseID, flag literal)     { s.words[c+flagsField] |= flag }
-func (s *store) unset(c clauseID, flag literal)   { s.words[c+flagsField] &^= flag }
-
-// after returns the clause that was stored next. The first is 1.
-func (s *store) after(c clauseID) clauseID { return c + fields + clauseID(s.words[c+lengthField]) }
-
-func (s *store) translate(dimacs int32) literal {
-	const smallVariables = 1 << 24 // higher numbers go in a map, so that a single one cannot take gigabytes
-	v := dimacs
-	sign := literal(0)
-	if dimacs < 0 {
-		v = -dimacs
-		sign = 1
+func (s *store) add(lits []literal) (clauseID, error) {
+	if len(s.places) == math.MaxInt32 {
+		return 0, errTooManyClauses
 	}
-	if v >= smallVariables {
-		if s.large[v] == 0 {
-			s.large[v] = s.newVariable()
-		}
-		return s.large[v] - 1 + sign
+	block := &s.blocks[len(s.blocks)-1]
+	if len(*block)+len(lits) > cap(*block) {
+		s.blocks = append(s.blocks, make([]literal, 0, max(len(lits), min(2*cap(*block), maxBlockLiterals))))
+		block = &s.blocks[len(s.blocks)-1]
 	}
-	if int(v) >= len(s.small) {
-		s.small = append(s.small, make([]literal, int(v)+1-len(s.small))...)
-	}
-	if s.small[v] == 0 {
-		s.small[v] = s.newVariable()
-	}
-	return s.small[v] - 1 + sign
+	s.places = append(s.places, span{uint32(len(s.blocks) - 1), uint32(len(*block)), uint32(len(lits))})
+	*block = append(*block, lits...)
+	return s.last(), nil
 }
 
-func (s *store) newVariable() literal {
-	s.marked = append(s.marked, false, false)
-	return literal(len(s.marked) - 1)
+// An index finds the clauses that are present by their literals, which is how DRAT deletes them.
+type index struct {
+	buckets []clauseID
+	links   []link // by clause
+	present int
 }
 
-// mark translates a clause, without its repeats, and marks its literals.
-func (s *store) mark(dimacs []int32) []literal {
-	s.scratch = s.scratch[:0]
-	for _, n := range dimacs {
-		if l := s.translate(n); !s.marked[l] {
-			s.marked[l] = true
-			s.scratch = append(s.scratch, l)
-		}
+type link struct {
+	hash uint32
+	next clauseID // in the same bucket
+}
+
+func newIndex(clauses int) index {
+	buckets := 1 << 10
+	for buckets < clauses {
+		buckets *= 2
 	}
-	return s.scratch
+	return index{buckets: make([]clauseID, buckets), links: make([]link, 1, 1+clauses)}
 }
 
-func (s *store) unmark(lits []literal) {
-	for _, l := range lits {
-		s.marked[l] = false
-	}
-}
-
-func (s *store) bucket(lits []literal) *clauseID {
+func hashOf(lits []literal) uint32 {
 	var hash uint64
 	for _, l := range lits {
 		mixed := (uint64(l) + 1) * 0xd6e8feb86659fd93
 		hash += mixed * (mixed>>32 | 1)
 	}
-	return &s.buckets[hash>>32&uint64(len(s.buckets)-1)]
+	return uint32(hash >> 32)
 }
 
-func (s *store) add(dimacs []int32) (clauseID, error) {
-	lits := s.mark(dimacs)
-	s.unmark(lits)
-	if uint64(len(s.words)+fields+len(lits)) > math.MaxUint32 {
-		return 0, errors.New("the proof is larger than the 16 GiB that the checker can address")
+func (x *index) bucket(hash uint32) *clauseID { return &x.buckets[hash&uint32(len(x.buckets)-1)] }
+
+// add takes the next clause of the store.
+func (x *index) add(lits []literal) {
+	x.present++
+	if x.present > len(x.buckets) {
+		x.rehash()
 	}
-	c := clauseID(len(s.words))
-	pivot := literal(0)
-	if len(lits) > 0 {
-		pivot = lits[0]
-	}
-	s.words = append(append(s.words, literal(len(lits)), present, pivot, 2, 0), lits...)
-	s.hashed++
-	if s.hashed > len(s.buckets) {
-		s.rehash()
-	}
-	s.link(c)
-	return c, nil
+	x.links = append(x.links, link{hash: hashOf(lits)})
+	x.push(clauseID(len(x.links) - 1))
 }
 
-func (s *store) link(c clauseID) {
-	bucket := s.bucket(s.lits(c))
-	s.words[c+chainField] = literal(*bucket)
+func (x *index) push(c clauseID) {
+	bucket := x.bucket(x.links[c].hash)
+	x.links[c].next = *bucket
 	*bucket = c
 }
 
-func (s *store) rehash() {
-	old := s.buckets
-	s.buckets = make([]clauseID, 2*len(old))
+func (x *index) rehash() {
+	old := x.buckets
+	x.buckets = make([]clauseID, 2*len(old))
 	for _, c := range old {
 		for c != 0 {
-			next := clauseID(s.words[c+chainField])
-			s.link(c)
+			next := x.links[c].next
+			x.push(c)
 			c = next
 		}
 	}
 }
 
-// take finds a clause with these literals and takes it out of the index. It returns
-// 0 if there is none.
-func (s *store) take(dimacs []int32) clauseID {
-	lits := s.mark(dimacs)
-	defer s.unmark(lits)
-	bucket := s.bucket(lits)
-	previous := clauseID(0)
-	for c := *bucket; c != 0; c = clauseID(s.words[c+chainField]) {
-		if !s.allMarked(s.lits(c), len(lits)) {
-			previous = c
+// take finds a clause with these literals, which are marked, and takes it out. It returns 0 if there is none.
+func (x *index) take(s *store, lits []literal, marked []bool) clauseID {
+	hash := hashOf(lits)
+	for from := x.bucket(hash); *from != 0; from = &x.links[*from].next {
+		c := *from
+		if x.links[c].hash != hash {
 			continue
 		}
-		if previous == 0 {
-			*bucket = clauseID(s.words[c+chainField])
-		} else {
-			s.words[previous+chainField] = s.words[c+chainField]
+		if other := s.lits(c); len(other) == len(lits) && !slices.ContainsFunc(other, func(l literal) bool { return !marked[l] }) {
+			*from = x.links[c].next
+			x.present--
+			return c
 		}
-		s.hashed--
-		return c
 	}
 	return 0
-}
-
-func (s *store) allMarked(lits []literal, count int) bool {
-	return len(lits) == count && !slices.ContainsFunc(lits, func(l literal) bool { return !s.marked[l] })
 }

@@ -41,6 +41,9 @@ func (s *Store) Removed(c Ref) bool { return *raw.At(s.Words, c)&removedFlag != 
 // Shared reports whether a clause must stay in the proof.
 func (s *Store) Shared(c Ref) bool { return *raw.At(s.Words, c)&sharedFlag != 0 }
 
+// Unshare lets a clause be deleted from the proof.
+func (s *Store) Unshare(c Ref) { s.Words[c] &^= sharedFlag }
+
 // Signature returns a bit for each variable of a clause, which rules out most subsumptions at once.
 func (s *Store) Signature(c Ref) uint32 { return uint32(*raw.At(s.Words, c+signatureWord)) }
 

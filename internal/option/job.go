@@ -50,13 +50,16 @@ func (j Job) ReadOptions() cnf.ReadOptions {
 	return cnf.ReadOptions{Lenient: j.Lenient, Strict: j.Strict, MaxBytes: j.MaxInput}
 }
 
+// Proving reports whether a proof is written, if only to be checked.
+func (j Job) Proving() bool { return j.Proof != "" || j.Verify }
+
 // Validate refuses options that cannot be combined, and says why.
 func (j Job) Validate() error {
 	near := j.MaxChanges != nil || j.MinChanges
-	proving := j.Proof != "" || j.Verify
+	proving := j.Proving()
 	switch {
-	case proving && !j.Plain():
-		return errors.New("--proof and --verify cannot go with --assume, --max-changes, --min-changes or --models: a DRAT proof refutes the formula alone")
+	case proving && !j.isProvable():
+		return errors.New("--proof and --verify cannot go with --max-changes, --min-changes or --models: a proof refutes one formula")
 	case j.MaxChanges != nil && j.MinChanges:
 		return errors.New("--max-changes and --min-changes cannot go together: one takes any model within a bound, the other the nearest")
 	case near && j.Models > 0:

@@ -118,9 +118,10 @@ func askingKeys(q *Question) []Key {
 		newKey("min-changes", toggle(&q.MinChanges), "find a model that changes as few as possible"),
 		newKey("models", countOrAll(&q.Models), "list this many models, or all"),
 		newKey("project", numbers(&q.Project, variablesType), `list the models over these variables only, such as "1 2 10-20"`),
-		newKey("proof", path(&q.Proof), "write a DRAT proof to this file"),
-		newKey("proof-format", choice(&q.proofFormat, "proof format", []string{"binary", "text"}),
-			"binary or text (default: binary)"),
+		newKey("proof", path(&q.Proof), "write a proof to this file, compressed by its suffix, or with - to standard output"),
+		newKey("proof-format", choice(&q.proofFormat, "proof format", []string{"binary", "text", "lrat", "lrat-text"}),
+			"binary or text for DRAT, lrat or lrat-text (default: binary)"),
+		newKey("lrat", toggle(&q.lrat), "write the proof as LRAT, for a verified checker"),
 		newKey("no-model n", toggle(&q.NoModel), "leave the model out"),
 	}
 }

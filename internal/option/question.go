@@ -28,15 +28,20 @@ type Question struct {
 	NoModel    bool
 
 	proofFormat string
+	lrat        bool
 }
 
 // Plain reports whether the question is only for some model.
-func (q Question) Plain() bool {
-	return len(q.Assume) == 0 && q.MaxChanges == nil && !q.MinChanges && q.Models == 0
-}
+func (q Question) Plain() bool { return len(q.Assume) == 0 && q.isProvable() }
+
+// isProvable reports whether the answer UNSAT is about one formula.
+func (q Question) isProvable() bool { return q.MaxChanges == nil && !q.MinChanges && q.Models == 0 }
 
 // TextProof reports whether a proof is to be text, and not binary.
-func (q Question) TextProof() bool { return q.proofFormat == "text" }
+func (q Question) TextProof() bool { return strings.HasSuffix(q.proofFormat, "text") }
+
+// LRAT reports whether a proof is to be LRAT, and not DRAT.
+func (q Question) LRAT() bool { return q.lrat || strings.HasPrefix(q.proofFormat, "lrat") }
 
 func optionalCount(field **int) Value {
 	return bind(field, "N", func(text string) (*int, error) {

@@ -117,6 +117,12 @@ func number(field *float64) Value {
 // Duration returns a flag that reads a duration as the options do.
 func Duration(field *time.Duration) Value { return duration(field) }
 
+// Literals returns a flag that reads literals as the options do.
+func Literals(field *[]int) Value { return numbers(field, literalsType) }
+
+// Threads returns a flag that reads a number of threads as the options do.
+func Threads(field *int) Value { return whole(field, portfolio.MaxThreads) }
+
 func duration(field *time.Duration) Value {
 	return bind(field, "D", func(text string) (time.Duration, error) {
 		spelled := strings.ReplaceAll(text, " ", "")

@@ -195,6 +195,7 @@ func (s *Simplifier) newVariable() cnf.Lit {
 	x := cnf.Var(len(s.vars)).Lit(true)
 	s.Names = append(s.Names, cnf.Var(len(s.History.names)))
 	s.History.names = append(s.History.names, nameInfo{})
+	s.renaming.addVariable()
 	s.vars = append(s.vars, variable{equal: x})
 	s.values = append(s.values, 0, 0)
 	s.marks = append(s.marks, false, false)

@@ -17,8 +17,12 @@ import (
 type matcher struct {
 	*Simplifier
 	renewableBudget
-	sums  []uint64
-	table []uint64
+
+	// For a proof: the clause that was tried last, and a symmetry from its first literal to each other one.
+	orbit      []cnf.Lit
+	symmetries [][]move
+	sums       []uint64
+	table      []uint64
 }
 
 // passDiscount is the words of the store that a pass over it reads in a tick.

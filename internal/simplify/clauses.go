@@ -15,9 +15,7 @@ func (s *Simplifier) Add(clause []cnf.Lit, shared bool) {
 	}
 	if len(lits) < len(clause) {
 		s.logAdd(lits...)
-		if !shared {
-			s.logDelete(clause...)
-		}
+		s.logRemoval(clause, shared)
 		shared = false
 	}
 	s.keep(lits, shared)
@@ -77,9 +75,7 @@ func (s *Simplifier) keep(lits []cnf.Lit, shared bool) {
 // remove takes a clause out. Its literals can still be read.
 func (s *Simplifier) remove(c ref) {
 	lits := s.store.Lits(c)
-	if !s.store.Shared(c) {
-		s.logDelete(lits...)
-	}
+	s.logRemoval(lits, s.store.Shared(c))
 	s.store.Remove(c)
 	for _, l := range lits {
 		s.occurrences.lists[l].live--
@@ -110,10 +106,18 @@ func (s *Simplifier) logDelete(clause ...cnf.Lit) {
 	}
 }
 
+func (s *Simplifier) logRemoval(clause []cnf.Lit, shared bool) {
+	if !shared {
+		s.logDelete(clause...)
+	} else if s.OnRemoveShared != nil && !s.refuted {
+		s.OnRemoveShared(s.underNames(clause))
+	}
+}
+
 func (s *Simplifier) underNames(clause []cnf.Lit) []cnf.Lit {
 	s.renamed = s.renamed[:0]
 	for _, l := range clause {
-		s.renamed = append(s.renamed, s.name(l))
+		s.renamed = append(s.renamed, s.ProofName(l))
 	}
 	return s.renamed
 }

@@ -297,8 +297,8 @@ func TestFraigingOnSeveralThreadsIsRepeatableAndJustified(t *testing.T) {
 	f := adderMiter(&rng, 16, 30, false, false)
 	var proofs [2]bytes.Buffer
 	for i := range proofs {
-		file := proof.NewFile(&proofs[i], false, func() {})
-		log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
+		file := proof.NewFile(&proofs[i], proof.Options{Vars: f.NumVars()})
+		log := file.NewLog(f.NumVars(), nil)
 		if Load(f, false, Config{Techniques: Fraig, Meter: new(ticks.Meter), Proof: log, Threads: 4}).Run(1e6, 0) {
 			t.Fatal("the miter is not refuted")
 		}

@@ -37,6 +37,9 @@ type Config struct {
 	Proof      Proof // may be nil
 	Seed       uint64
 
+	// OnRemoveShared, if set, is given each shared clause that is removed, as the proof has it.
+	OnRemoveShared func(clause []cnf.Lit)
+
 	// Threads is how many cores fraiging may use, if more than one. The result depends on it.
 	Threads int
 
@@ -59,11 +62,12 @@ type Simplifier struct {
 	simulated   []cnf.Lit // the values in one pattern, if the clauses are a circuit
 	model       []bool    // by variable, if one is wanted and has been found
 
-	units   units
-	merged  []cnf.Var // merged into another, and not yet substituted
-	fresh   []ref     // clauses that have not been tried as subsumers
-	gates   gates.Finder
-	mapping Mapping
+	units    units
+	merged   []cnf.Var // merged into another, and not yet substituted
+	fresh    []ref     // clauses that have not been tried as subsumers
+	gates    gates.Finder
+	mapping  Mapping
+	renaming renaming
 
 	rng     random.Source
 	sorter  radix.Sorter

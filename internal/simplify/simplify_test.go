@@ -23,8 +23,8 @@ type run struct {
 
 func simplified(t *testing.T, f *cnf.Formula, techniques Techniques, history *History) run {
 	var written bytes.Buffer
-	file := proof.NewFile(&written, true, nil)
-	log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
+	file := proof.NewFile(&written, proof.Options{Text: true, Vars: f.NumVars()})
+	log := file.NewLog(f.NumVars(), nil)
 	config := Config{History: history, Techniques: techniques, Meter: new(ticks.Meter), Proof: log}
 	for v := range cnf.Var(f.NumVars()) {
 		config.Names = append(config.Names, v)

@@ -24,7 +24,8 @@ const (
 )
 
 func (s *Simplifier) breakSymmetry(b budget) {
-	if s.Proof != nil || slices.ContainsFunc(s.History.names, func(n nameInfo) bool { return n.frozen }) {
+	unjustified := s.Proof != nil && s.Techniques&AddVariables == 0
+	if unjustified || slices.ContainsFunc(s.History.names, func(n nameInfo) bool { return n.frozen }) {
 		return
 	}
 	passes := symmetryPasses * int64(len(s.store.Words)) / passDiscount
@@ -36,6 +37,15 @@ func (s *Simplifier) breakSymmetry(b budget) {
 		l, found := m.findFixable()
 		if !found {
 			return
+		}
+		if s.Proof != nil {
+			// The search should find as much with a proof as without.
+			began := s.Meter.Spent
+			if !s.justifyFixing(m.orbit, m.symmetries) {
+				return
+			}
+			m.limit += budget(s.Meter.Spent - began)
+			m.ceiling += budget(s.Meter.Spent - began)
 		}
 		s.fix(l)
 	}
@@ -82,6 +92,7 @@ func (s *Simplifier) binaries(l cnf.Lit) (count int) {
 
 // inOneOrbit reports whether symmetries were found from the first literal to all others.
 func (m *matcher) inOneOrbit(lits []cnf.Lit, colours []uint64) bool {
+	m.orbit, m.symmetries = slices.Clone(lits), nil
 	from, complete := m.singleOut(colours, lits[0])
 	for _, l := range lits[1:] {
 		if !complete {
@@ -92,6 +103,9 @@ func (m *matcher) inOneOrbit(lits []cnf.Lit, colours []uint64) bool {
 		if complete {
 			image := m.match(from, to)
 			complete = image != nil && image[lits[0]] == l && m.preservesClauses(image)
+			if complete && m.Proof != nil {
+				m.symmetries = append(m.symmetries, movesOf(image))
+			}
 		}
 		if complete {
 			m.renew(&m.renewableBudget)

@@ -19,7 +19,7 @@ const (
 	Fraig
 
 	// FirstPassOnly are those that change the models, so that no other engine's clauses
-	// would fit afterwards. Symmetry also cannot be justified in a proof.
+	// would fit afterwards.
 	FirstPassOnly = AddVariables | Symmetry
 
 	// NotDuringSearch also has the technique that finds nothing once elimination has blurred the gates.
@@ -45,7 +45,7 @@ func Describe() []Description {
 		{Transitive, "transitive", "drop binary clauses that other binary clauses imply"},
 		{Eliminate, "eliminate", "eliminate variables by resolution, pure ones included"},
 		{Gates, "gates", "use AND, XOR and if-then-else definitions to eliminate more"},
-		{AddVariables, "add-variables", "replace products of clauses by sums, with new variables"},
+		{AddVariables, "add-variables", "replace products of clauses by sums, with new variables; without it, a proof has none either"},
 		{Symmetry, "symmetry", "fix one of a clause's literals if they are all symmetric"},
 	}
 }

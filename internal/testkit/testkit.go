@@ -9,8 +9,11 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/share"
 )
 
 var (
@@ -89,10 +92,35 @@ assignments:
 	return false
 }
 
-// MustRefute stops the test unless the proof is a refutation of f.
+// MustRefute stops the test unless the proof refutes f, and its LRAT form does too, by the strictest rules.
 func MustRefute(t *testing.T, f *cnf.Formula, proof []byte) {
 	t.Helper()
-	Must(t, check.Proof(t.Context(), f, bytes.NewReader(proof)))
+	derivation, err := check.Refutation(t.Context(), f, bytes.NewReader(proof), check.Options{Threads: 2, Derive: true})
+	Must(t, err)
+	var lrat bytes.Buffer
+	Must(t, derivation.Write(t.Context(), &lrat, check.WriteOptions{Text: len(proof)%2 == 0}))
+	_, err = check.Refutation(t.Context(), f, &lrat, check.Options{Strict: true})
+	Must(t, err)
+}
+
+// Prove runs one engine alone. If that refutes f, it stops the test unless the proof does too.
+func Prove(t *testing.T, d engines.Description, f *cnf.Formula) engines.Outcome {
+	t.Helper()
+	var written bytes.Buffer
+	file := proof.NewFile(&written, proof.Options{Vars: f.NumVars()})
+	log := file.NewLog(f.NumVars(), nil)
+	e := d.New(engines.Setup{Formula: f, Params: d.Values(0), Port: share.Connect(2, f.NumVars(), 0)[0], Proof: log})
+	defer e.Close()
+	outcome := engines.Paused
+	for outcome == engines.Paused {
+		outcome = e.Step(1e6)
+	}
+	if outcome == engines.Unsatisfiable {
+		log.Refute()
+		Must(t, file.Close())
+		MustRefute(t, f, written.Bytes())
+	}
+	return outcome
 }
 
 // MustSatisfy stops the test unless the values are a model of f.

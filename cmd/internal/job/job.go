@@ -140,16 +140,29 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	if request.Loaded != nil {
 		request.Loaded(formula, options.Threads)
 	}
-	if !settings.Plain() {
+	if !settings.Plain() && !settings.Proving() {
 		q.whole = true
 		return q.answer(ctx, formula, nil)
 	}
+	return solveOnce(ctx, formula, options, request)
+}
+
+func solveOnce(ctx context.Context, formula *cnf.Formula, options portfolio.Options, request Request) (Result, error) {
+	settings := request.Settings
+	options.Assume = settings.Assume
+	vars := formula.NumVars()
+	for _, n := range settings.Assume {
+		vars = max(vars, n, -n)
+	}
 	answer, err := solveWithProof(ctx, formula, options, request)
-	result := newResult(answer, formula.NumVars())
+	result := newResult(answer, vars)
 	result.Warnings = slices.Concat(formula.Warnings(), result.Warnings)
 	if err == nil && answer.Status == portfolio.Unsatisfiable {
 		result.Proof = settings.Proof
 		result.Verified = settings.Verify
+		if len(settings.Assume) > 0 {
+			result.FailedAssumptions = append([]int{}, answer.Failed...)
+		}
 	}
 	if answer.Status == portfolio.Satisfiable && options.Start != nil {
 		result.Changes = &answer.Changes
@@ -161,6 +174,7 @@ func solvingOptions(request Request, room int64) (options portfolio.Options, err
 	settings := request.Settings
 	options = settings.Solve
 	options.Start, options.TextProof = request.Start, settings.TextProof()
+	options.LRAT = settings.LRAT()
 	options.Memory, options.SparseModel = room, true
 	if options.Threads == 0 {
 		options.Threads = min(affinity.Cores(), portfolio.MaxThreads)

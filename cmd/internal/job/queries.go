@@ -36,8 +36,8 @@ func (q *queries) close() {
 }
 
 func (q *queries) answerLine(ctx context.Context, f *cnf.Formula, assumptions []int) error {
-	if q.request.Settings.Proof != "" || q.request.Settings.Verify {
-		return fmt.Errorf(`%s: --proof and --verify cannot go with "a" lines: a DRAT proof refutes one formula, with no assumptions`,
+	if q.request.Settings.Proving() {
+		return fmt.Errorf(`%s: --proof and --verify cannot go with "a" lines: a proof refutes one formula; give one line's literals as --assume`,
 			q.request.Name)
 	}
 	began := time.Now()

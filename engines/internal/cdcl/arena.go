@@ -39,7 +39,7 @@ type info cnf.Lit
 const (
 	learned  info = 1 << iota // may be dropped without changing the models
 	garbage                   // to be dropped by the next collection
-	shared                    // other engines may hold it, so it must stay in the proof
+	shared                    // all engines were given it, so it must stay in the proof
 	vivified                  // it has had its turn at vivification
 
 	lifeShift = 8

@@ -35,14 +35,12 @@ func (s *solver) publishUnits() {
 	}
 }
 
-// export offers a clause that is in the proof, and returns shared if it was taken.
-func (s *solver) export(clause []cnf.Lit, glue int) info {
-	if len(clause) < 2 || !s.exchange.port.Wants(len(clause), glue) {
-		return 0
+// export offers a clause that is in the proof.
+func (s *solver) export(clause []cnf.Lit, glue int) {
+	if len(clause) > 1 && s.exchange.port.Wants(len(clause), glue) {
+		s.flushProof()
+		s.exchange.port.Export(s.numbering.outerClause(clause), glue)
 	}
-	s.flushProof()
-	s.exchange.port.Export(s.numbering.outerClause(clause), glue)
-	return shared
 }
 
 func (s *solver) importClauses() {
@@ -53,7 +51,7 @@ func (s *solver) importClauses() {
 		if !found {
 			break
 		}
-		s.importClause([]cnf.Lit{l}, 0)
+		s.importClause([]cnf.Lit{l}, learnedInfo(0))
 	}
 	// The others may produce faster than this loop consumes, so it has a bound.
 	const mostAtOnce = 4096 // clauses
@@ -66,7 +64,7 @@ func (s *solver) importClauses() {
 		if clause == nil {
 			return
 		}
-		s.importClause(clause, glue)
+		s.importClause(clause, learnedInfo(glue))
 	}
 }
 
@@ -77,25 +75,22 @@ func (s *solver) importLearned(learned *cnf.Formula) {
 		if !s.propagateAtRoot() {
 			return
 		}
-		s.importClause(clause, min(len(clause)-1, mostGlue))
+		s.importClause(clause, learnedInfo(min(len(clause)-1, mostGlue))|shared)
 	}
 }
 
-func (s *solver) importClause(clause []cnf.Lit, glue int) {
+func (s *solver) importClause(clause []cnf.Lit, i info) {
 	s.meter.Spend(4 + len(clause))
 	if int(slices.Max(clause).Var()) >= len(s.numbering.inner) {
 		return // it belongs to a query that this solver has not reached
 	}
 	lits, needed := s.translate(clause, s.numbering.inner)
-	if !needed {
-		return
+	if s.proof != nil {
+		i = s.logTranslation(clause, lits, needed, i)
 	}
-	i := learnedInfo(glue) | shared
-	if s.proof != nil && !slices.Equal(s.numbering.outerClause(lits), clause) {
-		s.logAdd(lits)
-		i &^= shared
+	if needed {
+		s.addDuringSearch(lits, i)
 	}
-	s.addDuringSearch(lits, i)
 }
 
 // addDuringSearch adds a normalized clause in the middle of the search. If the trail should

@@ -97,7 +97,8 @@ func (s *solver) learn(clause []cnf.Lit, glue int) {
 		s.fix(clause[0])
 		return
 	}
-	c := s.attach(clause, learnedInfo(glue)|s.export(clause, glue))
+	s.export(clause, glue)
+	c := s.attach(clause, learnedInfo(glue))
 	s.subsumeRecent(clause, c)
 	level := s.variable(clause[1]).level
 	s.jumpBack(level)

@@ -1,6 +1,10 @@
 package cdcl
 
-import "github.com/satfolio/satfolio/cnf"
+import (
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
 
 // logAdd leaves the empty clause to the portfolio.
 func (s *solver) logAdd(clause []cnf.Lit) {
@@ -19,6 +23,21 @@ func (s *solver) logDelete(clause []cnf.Lit, i info) {
 func (s *solver) logChange(old, changed []cnf.Lit, i info) info {
 	s.logAdd(changed)
 	s.logDelete(old, i)
+	return i &^ shared
+}
+
+// logTranslation keeps the proof in step with a learned clause, whose old form is
+// given in outer variables.
+func (s *solver) logTranslation(old, lits []cnf.Lit, needed bool, i info) info {
+	if needed && (len(lits) == 0 || slices.Equal(old, s.numbering.outerClause(lits))) {
+		return i
+	}
+	if needed {
+		s.logAdd(lits)
+	}
+	if !i.is(shared) {
+		s.proof.Delete(old)
+	}
 	return i &^ shared
 }
 

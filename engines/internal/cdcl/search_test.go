@@ -36,10 +36,11 @@ func randomParameters(rng *random.Source) engines.Values {
 func certified(t *testing.T, f *cnf.Formula, rng *random.Source) bool {
 	t.Helper()
 	var written bytes.Buffer
-	file := proof.NewFile(&written, rng.Bool(), nil)
+	file := proof.NewFile(&written, proof.Options{Text: rng.Bool(), Vars: f.NumVars()})
 	var solvers []*solver
 	for _, port := range share.Connect(1+rng.Below(3), f.NumVars(), 100) {
-		log := file.NewLog(func(v cnf.Var) cnf.Var { return v })
+		log := file.NewLog(f.NumVars(), nil)
+		port.Track(log)
 		s := newSolver(engines.Setup{
 			Formula: f,
 			Seed:    rng.Uint64(),

@@ -1,8 +1,6 @@
 package cdcl
 
 import (
-	"slices"
-
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/raw"
@@ -156,21 +154,6 @@ func (s *solver) fromSimplifier(simplifier *simplify.Simplifier, learnedClauses 
 	}
 	s.layOutWatches(binaries)
 	s.refreshOrder()
-}
-
-// logTranslation keeps the proof in step with a learned clause, whose old form is
-// given in outer variables.
-func (s *solver) logTranslation(old, lits []cnf.Lit, needed bool, i info) info {
-	if needed && (len(lits) == 0 || slices.Equal(old, s.numbering.outerClause(lits))) {
-		return i
-	}
-	if needed {
-		s.logAdd(lits)
-	}
-	if !i.is(shared) {
-		s.proof.Delete(old)
-	}
-	return i &^ shared
 }
 
 // renumber carries what the search knows about variables over to the survivors.

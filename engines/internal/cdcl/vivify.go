@@ -186,7 +186,7 @@ func (s *solver) vivifyClause(c ref) {
 		i = i&^shared | vivified
 		if i.is(learned) {
 			i = i.withGlue(min(i.glue(), len(v.shorter)-1))
-			i |= s.export(v.shorter, i.glue())
+			s.export(v.shorter, i.glue())
 		}
 		s.addDuringSearch(v.shorter, i)
 	case i.is(learned) && implied != nil, byFormulaAlone:

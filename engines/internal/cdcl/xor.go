@@ -16,6 +16,8 @@ type xors struct {
 	matrix   *parity.Matrix // nil if there is none
 	upToDate bool           // it has seen the current trail
 	scratch  []cnf.Lit
+	justify  func([]cnf.Lit) bool
+	unproven bool // a clause could not be justified
 
 	conflicts int64   // that the matrix found
 	leastUse  float64 // the part of all conflicts that those must be
@@ -30,6 +32,10 @@ type XORSetup struct {
 
 	// LeastUse is the fraction of the conflicts that the matrix must find, or the search gives up.
 	LeastUse float64
+
+	// Justify is needed with a proof. It logs steps after which a clause that is a sum of the XORs follows
+	// by unit propagation. If it reports false, the search gives up.
+	Justify func(clause []cnf.Lit) bool
 }
 
 // xorTrialTicks is how long the matrix may take to show its use, since the first conflicts of a
@@ -37,7 +43,7 @@ type XORSetup struct {
 const xorTrialTicks = 4_000_000
 
 // NewWithXORs returns a solver that propagates a matrix beside the clauses. It needs the matrix's
-// variables, so it does not simplify, and it cannot write a proof.
+// variables, so it does not simplify.
 func NewWithXORs(setup engines.Setup, with XORSetup) engines.Engine {
 	s := newSolver(setup)
 	s.simplifying.at = never
@@ -45,6 +51,7 @@ func NewWithXORs(setup engines.Setup, with XORSetup) engines.Engine {
 		s.xors.matrix, s.outcome = with.Build(&s.meter)
 		if s.outcome == engines.Paused {
 			s.xors.leastUse = with.LeastUse
+			s.xors.justify = with.Justify
 			s.xors.trialEnds = s.meter.Spent + xorTrialTicks
 			s.run(setup)
 		}
@@ -57,7 +64,7 @@ func NewWithXORs(setup engines.Setup, with XORSetup) engines.Engine {
 func (s *solver) xorsIdle() bool {
 	const fewest = 20 // conflicts; a system of XORs alone is solved with no conflict at all
 	trialOver := s.meter.Spent > s.xors.trialEnds && s.conflicts >= fewest
-	return trialOver && float64(s.xors.conflicts) < s.xors.leastUse*float64(s.conflicts)
+	return s.xors.unproven || trialOver && float64(s.xors.conflicts) < s.xors.leastUse*float64(s.conflicts)
 }
 
 func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.upToDate }
@@ -65,7 +72,13 @@ func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.upToDat
 func (s *solver) propagateXORs() {
 	s.xors.upToDate = true
 	for clause := range s.xors.matrix.Implied(s.values, &s.xors.scratch) {
+		if s.proof != nil && !s.xors.justify(clause) {
+			s.xors.unproven = true
+			s.xors.upToDate = false
+			return
+		}
 		clause = slices.DeleteFunc(clause, func(l cnf.Lit) bool { return s.rootValue(l) == isFalse })
+		s.logAdd(clause)
 		s.meter.Spend(len(clause) / 2)
 		if len(clause) > 2 && s.value(clause[0]) == unassigned {
 			// The clause serves only as a reason, so it is not watched.

@@ -71,7 +71,6 @@ const (
 // Conditions are what the default mix depends on besides the formula.
 type Conditions struct {
 	Workers   int
-	Proving   bool
 	Repairing bool // a model should be near an earlier one
 	NoTeams   bool // engines on different workers cannot form a team
 }
@@ -92,9 +91,7 @@ func chooseDefault(ft features, c Conditions) *defaultMix {
 		return m
 	}
 	m.addLocalSearch(ft)
-	if !c.Proving { // the specialists cannot justify their steps
-		m.addSpecialists(ft, c)
-	}
+	m.addSpecialists(ft, c)
 	return m
 }
 
@@ -113,7 +110,7 @@ func (m *defaultMix) forRandom(ft features, c Conditions) {
 	if ft.vars <= maxRandomVarsToSimulate {
 		m.addSimulation(c)
 	}
-	if !c.Proving && ft.literals <= maxRandomLiteralsToCount {
+	if ft.literals <= maxRandomLiteralsToCount {
 		m.add(0, "count")
 	}
 }
@@ -149,7 +146,7 @@ func (m *defaultMix) addSpecialists(ft features, c Conditions) {
 // addSimulation puts a team on all the workers, which takes next to no time unless it can finish soon.
 func (m *defaultMix) addSimulation(c Conditions) {
 	switch {
-	case c.Proving || c.Repairing:
+	case c.Repairing:
 	case c.NoTeams:
 		m.addToLast("simulate")
 	default:

@@ -11,7 +11,7 @@ import (
 func TestEveryDefaultMixFillsEveryWorkerAndHasACompleteEngine(t *testing.T) {
 	for _, ft := range []features{{}, {commonLength: 3, uniformity: 1}, {repetition: 0.8}, {literals: 1e8}} {
 		for threads := 1; threads <= 64; threads++ {
-			m := chooseDefault(ft, Conditions{Workers: threads, Proving: threads%2 == 0})
+			m := chooseDefault(ft, Conditions{Workers: threads, NoTeams: threads%2 == 0})
 			if slices.ContainsFunc(m.workers, func(names []string) bool { return len(names) == 0 }) ||
 				!slices.ContainsFunc(m.placements(), func(p Placement) bool { return p.Engine.Complete }) {
 				t.Errorf("%v on %d threads: %v", ft, threads, m)

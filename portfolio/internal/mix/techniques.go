@@ -36,6 +36,9 @@ func CheckTechniques(names []string, custom []engines.Description) error {
 	return nil
 }
 
+// AddsVariables reports whether the formula and its proof may get new variables.
+func (c Config) AddsVariables() bool { return c.techniques()&simplify.AddVariables != 0 }
+
 func (c Config) turnOffTechniques(e Entry) {
 	for _, p := range e.Engine.Parameters {
 		unwanted := slices.Contains(c.Without, p.Name) || c.NoSimplify && p.Name == inprocessSwitch

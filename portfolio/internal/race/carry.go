@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/share"
 )
@@ -62,8 +62,8 @@ func collect(port *share.Port, collected *cnf.Formula) {
 }
 
 // translate returns what a simplification has left of the clauses. It logs those that have changed,
-// under the names of the surviving variables, unless proof is nil.
-func translate(clauses *cnf.Formula, mapping simplify.Mapping, names []cnf.Var, proof engines.Proof) *cnf.Formula {
+// under the names of the surviving variables, unless log is nil.
+func translate(clauses *cnf.Formula, mapping simplify.Mapping, names []cnf.Var, log *proof.Log) *cnf.Formula {
 	translated := new(cnf.Formula)
 	var lits, named []cnf.Lit
 	for clause := range clauses.Clauses() {
@@ -82,8 +82,8 @@ func translate(clauses *cnf.Formula, mapping simplify.Mapping, names []cnf.Var, 
 		if !needed || len(lits) == 0 {
 			continue
 		}
-		if proof != nil && !slices.Equal(named, clause) {
-			proof.Add(named)
+		if log != nil && !slices.Equal(named, clause) {
+			log.Add(named)
 		}
 		translated.AddLits(lits)
 	}

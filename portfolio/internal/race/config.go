@@ -22,6 +22,8 @@ type Config struct {
 	// Only Solve uses these.
 	Proof     io.Writer
 	TextProof bool
+	LRAT      bool // for package elaborate, like the next
+	Assume    []int
 	NoPin     bool
 	CPUs      []int
 	Link      *Link

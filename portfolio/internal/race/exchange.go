@@ -20,7 +20,7 @@ func Connect(runners []*Runner, vars int, config *Config) Exchange {
 	var sharing []*Runner
 	for _, r := range runners {
 		// What an engine cannot justify must not reach the others.
-		if config.NoShare || config.Proof != nil && !r.entry.Engine.Justifies {
+		if config.NoShare || config.Proof != nil && r.log == nil {
 			r.setup.Port = unconnectedPort()
 		} else {
 			sharing = append(sharing, r)
@@ -52,6 +52,9 @@ func attach(runners []*Runner, ports []*share.Port) {
 			teams[name] = new(engines.Team)
 		}
 		r.setup.Port = ports[i]
+		if r.log != nil {
+			ports[i].Track(r.log)
+		}
 		r.setup.Team = teams[name]
 	}
 }

@@ -48,6 +48,7 @@ type firstPass struct {
 	mustEnd    bool   // some engines wait for the next stage, so there is always one
 	threads    int    // its own, and those of the workers that wait
 
+	log       *proof.Log // may be nil
 	port      *share.Port
 	collected cnf.Formula // what the engines on the input have shared
 
@@ -67,9 +68,7 @@ func (p *firstPass) newRunner(seed uint64, file *proof.File) *Runner {
 		Worker: firstPassWorker,
 	}
 	runner := newRunner(entry, p.from, file)
-	if runner.log != nil {
-		runner.log.HoldDeletions() // the other engines still use the input's clauses
-	}
+	p.log = runner.log
 	return runner
 }
 
@@ -84,9 +83,11 @@ func (p *firstPass) simplify(setup engines.Setup) engines.Outcome {
 	config := simplify.Config{Techniques: p.techniques, Meter: &p.meter, Proof: setup.Proof, Seed: setup.Seed}
 	config.Threads = p.threads
 	config.WantsModel = p.from.Start == nil // a random one would be far from the start
-	s := simplify.Load(f, false, config)
+	if p.log != nil {
+		config.OnRemoveShared = p.log.DeleteLater // the other engines still use the input's clauses
+	}
+	s := simplify.Load(f, true, config)
 	p.simplifier = s
-	history := s.History
 	effort := min(firstPassBaseTicks+firstPassTicksPerLiteral*int64(f.NumLits()), firstPassMaxTicks)
 	consistent := s.Run(effort, firstPassIterations)
 	if !consistent {
@@ -103,26 +104,37 @@ func (p *firstPass) simplify(setup engines.Setup) engines.Outcome {
 		return engines.GaveUp
 	}
 	p.size = &Simplified{Variables: len(survivors), Clauses: clauses}
-	simplified := new(cnf.Formula)
-	simplified.Declare(len(survivors))
-	simplified.Reserve(clauses, literals)
+	p.next = p.nextStage(s, survivors, clauses, literals)
+	return engines.GaveUp
+}
+
+func (p *firstPass) nextStage(s *simplify.Simplifier, survivors []cnf.Var, clauses, literals int) *Stage {
+	next := &Stage{Formula: new(cnf.Formula), isCircuit: s.IsCircuit()}
+	next.Formula.Declare(len(survivors))
+	next.Formula.Reserve(clauses, literals)
 	for clause := range s.Remaining() {
-		simplified.AddLits(clause)
+		next.Formula.AddLits(clause)
+	}
+	if p.log != nil {
+		names := make([]cnf.Var, len(survivors))
+		for i, v := range survivors {
+			names[i] = p.log.Name(s.ProofName(v.Lit(true)).Var())
+		}
+		next.proofVar = func(v cnf.Var) cnf.Var { return names[v] }
 	}
 	for i, v := range survivors {
 		survivors[i] = s.Names[v]
 	}
-	from := p.from
-	learned := translate(&p.collected, s.Mapping(), survivors, setup.Proof)
-	p.next = &Stage{
-		Formula:   simplified,
-		Start:     startAmong(survivors, from.Start),
-		isCircuit: s.IsCircuit(),
-		carried:   carried{mapping: s.Mapping(), learned: learned, simulated: s.Simulated()},
-		proofVar:  func(v cnf.Var) cnf.Var { return from.proofVar(survivors[v]) },
-		extend:    func(model []bool) []bool { return history.Extend(model, survivors, from.Start)[:f.NumVars()] },
+	next.carried = carried{mapping: s.Mapping(), simulated: s.Simulated()}
+	if !s.Renamed() {
+		next.carried.learned = translate(&p.collected, s.Mapping(), survivors, p.log)
 	}
-	return engines.GaveUp
+	history, from := s.History, p.from
+	next.Start = startAmong(survivors, from.Start)
+	next.extend = func(model []bool) []bool {
+		return history.Extend(model, survivors, from.Start)[:from.Formula.NumVars()]
+	}
+	return next
 }
 
 func nearlyAll(left, all int) bool { return float64(left) >= unchangedFraction*float64(all) }
@@ -140,7 +152,7 @@ func startAmong(survivors []cnf.Var, start []cnf.Lit) (lits []cnf.Lit) {
 func (p *firstPass) Step(budget int64) engines.Outcome {
 	collect(p.port, &p.collected)
 	finished := p.meter.Run(budget)
-	// It can be abandoned at any point: its deletions have been held back.
+	// It can be abandoned at any point: it has deleted none of the input's clauses.
 	if !finished && p.simplifier != nil && p.simplifier.Bytes() > p.maxBytes {
 		p.outcome = engines.GaveUp
 	}

@@ -43,6 +43,10 @@ func (m *messages) note(format string, args ...any) {
 	}
 }
 
+func (m *messages) unproven(engine string) {
+	m.note("engine %s refuted the formula but cannot prove it", engine)
+}
+
 func (m *messages) weightChanged(e mix.Entry, factor float64, reason string) {
 	m.mu.Lock()
 	defer m.mu.Unlock()

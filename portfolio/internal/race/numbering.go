@@ -45,18 +45,6 @@ func renumber(ctx context.Context, f *cnf.Formula) (*cnf.Formula, numbering) {
 	return dense, inputVars
 }
 
-// inputVar returns the input's variable for one of the engines'. Those beyond were added
-// by the simplifier, and follow the input's.
-func (n numbering) inputVar(v cnf.Var, input *cnf.Formula) cnf.Var {
-	switch {
-	case n == nil:
-		return v
-	case int(v) < len(n):
-		return n[v]
-	}
-	return v - cnf.Var(len(n)) + cnf.Var(input.NumVars())
-}
-
 // toInput turns an engine's model into DIMACS literals of the input.
 func (n numbering) toInput(values []bool) []int {
 	model := make([]int, len(values))

@@ -20,7 +20,7 @@ type Stage struct {
 	isCircuit bool
 	carried   carried // empty on the first stage
 
-	proofVar func(cnf.Var) cnf.Var     // the variable in the proof; may be nil without one
+	proofVar func(cnf.Var) cnf.Var     // the variable in the proof; nil if it is the same
 	extend   func(model []bool) []bool // to the variables of the first stage
 }
 

@@ -13,6 +13,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"strings"
 
@@ -82,7 +83,11 @@ func (r *Race) NewRunner(e mix.Entry, stage *Stage) *Runner {
 	if before != nil && before.staysOnInput() {
 		stage = before.stage
 	}
-	runner := newRunner(e, stage, r.proof)
+	file := r.proof
+	if !e.Engine.Justifies || e.Engine.AddsVariables && !r.config.Mix.AddsVariables() {
+		file = nil
+	}
+	runner := newRunner(e, stage, file)
 	if before != nil {
 		runner.takeOverFrom(before)
 	}
@@ -174,6 +179,9 @@ func (r *Race) step(runner *Runner, work stepFunc, ticks int64, cpu int) (again 
 		var stats engines.Stats
 		outcome, stats = runner.step(work, ticks, cpu)
 		runner.stride.advance(ticks, r.weightFactor(runner, stats))
+		if stats.Justifying {
+			runner.stride.virtualTime = math.Inf(-1) // the answer only waits for its proof
+		}
 		fits = r.memory.charge(runner, stats.Bytes, r.runners)
 		return r.submit(runner, outcome)
 	})
@@ -208,6 +216,8 @@ func (r *Race) submit(runner *Runner, outcome engines.Outcome) error {
 		return r.submitModel(runner)
 	case engines.Unsatisfiable:
 		return r.submitRefutation(runner)
+	case engines.Unproven:
+		r.messages.unproven(runner.entry.Engine.Name)
 	}
 	return nil
 }
@@ -233,7 +243,7 @@ func (r *Race) submitRefutation(runner *Runner) error {
 	case !runner.entry.Engine.Refutes:
 		return errors.New("it claimed a refutation, which its description rules out")
 	case r.proof != nil && runner.log == nil:
-		r.messages.note("engine %s refuted the formula but cannot prove it", runner.entry.Engine.Name)
+		r.messages.unproven(runner.entry.Engine.Name)
 		return nil
 	case runner.persistent:
 		failed = slices.Clone(runner.instance.(engines.Incremental).Failed())

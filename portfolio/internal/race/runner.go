@@ -24,7 +24,9 @@ type Runner struct {
 	persistent bool           // it is incremental, and outlives a race
 	stride     stride
 	deferred   bool // it sits out the round of the first pass
+	resumes    bool // it goes on with what its team has begun, so it need not wait
 
+	onRetire    func()    // may be nil
 	keepsPhases bool      // it has a successor, if the first pass gains anything
 	phases      []cnf.Lit // its engine's, once that is closed
 
@@ -33,7 +35,7 @@ type Runner struct {
 	retired atomic.Bool // it has stopped, or must stop after its step; any worker may set it
 }
 
-// newRunner takes a nil file if no proof is wanted.
+// newRunner takes a nil file if the engine writes no proof.
 func newRunner(e mix.Entry, stage *Stage, file *proof.File) *Runner {
 	r := &Runner{
 		entry:  e,
@@ -44,8 +46,8 @@ func newRunner(e mix.Entry, stage *Stage, file *proof.File) *Runner {
 	}
 	r.setup.Learned = stage.carried.learned
 	r.counts.stats = EngineStats{Name: e.Engine.Name, Params: e.Params(), Worker: e.Worker, CPU: unpinned}
-	if file != nil && e.Engine.Justifies {
-		r.log = file.NewLog(stage.proofVar)
+	if file != nil {
+		r.log = file.NewLog(stage.Formula.NumVars(), stage.proofVar)
 		r.setup.Proof = r.log
 	}
 	return r
@@ -60,7 +62,7 @@ func NewPersistentRunner(e mix.Entry) *Runner {
 }
 
 // staysOnInput reports whether its successor keeps its stage when the others move on.
-func (r *Runner) staysOnInput() bool { return r.entry.Engine.Unsimplified && r.log == nil }
+func (r *Runner) staysOnInput() bool { return r.entry.Engine.Unsimplified }
 
 // takeOverFrom carries over what outlasts an engine when its place in the mix starts again.
 func (r *Runner) takeOverFrom(before *Runner) {
@@ -68,6 +70,7 @@ func (r *Runner) takeOverFrom(before *Runner) {
 	if before.staysOnInput() {
 		r.setup.Port = unconnectedPort()
 		r.setup.Team = before.setup.Team
+		r.resumes = before.stride.given > 0
 	} else {
 		r.setup.Phases = r.stage.carried.phasesFor(before)
 	}
@@ -117,6 +120,9 @@ func (r *Runner) step(work stepFunc, ticks int64, cpu int) (engines.Outcome, eng
 func (r *Runner) retire() {
 	r.Close()
 	r.retired.Store(true)
+	if r.onRetire != nil {
+		r.onRetire()
+	}
 }
 
 // Close closes the engine, if it is open, on a goroutine that is as it was when the engine ran:

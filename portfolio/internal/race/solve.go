@@ -3,6 +3,7 @@ package race
 import (
 	"context"
 	"slices"
+	"sync/atomic"
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/proof"
@@ -19,7 +20,12 @@ func Solve(ctx context.Context, f *cnf.Formula, config *Config) (Result, error) 
 	p, first := newProblem(ctx, f, start)
 	s := oneShot{race: newRace(ctx, config, p), config: config}
 	if config.Proof != nil {
-		s.race.proof = proof.NewFile(config.Proof, config.TextProof, cancel)
+		s.race.proof = proof.NewFile(config.Proof, proof.Options{
+			Text:       config.TextProof,
+			Vars:       f.NumVars(),
+			KeepShared: config.Deterministic && config.Threads > 1,
+			OnFail:     cancel,
+		})
 	}
 	if ctx.Err() == nil {
 		s.choosePlan(first, len(start) > 0)
@@ -39,7 +45,9 @@ func Solve(ctx context.Context, f *cnf.Formula, config *Config) (Result, error) 
 func newProblem(ctx context.Context, f *cnf.Formula, start []int) (problem, *Stage) {
 	dense, numbering := renumber(ctx, f)
 	first := NewStage(dense, numbering.fromInput(start))
-	first.proofVar = func(v cnf.Var) cnf.Var { return numbering.inputVar(v, f) }
+	if numbering != nil {
+		first.proofVar = func(v cnf.Var) cnf.Var { return numbering[v] }
+	}
 	p := problem{input: f, numbering: numbering}
 	if first.Start != nil {
 		p.near = first
@@ -71,6 +79,9 @@ func (s *oneShot) run(first *Stage) {
 			return
 		}
 		s.setRunners(stage)
+		if stage == pass.next && pass.log != nil {
+			deleteOnceUnused(pass.log, r.runners)
+		}
 	}
 	s.connect(stage)
 	r.RunRound(NoStepLimit)
@@ -79,7 +90,6 @@ func (s *oneShot) run(first *Stage) {
 func (s *oneShot) choosePlan(first *Stage, hasStart bool) {
 	s.plan = s.config.Mix.Plan(first.Formula, mix.Conditions{
 		Workers:   s.config.Link.allWorkers(s.config.Threads),
-		Proving:   s.config.Proof != nil,
 		Repairing: first.Start != nil,
 		NoTeams:   s.config.Deterministic || s.config.NoShare,
 	})
@@ -100,6 +110,8 @@ func (s *oneShot) setRunners(stage *Stage) {
 		runner := r.NewRunner(e, stage)
 		if s.plan.Adaptive {
 			runner.stride.virtualTime -= e.HeadStart()
+		}
+		if s.plan.Adaptive && !runner.resumes {
 			runner.stride.startAt = e.Wait(runner.stage.Formula, stage.isCircuit) / StepTicks
 		}
 		runners = append(runners, runner)
@@ -139,10 +151,29 @@ func (s *oneShot) runBesideFirstPass(pass *firstPass) *Stage {
 	if pass.next == nil {
 		return pass.sameStage()
 	}
-	if runner.log != nil {
-		runner.log.ReleaseDeletions()
-	}
 	return pass.next
+}
+
+// deleteOnceUnused deletes the clauses that the first pass has removed from the input, once the runners
+// that stay on that have retired.
+func deleteOnceUnused(firstPass *proof.Log, runners []*Runner) {
+	firstPass.Flush()
+	var users atomic.Int32
+	for _, runner := range runners {
+		if !runner.staysOnInput() || runner.log == nil {
+			continue
+		}
+		users.Add(1)
+		runner.onRetire = func() {
+			runner.log.Flush()
+			if users.Add(-1) == 0 {
+				firstPass.DeletePostponed()
+			}
+		}
+	}
+	if users.Load() == 0 {
+		firstPass.DeletePostponed()
+	}
 }
 
 // newFirstPass returns nil if no engine wants a simplified formula, or memory is too short to make one.

@@ -1,0 +1,47 @@
+package unpack
+
+import (
+	"bufio"
+	"cmp"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/dsnet/compress/bzip2"
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
+)
+
+// Writer is the inverse of Reader. It compresses as a file's name asks for, and otherwise not at all. Closing it
+// leaves w open.
+func Writer(w io.Writer, name string) (io.WriteCloser, error) {
+	switch strings.ToLower(filepath.Ext(name)) {
+	case ".gz":
+		return gzip.NewWriter(w), nil
+	case ".zst":
+		return zstd.NewWriter(w, zstd.WithEncoderConcurrency(1))
+	case ".xz":
+		return buffered(w, xz.NewWriter)
+	case ".lzma":
+		return buffered(w, lzma.NewWriter)
+	case ".bz2":
+		return bzip2.NewWriter(w, nil)
+	}
+	return closer{w, func() error { return nil }}, nil
+}
+
+// buffered is for a compressor that writes a few bytes at a time.
+func buffered[T io.WriteCloser](w io.Writer, open func(io.Writer) (T, error)) (io.WriteCloser, error) {
+	buffer := bufio.NewWriter(w)
+	packed, err := open(buffer)
+	return closer{packed, func() error { return cmp.Or(packed.Close(), buffer.Flush()) }}, err
+}
+
+type closer struct {
+	io.Writer
+	close func() error
+}
+
+func (c closer) Close() error { return c.close() }

@@ -1,0 +1,81 @@
+// Package elaborate gives a race the kinds of proof that its engines do not write: LRAT, and proofs under
+// assumptions.
+//
+// The engines write DRAT to a temporary file. After a refutation, the proof checker goes through that on
+// all the threads, and finds the lemmas and assumptions that are needed, and the hints of each. That
+// costs a satisfiable formula nothing, keeps clause numbers out of every engine and technique, and
+// leaves a verified checker a fraction of the lemmas.
+package elaborate
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/internal/tempfile"
+	"github.com/satfolio/satfolio/portfolio/internal/race"
+)
+
+// Solve is race.Solve with all of the config. It also returns the assumptions that a refutation rests on.
+func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (result race.Result, failed []int, err error) {
+	if len(config.Assume) > 0 {
+		f = f.Clone()
+		for _, n := range config.Assume {
+			f.AddLits([]cnf.Lit{cnf.FromInt(n)})
+		}
+	}
+	if config.Proof != nil && (config.LRAT || len(config.Assume) > 0) {
+		return solveAndElaborate(ctx, f, config)
+	}
+	result, err = race.Solve(ctx, f, config)
+	if result.Status == race.Unsatisfiable {
+		failed = slices.Clone(config.Assume)
+	}
+	return result, failed, err
+}
+
+func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config) (race.Result, []int, error) {
+	drat, remove, err := tempfile.Create("satfolio-*.drat")
+	if err != nil {
+		return race.Result{}, nil, fmt.Errorf("this proof needs a temporary file (TMPDIR says where): %w", err)
+	}
+	defer remove()
+	plain := *config
+	plain.Proof, plain.TextProof = drat, false
+	result, err := race.Solve(ctx, f, &plain)
+	if err != nil || result.Status != race.Unsatisfiable {
+		return result, nil, err
+	}
+	failed, err := write(ctx, f, io.NewSectionReader(drat, 0, math.MaxInt64), config)
+	if err == nil {
+		return result, failed, nil
+	}
+	result.Status, result.Winner = race.Unknown, ""
+	if result.Reason = race.ReasonOf(ctx); result.Reason != "" {
+		result.Notes = append(result.Notes, "the formula was refuted, but the proof was not finished")
+		return result, nil, nil
+	}
+	return result, nil, err
+}
+
+func write(ctx context.Context, f *cnf.Formula, drat io.Reader, config *race.Config) (failed []int, err error) {
+	derivation, err := check.DRAT(ctx, f, drat, check.Options{Threads: config.Threads, Derive: true})
+	if err != nil {
+		return nil, check.Withheld(err)
+	}
+	options := check.WriteOptions{Text: config.TextProof, DRAT: !config.LRAT, Threads: config.Threads, Optional: len(config.Assume)}
+	if err := derivation.Write(ctx, config.Proof, options); err != nil {
+		return nil, proof.Void(err)
+	}
+	for i, n := range config.Assume {
+		if derivation.Needs(f.NumClauses() - len(config.Assume) + i) {
+			failed = append(failed, n)
+		}
+	}
+	return failed, nil
+}
