@@ -3,40 +3,10 @@ package check
 import (
 	"context"
 	"slices"
-	"sync/atomic"
 )
 
 // Every thread undoes all the steps, and checks those needed lemmas that it is first to claim (as in
 // Lammich's GRAT, 2017). None is missed: a thread finds a lemma needed only before it passes that lemma.
-
-// needs are the clauses that the refutation depends on, as far as any thread knows.
-type needs struct {
-	states []atomic.Uint32 // by clause; each only rises
-
-	// found lists them. A thread takes a place by count, and then fills it, so a reader stops at a 0.
-	found []atomic.Int32
-	count atomic.Int32
-}
-
-const (
-	unneeded = iota
-	needed
-	claimed // a thread checks it
-)
-
-func newNeeds(last clauseID) *needs {
-	return &needs{states: make([]atomic.Uint32, last+1), found: make([]atomic.Int32, last+1)}
-}
-
-func (n *needs) add(c clauseID) {
-	if n.states[c].Load() == unneeded && n.states[c].CompareAndSwap(unneeded, needed) {
-		n.found[n.count.Add(1)-1].Store(int32(c))
-	}
-}
-
-func (n *needs) claim(c clauseID) bool {
-	return n.states[c].Load() == needed && n.states[c].CompareAndSwap(needed, claimed)
-}
 
 // A backward is one thread's pass.
 type backward struct {
@@ -79,12 +49,14 @@ func (b *backward) restore(c clauseID) {
 }
 
 // run returns a lemma that is needed and does not follow, or 0.
-func (b *backward) run(ctx context.Context) (failed clauseID, err error) {
+func (b *backward) run(ctx context.Context, thread int) (failed clauseID, err error) {
 	p := b.proof
 	deletions := p.deletions
 	for lemma := p.lastLemma; lemma > p.originals(); lemma-- {
-		if lemma%pollInterval == 0 && ctx.Err() != nil {
-			return 0, context.Cause(ctx)
+		if lemma%paceInterval == 0 {
+			if err := b.needs.keepPace(ctx, thread, lemma); err != nil {
+				return 0, err
+			}
 		}
 		for len(deletions) > 0 && p.deletedAt[deletions[len(deletions)-1]] > lemma {
 			b.restore(deletions[len(deletions)-1])

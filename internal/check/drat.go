@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"runtime"
 
 	"golang.org/x/sync/errgroup"
 
@@ -107,16 +108,16 @@ func (p *dratProof) delete(dimacs []int32, present *index) {
 
 func (p *dratProof) checkBackward(ctx context.Context, conflict clauseID, s *scanner, threads int) error {
 	const lemmasPerThread = 2000 // fewer take less time than a thread's copy of the clauses
-	threads = min(threads, 1+max(0, int(p.lastLemma-p.originals()))/lemmasPerThread)
-	needs := newNeeds(p.last())
+	threads = max(1, min(threads, runtime.GOMAXPROCS(0), 1+int(p.lastLemma-p.originals())/lemmasPerThread))
+	needs := newNeeds(p.last(), threads)
 	group, ctx := errgroup.WithContext(ctx)
-	for thread := range max(1, threads) {
+	for thread := range threads {
 		group.Go(func() error {
 			b := newBackward(p, needs)
 			if thread == 0 {
 				b.explainAtRoot(p.last(), conflict)
 			}
-			failed, err := b.run(ctx)
+			failed, err := b.run(ctx, thread)
 			if failed != 0 {
 				return s.at(int(p.lines[failed]), errors.New("the clause does not follow from those before it"))
 			}

@@ -5,9 +5,15 @@ import (
 	"slices"
 )
 
-// besideFirstPassBytes is what the engines of the default mix may hold together while the first pass
-// runs. An easy formula needs only one of them, and on any other they all start again.
-const besideFirstPassBytes = 48 << 20
+const (
+	// besideFirstPassBytes is what the engines of the default mix may hold together while the first pass
+	// runs. An easy formula needs only one of them, and on any other they all start again.
+	besideFirstPassBytes = 48 << 20
+
+	// longWaitSteps are about a second. A specialist that must wait longer would take its copy of a
+	// large formula just when the first pass holds most.
+	longWaitSteps = 400
+)
 
 // deferRunners chooses the runners that sit out the first pass, so that the others fit in the given
 // bytes. It returns what those take. The engines on the first pass's own worker hold next to nothing.
@@ -20,7 +26,7 @@ func deferRunners(runners []*Runner, capacity int64, isDefaultMix bool) (taken i
 			continue
 		}
 		tooMany := taken > 0 && taken+r.bytes > besideFirstPassBytes
-		tooLong := r.entry.IsSpecialist() && r.stride.startAt > 0
+		tooLong := r.entry.IsSpecialist() && r.stride.startAt > longWaitSteps
 		r.deferred = taken+r.bytes > capacity || isDefaultMix && (tooMany || tooLong)
 		if !r.deferred {
 			taken += r.bytes
