@@ -12,12 +12,19 @@ const (
 
 	// minFactor keeps every search running, the complete ones among them.
 	minFactor = 0.03
+
+	// modelsOnlyFactor is for an exhaustive search that can only help with a model, when the user
+	// expects a refutation.
+	modelsOnlyFactor = 0.25
 )
 
 // WeightFactor returns a factor on an engine's weight, from its own account of its progress, and
 // the reason if that is not 1. It depends on counts alone, never on a clock.
-func WeightFactor(stats engines.Stats, weight float64) (factor float64, reason string) {
+func WeightFactor(stats engines.Stats, weight float64, proving bool) (factor float64, reason string) {
 	switch {
+	case stats.Remaining > 0 && proving:
+		factor, reason = exhaustiveFactor(stats)
+		return factor * modelsOnlyFactor, reason + ", but that is too much for a proof"
 	case stats.Remaining > 0:
 		return exhaustiveFactor(stats)
 	case stats.Ticks < trialTicks:

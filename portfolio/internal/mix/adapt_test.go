@@ -9,7 +9,7 @@ import (
 func TestTimeMovesToEnginesThatAreGettingSomewhere(t *testing.T) {
 	factor := func(stats engines.Stats) float64 {
 		stats.Ticks = 1e8
-		f, _ := WeightFactor(stats, 1)
+		f, _ := WeightFactor(stats, 1, false)
 		return f
 	}
 	near, far := factor(engines.Stats{Flips: 1, Violated: 1}), factor(engines.Stats{Flips: 1, Violated: 50})
@@ -24,7 +24,7 @@ func TestTimeMovesToEnginesThatAreGettingSomewhere(t *testing.T) {
 
 func TestAnExhaustiveEngineGetsTimeByWhatItStillNeeds(t *testing.T) {
 	factor := func(remaining float64, ticks int64) float64 {
-		f, _ := WeightFactor(engines.Stats{Remaining: remaining, Ticks: ticks}, 1)
+		f, _ := WeightFactor(engines.Stats{Remaining: remaining, Ticks: ticks}, 1, false)
 		return f
 	}
 	soon, late, hopeless := factor(1e6, 0), factor(1e9, 0), factor(1e18, 0)

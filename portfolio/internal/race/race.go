@@ -201,7 +201,7 @@ func (r *Race) weightFactor(runner *Runner, stats engines.Stats) float64 {
 	if !r.adaptive {
 		return 1
 	}
-	factor, reason := mix.WeightFactor(stats, runner.stride.weight)
+	factor, reason := mix.WeightFactor(stats, runner.stride.weight, r.proof != nil)
 	if reason != "" && reason != runner.stride.reason {
 		runner.stride.reason = reason
 		r.messages.weightChanged(runner.entry, factor, reason)
