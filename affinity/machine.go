@@ -24,13 +24,13 @@ func Cores() int {
 }
 
 // Memory returns the bytes that the process can still take without swapping or
-// passing a cgroup's limit. It is math.MaxInt64 if the system does not say.
+// passing a cgroup's limit or ulimit's. It is math.MaxInt64 if the system does not say.
 func Memory() int64 {
 	available := int64(math.MaxInt64)
 	if host, err := mem.VirtualMemory(); err == nil && host.Available > 0 {
 		available = int64(host.Available)
 	}
-	return min(available, cgroup.FreeMemory(os.DirFS("/")))
+	return min(available, cgroup.FreeMemory(os.DirFS("/")), memoryUnderUlimit())
 }
 
 // Processor names the kind of processor.

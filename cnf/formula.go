@@ -24,6 +24,9 @@ type Formula struct {
 	lits     []Lit    // all clauses, end to end
 	ends     []uint32 // where in lits each clause ends
 	warnings []string
+
+	xors       [][]Lit
+	projection []int // nil if there is none
 }
 
 // Add appends a clause of DIMACS literals, without the closing 0.
@@ -63,7 +66,22 @@ func (f *Formula) Reserve(clauses, literals int) {
 
 // Clone returns a copy that can be added to apart from f.
 func (f *Formula) Clone() *Formula {
-	return &Formula{f.vars, slices.Clone(f.lits), slices.Clone(f.ends), slices.Clone(f.warnings)}
+	return &Formula{
+		f.vars, slices.Clone(f.lits), slices.Clone(f.ends), slices.Clone(f.warnings),
+		slices.Clone(f.xors), slices.Clone(f.projection),
+	}
+}
+
+// Append adds all that other has: its variables, clauses, XORs and projection.
+func (f *Formula) Append(other *Formula) {
+	f.Declare(other.vars)
+	for clause := range other.Clauses() {
+		f.AddLits(clause)
+	}
+	f.xors = append(f.xors, other.xors...)
+	if other.projection != nil {
+		f.project(other.projection...)
+	}
 }
 
 // NumVars returns the highest variable that is declared or named.

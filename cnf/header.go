@@ -81,8 +81,8 @@ func diagnose(word string, startsLine bool) string {
 		return isQBF
 	case startsLine && lower == "h":
 		return isMaxSAT
-	case startsLine && strings.HasPrefix(lower, "x") && strings.Trim(lower[1:], "-0123456789") == "":
-		return "this is an XOR constraint, which is not supported; encode it as clauses"
+	case startsLine && startsXOR(word):
+		return "this is an XOR constraint; only solving and checking take those (in Go: ReadOptions.XORs)"
 	case startsLine && otherFormat(lower) != "":
 		return fmt.Sprintf("expected a literal but found %q; if this is %s, that is not supported; "+
 			"give a plain CNF formula", word, otherFormat(lower))

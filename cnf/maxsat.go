@@ -29,13 +29,8 @@ var maxSATComments = []string{
 	"c p wcnf",
 }
 
-// readLeadingComment reads the first words of a comment that comes before any header or clause.
-func (p *parser) readLeadingComment() {
-	const longest = 4 // words, as in the longest of maxSATComments
-	words := make([]string, 0, longest)
-	for len(words) < longest && p.in.skipSpace(true) {
-		words = append(words, strings.ToLower(string(p.in.nextWord())))
-	}
+// noteLeadingComment is given the first words of a comment that comes before any header or clause.
+func (p *parser) noteLeadingComment(words []string) {
 	comment := strings.Join(words, " ")
 	if slices.ContainsFunc(maxSATComments, func(start string) bool { return strings.HasPrefix(comment, start) }) {
 		p.maxSATLine = p.in.line
@@ -44,7 +39,7 @@ func (p *parser) readLeadingComment() {
 
 // mayBeWeighted reports whether there is no header, and no clause so far starts with a negative number.
 func (p *parser) mayBeWeighted() bool {
-	if p.declared != noHeader || p.incremental || p.queries > 0 {
+	if p.declared != noHeader || p.incremental || p.queries > 0 || len(p.formula.xors) > 0 {
 		return false
 	}
 	afterZeroWeight := false // which reads as an empty clause

@@ -133,9 +133,15 @@ func (p *parser) readPlainClauses() {
 
 // skipComment warns where other solvers, for which only LF ends a line, would read on.
 func (p *parser) skipComment() {
-	if p.lastLine == 0 {
-		p.readLeadingComment()
+	const telling = 4 // words, as in the longest of maxSATComments
+	words := make([]string, 0, telling)
+	for len(words) < telling && p.in.skipSpace(true) {
+		words = append(words, strings.ToLower(string(p.in.nextWord())))
 	}
+	if p.lastLine == 0 {
+		p.noteLeadingComment(words)
+	}
+	p.readProjection(words)
 	p.in.skipLine()
 	if p.in.atLoneCR() && p.in.line > p.in.loneCRs+1 {
 		p.warnf(p.in.line, "a lone CR ends this comment, though earlier lines end in LF; "+
@@ -144,6 +150,9 @@ func (p *parser) skipComment() {
 }
 
 func plainSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b == '\t' }
+
+// constraints counts what the header does.
+func (p *parser) constraints() int { return len(p.formula.ends) + len(p.formula.xors) }
 
 func (p *parser) clauseOpen() bool { return len(p.formula.lits) > p.clauseStart }
 
@@ -165,6 +174,8 @@ func (p *parser) readWord(word []byte) error {
 	case bytes.EqualFold(word, []byte("c")):
 		p.in.skipLine()
 		return nil
+	case p.options.XORs && p.in.line > p.lastLine && startsXOR(string(word)):
+		return p.readXOR(word[1:])
 	}
 	return p.errorf("%s", diagnose(string(word), p.in.line > p.lastLine))
 }
@@ -222,7 +233,7 @@ func (p *parser) endClause() {
 	case p.clauseOpen(), p.incremental:
 	case p.declared == noHeader:
 		p.warnf(p.in.line, "a lone 0 is read as the empty clause, which no assignment satisfies")
-	case len(f.ends) >= p.declared:
+	case p.constraints() >= p.declared:
 		p.warnf(p.in.line, "a lone 0 after all the declared clauses is ignored; "+
 			"count it in the header if it is an empty clause")
 		return
@@ -273,8 +284,8 @@ func (p *parser) finish() error {
 			"a formula starts with \"p cnf VARIABLES CLAUSES\"", name)
 	}
 	if p.clauseOpen() {
-		isLastDeclared := len(f.ends)+1 == p.declared
-		if p.lastLine > p.clauseLine && !isLastDeclared && (len(f.ends) == 0 || len(f.ends) >= p.declared) {
+		isLastDeclared := p.constraints()+1 == p.declared
+		if p.lastLine > p.clauseLine && !isLastDeclared && (len(f.ends) == 0 || p.constraints() >= p.declared) {
 			p.in.line = p.clauseLine
 			return p.errorf("no 0 from here to the end of the file; each clause must end in 0")
 		}
@@ -283,11 +294,11 @@ func (p *parser) finish() error {
 			return err
 		}
 	}
-	if unasked := len(f.ends) - p.asked; p.queries > 0 && unasked > 0 {
+	if unasked := p.constraints() - p.asked; p.queries > 0 && unasked > 0 {
 		p.warnf(0, `no query takes in the %d clauses after the last "a" line; end with "a 0" to ask about them`,
 			unasked)
 	}
-	switch read := len(f.ends); {
+	switch read := p.constraints(); {
 	case p.incremental:
 	case p.declared == noHeader:
 		return p.finishHeaderless()

@@ -20,7 +20,7 @@ func (p *parser) beginIncremental() error {
 // readQuery reads the rest of a line after its "a", and has it answered.
 func (p *parser) readQuery() error {
 	switch {
-	case !p.incremental && p.declared != 0 && len(p.formula.ends) == 0 && !p.clauseOpen():
+	case !p.incremental && p.declared != 0 && p.constraints() == 0 && !p.clauseOpen():
 		return p.errorf(isQBF + `, with any "a" lines of assumptions after its clauses`)
 	case p.options.Query == nil:
 		return p.errorf(queriesRefused)
@@ -46,7 +46,7 @@ func (p *parser) readQuery() error {
 			continue
 		}
 		p.queries++
-		p.asked = len(p.formula.ends)
+		p.asked = p.constraints()
 		p.lastLine = p.in.line
 		if err := p.strictly(); err != nil {
 			return err

@@ -21,6 +21,7 @@ type ReadOptions struct {
 	Name     string // what messages call the input
 	Lenient  bool   // accept fewer clauses than the header declares
 	Strict   bool   // make every warning an error
+	XORs     bool   // admit CryptoMiniSat's "x" lines, which the caller must then mind beside the clauses
 	MaxBytes int64  // limit on the unpacked size; 0 means DefaultMaxBytes
 	Memory   int64  // limit on the bytes that the formula may take; 0 means none
 

@@ -7,22 +7,36 @@ import (
 	"strconv"
 )
 
-// Write writes f as DIMACS, one clause a line.
+// Write writes f as DIMACS, one clause a line, with any projection before the clauses and any XORs after them.
 func Write(w io.Writer, f *Formula) error {
 	out := bufio.NewWriterSize(w, 1<<16)
-	line := fmt.Appendf(nil, "p cnf %d %d\n", f.NumVars(), f.NumClauses())
+	line := fmt.Appendf(nil, "p cnf %d %d\n", f.NumVars(), f.NumClauses()+len(f.xors))
+	if f.projection != nil {
+		line = append(line, "c p show "...)
+		for _, v := range f.Projection() {
+			line = append(strconv.AppendInt(line, int64(v), 10), ' ')
+		}
+		line = append(line, '0', '\n')
+	}
 	if _, err := out.Write(line); err != nil {
 		return err
 	}
 	for clause := range f.Clauses() {
-		line = line[:0]
-		for _, l := range clause {
-			line = append(strconv.AppendInt(line, int64(l.Int()), 10), ' ')
+		if _, err := out.Write(appendLine(out.AvailableBuffer(), clause)); err != nil {
+			return err
 		}
-		line = append(line, '0', '\n')
-		if _, err := out.Write(line); err != nil {
+	}
+	for _, xor := range f.xors {
+		if _, err := out.Write(appendLine(append(out.AvailableBuffer(), 'x'), xor)); err != nil {
 			return err
 		}
 	}
 	return out.Flush()
+}
+
+func appendLine(line []byte, lits []Lit) []byte {
+	for _, l := range lits {
+		line = append(strconv.AppendInt(line, int64(l.Int()), 10), ' ')
+	}
+	return append(line, '0', '\n')
 }

@@ -126,6 +126,10 @@ type Description struct {
 	Justifies   bool // it can log its steps in a proof
 	Incremental bool // New returns an Incremental
 
+	// TakesXORs gives it a formula's XORs as they are, where the other engines get them as clauses. It then stays on
+	// that formula, as if it were Unsimplified.
+	TakesXORs bool
+
 	// AddsVariables says that its proofs need new variables. If the user rules those out, it gets no Proof.
 	AddsVariables bool
 

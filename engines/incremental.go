@@ -31,4 +31,7 @@ type Query struct {
 
 	// Start is as in Setup, or nil if the engine has had it already.
 	Start []cnf.Lit
+
+	// Learned, if set, wants the clauses that the engine learns. Each is valid during the call.
+	Learned func(clause []cnf.Lit)
 }

@@ -1,5 +1,5 @@
 // Command packaging builds the release files in dist/: archives for Linux, macOS and Windows,
-// and Debian packages. Run it from the root of a clone, with `go run ./packaging`.
+// Debian packages and Python wheels. Run it from the root of a clone, with `go run ./packaging`.
 package main
 
 import (
@@ -57,20 +57,36 @@ func release(targets []string, out string) error {
 		if err := os.CopyFS(dir, os.DirFS(common)); err != nil {
 			return err
 		}
-		if _, err := build(system, arch, dir); err != nil {
-			return err
-		}
-		err := archive(filepath.Join(out, name), os.DirFS(filepath.Dir(dir)), system == "windows")
-		if err == nil && system == "linux" {
-			_, err = output([]string{"STAGE=" + dir, "ARCH=" + arch, "VERSION=" + version}, "go", "run", nfpm, "package",
-				"--packager", "deb", "--config", "packaging/nfpm.yaml", "--target", out)
-		}
-		if err != nil {
+		if err := releaseFor(system, arch, version, dir, out); err != nil {
 			return err
 		}
 		log.Println("built", name)
 	}
 	return nil
+}
+
+// releaseFor adds one system's binaries to dir, and packs them.
+func releaseFor(system, arch, version, dir, out string) error {
+	if _, err := build(system, arch, dir); err != nil {
+		return err
+	}
+	var debs []string
+	if system == "linux" {
+		debs = append(debs, "packaging/nfpm.yaml")
+		built, err := releaseLibrary(arch, version, dir, out)
+		if err != nil {
+			return err
+		} else if built {
+			debs = append(debs, "packaging/nfpm-library.yaml")
+		}
+	}
+	for _, config := range debs {
+		env := []string{"STAGE=" + dir, "ARCH=" + arch, "VERSION=" + version}
+		if _, err := output(env, "go", "run", nfpm, "package", "--packager", "deb", "--config", config, "--target", out); err != nil {
+			return err
+		}
+	}
+	return archive(filepath.Join(out, filepath.Base(dir)), os.DirFS(filepath.Dir(dir)), system == "windows")
 }
 
 // build returns the path of a static binary. Its version comes from git, even where GOFLAGS turns that off.

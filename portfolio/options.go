@@ -51,6 +51,10 @@ type Options struct {
 	// is Unknown.
 	Memory int64
 
+	// MaxConflicts and MaxDecisions end a run, or each query of a Solver, once the engines together have had
+	// so many; 0 is no limit. They are looked at between steps, so a run passes them by a little.
+	MaxConflicts, MaxDecisions int64
+
 	// Assume has DIMACS literals that Solve takes to be true. A proof then refutes the formula with
 	// those of Result.Failed as unit clauses after its own, in that order. A Solver takes
 	// assumptions with each call instead.
@@ -135,6 +139,7 @@ func (o Options) parse() (*race.Config, error) {
 		Deterministic: o.Deterministic,
 		Start:         start,
 		Memory:        o.Memory,
+		Limits:        race.Limits{Conflicts: o.MaxConflicts, Decisions: o.MaxDecisions},
 		NoShare:       o.NoShare,
 		ShareVolume:   o.ShareVolume,
 		SparseModel:   o.SparseModel,
@@ -152,12 +157,16 @@ func (o Options) parse() (*race.Config, error) {
 	return config, nil
 }
 
+var errNegativeLimit = errors.New("a limit on conflicts or decisions is negative; 0 is none")
+
 func (o Options) checkNumbers() error {
 	switch {
 	case o.Threads < 0 || o.Threads > MaxThreads:
 		return fmt.Errorf("threads is %d; it must be from 1 to %d, or 0 for all cores", o.Threads, MaxThreads)
 	case o.CPUs != nil && len(o.CPUs) != o.Threads:
 		return fmt.Errorf("there are %d CPUs for %d threads", len(o.CPUs), o.Threads)
+	case o.MaxConflicts < 0 || o.MaxDecisions < 0:
+		return errNegativeLimit
 	case o.Memory < 0:
 		return errors.New("the memory limit is negative")
 	case !(o.ShareVolume >= 0 && o.ShareVolume <= maxShareVolume): // which refuses NaN too

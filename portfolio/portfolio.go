@@ -11,8 +11,10 @@ package portfolio
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/parity"
 	"github.com/satfolio/satfolio/portfolio/internal/elaborate"
 )
 
@@ -27,10 +29,23 @@ func Solve(ctx context.Context, f *cnf.Formula, options Options) (Result, error)
 	if f == nil {
 		return Result{}, errNilFormula
 	}
+	if err := checkXORs(f, options.Proof != nil); err != nil {
+		return Result{}, err
+	}
 	answer, failed, err := elaborate.Solve(ctx, f, config)
 	result := fromRace(answer)
 	result.Failed = failed
 	return result, err
+}
+
+func checkXORs(f *cnf.Formula, proving bool) error {
+	switch {
+	case proving && len(f.XORs()) > 0:
+		return errors.New("a proof refutes clauses, and this formula has XOR lines; spell those out as clauses, or do without the proof")
+	case parity.AddedVariables(f) > cnf.MaxVariables-f.NumVars():
+		return fmt.Errorf("the XORs need more variables for their clauses than the limit of %d leaves", cnf.MaxVariables)
+	}
+	return nil
 }
 
 var errNilFormula = errors.New("the formula is nil")

@@ -34,10 +34,11 @@ type Reason string
 
 // The reasons.
 const (
-	Timeout     Reason = "timeout"   // the context's deadline passed
-	Cancelled   Reason = "cancelled" // the context was cancelled
-	OutOfMemory Reason = "memory"    // no engine fits in Options.Memory
-	GaveUp      Reason = "gave-up"   // every engine has stopped
+	Timeout      Reason = "timeout"   // the context's deadline passed
+	Cancelled    Reason = "cancelled" // the context was cancelled
+	OutOfMemory  Reason = "memory"    // no engine fits in Options.Memory
+	GaveUp       Reason = "gave-up"   // every engine has stopped
+	LimitReached Reason = "limit"     // that on conflicts or decisions
 )
 
 // A Result is the outcome of a run.

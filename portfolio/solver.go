@@ -10,6 +10,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/literal"
 	"github.com/satfolio/satfolio/portfolio/internal/incremental"
+	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
 // A Solver answers one query after another on a formula that grows. Its engines keep what
@@ -85,16 +86,44 @@ func (s *Solver) Add(clause ...int) error {
 	return s.solver.Add(clause)
 }
 
-// AddFormula adds a copy of the variables and clauses of f.
+// AddFormula adds a copy of the variables, clauses and XORs of f.
 func (s *Solver) AddFormula(f *cnf.Formula) error {
 	if f == nil {
 		return errNilFormula
+	}
+	if err := checkXORs(f, false); err != nil {
+		return err
 	}
 	if err := s.lock(nil); err != nil {
 		return err
 	}
 	defer s.busy.Unlock()
 	return s.solver.AddFormula(f)
+}
+
+// SetLimits replaces Options.MaxConflicts and Options.MaxDecisions, for all later queries.
+func (s *Solver) SetLimits(conflicts, decisions int64) error {
+	if conflicts < 0 || decisions < 0 {
+		return errNegativeLimit
+	}
+	if err := s.lock(nil); err != nil {
+		return err
+	}
+	defer s.busy.Unlock()
+	s.solver.SetLimits(race.Limits{Conflicts: conflicts, Decisions: decisions})
+	return nil
+}
+
+// OnLearn has learn called with each clause of at most maxLength literals that CDCL learns from a conflict, or
+// with nil ends that. The clause follows from the solver's clauses alone, and is valid during the call.
+// Calls come one at a time, from any goroutine, and must not call the solver.
+func (s *Solver) OnLearn(maxLength int, learn func(clause []int)) error {
+	if err := s.lock(nil); err != nil {
+		return err
+	}
+	defer s.busy.Unlock()
+	s.solver.OnLearn(maxLength, learn)
+	return nil
 }
 
 // Solve decides the clauses so far, with the assumptions true for this call only. When ctx
@@ -108,6 +137,17 @@ func (s *Solver) Solve(ctx context.Context, assumptions ...int) (Result, error) 
 	}
 	defer s.busy.Unlock()
 	result, err := s.solver.Solve(ctx, assumptions)
+	return fromIncremental(result), err
+}
+
+// TrySolve is the start of Solve: some milliseconds on the caller's goroutine, which wake no other thread. If
+// the status is then Unknown with the reason GaveUp, Solve goes on with what it has learned.
+func (s *Solver) TrySolve(assumptions ...int) (Result, error) {
+	if err := s.lock(assumptions); err != nil {
+		return Result{}, err
+	}
+	defer s.busy.Unlock()
+	result, err := s.solver.TrySolve(assumptions)
 	return fromIncremental(result), err
 }
 

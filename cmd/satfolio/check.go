@@ -24,7 +24,7 @@ type checkFlags struct {
 }
 
 func newCheckCommand() *cobra.Command {
-	var flags checkFlags
+	flags := checkFlags{read: cnf.ReadOptions{XORs: true}}
 	command := &cobra.Command{
 		Use:   "check FILE (--model M | --proof P)",
 		Short: "Verify a model, or a DRAT or LRAT proof, from any solver",

@@ -11,12 +11,12 @@ import (
 
 // flagGroups are the headings of --help. A flag that none lists, such as a command's own, comes first.
 var flagGroups = []struct{ heading, flags string }{
-	{"Limit", "threads timeout memory max-input"},
+	{"Limit", "threads timeout memory max-conflicts max-decisions max-input"},
 	{"Input", "lenient strict"},
-	{"Question", "assume models project start-from max-changes min-changes"},
-	{"Proof", "proof proof-format verify"},
+	{"Question", "assume models project start-from max-changes min-changes cubes"},
+	{"Proof", "proof proof-format lrat verify force"},
 	{"Search", "preset engines seed deterministic no-simplify without no-share share-volume no-pin"},
-	{"Output", "json quiet no-model verbose exit-zero log-format"},
+	{"Output", "json quiet no-model verbose exit-zero write-result minisat-result log-format"},
 	{"Service", "listen worker-listen token max-body max-queue keep"},
 	{"Cluster", "nats nats-creds nats-nkey nats-ca nats-cert nats-key nodes replicas lease attempts retention"},
 }

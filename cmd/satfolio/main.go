@@ -23,23 +23,29 @@ const (
 
 func main() { os.Exit(run()) }
 
-func run() (exitCode int) {
-	if err := newRootCommand(&exitCode).ExecuteContext(interruptible()); err != nil {
+func run() int {
+	var solving solveState
+	root := newRootCommand(&solving)
+	err := solving.translate(root, os.Args[1:])
+	if err == nil {
+		err = root.ExecuteContext(interruptible())
+	}
+	if err != nil {
 		printDiagnostics("error", messagesOf(err)...)
 		return exitError
 	}
-	return exitCode
+	return solving.exitCode
 }
 
-func newRootCommand(exitCode *int) *cobra.Command {
-	root := newSolveCommand(exitCode)
+func newRootCommand(solving *solveState) *cobra.Command {
+	root := newSolveCommand(solving)
 	root.Use = strings.Replace(root.Use, "solve", "satfolio", 1)
 	root.Long = "satfolio is a parallel portfolio SAT solver. With no command, it solves.\n\n" + root.Long
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	groupFlagsInHelp(root)
 	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(newSolveCommand(exitCode), newCheckCommand(), newGenCommand())
+	root.AddCommand(newSolveCommand(solving), newCheckCommand(), newGenCommand())
 	root.AddCommand(newServeCommand(), newWorkerCommand(), newChildCommand())
 	root.AddCommand(newSubmitCommand(), newRetryCommand(), newStatusCommand(), newCancelCommand())
 	root.AddCommand(newBenchCommand(), newTuneCommand())

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 
@@ -15,7 +17,10 @@ import (
 // keeps the live view out of their way.
 type printer struct {
 	format
-	live *display.Live // may be nil
+	answers io.Writer // standard error, if a proof has standard output
+	noModel bool
+	copies  []format      // for result files, which have the model in any case
+	live    *display.Live // may be nil
 }
 
 type format interface {
@@ -24,9 +29,15 @@ type format interface {
 }
 
 func newPrinter(settings option.Settings) *printer {
-	p := &printer{format: display.NewText(os.Stdout, settings)}
+	p := &printer{answers: os.Stdout, noModel: settings.NoModel}
+	// Readers of text DRAT pass over c and s lines, so /dev/stdout can have both.
+	mixes := settings.Proof != "-" && settings.TextProof() && !settings.LRAT()
+	if settings.Proof != "" && job.IsStandardOutput(settings.Proof) && !mixes {
+		p.answers = os.Stderr
+	}
+	p.format = display.NewText(p.answers, settings)
 	if settings.JSON {
-		p.format = job.NewJSON(os.Stdout, false)
+		p.format = job.NewJSON(p.answers, false)
 	}
 	if !settings.Quiet {
 		p.live = display.NewLive(os.Stderr)
@@ -41,23 +52,44 @@ func (p *printer) clearLiveView(warnings []string) {
 	printDiagnostics("warning", warnings...)
 }
 
-func (p *printer) Model(literals []int) error {
-	p.clearLiveView(nil)
-	return p.format.Model(literals)
+func (p *printer) BeginQuery() {
+	p.format.BeginQuery()
+	for _, c := range p.copies {
+		c.BeginQuery()
+	}
 }
 
-func (p *printer) Answer(r job.Result) error {
-	p.clearLiveView(warningsOf(r))
-	return p.format.Answer(r)
+func (p *printer) Model(literals []int) (err error) {
+	p.clearLiveView(nil)
+	for _, c := range p.copies {
+		err = cmp.Or(err, c.Model(literals))
+	}
+	if p.noModel {
+		return err
+	}
+	return cmp.Or(p.format.Model(literals), err)
 }
+
+func (p *printer) Answer(r job.Result) error { return p.toAll(format.Answer, r) }
 
 // End also returns the result's error, if it has one.
 func (p *printer) End(r job.Result) error {
-	p.clearLiveView(warningsOf(r))
-	if err := p.format.End(r); err != nil || r.Status != job.Error {
+	if err := p.toAll(format.End, r); err != nil || r.Status != job.Error {
 		return err
 	}
 	return errors.New(r.Error)
+}
+
+// toAll writes the files first, so that they are whole when a reader of standard output sees the answer.
+func (p *printer) toAll(write func(format, job.Result) error, r job.Result) (err error) {
+	p.clearLiveView(warningsOf(r))
+	for _, c := range p.copies {
+		err = cmp.Or(err, write(c, r))
+	}
+	if p.noModel {
+		r.Model = nil
+	}
+	return cmp.Or(write(p.format, r), err)
 }
 
 // warningsOf adds one for a search that has an answer but was cut short, which neither the s line

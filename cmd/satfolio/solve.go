@@ -3,7 +3,11 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"io"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -12,72 +16,144 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/cmd/internal/peerflags"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/option"
 )
 
-func newSolveCommand(exitCode *int) *cobra.Command {
+// solveState is what the solve command needs beyond its options, and the exit code that it leaves.
+type solveState struct {
+	peer                    peerflags.Translation
+	force, cubes            bool
+	resultPath, miniSatPath string
+	exitCode                int
+}
+
+// translate gives the root its arguments. If they are to solve, they may have a peer's flags.
+func (s *solveState) translate(root *cobra.Command, args []string) error {
+	command, _, err := root.Find(args)
+	if err != nil || command != root && command.Name() != "solve" || len(args) > 0 && strings.HasPrefix(args[0], "__complete") {
+		return nil // the root reads them as they are, and reports any error
+	}
+	translation, err := peerflags.Translate(args, command.Flags())
+	if err == nil {
+		s.peer = *translation
+		root.SetArgs(append([]string{}, translation.Arguments...))
+	}
+	return err
+}
+
+func newSolveCommand(s *solveState) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "solve [FILE | -] [PROOF]",
 		Short: "Solve a formula",
 		Long: `Solve a DIMACS formula from a file or standard input, plain or compressed.
-PROOF is a file to write a DRAT proof to.
+PROOF is a file to write a proof to: DRAT, or with --lrat, LRAT.
 Each "a" line of a "p inccnf" input is answered as soon as it has been read.
+The flags of Kissat and CaDiCaL are taken too.
 The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 for an error.`,
-		Example:           "  satfolio gen queens 8 | satfolio\n  satfolio --threads 4 --timeout 10m --json plan.cnf.xz\n  satfolio miter.cnf miter.drat",
+		Example: "  satfolio gen queens 8 | satfolio\n  satfolio --threads 4 --timeout 10m --json plan.cnf.xz\n" +
+			"  satfolio miter.cnf miter.drat",
 		Args:              arguments(0, 2),
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
-		RunE: func(command *cobra.Command, args []string) error {
-			if len(args) == 0 && term.IsTerminal(int(os.Stdin.Fd())) {
-				return command.Help()
-			}
-			if len(args) == 2 && command.Flag("proof").Changed {
-				return errors.New("the proof is named twice; give either --proof or a second argument")
-			}
-			settings, err := loadOptions(command)
-			if len(args) == 2 {
-				settings.Proof = args[1]
-			}
-			if err != nil {
-				settings.JSON = command.Flag("json").Value.String() == "true"
-			}
-			out := newPrinter(settings)
-			result := job.Result{}
-			if err != nil {
-				result = job.Failure(err)
-			} else {
-				result = solve(command, append(args, "-")[0], settings, out)
-			}
-			if !settings.ExitZero {
-				*exitCode = map[string]int{job.Satisfiable: exitSatisfiable, job.Unsatisfiable: exitUnsatisfiable}[result.Status]
-			}
-			return out.End(result)
-		},
+		RunE:              s.run,
 	}
-	cli.AddSolveFlags(command.Flags())
+	f := command.Flags()
+	cli.AddSolveFlags(f)
+	f.BoolVar(&s.cubes, "cubes", false, `take the "a" lines as cubes, and stop at the first satisfiable one`)
+	f.BoolVar(&s.force, "force", false, "write over a file that looks like a formula, and be --lenient")
+	f.StringVar(&s.resultPath, "write-result", "", "also write the s line and the model to `FILE`")
+	f.StringVar(&s.miniSatPath, "minisat-result", "", "also write the answer to `FILE`, as MiniSat does")
 	addCompletions(command)
 	return command
 }
 
-func solve(command *cobra.Command, path string, settings option.Settings, out *printer) job.Result {
+func (s *solveState) run(command *cobra.Command, args []string) error {
+	if len(args) == 0 && term.IsTerminal(int(os.Stdin.Fd())) {
+		return command.Help()
+	}
+	if len(args) == 2 && command.Flag("proof").Changed {
+		return errors.New("the proof is named twice; give either --proof or a second argument")
+	}
+	path := append(args, "-")[0]
+	settings, err := s.loadSettings(command, args)
+	if err != nil {
+		settings.JSON = command.Flag("json").Value.String() == "true"
+	}
+	out := newPrinter(settings)
+	if err == nil {
+		err = s.openResultFiles(out, path, settings)
+	}
+	result := job.Result{}
+	if err != nil {
+		result = job.Failure(err)
+	} else {
+		result = s.solve(command, path, settings, out)
+	}
+	if !settings.ExitZero {
+		s.exitCode = map[string]int{job.Satisfiable: exitSatisfiable, job.Unsatisfiable: exitUnsatisfiable}[result.Status]
+	}
+	return out.End(result)
+}
+
+func (s *solveState) loadSettings(command *cobra.Command, args []string) (option.Settings, error) {
+	settings, err := loadOptions(command)
+	if len(args) == 2 {
+		settings.Proof = args[1]
+	}
+	s.peer.Adjust(&settings)
+	settings.Lenient = settings.Lenient || s.force
+	if settings.Proof == "-" && term.IsTerminal(int(os.Stdout.Fd())) {
+		settings.SetText(true)
+	}
+	return settings, err
+}
+
+func (s *solveState) solve(command *cobra.Command, path string, settings option.Settings, out *printer) job.Result {
 	input, name, err := job.Open(path)
 	if err != nil {
 		return job.Failure(cmp.Or(misspeltCommand(command, []string{path}), err))
 	}
 	defer input.Close()
-	request := job.Request{Name: name, Input: input, Stream: out}
+	request := job.Request{Name: name, Input: input, Stream: out, Force: s.force, Cubes: s.cubes}
 	if out.live != nil {
 		settings.Solve.Progress = out.live.Update
 	}
 	if !settings.Quiet && !settings.JSON {
-		request.Loaded = func(f *cnf.Formula, threads int) {
-			display.Comment(os.Stdout, "satfolio %s, threads: %d", version(), threads)
-			if settings.Verbose {
-				display.Comment(os.Stdout, "%s", affinity.Describe())
-			}
-			display.Comment(os.Stdout, "%s: %d variables, %d clauses", request.Name, f.NumVars(), f.NumClauses())
+		for _, note := range s.peer.Notes {
+			display.Comment(out.answers, "%s", note)
 		}
+		request.Loaded = func(f *cnf.Formula, threads int) { announce(out.answers, name, f, threads, settings) }
 	}
 	request.Settings = settings.Job
-	return job.Run(command.Context(), request)
+	request.Settings.NoModel = settings.NoModel && len(out.copies) == 0
+	ctx, release := underBatchLimits(command.Context())
+	defer release()
+	return job.Run(ctx, request)
+}
+
+// announce says what is about to be done.
+func announce(w io.Writer, name string, f *cnf.Formula, threads int, settings option.Settings) {
+	display.Comment(w, "satfolio %s, threads: %d", version(), threads)
+	if settings.Verbose {
+		display.Comment(w, "%s", affinity.Describe())
+	}
+	xors := ""
+	if count := len(f.XORs()); count > 0 {
+		xors = fmt.Sprintf(", %d XORs", count)
+	}
+	display.Comment(w, "%s: %d variables, %d clauses%s", name, f.NumVars(), f.NumClauses(), xors)
+	if settings.Proof == "" {
+		return
+	}
+	place, hint := settings.Proof, ""
+	switch lower := strings.ToLower(filepath.Base(place)); {
+	case place == "-":
+		place = "standard output"
+	case strings.Contains(lower, ".lrat") && !settings.LRAT():
+		hint = "; --lrat would make it LRAT"
+	case !strings.Contains(lower, "rat") && !strings.Contains(lower, "proof") && !strings.Contains(lower, "drup"):
+		hint = "; for MiniSat's result file, use --minisat-result"
+	}
+	display.Comment(w, "writing a %s proof to %s%s", settings.ProofFormat(), place, hint)
 }

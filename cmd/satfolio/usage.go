@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/satfolio/satfolio/cmd/internal/peerflags"
 	"github.com/satfolio/satfolio/internal/suggest"
 )
 
@@ -92,8 +93,12 @@ func explainUnknownFlag(command *cobra.Command, unknown *pflag.NotExistError) er
 	if owners != nil && command.Flags().Lookup(name) == nil {
 		return fmt.Errorf("unknown flag %s%s for this command; it belongs to: %s", dashes, name, strings.Join(owners, ", "))
 	}
+	solves := command.Flags().Lookup("cubes") != nil
+	if solves {
+		known = append(known, peerflags.Names()...)
+	}
 	switch nearest, slip := suggest.Nearest(name, known); {
-	case len(name) == 1 || nearest == "":
+	case len(name) == 1 || nearest == "" || solves && !slip: // among so many, the nearest would mislead
 		return fmt.Errorf("unknown flag %s%s", dashes, name)
 	case slip:
 		return fmt.Errorf("unknown flag %s%s; did you mean --%s?", dashes, name, nearest)

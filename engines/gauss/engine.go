@@ -71,7 +71,7 @@ func (e *engine) eliminate(meter *ticks.Meter) (*parity.Matrix, engines.Outcome)
 		return nil, engines.Unsatisfiable
 	}
 	e.shareConsequences(matrix, meter)
-	if float64(clauses) < e.params.Real("search-from")*float64(e.setup.Formula.NumClauses()) {
+	if len(e.setup.Formula.XORs()) == 0 && float64(clauses) < e.params.Real("search-from")*float64(e.setup.Formula.NumClauses()) {
 		return nil, engines.GaveUp
 	}
 	return matrix, engines.Paused
@@ -82,7 +82,10 @@ func (e *engine) eliminate(meter *ticks.Meter) (*parity.Matrix, engines.Outcome)
 func (e *engine) recoverXORs(meter *ticks.Meter) (xors []parity.XOR, clauses int) {
 	f := e.setup.Formula
 	xors, clauses = gates.XORs(f, meter)
-	if !slices.ContainsFunc(xors, func(x parity.XOR) bool { return len(x.Vars) > 2 }) {
+	for _, lits := range f.XORs() {
+		xors = append(xors, parity.FromLits(lits))
+	}
+	if len(f.XORs()) == 0 && !slices.ContainsFunc(xors, func(x parity.XOR) bool { return len(x.Vars) > 2 }) {
 		return nil, 0
 	}
 	named := map[cnf.Var]bool{}

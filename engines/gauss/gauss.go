@@ -32,6 +32,7 @@ func Describe() engines.Description {
 		Refutes:       true,
 		Justifies:     true,
 		AddsVariables: true,
+		TakesXORs:     true,
 		Parameters: append([]engines.Parameter{
 			size,
 			engines.Number("search-from", 0.2, 0, 2,

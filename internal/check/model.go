@@ -10,7 +10,7 @@ import (
 )
 
 // Model returns nil if the DIMACS literals of model agree with each other and
-// satisfy every clause of f. They need not cover every variable.
+// satisfy every clause and XOR of f. They need not cover every variable.
 func Model(ctx context.Context, f *cnf.Formula, model []int) error {
 	highest := 0
 	for _, n := range model {
@@ -36,6 +36,11 @@ func Model(ctx context.Context, f *cnf.Formula, model []int) error {
 				i+1, clause[:min(len(clause), 10)])
 		}
 	}
+	for i, xor := range f.XORs() {
+		if !isTrue.hasOddOfAll(xor) {
+			return fmt.Errorf("the model does not satisfy XOR %d, which starts %v", i+1, xor[:min(len(xor), 10)])
+		}
+	}
 	return nil
 }
 
@@ -50,4 +55,15 @@ func (b bitSet) hasAny(lits []cnf.Lit) bool {
 		}
 	}
 	return false
+}
+
+// hasOddOfAll reports whether each of the literals has a value, and an odd number are true.
+func (b bitSet) hasOddOfAll(lits []cnf.Lit) (odd bool) {
+	for _, l := range lits {
+		if !b.has(l) && !b.has(l.Not()) {
+			return false
+		}
+		odd = odd != b.has(l)
+	}
+	return odd
 }

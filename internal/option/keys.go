@@ -85,6 +85,8 @@ func runKeys(s *Run) []Key {
 			"workers (default: the cores that the affinity mask and cgroup quota allow)"),
 		newKey("timeout", duration(&s.Timeout), "wall-clock limit, such as 90, 1.5s or 10m (default: none)"),
 		newKey("memory", size(&s.Memory), "memory limit, such as 500MB or 4GiB (default: most of what is free)"),
+		newKey("max-conflicts", whole(&s.Solve.MaxConflicts, math.MaxInt64), "limit on the conflicts of all engines together (default: none)"),
+		newKey("max-decisions", whole(&s.Solve.MaxDecisions, math.MaxInt64), "limit on their decisions (default: none)"),
 		newKey("preset", choice(&s.preset, "preset", Presets()), "a built-in mix: "+strings.Join(Presets(), ", ")),
 		newKey("engines", list(&s.Solve.Engines, func(specs []string) portfolio.Options {
 			return portfolio.Options{Engines: specs}

@@ -21,5 +21,13 @@ func Presets() []string {
 	return append([]string{"default"}, others...)
 }
 
+// SuggestPreset uses a preset, unless engines or a preset have been named.
+func (r *Run) SuggestPreset(name string) {
+	if len(r.Solve.Engines) == 0 && r.preset == "" {
+		r.preset = name
+		r.UsePreset()
+	}
+}
+
 // UsePreset replaces the engines by those of the preset that has been set.
 func (r *Run) UsePreset() { r.Solve.Engines = presets[r.preset] }

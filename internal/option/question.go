@@ -40,6 +40,27 @@ func (q Question) isProvable() bool { return q.MaxChanges == nil && !q.MinChange
 // TextProof reports whether a proof is to be text, and not binary.
 func (q Question) TextProof() bool { return strings.HasSuffix(q.proofFormat, "text") }
 
+// SetText makes the proof text or binary, whichever kind it is.
+func (q *Question) SetText(text bool) {
+	q.lrat = q.LRAT()
+	q.proofFormat = "binary"
+	if text {
+		q.proofFormat = "text"
+	}
+}
+
+// ProofFormat names the format for people.
+func (q Question) ProofFormat() string {
+	encoding, kind := "binary", "DRAT"
+	if q.TextProof() {
+		encoding = "text"
+	}
+	if q.LRAT() {
+		kind = "LRAT"
+	}
+	return encoding + " " + kind
+}
+
 // LRAT reports whether a proof is to be LRAT, and not DRAT.
 func (q Question) LRAT() bool { return q.lrat || strings.HasPrefix(q.proofFormat, "lrat") }
 

@@ -94,7 +94,7 @@ func ParseBool(text string) (bool, error) {
 	return value != 0, nil
 }
 
-func whole[T int | uint64](field *T, most T) Value {
+func whole[T int | int64 | uint64](field *T, most T) Value {
 	return bind(field, "N", func(text string) (T, error) {
 		n, err := strconv.ParseUint(text, 10, 64)
 		if err != nil || n > uint64(most) {

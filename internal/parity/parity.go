@@ -18,3 +18,13 @@ func HashVars(clause []cnf.Lit) (hash uint64) {
 	}
 	return hash
 }
+
+// FromLits returns the XOR that an odd number of the literals are true. It may repeat a variable.
+func FromLits(lits []cnf.Lit) XOR {
+	x := XOR{Odd: true}
+	for _, l := range lits {
+		x.Vars = append(x.Vars, l.Var())
+		x.Odd = x.Odd == l.Positive()
+	}
+	return x
+}

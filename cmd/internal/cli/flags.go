@@ -69,7 +69,7 @@ func SolveArguments(s option.Settings, flags *pflag.FlagSet, own []string) (argu
 		ignored := slices.ContainsFunc(s.Ignored, func(i option.Ignored) bool { return i.Key == k.Name })
 		switch {
 		case ownFlags.Lookup(k.Name) == nil || ownFlags.Changed(k.Name):
-		case sourceOf(k.Name, flags) == inFlags:
+		case (sources{flags: flags}).sourceOf(k.Name) == inFlags:
 			arguments = append(arguments, "--"+k.Name+"="+optionFlag(flags, k.Name).String())
 		case ignored:
 			arguments = append(arguments, "--"+k.Name+"="+k.Value.String())

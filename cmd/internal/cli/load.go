@@ -4,6 +4,7 @@ package cli
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -29,12 +30,30 @@ const (
 // Load returns the settings given by the parsed flags, the environment and the file that either
 // of those names. A command takes exactly the keys that it has flags for. The others are checked
 // and left at their defaults, so that one file can serve all commands.
-func Load(flags *pflag.FlagSet) (s option.Settings, err error) {
+func Load(flags *pflag.FlagSet) (option.Settings, error) {
+	return newSources(flags, os.Environ()).loadAll()
+}
+
+// FromEnvironment returns the settings of a search that has no command line, but these variables, each as
+// NAME=VALUE. The overrides are meant for this very search, so each must be one of its options.
+func FromEnvironment(environ, overrides []string) (option.Settings, error) {
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	AddFlags(flags, option.Solving, "verify", "max-input")
+	var known []string
+	flags.VisitAll(func(flag *pflag.Flag) { known = append(known, envName(flag.Name)) })
+	for _, setting := range overrides {
+		if name, _, _ := strings.Cut(setting, "="); !slices.Contains(known, name) {
+			return option.Settings{}, suggest.Unknown("option", name, known)
+		}
+	}
+	return newSources(flags, slices.Concat(environ, overrides)).loadAll()
+}
+
+func (in sources) loadAll() (s option.Settings, err error) {
 	all := option.Keys(&s)
-	if s.Warnings, err = checkEnvironment(all); err != nil {
+	if s.Warnings, err = in.checkEnvironment(all); err != nil {
 		return option.Settings{}, err
 	}
-	in := sources{flags: flags}
 	in.path, _ = in.valueOf(option.FileKey)
 	if in.path != "" {
 		var warnings []string
@@ -49,26 +68,37 @@ func Load(flags *pflag.FlagSet) (s option.Settings, err error) {
 		}
 	}
 	// The engines override a preset, unless the preset was named in a stronger place.
-	if len(s.Solve.Engines) == 0 || sourceOf("preset", flags) > sourceOf("engines", flags) {
+	if len(s.Solve.Engines) == 0 || in.sourceOf("preset") > in.sourceOf("engines") {
 		s.UsePreset()
 	}
 	return s, s.Validate()
 }
 
-// sources are where values come from, beside the environment.
+// sources are where values come from.
 type sources struct {
-	flags *pflag.FlagSet
-	path  string
-	file  map[string]string
+	flags       *pflag.FlagSet
+	environment map[string]string // only the variables with envPrefix
+	path        string
+	file        map[string]string
+}
+
+func newSources(flags *pflag.FlagSet, environ []string) sources {
+	in := sources{flags: flags, environment: map[string]string{}}
+	for _, setting := range environ {
+		if name, value, _ := strings.Cut(setting, "="); strings.HasPrefix(name, envPrefix) {
+			in.environment[name] = value
+		}
+	}
+	return in
 }
 
 // valueOf also returns what a message calls the place of the value.
 func (in sources) valueOf(key string) (text, place string) {
-	switch sourceOf(key, in.flags) {
+	switch in.sourceOf(key) {
 	case inFlags:
 		return optionFlag(in.flags, key).String(), "--" + key
 	case inEnvironment:
-		return os.Getenv(envName(key)), envName(key)
+		return in.environment[envName(key)], envName(key)
 	}
 	return in.file[key], in.path + ": " + key
 }
@@ -77,7 +107,7 @@ func (in sources) valueOf(key string) (text, place string) {
 func (in sources) load(s *option.Settings, k option.Key, unused option.Value) error {
 	text, place := in.valueOf(k.Name)
 	flag := optionFlag(in.flags, k.Name)
-	isFlag := sourceOf(k.Name, in.flags) == inFlags
+	isFlag := in.sourceOf(k.Name) == inFlags
 	applies := flag != nil && !flag.ignored
 	if !applies {
 		k.Value = unused
@@ -102,11 +132,11 @@ func (in sources) load(s *option.Settings, k option.Key, unused option.Value) er
 }
 
 // sourceOf says where a key's value comes from, if it has one.
-func sourceOf(key string, flags *pflag.FlagSet) source {
-	if flag := optionFlag(flags, key); flag != nil && flag.given != nil {
+func (in sources) sourceOf(key string) source {
+	if flag := optionFlag(in.flags, key); flag != nil && flag.given != nil {
 		return inFlags
 	}
-	if os.Getenv(envName(key)) != "" {
+	if in.environment[envName(key)] != "" {
 		return inEnvironment
 	}
 	return inFile
@@ -118,14 +148,13 @@ func envName(key string) string {
 
 // checkEnvironment refuses a misspelt variable. One that resembles no key may be a
 // script's own, and gets only a warning.
-func checkEnvironment(all []option.Key) (warnings []string, err error) {
+func (in sources) checkEnvironment(all []option.Key) (warnings []string, err error) {
 	var known []string
 	for _, k := range all {
 		known = append(known, envName(k.Name))
 	}
-	for _, setting := range os.Environ() {
-		name, _, _ := strings.Cut(setting, "=")
-		if !strings.HasPrefix(name, envPrefix) || slices.Contains(known, name) {
+	for _, name := range slices.Sorted(maps.Keys(in.environment)) {
+		if slices.Contains(known, name) {
 			continue
 		}
 		nearest, slip := suggest.Nearest(name, known)

@@ -77,7 +77,7 @@ func nextWord(text *bufio.Reader) (kind wordKind, err error) {
 		case char <= ' ':
 		case char == '0' && kind != literal:
 			kind = endOfClause
-		case char >= '0' && char <= '9' || char == '-' || char == '+' || kind != noWord:
+		case char >= '0' && char <= '9' || char == '-' || char == '+' || char|0x20 == 'x' || kind != noWord:
 			kind = literal
 		case char|0x20 == 'p':
 			return header, nil

@@ -33,6 +33,12 @@ type Request struct {
 	// Proof, if set, takes the proof, and Settings.Proof is only what the result calls it.
 	Proof io.Writer
 
+	// Force lets a proof be written over a file that looks like a formula, though never over the input.
+	Force bool
+
+	// Cubes takes the "a" lines as alternatives, with one answer: that of the first satisfiable one.
+	Cubes bool
+
 	// Warnings are about the request itself.
 	Warnings []string
 

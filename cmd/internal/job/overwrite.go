@@ -13,7 +13,7 @@ import (
 // checkProofPath keeps `satfolio a.cnf b.cnf` from writing a proof over a formula.
 func checkProofPath(request Request) error {
 	path := request.Settings.Proof
-	if path == "" || request.Proof != nil {
+	if path == "" || request.Proof != nil || IsStandardOutput(path) {
 		return nil
 	}
 	info, err := os.Stat(path)
@@ -25,7 +25,7 @@ func checkProofPath(request Request) error {
 			return fmt.Errorf("%s: the proof would be written over the input; name another file", path)
 		}
 	}
-	if info.Size() > 0 && holdsFormula(path) {
+	if info.Size() > 0 && !request.Force && holdsFormula(path) {
 		return fmt.Errorf("%s: this looks like a formula, and a proof would be written over it; solve one file at a time, or remove it first",
 			path)
 	}

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"runtime"
 	"sync"
 	"time"
 
@@ -58,8 +60,26 @@ func solveWithProof(ctx context.Context, f *cnf.Formula, options portfolio.Optio
 	return result, err
 }
 
+// IsStandardOutput reports whether a path is "-", or leads to the file or pipe that standard output is.
+func IsStandardOutput(path string) bool {
+	named, err := os.Stat(path)
+	standard, standardErr := os.Stdout.Stat()
+	return path == "-" || err == nil && standardErr == nil && named.Mode()&fs.ModeDevice == 0 && os.SameFile(named, standard)
+}
+
 // openProof returns a writer that compresses by the path's suffix.
 func openProof(ctx context.Context, path string) (w io.Writer, closeProof func() error, err error) {
+	isPipe := false
+	if info, err := os.Stdout.Stat(); err == nil {
+		isPipe = info.Mode()&fs.ModeNamedPipe != 0
+	}
+	// A file must be written through the descriptor that the answer uses. A pipe is opened anew where
+	// that can be done, since only then can a write have a deadline.
+	if IsStandardOutput(path) && (!isPipe || runtime.GOOS != "linux") {
+		return os.Stdout, func() error { return nil }, nil
+	} else if path == "-" {
+		path = "/dev/stdout"
+	}
 	file, err := createProof(ctx, path)
 	if err != nil {
 		return nil, nil, err

@@ -18,16 +18,19 @@ type queries struct {
 	options portfolio.Options
 	solver  *portfolio.Solver // once there is a query
 
-	added    int  // clauses of the input
-	warned   int  // and its warnings that have been passed on
-	whole    bool // the input has been read to its end
-	hasStart bool
-	count    int // of "a" lines answered
-	last     Result
+	added     int // clauses of the input
+	addedXORs int
+	warned    int  // and its warnings that have been passed on
+	whole     bool // the input has been read to its end
+	hasStart  bool
+	count     int // of "a" lines answered
+	last      Result
+	undecided portfolio.Reason // why some cube has no answer
 }
 
-// errUnanswered ends the input after a query that an error, a limit or a signal has cut short.
-var errUnanswered = errors.New("a query was left unanswered")
+// errNoMoreQueries ends the input: after a query that an error, a limit or a signal has cut short, or after a
+// satisfiable cube.
+var errNoMoreQueries = errors.New("the remaining queries are not asked")
 
 func (q *queries) close() {
 	if q.solver != nil {
@@ -40,6 +43,9 @@ func (q *queries) answerLine(ctx context.Context, f *cnf.Formula, assumptions []
 		return fmt.Errorf(`%s: --proof and --verify cannot go with "a" lines: a proof refutes one formula; give one line's literals as --assume`,
 			q.request.Name)
 	}
+	if q.request.Cubes {
+		return q.answerCube(ctx, f, assumptions)
+	}
 	began := time.Now()
 	q.request.Stream.BeginQuery()
 	result, err := q.answer(ctx, f, assumptions)
@@ -49,15 +55,18 @@ func (q *queries) answerLine(ctx context.Context, f *cnf.Formula, assumptions []
 		return err
 	}
 	if q.last.Status == Error || q.last.Reason != "" && ctx.Err() != nil {
-		return errUnanswered
+		return errNoMoreQueries
 	}
 	return nil
 }
 
 // summary is the result of an input that had "a" lines. It has the status of the last.
 func (q *queries) summary(f *cnf.Formula, err error) (Result, error) {
-	if err != nil && !errors.Is(err, errUnanswered) {
+	if err != nil && !errors.Is(err, errNoMoreQueries) {
 		return Result{Queries: q.count}, err
+	}
+	if q.request.Cubes {
+		return q.cubesSummary(), nil
 	}
 	result := Result{Status: q.last.Status, Reason: q.last.Reason, Error: q.last.Error, Queries: q.count, Repeats: true}
 	if f != nil {
@@ -70,6 +79,12 @@ func (q *queries) answer(ctx context.Context, f *cnf.Formula, assumptions []int)
 	ask := q.request.Settings.Question
 	warnings := slices.Clone(f.Warnings()[q.warned:])
 	q.warned += len(warnings)
+	var notes []string
+	if projection := f.Projection(); ask.Models > 0 && ask.Project == nil && projection != nil {
+		ask.Project = projection
+		notes = []string{fmt.Sprintf(`the models are listed over the %d variables of the input's "c ind" and "c p show" lines; `+
+			"--project overrides those", len(projection))}
+	}
 	vars, assumptions := f.NumVars(), slices.Concat(ask.Assume, assumptions)
 	for _, n := range slices.Concat(ask.Assume, ask.Project) {
 		vars = max(vars, n, -n)
@@ -86,7 +101,7 @@ func (q *queries) answer(ctx context.Context, f *cnf.Formula, assumptions []int)
 	var err error
 	switch {
 	case ask.Models > 0:
-		answer, models, err = q.enumerate(ctx, assumptions)
+		answer, models, err = q.enumerate(ctx, ask.Project, assumptions)
 	case ask.MaxChanges != nil:
 		answer, err = q.solver.SolveWithin(ctx, *ask.MaxChanges, assumptions...)
 	case ask.MinChanges:
@@ -96,6 +111,7 @@ func (q *queries) answer(ctx context.Context, f *cnf.Formula, assumptions []int)
 	}
 	result := newResult(answer, vars)
 	result.Warnings = append(warnings, result.Warnings...)
+	result.Notes = append(notes, result.Notes...)
 	if answer.Status == portfolio.Unsatisfiable && len(assumptions) > 0 {
 		result.FailedAssumptions = append([]int{}, answer.Failed...)
 	}
@@ -135,20 +151,33 @@ func (q *queries) catchUp(f *cnf.Formula) (err error) {
 		for i := q.added; i < f.NumClauses(); i++ {
 			gained.AddLits(f.Clause(i))
 		}
+		for _, xor := range f.XORs()[q.addedXORs:] {
+			gained.AddXOR(xor)
+		}
 	}
-	q.added = f.NumClauses()
+	q.added, q.addedXORs = f.NumClauses(), len(f.XORs())
 	return q.solver.AddFormula(gained)
 }
 
-func (q *queries) enumerate(ctx context.Context, assumptions []int) (answer portfolio.Result, models int64, err error) {
+// enumerate lists the models over all variables if over is nil. Over none, there is at most one.
+func (q *queries) enumerate(ctx context.Context, over, assumptions []int) (answer portfolio.Result, models int64, err error) {
 	settings := q.request.Settings
 	var refusal error
-	answer, err = q.solver.Enumerate(ctx, settings.Project, func(model []int) bool {
+	yield := func(model []int) bool {
 		models++
 		if !settings.NoModel {
 			refusal = q.request.Stream.Model(model)
 		}
 		return refusal == nil && models < settings.Models
-	}, assumptions...)
+	}
+	if over == nil || len(over) > 0 {
+		answer, err = q.solver.Enumerate(ctx, over, yield, assumptions...)
+		return answer, models, errors.Join(err, refusal)
+	}
+	answer, err = q.solver.Solve(ctx, assumptions...)
+	answer.Exhausted = answer.Status != portfolio.Unknown
+	if answer.Status == portfolio.Satisfiable {
+		yield(nil)
+	}
 	return answer, models, errors.Join(err, refusal)
 }

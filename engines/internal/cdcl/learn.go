@@ -93,6 +93,9 @@ func (s *solver) orderConflict(conflict ref) []cnf.Lit {
 
 func (s *solver) learn(clause []cnf.Lit, glue int) {
 	s.logAdd(clause)
+	if s.queries.onLearn != nil {
+		s.queries.onLearn(s.numbering.outerClause(clause))
+	}
 	if len(clause) == 1 {
 		s.fix(clause[0])
 		return

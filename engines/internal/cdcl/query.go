@@ -9,9 +9,10 @@ import (
 // queries lets one solver answer many questions. A new one may arrive while the solver is
 // paused in the middle of anything, so it waits until the search loop comes round.
 type queries struct {
-	waiting   engines.Query // its Formula is nil if there is none
-	loaded    int           // clauses of the formula
-	loadedLit int           // and their literals
+	waiting   engines.Query   // its Formula is nil if there is none
+	onLearn   func([]cnf.Lit) // may be nil
+	loaded    int             // clauses of the formula
+	loadedLit int             // and their literals
 
 	leaveAt int64 // the ticks at which the search loop returns
 	trying  bool  // the search is running outside a task, and cannot pause
@@ -20,6 +21,7 @@ type queries struct {
 func (s *solver) Ask(q engines.Query) {
 	w := &s.queries.waiting
 	w.Formula = q.Formula
+	s.queries.onLearn = q.Learned
 	w.Assumptions = append(w.Assumptions[:0], q.Assumptions...)
 	w.Constraint = append(w.Constraint[:0], q.Constraint...)
 	if q.Start != nil {

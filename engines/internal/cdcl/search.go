@@ -22,7 +22,9 @@ func (s *solver) search() engines.Outcome {
 				return engines.Unsatisfiable
 			}
 		case s.allAssigned():
-			return engines.Satisfiable
+			if s.meetsXORs() {
+				return engines.Satisfiable
+			}
 		case s.hasNewUnits():
 			s.publishUnits()
 		case s.xorsDue() && s.xorsIdle():

@@ -69,6 +69,16 @@ func (s *solver) xorsIdle() bool {
 
 func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.upToDate }
 
+// meetsXORs is for a complete assignment, since the clauses need not spell the XORs out. If it reports
+// false, the search has a conflict behind it.
+func (s *solver) meetsXORs() bool {
+	if s.xors.matrix == nil || s.proof != nil { // with a proof, the clauses have them all
+		return true
+	}
+	s.propagateXORs()
+	return s.xors.upToDate
+}
+
 func (s *solver) propagateXORs() {
 	s.xors.upToDate = true
 	for clause := range s.xors.matrix.Implied(s.values, &s.xors.scratch) {

@@ -14,6 +14,7 @@ import (
 type query struct {
 	engines.Query
 	steps          int64     // of the last round
+	onlyTry        bool      // on the caller's goroutine
 	persistentOnly bool      // because temporary engines cannot tell which assumptions failed
 	nearTo         []cnf.Lit // if set, the model's needless changes to this are undone
 }
@@ -75,7 +76,7 @@ func (e *escalation) run() {
 	if len(e.engines.persistent) > 0 {
 		e.runFirstAlone(aloneTicks + literals/literalsPerAloneTick)
 	}
-	if e.race.Over() {
+	if e.race.Over() || e.query.onlyTry {
 		return
 	}
 	placements := e.engines.placements
@@ -114,7 +115,7 @@ func (e *escalation) runFirstAlone(ticks int64) {
 	again := e.race.Try(first.runner, aloneTicks)
 	spent := first.runner.Ticks() - before
 	steps := (ticks - spent) / race.StepTicks
-	if again && steps > 0 {
+	if again && steps > 0 && !e.race.Over() && !e.query.onlyTry {
 		e.race.RunRound(steps)
 	}
 }

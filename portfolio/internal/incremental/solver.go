@@ -13,7 +13,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/parity"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
@@ -29,6 +29,7 @@ type Solver struct {
 	clause   []cnf.Lit // a buffer for the one that is being added
 	refuter  string    // the engine that refuted the clauses alone, if one has
 	latest   latestModel
+	listener *listener // may be nil
 }
 
 // New returns a solver with no clauses. Its engines are closed when it is garbage, or by Close.
@@ -42,6 +43,9 @@ func New(config *race.Config) *Solver {
 // Close releases the engines. No call may follow.
 func (s *Solver) Close() { s.engines.close() }
 
+// SetLimits holds for each later query.
+func (s *Solver) SetLimits(limits race.Limits) { s.config.Limits = limits }
+
 // Add adds a clause of DIMACS literals.
 func (s *Solver) Add(clause []int) error {
 	if err := s.checkSize(1, len(clause)); err != nil {
@@ -52,20 +56,30 @@ func (s *Solver) Add(clause []int) error {
 	return nil
 }
 
-// AddFormula adds a copy of the variables and clauses of f.
+// AddFormula adds a copy of the variables, clauses and XORs of f.
 func (s *Solver) AddFormula(f *cnf.Formula) error {
-	if err := s.checkSize(f.NumClauses(), f.NumLits()); err != nil {
+	const perPiece = 32 // literals of the clauses for an XOR of four variables
+	xorSize := perPiece * (parity.AddedVariables(f) + len(f.XORs()))
+	if err := s.checkSize(f.NumClauses()+xorSize, f.NumLits()+xorSize); err != nil {
 		return err
 	}
 	s.vars.declare(&s.formula, f.NumVars(), f.NumLits())
 	for clause := range f.Clauses() {
-		s.clause = s.clause[:0]
-		for _, l := range clause {
-			s.clause = append(s.clause, s.vars.lit(&s.formula, l))
-		}
-		s.formula.AddLits(s.clause)
+		s.formula.AddLits(s.translate(clause))
+	}
+	for _, xor := range f.XORs() {
+		parity.Encode(&s.formula, s.translate(xor))
 	}
 	return nil
+}
+
+// translate returns the formula's literals for the caller's, valid until the next call.
+func (s *Solver) translate(lits []cnf.Lit) []cnf.Lit {
+	s.clause = s.clause[:0]
+	for _, l := range lits {
+		s.clause = append(s.clause, s.vars.lit(&s.formula, l))
+	}
+	return s.clause
 }
 
 // maxSize bounds the clauses, and the literals, well within what 32 bits can index.
@@ -80,7 +94,16 @@ func (s *Solver) checkSize(moreClauses, moreLiterals int) error {
 
 // Solve decides the clauses so far under the assumptions.
 func (s *Solver) Solve(ctx context.Context, assumptions []int) (Result, error) {
-	q := query{Query: engines.Query{Assumptions: s.assume(assumptions)}, steps: race.NoStepLimit}
+	return s.solve(ctx, assumptions, query{steps: race.NoStepLimit})
+}
+
+// TrySolve is Solve without any round of workers.
+func (s *Solver) TrySolve(assumptions []int) (Result, error) {
+	return s.solve(context.Background(), assumptions, query{steps: race.NoStepLimit, onlyTry: true})
+}
+
+func (s *Solver) solve(ctx context.Context, assumptions []int, q query) (Result, error) {
+	q.Assumptions = s.assume(assumptions)
 	earlier := s.latest.lits
 	if s.latest.given {
 		q.nearTo = earlier
@@ -99,6 +122,7 @@ func (s *Solver) assume(assumptions []int) []cnf.Lit {
 // ask answers a query in the formula's variables, and keeps any model to start from.
 func (s *Solver) ask(ctx context.Context, q query) (race.Result, error) {
 	q.Formula = s.takeSnapshot()
+	q.Learned = s.listener.forQuery(s.vars)
 	switch {
 	case ctx.Err() != nil:
 		return race.Result{Reason: race.ReasonOf(ctx)}, nil

@@ -71,6 +71,7 @@ const (
 // Conditions are what the default mix depends on besides the formula.
 type Conditions struct {
 	Workers   int
+	HasXORs   bool // as such, beside their clauses
 	Repairing bool // a model should be near an earlier one
 	NoTeams   bool // engines on different workers cannot form a team
 }
@@ -86,7 +87,7 @@ func chooseDefault(ft features, c Conditions) *defaultMix {
 	for w := range m.workers {
 		m.workers[w] = []string{"cdcl"}
 	}
-	if ft.looksRandom() {
+	if ft.looksRandom() && !c.HasXORs {
 		m.forRandom(ft, c)
 		return m
 	}
@@ -134,6 +135,10 @@ func (m *defaultMix) addSpecialists(ft features, c Conditions) {
 	m.add(0, "count")
 	m.addSimulation(c)
 	switch {
+	case c.HasXORs:
+		for w := range m.workers {
+			m.add(w, "gauss")
+		}
 	case ft.repetition >= allParity:
 		m.add(0, "gauss")
 	case ft.repetition >= muchParity:

@@ -7,13 +7,14 @@ import (
 )
 
 // Config is portfolio.Options, which documents the fields, once they are checked and parsed.
-// Nothing changes it.
+// Nothing changes it during a race.
 type Config struct {
 	Mix           mix.Config
 	Threads       int // at least 1
 	Deterministic bool
 	Start         []int // sorted by variable
 	Memory        int64
+	Limits        Limits
 	NoShare       bool
 	ShareVolume   float64
 	SparseModel   bool

@@ -14,15 +14,13 @@ type Exchange struct {
 	relayToNodes func(context.Context) // on several nodes: runs for as long as a round
 }
 
-// Connect gives each runner a port and a team. In a deterministic run no memory is common to
+// Connect gives the runners that may share a port and a team. In a deterministic run no memory is common to
 // two workers: each has ports of its own, and one more that relays for the other workers.
 func Connect(runners []*Runner, vars int, config *Config) Exchange {
 	var sharing []*Runner
 	for _, r := range runners {
 		// What an engine cannot justify must not reach the others.
-		if config.NoShare || config.Proof != nil && r.log == nil {
-			r.setup.Port = unconnectedPort()
-		} else {
+		if !config.NoShare && (config.Proof == nil || r.log != nil) {
 			sharing = append(sharing, r)
 		}
 	}

@@ -17,6 +17,7 @@ type Stage struct {
 	Formula *cnf.Formula
 	Start   []cnf.Lit // an earlier model, or nil
 
+	withXORs  *Stage // the same with its XORs not encoded, if it has any; only a first stage has one
 	isCircuit bool
 	carried   carried // empty on the first stage
 
@@ -51,7 +52,12 @@ func (p *problem) inputModel(stage *Stage, values []bool) ([]int, error) {
 	if !Meets(p.query, isTrue) {
 		return nil, errors.New("its model goes against the assumptions")
 	}
-	return p.numbering.toInput(values), nil
+	isAdded := func(n int) bool { return max(n, -n) > p.input.NumVars() } // by the encoding of an XOR
+	model := p.numbering.toInput(values)
+	if len(p.input.XORs()) > 0 {
+		model = slices.DeleteFunc(model, isAdded)
+	}
+	return model, nil
 }
 
 // assumesAll reports whether each of the sorted literals is an assumption.

@@ -42,6 +42,7 @@ type Race struct {
 
 	// Workers use these at once.
 	memory   memoryBudget
+	usage    usage
 	outcome  outcome
 	messages messages
 }
@@ -82,6 +83,8 @@ func (r *Race) NewRunner(e mix.Entry, stage *Stage) *Runner {
 	before := r.predecessor(e)
 	if before != nil && before.staysOnInput() {
 		stage = before.stage
+	} else if e.Engine.TakesXORs && stage.withXORs != nil {
+		stage = stage.withXORs
 	}
 	file := r.proof
 	if !e.Engine.Justifies || e.Engine.AddsVariables && !r.config.Mix.AddsVariables() {
@@ -177,7 +180,10 @@ func (r *Race) step(runner *Runner, work stepFunc, ticks int64, cpu int) (again 
 	var fits bool
 	err := catchPanic(func() error {
 		var stats engines.Stats
+		before := runner.counts.total()
+		ticks = r.usage.shorten(r.config.Limits, ticks)
 		outcome, stats = runner.step(work, ticks, cpu)
+		r.countTowardsLimits(runner, before)
 		runner.stride.advance(ticks, r.weightFactor(runner, stats))
 		if stats.Justifying {
 			runner.stride.virtualTime = math.Inf(-1) // the answer only waits for its proof
@@ -196,6 +202,16 @@ func (r *Race) step(runner *Runner, work stepFunc, ticks int64, cpu int) (again 
 	}
 	return outcome == engines.Paused
 }
+
+func (r *Race) countTowardsLimits(runner *Runner, before EngineStats) {
+	now := runner.counts.total()
+	// An engine that was dropped and built again counts from 0.
+	if r.usage.add(r.config.Limits, max(0, now.Conflicts-before.Conflicts), max(0, now.Decisions-before.Decisions)) {
+		r.round.end(runner.entry.Worker)
+	}
+}
+
+func (r *Race) isOverLimit() bool { return r.usage.left(r.config.Limits) <= 0 }
 
 func (r *Race) weightFactor(runner *Runner, stats engines.Stats) float64 {
 	if !r.adaptive {
@@ -264,8 +280,10 @@ func (r *Race) finish(winner *Runner, a answer) {
 	r.round.end(winner.entry.Worker)
 }
 
-// Over reports whether the race has an answer or was cancelled.
-func (r *Race) Over() bool { return r.outcome.best().status != Unknown || r.ctx.Err() != nil }
+// Over reports whether the race has an answer, was cancelled or has reached a limit.
+func (r *Race) Over() bool {
+	return r.outcome.best().status != Unknown || r.ctx.Err() != nil || r.isOverLimit()
+}
 
 // CanGoOn reports whether some engine is still open, so that more steps might bring an answer.
 func (r *Race) CanGoOn() bool { return slices.ContainsFunc(r.runners, (*Runner).Open) }
@@ -298,7 +316,9 @@ func (r *Race) Result() (Result, error) {
 		return result, nil
 	}
 	reason := GaveUp
-	if r.memory.exceeded {
+	if r.isOverLimit() {
+		reason = LimitReached
+	} else if r.memory.exceeded {
 		reason = OutOfMemory
 	}
 	result.Reason = cmp.Or(ReasonOf(r.ctx), reason)

@@ -27,10 +27,11 @@ type Reason string
 
 // The reasons, with the values that they have in package portfolio.
 const (
-	Timeout     Reason = "timeout"
-	Cancelled   Reason = "cancelled"
-	OutOfMemory Reason = "memory"
-	GaveUp      Reason = "gave-up"
+	Timeout      Reason = "timeout"
+	Cancelled    Reason = "cancelled"
+	OutOfMemory  Reason = "memory"
+	GaveUp       Reason = "gave-up"
+	LimitReached Reason = "limit"
 )
 
 // ReasonOf says why ctx has ended, and is empty if it has not.

@@ -44,6 +44,7 @@ func newRunner(e mix.Entry, stage *Stage, file *proof.File) *Runner {
 		stride: stride{weight: e.Weight},
 		bytes:  estimateBytes(e, stage.Formula),
 	}
+	r.setup.Port = unconnectedPort()
 	r.setup.Learned = stage.carried.learned
 	r.counts.stats = EngineStats{Name: e.Engine.Name, Params: e.Params(), Worker: e.Worker, CPU: unpinned}
 	if file != nil {
@@ -62,13 +63,14 @@ func NewPersistentRunner(e mix.Entry) *Runner {
 }
 
 // staysOnInput reports whether its successor keeps its stage when the others move on.
-func (r *Runner) staysOnInput() bool { return r.entry.Engine.Unsimplified }
+func (r *Runner) staysOnInput() bool {
+	return r.entry.Engine.Unsimplified || len(r.stage.Formula.XORs()) > 0
+}
 
 // takeOverFrom carries over what outlasts an engine when its place in the mix starts again.
 func (r *Runner) takeOverFrom(before *Runner) {
 	r.counts.continueFrom(before.counts.total())
 	if before.staysOnInput() {
-		r.setup.Port = unconnectedPort()
 		r.setup.Team = before.setup.Team
 		r.resumes = before.stride.given > 0
 	} else {

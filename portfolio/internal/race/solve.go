@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/parity"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
@@ -43,7 +44,7 @@ func Solve(ctx context.Context, f *cnf.Formula, config *Config) (Result, error) 
 
 // newProblem returns the problem of deciding f, and its first stage. Neither is whole if ctx has ended.
 func newProblem(ctx context.Context, f *cnf.Formula, start []int) (problem, *Stage) {
-	dense, numbering := renumber(ctx, f)
+	dense, numbering := renumber(ctx, parity.AsClauses(f))
 	first := NewStage(dense, numbering.fromInput(start))
 	if numbering != nil {
 		first.proofVar = func(v cnf.Var) cnf.Var { return numbering[v] }
@@ -51,6 +52,8 @@ func newProblem(ctx context.Context, f *cnf.Formula, start []int) (problem, *Sta
 	p := problem{input: f, numbering: numbering}
 	if first.Start != nil {
 		p.near = first
+	} else if len(f.XORs()) > 0 && numbering == nil {
+		first.withXORs = NewStage(f, nil)
 	}
 	return p, first
 }
@@ -90,6 +93,7 @@ func (s *oneShot) run(first *Stage) {
 func (s *oneShot) choosePlan(first *Stage, hasStart bool) {
 	s.plan = s.config.Mix.Plan(first.Formula, mix.Conditions{
 		Workers:   s.config.Link.allWorkers(s.config.Threads),
+		HasXORs:   first.withXORs != nil,
 		Repairing: first.Start != nil,
 		NoTeams:   s.config.Deterministic || s.config.NoShare,
 	})

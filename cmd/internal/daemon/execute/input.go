@@ -203,10 +203,7 @@ func (in *Input) Read(ctx context.Context, options cnf.ReadOptions) (whole *cnf.
 			whole = f
 			continue
 		}
-		whole.Declare(f.NumVars())
-		for clause := range f.Clauses() {
-			whole.AddLits(clause)
-		}
+		whole.Append(f)
 	}
 	return cmp.Or(whole, new(cnf.Formula)), nil
 }

@@ -1,0 +1,42 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+)
+
+// As CaDiCaL reads them, the "a" lines of an input are the cubes of one formula. That is satisfiable if any
+// cube is, and unsatisfiable if all are.
+
+func (q *queries) answerCube(ctx context.Context, f *cnf.Formula, cube []int) error {
+	if settings := q.request.Settings; settings.Models > 0 || settings.MinChanges {
+		return errors.New("--cubes stops at the first model, so it cannot go with --models or --min-changes")
+	}
+	result, err := q.answer(ctx, f, cube)
+	if err != nil {
+		return err
+	}
+	q.count++
+	result.Warnings = slices.Concat(q.last.Warnings, result.Warnings)
+	result.FailedAssumptions = nil
+	q.last = result
+	if result.Status == Unknown {
+		q.undecided = result.Reason
+	}
+	if result.Status == Satisfiable || result.Status == Unknown && ctx.Err() != nil {
+		return errNoMoreQueries
+	}
+	return nil
+}
+
+func (q *queries) cubesSummary() Result {
+	result := q.last
+	result.Queries = q.count
+	if result.Status == Unsatisfiable && q.undecided != "" {
+		result.Status, result.Reason = Unknown, q.undecided
+	}
+	return result
+}

@@ -1,0 +1,141 @@
+//go:build cgo && unix
+
+// Command libsatfolio is satfolio as a C library, with the IPASIR interface:
+//
+//	go build -buildmode=c-shared -o libsatfolio.so ./cmd/libsatfolio
+//
+// include has its headers. The C files keep what is cheap to keep there, and call the functions of this
+// file, none of which lets a panic pass.
+package main
+
+/*
+#cgo CFLAGS: -O2 -std=gnu11
+#include <stdlib.h>
+#include "bridge.h"
+*/
+import "C"
+
+import (
+	"fmt"
+	"runtime/cgo"
+	"runtime/debug"
+	"unsafe"
+
+	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/portfolio"
+)
+
+func main() { C.satfolio_bridge_link_loading() } // it never runs; see loading.c
+
+// A host is the C side of a solver.
+type host struct{ solver unsafe.Pointer }
+
+func (h host) fail(err error) {
+	message := C.CString(printable.Text(err.Error()))
+	defer C.free(unsafe.Pointer(message))
+	C.satfolio_bridge_fail(h.solver, message)
+}
+
+func (h host) warn(warning string) {
+	message := C.CString(printable.Text(warning))
+	defer C.free(unsafe.Pointer(message))
+	C.satfolio_bridge_warn(h.solver, message)
+}
+
+// learn takes a clause with its 0.
+func (h host) learn(clause []int32) {
+	C.satfolio_bridge_learn(h.solver, (*C.int32_t)(&clause[0]), C.size_t(len(clause)))
+}
+
+// guard runs work, and makes an error or a panic the end of the solver.
+func (h host) guard(work func() error) {
+	defer func() {
+		if failure := recover(); failure != nil {
+			h.fail(fmt.Errorf("internal error; please report it: %v", failure))
+		}
+	}()
+	if err := work(); err != nil {
+		h.fail(err)
+	}
+}
+
+// finish is the last that a search does: the host may free the solver at once.
+func (h host) finish(status portfolio.Status) {
+	const satisfiable, unsatisfiable = 10, 20
+	C.satfolio_bridge_finish(h.solver, [...]C.int{portfolio.Satisfiable: satisfiable, portfolio.Unsatisfiable: unsatisfiable}[status])
+}
+
+// An answer is the host's byte for each variable.
+type answer []uint8
+
+func (a answer) write(result portfolio.Result) {
+	for _, n := range result.Model {
+		a[max(n, -n)] = uint8(min(max(n, 0), C.VALUE_TRUE))
+	}
+	for _, n := range result.Failed {
+		if n > 0 {
+			a[n] |= C.FAILED_POSITIVE
+		} else {
+			a[-n] |= C.FAILED_NEGATIVE
+		}
+	}
+}
+
+func sessionOf(handle C.uintptr_t) *session { return cgo.Handle(handle).Value().(*session) }
+
+func goStrings(list **C.char) (texts []string) {
+	for ; list != nil && *list != nil; list = (**C.char)(unsafe.Add(unsafe.Pointer(list), unsafe.Sizeof(list))) {
+		texts = append(texts, C.GoString(*list))
+	}
+	return texts
+}
+
+//export goSignature
+func goSignature(text *C.char, size C.size_t) {
+	signature := "satfolio"
+	if build, known := debug.ReadBuildInfo(); known && build.Main.Version != "" {
+		signature += " " + build.Main.Version
+	}
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(text)), size-1), signature)
+}
+
+//export goInit
+func goInit(solver unsafe.Pointer, environment, overrides **C.char) (handle C.uintptr_t) {
+	h := host{solver}
+	h.guard(func() error {
+		s, err := newSession(h, goStrings(environment), goStrings(overrides))
+		if err == nil {
+			handle = C.uintptr_t(cgo.NewHandle(s))
+		}
+		return err
+	})
+	return handle
+}
+
+//export goRelease
+func goRelease(handle C.uintptr_t) {
+	s := sessionOf(handle)
+	cgo.Handle(handle).Delete()
+	s.guard(s.solver.Close)
+}
+
+//export goAdd
+func goAdd(handle C.uintptr_t, numbers *C.int32_t, count C.size_t) {
+	s := sessionOf(handle)
+	s.guard(func() error { return s.add(unsafe.Slice((*int32)(numbers), count)) })
+}
+
+//export goSolve
+func goSolve(handle C.uintptr_t, q *C.Query) {
+	sessionOf(handle).start(query{
+		assumptions:      unsafe.Slice((*int32)(q.assumptions), q.assumption_count),
+		answer:           unsafe.Slice((*uint8)(q.answer), q.answer_length),
+		maxConflicts:     int64(q.max_conflicts),
+		maxDecisions:     int64(q.max_decisions),
+		maxLearnedLength: int(q.max_learned_length),
+		mayBeQuick:       q.may_be_quick != 0,
+	})
+}
+
+//export goInterrupt
+func goInterrupt(handle C.uintptr_t) { sessionOf(handle).interrupt() }

@@ -1,0 +1,181 @@
+/* A search that is not over at once runs on the runtime's threads, while the caller's waits here. So callbacks
+ * and signal handlers run on the caller's thread and stack, with no Go code below them. */
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "_cgo_export.h"
+#include "solver.h"
+
+enum {
+    /* Between two calls of the callbacks. */
+    POLL_MILLISECONDS = 2,
+    LONG_MILLISECONDS = 60000, /* without any */
+
+    /* With more new literals than this, not even the start of a search is short. */
+    MAX_QUICK_LITERALS = 200000,
+
+    /* Learned clauses beyond so many numbers are dropped, if the callback cannot keep up. */
+    MAX_LEARNED = 1 << 24,
+};
+
+void ipasir_set_terminate(void *solver, void *data, int (*terminate)(void *data)) {
+    Solver *s = solver;
+    s->terminate = terminate;
+    s->terminate_data = data;
+}
+
+void ipasir_set_learn(void *solver, void *data, int max_length, void (*learn)(void *data, int32_t *clause)) {
+    Solver *s = solver;
+    s->learn = learn;
+    s->learn_data = data;
+    s->max_learned_length = learn ? max_length : 0;
+}
+
+void satfolio_set_limits(void *solver, int64_t conflicts, int64_t decisions) {
+    Solver *s = solver;
+    s->max_conflicts = conflicts;
+    s->max_decisions = decisions;
+}
+
+void satfolio_bridge_finish(void *solver, int status) {
+    Solver *s = solver;
+    pthread_mutex_lock(&s->lock);
+    s->status = status;
+    pthread_cond_signal(&s->finished);
+    pthread_mutex_unlock(&s->lock);
+}
+
+void satfolio_bridge_learn(void *solver, const int32_t *clause, size_t length) {
+    Solver *s = solver;
+    pthread_mutex_lock(&s->lock);
+    if (s->learned.length < MAX_LEARNED && satfolio_reserve(s, &s->learned, length)) {
+        memcpy(s->learned.at + s->learned.length, clause, length * sizeof *clause);
+        s->learned.length += length;
+    }
+    pthread_mutex_unlock(&s->lock);
+}
+
+static void deliver_learned(Solver *s) {
+    pthread_mutex_lock(&s->lock);
+    Numbers taken = s->learned;
+    s->learned = (Numbers){0};
+    pthread_mutex_unlock(&s->lock);
+    for (size_t start = 0; start < taken.length && s->learn;) {
+        size_t end = start;
+        while (taken.at[end]) {
+            end++;
+        }
+        s->learn(s->learn_data, taken.at + start);
+        start = end + 1;
+    }
+    free(taken.at);
+}
+
+/* Forgets the last search's failed assumptions, and makes the new ones those of this search. */
+static void take_assumptions(Solver *s) {
+    for (size_t i = 0; i < s->assumed.length; i++) {
+        size_t variable = (size_t)abs(s->assumed.at[i]);
+        if (variable < s->answer_length) {
+            s->answer[variable] = 0;
+        }
+    }
+    Numbers spare = s->assumed;
+    s->assumed = s->assumptions;
+    s->assumptions = spare;
+    s->assumptions.length = 0;
+}
+
+static void make_room_for_answer(Solver *s) {
+    size_t needed = (size_t)s->variables + 1;
+    if (needed <= s->answer_length) {
+        return;
+    }
+    free(s->answer);
+    s->answer = calloc(needed + needed / 2, 1);
+    s->answer_length = s->answer ? needed + needed / 2 : 0;
+    if (!s->answer) {
+        satfolio_bridge_fail(s, "out of memory");
+    }
+}
+
+int satfolio_start(void *solver, const int32_t *assumptions, size_t count) {
+    Solver *s = solver;
+    for (size_t i = 0; i < count; i++) {
+        ipasir_assume(s, assumptions[i]);
+    }
+    satfolio_pass_clauses(s);
+    take_assumptions(s);
+    make_room_for_answer(s);
+    if (!satfolio_is_usable(s)) {
+        return 0;
+    }
+    Query query = {
+        .assumptions = s->assumed.at,
+        .assumption_count = s->assumed.length,
+        .answer = s->answer,
+        .answer_length = s->answer_length,
+        .max_conflicts = s->max_conflicts,
+        .max_decisions = s->max_decisions,
+        .max_learned_length = s->max_learned_length,
+        .may_be_quick = s->unsearched <= MAX_QUICK_LITERALS,
+    };
+    s->unsearched = 0;
+    satfolio_bridge_finish(s, SATFOLIO_RUNNING);
+    IN_GO(goSolve(s->session, &query));
+    return satfolio_wait(s, 0);
+}
+
+int satfolio_wait(void *solver, int milliseconds) {
+    Solver *s = solver;
+    if (satfolio_is_forked()) {
+        return 0;
+    }
+    pthread_mutex_lock(&s->lock);
+    if (s->status == SATFOLIO_RUNNING && milliseconds > 0) {
+        struct timespec until;
+        clock_gettime(CLOCK_REALTIME, &until);
+        long nanoseconds = until.tv_nsec + milliseconds % 1000 * 1000000L;
+        until.tv_sec += milliseconds / 1000 + nanoseconds / 1000000000;
+        until.tv_nsec = nanoseconds % 1000000000;
+        pthread_cond_timedwait(&s->finished, &s->lock, &until);
+    }
+    int status = s->status;
+    pthread_mutex_unlock(&s->lock);
+    return status;
+}
+
+int satfolio_stop(void *solver) {
+    Solver *s = solver;
+    int status = satfolio_wait(s, 0);
+    if (status == SATFOLIO_RUNNING) {
+        IN_GO(goInterrupt(s->session));
+    }
+    while (status == SATFOLIO_RUNNING) {
+        status = satfolio_wait(s, LONG_MILLISECONDS);
+    }
+    return status;
+}
+
+int ipasir_solve(void *solver) {
+    Solver *s = solver;
+    if (s->terminate && s->terminate(s->terminate_data)) {
+        take_assumptions(s);
+        return 0;
+    }
+    int status = satfolio_start(s, NULL, 0);
+    while (status == SATFOLIO_RUNNING) {
+        if (s->learn) {
+            deliver_learned(s);
+        }
+        if (s->terminate && s->terminate(s->terminate_data)) {
+            status = satfolio_stop(s);
+        } else {
+            status = satfolio_wait(s, s->terminate || s->learn ? POLL_MILLISECONDS : LONG_MILLISECONDS);
+        }
+    }
+    if (s->learn) {
+        deliver_learned(s);
+    }
+    return status;
+}

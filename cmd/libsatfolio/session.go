@@ -1,0 +1,151 @@
+//go:build cgo && unix
+
+package main
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync/atomic"
+
+	"github.com/satfolio/satfolio/cmd/internal/cli"
+	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/portfolio"
+)
+
+// A session is the Go side of a solver.
+type session struct {
+	host
+	solver   *portfolio.Solver
+	settings option.Run
+	warned   []string
+
+	clause, assumptions []int
+	learnedLength       int // that the solver has been told
+
+	cancel atomic.Pointer[context.CancelFunc] // of the latest search that went to the background
+}
+
+type query struct {
+	assumptions                []int32 // valid during start
+	answer                     answer
+	maxConflicts, maxDecisions int64
+	maxLearnedLength           int
+	mayBeQuick                 bool
+}
+
+func newSession(h host, environ, overrides []string) (*session, error) {
+	settings, err := cli.FromEnvironment(environ, overrides)
+	if err == nil {
+		err = settings.Strictly(settings.Warnings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s := &session{host: h, settings: settings.Run}
+	s.warnOnce(settings.Warnings)
+	options := settings.Solve
+	options.Memory, options.SparseModel = settings.Memory, true
+	s.solver, err = portfolio.NewSolver(options)
+	return s, err
+}
+
+func (s *session) warnOnce(warnings []string) {
+	for _, warning := range warnings {
+		if !slices.Contains(s.warned, warning) {
+			s.warned = append(s.warned, warning)
+			s.warn(warning)
+		}
+	}
+}
+
+// add takes whole clauses, each with its 0.
+func (s *session) add(numbers []int32) error {
+	for _, n := range numbers {
+		if n != 0 {
+			s.clause = append(s.clause, int(n))
+			continue
+		}
+		if err := s.solver.Add(s.clause...); err != nil {
+			return err
+		}
+		s.clause = s.clause[:0]
+	}
+	return nil
+}
+
+// start answers an easy query on the caller's thread, since waking another would take longer. Any other goes on in
+// the background. Either way the host is told once, by finish.
+func (s *session) start(q query) {
+	status, settled := portfolio.Unknown, true
+	s.guard(func() error {
+		if err := s.prepare(q); err != nil || !q.mayBeQuick {
+			settled = err != nil
+			return err
+		}
+		result, err := s.solver.TrySolve(s.assumptions...)
+		q.answer.write(result)
+		s.warnOnce(result.Warnings)
+		status, settled = result.Status, err != nil || result.Status != portfolio.Unknown || result.Reason == portfolio.LimitReached
+		return err
+	})
+	if settled {
+		s.finish(status)
+		return
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	s.cancel.Store(&cancel)
+	go func() {
+		defer cancel()
+		s.finish(s.search(ctx, q.answer))
+	}()
+}
+
+func (s *session) prepare(q query) error {
+	s.assumptions = s.assumptions[:0]
+	for _, n := range q.assumptions {
+		s.assumptions = append(s.assumptions, int(n))
+	}
+	if q.maxLearnedLength != s.learnedLength {
+		s.learnedLength = q.maxLearnedLength
+		if err := s.solver.OnLearn(q.maxLearnedLength, s.host.listener()); err != nil {
+			return err
+		}
+	}
+	own := s.settings.Solve
+	return s.solver.SetLimits(cmp.Or(q.maxConflicts, own.MaxConflicts), cmp.Or(q.maxDecisions, own.MaxDecisions))
+}
+
+func (h host) listener() func([]int) {
+	var closed []int32
+	return func(clause []int) {
+		closed = closed[:0]
+		for _, n := range clause {
+			closed = append(closed, int32(n))
+		}
+		closed = append(closed, 0)
+		h.learn(closed)
+	}
+}
+
+func (s *session) search(ctx context.Context, a answer) (status portfolio.Status) {
+	if timeout := s.settings.Timeout; timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, timeout)
+		defer cancel()
+	}
+	s.guard(func() error {
+		result, err := s.solver.Solve(ctx, s.assumptions...)
+		a.write(result)
+		s.warnOnce(result.Warnings)
+		status = result.Status
+		return err
+	})
+	return status
+}
+
+func (s *session) interrupt() {
+	if cancel := s.cancel.Load(); cancel != nil {
+		(*cancel)()
+	}
+}

@@ -1,0 +1,178 @@
+/* Uses the library as a C program does. It prints the first check that fails. */
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/time.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "satfolio.h"
+
+#define CHECK(condition) check((condition), #condition, __LINE__)
+
+static void check(int holds, const char *text, int line) {
+    if (!holds) {
+        printf("line %d: %s\n", line, text);
+        exit(1);
+    }
+}
+
+static void add_pair(void *s, int32_t a, int32_t b) {
+    ipasir_add(s, a);
+    ipasir_add(s, b);
+    ipasir_add(s, 0);
+}
+
+/* Far above the threshold, these are unsatisfiable: at once for 100 variables, and in no test's time for 2,000. */
+static void add_random(void *s, int variables, unsigned seed) {
+    for (int i = 0; i < 18 * variables; i++) {
+        int32_t variable = 1 + rand_r(&seed) / 2 % variables;
+        ipasir_add(s, rand_r(&seed) / 4 % 2 ? variable : -variable);
+        if (i % 3 == 2) {
+            ipasir_add(s, 0);
+        }
+    }
+}
+
+static void answers_queries(void) {
+    void *s = ipasir_init();
+    CHECK(ipasir_solve(s) == 10);
+    add_pair(s, -1, 2);
+    add_pair(s, -2, 1000000);
+    ipasir_assume(s, 1);
+    CHECK(ipasir_solve(s) == 10);
+    CHECK(ipasir_val(s, 2) == 2 && ipasir_val(s, -2) == 2 && ipasir_val(s, 1000000) == 1000000);
+    CHECK(ipasir_val(s, 5000000) == -5000000 && ipasir_val(s, -5000000) == -5000000);
+    ipasir_assume(s, 7);
+    ipasir_assume(s, 1);
+    ipasir_assume(s, -2);
+    CHECK(ipasir_solve(s) == 20);
+    CHECK(ipasir_failed(s, 1) && ipasir_failed(s, -2) && !ipasir_failed(s, 2) && !ipasir_failed(s, 7));
+    ipasir_add(s, 3); /* stays open */
+    CHECK(ipasir_solve(s) == 10);
+    ipasir_add(s, 0);
+    ipasir_assume(s, -3);
+    CHECK(ipasir_solve(s) == 20);
+    CHECK(ipasir_failed(s, -3) && !ipasir_failed(s, 1));
+    ipasir_add(s, 0);
+    CHECK(ipasir_solve(s) == 20);
+    ipasir_release(s);
+}
+
+static pthread_t main_thread;
+static volatile sig_atomic_t alarms;
+
+/* It needs far more stack than a goroutine has to spare. */
+static void on_alarm(int number) {
+    volatile char frame[1 << 16];
+    for (size_t i = 0; i < sizeof frame; i++) {
+        frame[i] = (char)number;
+    }
+    if (!pthread_equal(pthread_self(), main_thread)) {
+        _exit(2);
+    }
+    alarms++;
+}
+
+static int has_learned(void *count) {
+    CHECK(pthread_equal(pthread_self(), main_thread));
+    return *(int *)count > 20 && alarms > 100;
+}
+
+static void count_learned(void *count, int32_t *clause) {
+    int length = 0;
+    while (clause[length]) {
+        CHECK(abs(clause[length++]) <= 2000);
+    }
+    CHECK(length > 0 && length <= 60 && pthread_equal(pthread_self(), main_thread));
+    ++*(int *)count;
+}
+
+static void calls_back_and_leaves_signals_to_the_host(void) {
+    struct sigaction action;
+    sigset_t mask;
+    sigaction(SIGINT, NULL, &action);
+    pthread_sigmask(SIG_BLOCK, NULL, &mask);
+    CHECK((action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN) && !sigismember(&mask, SIGINT));
+    signal(SIGALRM, on_alarm);
+    setitimer(ITIMER_REAL, &(struct itimerval){{0, 1000}, {0, 1000}}, NULL);
+    int count = 0;
+    void *s = ipasir_init();
+    add_random(s, 2000, 1);
+    ipasir_set_learn(s, &count, 60, count_learned);
+    ipasir_set_terminate(s, &count, has_learned);
+    CHECK(ipasir_solve(s) == 0);
+    ipasir_set_terminate(s, NULL, NULL);
+    ipasir_assume(s, 5);
+    ipasir_assume(s, -5);
+    CHECK(ipasir_solve(s) == 20);
+    setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
+    ipasir_release(s);
+}
+
+static void *refute(void *seed) {
+    void *s = ipasir_init();
+    add_random(s, 150, (unsigned)(size_t)seed);
+    CHECK(ipasir_solve(s) == 20);
+    ipasir_release(s);
+    return NULL;
+}
+
+static void runs_many_at_once(void) {
+    pthread_t threads[8];
+    for (size_t i = 0; i < 8; i++) {
+        pthread_create(threads + i, NULL, refute, (void *)i);
+    }
+    for (size_t i = 0; i < 8; i++) {
+        pthread_join(threads[i], NULL);
+    }
+}
+
+static void takes_options_and_reports_errors(void) {
+    setenv("SATFOLIO_MAX_CONFLICTS", "50", 1);
+    void *s = ipasir_init();
+    unsetenv("SATFOLIO_MAX_CONFLICTS");
+    add_random(s, 2000, 1);
+    CHECK(ipasir_solve(s) == 0 && !satfolio_error(s));
+    ipasir_release(s);
+
+    s = satfolio_init((const char *[]){"SATFOLIO_THREADS=many", NULL});
+    add_pair(s, 1, 2);
+    CHECK(ipasir_solve(s) == 0 && strstr(satfolio_error(s), "SATFOLIO_THREADS"));
+    ipasir_release(s);
+
+    s = satfolio_init(NULL);
+    add_pair(s, 1, INT32_MIN);
+    CHECK(ipasir_solve(s) == 0 && strstr(satfolio_error(s), "beyond the limit"));
+    ipasir_release(s);
+}
+
+static void is_released_while_it_runs(void) {
+    void *s = satfolio_init(NULL);
+    add_random(s, 2000, 1);
+    CHECK(satfolio_start(s, NULL, 0) == SATFOLIO_RUNNING && satfolio_wait(s, 5) == SATFOLIO_RUNNING);
+    ipasir_release(s);
+}
+
+static void refuses_to_run_after_a_fork(void) {
+    if (fork() == 0) {
+        void *s = satfolio_init(NULL);
+        _exit(ipasir_solve(s) == 0 && strstr(satfolio_error(s), "fork") ? 0 : 1);
+    }
+    int status;
+    CHECK(wait(&status) > 0 && status == 0);
+}
+
+int main(void) {
+    main_thread = pthread_self();
+    CHECK(strncmp(ipasir_signature(), "satfolio", 8) == 0);
+    answers_queries();
+    calls_back_and_leaves_signals_to_the_host();
+    runs_many_at_once();
+    takes_options_and_reports_errors();
+    is_released_while_it_runs();
+    refuses_to_run_after_a_fork();
+    return 0;
+}

@@ -1,0 +1,9 @@
+//go:build !unix
+
+package main
+
+import "context"
+
+func underBatchLimits(parent context.Context) (ctx context.Context, release func()) {
+	return context.WithCancel(parent)
+}

@@ -1,0 +1,55 @@
+package cnf
+
+import (
+	"slices"
+	"strings"
+)
+
+// CryptoMiniSat's line "x1 -2 3 0" says that an odd number of its literals are true. The header counts it
+// as a clause.
+
+// AddXOR appends a copy of a constraint that an odd number of the literals are true. They must be in range.
+func (f *Formula) AddXOR(lits []Lit) {
+	for _, l := range lits {
+		f.vars = max(f.vars, int(l.Var())+1)
+	}
+	f.xors = append(f.xors, slices.Clone(lits))
+}
+
+// XORs returns the constraints that the formula has beside its clauses. The caller must not change them.
+func (f *Formula) XORs() [][]Lit { return f.xors }
+
+func startsXOR(word string) bool {
+	return word != "" && word[0]|0x20 == 'x' && strings.Trim(word[1:], "+-0123456789") == ""
+}
+
+// readXOR reads the rest of the line, of whose first word it is given what follows the "x".
+func (p *parser) readXOR(word []byte) error {
+	if p.clauseOpen() {
+		return p.errorf(`the clause before this "x" lacks its closing 0`)
+	}
+	var lits []Lit
+	for ; ; word = nil {
+		if len(word) == 0 {
+			if !p.in.skipSpace(true) {
+				return p.errorf("this XOR must end in 0, on the same line")
+			}
+			word = p.in.nextWord()
+		}
+		n, isNumber, err := p.number(word)
+		switch {
+		case err != nil:
+			return err
+		case !isNumber:
+			return p.errorf("expected a literal but found %q; an XOR is x, its literals and 0", word)
+		case n == 0 && len(lits) == 0:
+			return p.errorf("this XOR has no literals, and solvers differ on what that means; remove it")
+		case n == 0:
+			p.formula.AddXOR(lits)
+			p.lastLine = p.in.line
+			return nil
+		}
+		p.countVariable(FromInt(n))
+		lits = append(lits, FromInt(n))
+	}
+}

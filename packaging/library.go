@@ -1,0 +1,59 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+)
+
+// libraryPath is where an archive has the C library.
+const libraryPath = "lib/libsatfolio.so"
+
+// machines are the names of the architectures outside Go.
+var machines = map[string]string{"amd64": "x86_64", "arm64": "aarch64"}
+
+// cCompiler returns one for Linux on an architecture, or an error that says which is missing.
+func cCompiler(arch string) (string, error) {
+	if runtime.GOOS == "linux" && runtime.GOARCH == arch {
+		return exec.LookPath(cmp.Or(os.Getenv("CC"), "cc"))
+	}
+	return exec.LookPath(cmp.Or(machines[arch], arch) + "-linux-gnu-gcc")
+}
+
+// releaseLibrary builds the C library and the wheel, if there is a C compiler for the architecture.
+func releaseLibrary(arch, version, dir, out string) (built bool, err error) {
+	compiler, err := cCompiler(arch)
+	if err != nil {
+		log.Printf("no C library and no wheel for linux/%s: %v", arch, err)
+		return false, nil
+	}
+	if err := buildLibrary(compiler, arch, version, dir); err != nil {
+		return false, err
+	}
+	return true, buildWheel(filepath.Join(dir, libraryPath), arch, version, out)
+}
+
+// buildLibrary puts the C library into dir, with its headers and its pkg-config file.
+func buildLibrary(compiler, arch, version, dir string) error {
+	args := []string{"build", "-buildmode=c-shared", "-buildvcs=auto", "-trimpath",
+		"-ldflags=-s -w -extldflags=-Wl,-soname,libsatfolio.so", "-o", filepath.Join(dir, libraryPath)}
+	if !strings.Contains(os.Getenv("GOFLAGS"), "-pgo") {
+		args = append(args, "-pgo=cmd/satfolio/default.pgo")
+	}
+	env := []string{"CGO_ENABLED=1", "GOOS=linux", "GOARCH=" + arch, "CC=" + compiler}
+	if _, err := output(env, "go", append(args, "./cmd/libsatfolio")...); err != nil {
+		return err
+	}
+	template, err := os.ReadFile("packaging/satfolio.pc")
+	return errors.Join(err,
+		os.Remove(filepath.Join(dir, "lib/libsatfolio.h")), // cgo's, of the functions that only the C side calls
+		os.CopyFS(filepath.Join(dir, "include/satfolio"), os.DirFS("cmd/libsatfolio/include")),
+		os.MkdirAll(filepath.Join(dir, "lib/pkgconfig"), 0o755),
+		os.WriteFile(filepath.Join(dir, "lib/pkgconfig/satfolio.pc"), bytes.ReplaceAll(template, []byte("@VERSION@"), []byte(version)), 0o644))
+}

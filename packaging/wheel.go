@@ -1,0 +1,66 @@
+package main
+
+import (
+	"archive/zip"
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// pythonVersion turns a Go version into one that pip takes. What follows the numbers becomes a local label.
+func pythonVersion(version string) string {
+	parts := strings.FieldsFunc(version, func(char rune) bool { return char == '-' || char == '+' })
+	if len(parts) == 1 {
+		return version
+	}
+	return parts[0] + "+" + strings.Join(parts[1:], ".")
+}
+
+// buildWheel writes the Python package with the library in it, as a binary distribution (PEP 427).
+func buildWheel(library, arch, version, out string) error {
+	version = pythonVersion(version)
+	tag := "py3-none-linux_" + cmp.Or(machines[arch], arch)
+	info := "satfolio-" + version + ".dist-info/"
+	files := map[string][]byte{
+		info + "WHEEL": []byte("Wheel-Version: 1.0\nGenerator: satfolio\nRoot-Is-Purelib: false\nTag: " + tag + "\n"),
+		info + "METADATA": []byte("Metadata-Version: 2.1\nName: satfolio\nVersion: " + version +
+			"\nSummary: A parallel SAT solver with the interface of PySAT's solvers\nRequires-Python: >=3.9\n"),
+	}
+	sources, err := filepath.Glob("python/satfolio/*.py")
+	if err != nil {
+		return err
+	}
+	for _, path := range append(sources, "python/satfolio/py.typed", library) {
+		if files["satfolio/"+filepath.Base(path)], err = os.ReadFile(path); err != nil {
+			return err
+		}
+	}
+	names := slices.Sorted(maps.Keys(files))
+	slices.Reverse(names) // the package, and then what describes it
+	var record []byte
+	for _, name := range names {
+		hash := sha256.Sum256(files[name])
+		record = fmt.Appendf(record, "%s,sha256=%s,%d\n", name, base64.RawURLEncoding.EncodeToString(hash[:]), len(files[name]))
+	}
+	files[info+"RECORD"] = append(record, info+"RECORD,,\n"...)
+	var wheel bytes.Buffer
+	w := zip.NewWriter(&wheel)
+	for _, name := range append(names, info+"RECORD") {
+		entry, err := w.Create(name)
+		if err == nil {
+			_, err = entry.Write(files[name])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return errors.Join(w.Close(), os.WriteFile(filepath.Join(out, "satfolio-"+version+"-"+tag+".whl"), wheel.Bytes(), 0o666))
+}
