@@ -109,7 +109,7 @@ func TestOptionsOverHTTPApplyOrAreRefused(t *testing.T) {
 	a.wantResult("or.cnf", job.Unsatisfiable)
 	a.want(202, "POST", "/api/jobs?name=own.job&assume=1", "clauses: [[1]]\nassume: -1")
 	a.wantText(strings.Join(a.wantResult("own.job", job.Unsatisfiable).Warnings, ""), "assume is set both")
-	for _, query := range []string{"timeuot=1", "timeout=soon", "timeout=1&timeout=2", "listen=x", "file=x", "proof", "proof=true&assume=1", "a=1;b=2", "start-from=../x"} {
+	for _, query := range []string{"timeuot=1", "timeout=soon", "timeout=1&timeout=2", "listen=x", "file=x", "proof", "proof=true&models=1", "a=1;b=2", "start-from=../x"} {
 		a.want(400, "POST", "/api/jobs?"+query, satisfiable)
 	}
 	a.want(202, "POST", "/api/jobs?name=endless.cnf&priority=9", endless())

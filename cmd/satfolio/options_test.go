@@ -48,7 +48,7 @@ func documented(t *testing.T) map[string]map[string]string {
 }
 
 func findCommand(t *testing.T, name string) *cobra.Command {
-	command, _, err := newRootCommand(new(int)).Find([]string{name})
+	command, _, err := newRootCommand(new(solveState)).Find([]string{name})
 	testkit.Must(t, err)
 	return command
 }

@@ -19,6 +19,8 @@ func TestOnlyAFormulaThatMayGrowIsIncomplete(t *testing.T) {
 		"1 0\n":                   false,
 		"p inccnf\n1 0\na 0\n":    false,
 		"p cnf 1 1\n1 0\na 1 0\n": false,
+		"p cnf 3 2\nx1 2 0\n":     false,
+		"p cnf 3 1\nx1 2 0\n":     true,
 		"\x1f\x8b\x08":            false,
 	} {
 		if formulaIsComplete(strings.NewReader(text)) != complete {

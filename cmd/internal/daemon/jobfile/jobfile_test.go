@@ -39,7 +39,7 @@ func TestBadJobsAreExplained(t *testing.T) {
 		"file: a\nstart-from: ../out/a.json": "not a path inside files/",
 		"extends: ../a":                      "not a job's name",
 		"file: a\nproof: ../p":               "names the proof itself",
-		"file: a\nproof: true\nassume: [1]":  "DRAT proof refutes",
+		"file: a\nproof: true\nmodels: 1":    "a proof refutes",
 		"file: a\nclauses: []":               "has both",
 		`{"file": "a", "file": "b"}`:         "twice",
 		"file: a\n---\nfile: b":              "holds one job",

@@ -1,0 +1,135 @@
+package portfolio_test
+
+import (
+	"bytes"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/portfolio"
+)
+
+func mustRefuteStrictly(t *testing.T, f *cnf.Formula, lrat io.Reader) {
+	t.Helper()
+	_, err := check.Refutation(t.Context(), f, lrat, check.Options{Strict: true})
+	testkit.Must(t, err)
+}
+
+func TestAProofUnderAssumptionsRefutesTheFormulaWithTheFailedOnes(t *testing.T) {
+	dropped := 0
+	testkit.Rounds(t, 300, func(rng *random.Source) {
+		var proof bytes.Buffer
+		f := testkit.Any(rng)
+		options := portfolio.Options{Threads: 1 + rng.Below(3), Proof: &proof, LRAT: rng.Bool(), TextProof: rng.Bool()}
+		for _, l := range testkit.Literals(rng, rng.Below(8), f.NumVars()+2) {
+			options.Assume = append(options.Assume, l.Int())
+		}
+		result := solve(t, f, options)
+		for _, n := range options.Assume {
+			if result.Status == portfolio.Satisfiable && !slices.Contains(result.Model, n) {
+				t.Fatalf("the model goes against %d", n)
+			}
+		}
+		if result.Status == portfolio.Satisfiable {
+			return
+		}
+		for _, n := range result.Failed {
+			testkit.Must(t, f.Add(n))
+		}
+		dropped += len(options.Assume) - len(result.Failed)
+		mustRefuteStrictly(t, f, &proof)
+	})
+	if dropped == 0 {
+		t.Error("every assumption always failed")
+	}
+}
+
+// cliqueColouring says that a graph has a clique of one vertex more than it has colours.
+func cliqueColouring(t *testing.T, vertices, colours int) *cnf.Formula {
+	f := new(cnf.Formula)
+	add := func(clause ...int) { testkit.Must(t, f.Add(clause...)) }
+	member := func(place, v int) int { return 1 + place*vertices + v }
+	colour := func(c, v int) int { return member(colours+1+c, v) }
+	edge := func(v, w int) int { return colour(colours, 0) + max(v, w)*(max(v, w)-1)/2 + min(v, w) }
+	for place := range colours + 1 {
+		var somewhere []int
+		for v := range vertices {
+			somewhere = append(somewhere, member(place, v))
+			for other := range place {
+				add(-member(place, v), -member(other, v))
+				for w := range vertices {
+					if w != v {
+						add(-member(place, v), -member(other, w), edge(v, w))
+					}
+				}
+			}
+		}
+		add(somewhere...)
+	}
+	for v := range vertices {
+		var some []int
+		for c := range colours {
+			some = append(some, colour(c, v))
+			for w := range v {
+				add(-edge(v, w), -colour(c, v), -colour(c, w))
+			}
+		}
+		add(some...)
+	}
+	return f
+}
+
+func TestTheSpecialistsWinWithAProofToo(t *testing.T) {
+	for winner, f := range map[string]*cnf.Formula{
+		"gauss":    testkit.Parity(200, 1),
+		"count":    testkit.Pigeonhole(20),
+		"simplify": cliqueColouring(t, 9, 6),
+	} {
+		var proof bytes.Buffer
+		f = benchmarks.Shuffle(f, 1)
+		if result := solve(t, f, portfolio.Options{Threads: 1, Proof: &proof, LRAT: true}); result.Winner != winner {
+			t.Errorf("won by %s, want %s", result.Winner, winner)
+		}
+		mustRefuteStrictly(t, f, &proof)
+	}
+}
+
+func TestWithoutAddedVariablesAProofHasNoneAndTheResultSaysWhoCouldNotProve(t *testing.T) {
+	var proof strings.Builder
+	f := testkit.Pigeonhole(7)
+	result := solve(t, f, portfolio.Options{Threads: 1, Proof: &proof, LRAT: true, TextProof: true, Without: []string{"add-variables"}})
+	if !slices.Contains(result.Notes, "engine count refuted the formula but cannot prove it") {
+		t.Errorf("the notes are %q", result.Notes)
+	}
+	mustRefuteStrictly(t, f, strings.NewReader(proof.String()))
+	for line := range strings.Lines(proof.String()) {
+		words := strings.Fields(line)[1:]
+		end := slices.Index(words, "0")
+		for i, word := range words {
+			if n, _ := strconv.Atoi(word); words[0] != "d" && (i < end && max(n, -n) > f.NumVars() || i > end && n < 0) {
+				t.Fatalf("%q has an added variable, or is a RAT step", line)
+			}
+		}
+	}
+}
+
+func TestSharedClausesLeaveTheProof(t *testing.T) {
+	var proof strings.Builder
+	f := testkit.Random(200, 900, 3, 1)
+	result := solve(t, f, portfolio.Options{
+		Threads: 2, Proof: &proof, TextProof: true, NoSimplify: true, ShareVolume: 1000,
+		Engines: []string{"cdcl:reduce-interval=20:deletion=size:deletion-bound=3"},
+	})
+	testkit.MustRefute(t, f, []byte(proof.String()))
+	left := int64(strings.Count(proof.String(), "\n") - 2*strings.Count(proof.String(), "d"))
+	if exported := result.Engines[0].Exported + result.Engines[1].Exported; left > exported/2 {
+		t.Errorf("%d clauses are left, after %d exports", left, exported)
+	}
+}
