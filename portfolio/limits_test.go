@@ -2,6 +2,7 @@ package portfolio_test
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -59,5 +60,21 @@ func TestLearnedClausesFollowFromTheClausesAlone(t *testing.T) {
 	}
 	if len(learned) == 0 {
 		t.Error("nothing was learned")
+	}
+}
+
+func TestADeterministicRunReachesItsLimitAtTheSamePoint(t *testing.T) {
+	f := testkit.Random(600, 3000, 3, 1)
+	counts := map[string]bool{}
+	for range 4 {
+		result := solve(t, f, portfolio.Options{Threads: 3, Engines: []string{"cdcl"}, Deterministic: true, MaxConflicts: 3000})
+		var ticks []int64
+		for _, e := range result.Engines {
+			ticks = append(ticks, e.Ticks)
+		}
+		counts[fmt.Sprint(result.Reason, ticks)] = true
+	}
+	if len(counts) != 1 {
+		t.Errorf("the runs differ: %v", counts)
 	}
 }

@@ -77,16 +77,20 @@ func (s *session) add(numbers []int32) error {
 // start answers an easy query on the caller's thread, since waking another would take longer. Any other goes on in
 // the background. Either way the host is told once, by finish.
 func (s *session) start(q query) {
+	q.maxConflicts = cmp.Or(q.maxConflicts, s.settings.Solve.MaxConflicts)
+	q.maxDecisions = cmp.Or(q.maxDecisions, s.settings.Solve.MaxDecisions)
 	status, settled := portfolio.Unknown, true
 	s.guard(func() error {
-		if err := s.prepare(q); err != nil || !q.mayBeQuick {
+		// A try and the search after it would each have the whole of a limit.
+		limited := q.maxConflicts > 0 || q.maxDecisions > 0
+		if err := s.prepare(q); err != nil || !q.mayBeQuick || limited {
 			settled = err != nil
 			return err
 		}
 		result, err := s.solver.TrySolve(s.assumptions...)
 		q.answer.write(result)
 		s.warnOnce(result.Warnings)
-		status, settled = result.Status, err != nil || result.Status != portfolio.Unknown || result.Reason == portfolio.LimitReached
+		status, settled = result.Status, err != nil || result.Status != portfolio.Unknown
 		return err
 	})
 	if settled {
@@ -108,12 +112,11 @@ func (s *session) prepare(q query) error {
 	}
 	if q.maxLearnedLength != s.learnedLength {
 		s.learnedLength = q.maxLearnedLength
-		if err := s.solver.OnLearn(q.maxLearnedLength, s.host.listener()); err != nil {
+		if err := s.solver.OnLearn(q.maxLearnedLength, s.listener()); err != nil {
 			return err
 		}
 	}
-	own := s.settings.Solve
-	return s.solver.SetLimits(cmp.Or(q.maxConflicts, own.MaxConflicts), cmp.Or(q.maxDecisions, own.MaxDecisions))
+	return s.solver.SetLimits(q.maxConflicts, q.maxDecisions)
 }
 
 func (h host) listener() func([]int) {

@@ -140,7 +140,7 @@ func (e *engine) newProver(meter *ticks.Meter) *extension.Parity {
 
 func (e *engine) searchAgain() {
 	e.earlierTicks = e.Engine.Stats().Ticks
-	e.Engine.Close()
+	e.Close()
 	e.justifying = true
 	var prover *extension.Parity
 	build := func(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) {

@@ -134,3 +134,22 @@ func FuzzLRAT(f *testing.F) {
 		}
 	})
 }
+
+func TestLRATIsRecognisedHoweverLongItsFirstDeletion(t *testing.T) {
+	// At about 24,588 clauses, that deletion ends where the look ahead does.
+	for _, unneeded := range []int{10, 24_580, 24_584, 24_585, 24_586, 24_587, 24_588, 24_589, 24_590, 60_000} {
+		f := allSigns(t)
+		for v := range unneeded {
+			testkit.Must(t, f.Add(v+4, v+5))
+		}
+		for _, text := range []bool{false, true} {
+			d, err := check.Refutation(t.Context(), f, strings.NewReader("1 2 0\n1 0\n2 0\n0\n"), check.Options{Derive: true})
+			testkit.Must(t, err)
+			var lrat bytes.Buffer
+			testkit.Must(t, d.Write(t.Context(), &lrat, check.WriteOptions{Text: text}))
+			if err := check.Proof(t.Context(), f, &lrat); err != nil {
+				t.Errorf("with %d clauses deleted: %v", unneeded, err)
+			}
+		}
+	}
+}

@@ -22,7 +22,7 @@ _BATCH = 1 << 16
 def _literals(numbers: Iterable[int]) -> array[int]:
     try:
         literals = array("i", list(numbers))
-        if 0 not in literals and max(map(abs, literals), default=0) <= _library.MAX_VARIABLE:
+        if all(0 < abs(literal) <= _library.MAX_VARIABLE for literal in literals):
             return literals
     except OverflowError:
         pass

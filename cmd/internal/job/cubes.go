@@ -9,7 +9,7 @@ import (
 )
 
 // As CaDiCaL reads them, the "a" lines of an input are the cubes of one formula. That is satisfiable if any
-// cube is, and unsatisfiable if all are.
+// cube is, and unsatisfiable if all are. As ever, each asks about the clauses before it.
 
 func (q *queries) answerCube(ctx context.Context, f *cnf.Formula, cube []int) error {
 	if settings := q.request.Settings; settings.Models > 0 || settings.MinChanges {
@@ -32,8 +32,11 @@ func (q *queries) answerCube(ctx context.Context, f *cnf.Formula, cube []int) er
 	return nil
 }
 
-func (q *queries) cubesSummary() Result {
+func (q *queries) cubesSummary(f *cnf.Formula) Result {
 	result := q.last
+	if f != nil {
+		result.Warnings = slices.Concat(result.Warnings, f.Warnings()[q.warned:])
+	}
 	result.Queries = q.count
 	if result.Status == Unsatisfiable && q.undecided != "" {
 		result.Status, result.Reason = Unknown, q.undecided

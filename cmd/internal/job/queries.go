@@ -66,7 +66,7 @@ func (q *queries) summary(f *cnf.Formula, err error) (Result, error) {
 		return Result{Queries: q.count}, err
 	}
 	if q.request.Cubes {
-		return q.cubesSummary(), nil
+		return q.cubesSummary(f), nil
 	}
 	result := Result{Status: q.last.Status, Reason: q.last.Reason, Error: q.last.Error, Queries: q.count, Repeats: true}
 	if f != nil {

@@ -76,7 +76,7 @@ func Translate(arguments []string, own *pflag.FlagSet) (*Translation, error) {
 func lookUp(text string, own *pflag.FlagSet) (f flag, value string, found bool) {
 	name, value, hasValue := strings.Cut(text, "=")
 	if !strings.HasPrefix(text, "--") {
-		if len(text) > 2 && strings.Contains("LOP", text[1:2]) && strings.Trim(text[2:], "0123456789") == "" {
+		if len(text) > 2 && slices.Contains([]string{"-L", "-O", "-P"}, text[:2]) && strings.Trim(text[2:], "0123456789") == "" {
 			name = text[:2]
 		}
 		f, found = table[name]

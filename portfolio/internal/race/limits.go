@@ -8,36 +8,65 @@ import (
 // Limits end a race once its engines together have had so many conflicts, or made so many decisions. 0 is none.
 type Limits struct{ Conflicts, Decisions int64 }
 
-// usage is what all engines have done in this race. Each worker adds to it after a step.
-type usage struct{ conflicts, decisions atomic.Int64 }
-
-// add reports whether a limit is reached.
-func (u *usage) add(limits Limits, conflicts, decisions int64) bool {
-	if limits == (Limits{}) {
-		return false
-	}
-	u.conflicts.Add(conflicts)
-	u.decisions.Add(decisions)
-	return u.left(limits) <= 0
+// usage is what the engines have done in this race, against the limits. In a deterministic run no worker may
+// depend on another's pace, so each has an account of its own, with an equal part of the limits.
+type usage struct {
+	limits   Limits // of each account
+	accounts []account
 }
 
-// left returns the conflicts or decisions that are left, whichever are fewer.
-func (u *usage) left(limits Limits) int64 {
-	left := int64(math.MaxInt32)
-	if limits.Conflicts > 0 {
-		left = min(left, limits.Conflicts-u.conflicts.Load())
+// Each worker adds to its account after a step.
+type account struct{ conflicts, decisions atomic.Int64 }
+
+func newUsage(config *Config) usage {
+	if config.Limits == (Limits{}) {
+		return usage{}
 	}
-	if limits.Decisions > 0 {
-		left = min(left, limits.Decisions-u.decisions.Load())
+	parts := int64(1)
+	if config.Deterministic {
+		parts = int64(config.Threads)
+	}
+	part := func(limit int64) int64 { return limit/parts + min(1, limit%parts) }
+	return usage{Limits{part(config.Limits.Conflicts), part(config.Limits.Decisions)}, make([]account, parts)}
+}
+
+// add reports whether the worker has reached a limit.
+func (u *usage) add(worker int, conflicts, decisions int64) bool {
+	if u.accounts == nil {
+		return false
+	}
+	a := &u.accounts[worker%len(u.accounts)]
+	a.conflicts.Add(conflicts)
+	a.decisions.Add(decisions)
+	return u.left(worker) <= 0
+}
+
+// left returns the conflicts or decisions that are left to a worker, whichever are fewer.
+func (u *usage) left(worker int) int64 {
+	left := int64(math.MaxInt32)
+	if u.limits.Conflicts > 0 {
+		left = min(left, u.limits.Conflicts-u.accounts[worker%len(u.accounts)].conflicts.Load())
+	}
+	if u.limits.Decisions > 0 {
+		left = min(left, u.limits.Decisions-u.accounts[worker%len(u.accounts)].decisions.Load())
 	}
 	return left
 }
 
+func (u *usage) isOverLimit() bool {
+	for worker := range u.accounts {
+		if u.left(worker) <= 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // shorten cuts a step near a limit, so that it is not passed by much.
-func (u *usage) shorten(limits Limits, ticks int64) int64 {
+func (u *usage) shorten(worker int, ticks int64) int64 {
 	const (
 		ticksEach = 100  // about the least that a conflict takes
 		minTicks  = 1000 // so that loading a formula does not take too many steps
 	)
-	return min(ticks, max(minTicks, ticksEach*u.left(limits)))
+	return min(ticks, max(minTicks, ticksEach*u.left(worker)))
 }

@@ -48,7 +48,7 @@ type Race struct {
 }
 
 func newRace(ctx context.Context, config *Config, p problem) *Race {
-	r := &Race{ctx: ctx, config: config, problem: p}
+	r := &Race{ctx: ctx, config: config, problem: p, usage: newUsage(config)}
 	r.memory = memoryBudget{limit: config.Memory, input: p.input, messages: &r.messages}
 	r.pinning = pinning{messages: &r.messages}
 	return r
@@ -181,7 +181,7 @@ func (r *Race) step(runner *Runner, work stepFunc, ticks int64, cpu int) (again 
 	err := catchPanic(func() error {
 		var stats engines.Stats
 		before := runner.counts.total()
-		ticks = r.usage.shorten(r.config.Limits, ticks)
+		ticks = r.usage.shorten(runner.entry.Worker, ticks)
 		outcome, stats = runner.step(work, ticks, cpu)
 		r.countTowardsLimits(runner, before)
 		runner.stride.advance(ticks, r.weightFactor(runner, stats))
@@ -206,12 +206,10 @@ func (r *Race) step(runner *Runner, work stepFunc, ticks int64, cpu int) (again 
 func (r *Race) countTowardsLimits(runner *Runner, before EngineStats) {
 	now := runner.counts.total()
 	// An engine that was dropped and built again counts from 0.
-	if r.usage.add(r.config.Limits, max(0, now.Conflicts-before.Conflicts), max(0, now.Decisions-before.Decisions)) {
+	if r.usage.add(runner.entry.Worker, max(0, now.Conflicts-before.Conflicts), max(0, now.Decisions-before.Decisions)) {
 		r.round.end(runner.entry.Worker)
 	}
 }
-
-func (r *Race) isOverLimit() bool { return r.usage.left(r.config.Limits) <= 0 }
 
 func (r *Race) weightFactor(runner *Runner, stats engines.Stats) float64 {
 	if !r.adaptive {
@@ -282,7 +280,7 @@ func (r *Race) finish(winner *Runner, a answer) {
 
 // Over reports whether the race has an answer, was cancelled or has reached a limit.
 func (r *Race) Over() bool {
-	return r.outcome.best().status != Unknown || r.ctx.Err() != nil || r.isOverLimit()
+	return r.outcome.best().status != Unknown || r.ctx.Err() != nil || r.usage.isOverLimit()
 }
 
 // CanGoOn reports whether some engine is still open, so that more steps might bring an answer.
@@ -316,7 +314,7 @@ func (r *Race) Result() (Result, error) {
 		return result, nil
 	}
 	reason := GaveUp
-	if r.isOverLimit() {
+	if r.usage.isOverLimit() {
 		reason = LimitReached
 	} else if r.memory.exceeded {
 		reason = OutOfMemory
