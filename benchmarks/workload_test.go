@@ -3,6 +3,7 @@ package benchmarks_test
 import (
 	"bytes"
 	"context"
+	"io"
 	"testing"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 
 // BenchmarkWorkload is the mix of work that cmd/satfolio/default.pgo is recorded on.
 func BenchmarkWorkload(b *testing.B) {
+	b.Run("lrat", benchmarkLRAT)
 	for _, w := range []struct {
 		name, engine string
 		formula      *cnf.Formula
@@ -46,5 +48,13 @@ func BenchmarkWorkload(b *testing.B) {
 				b.ReportMetric(float64(work.Time.Nanoseconds())/float64(work.Ticks), "ns/tick")
 			}
 		})
+	}
+}
+
+func benchmarkLRAT(b *testing.B) {
+	options := portfolio.Options{Threads: 1, Engines: []string{"cdcl"}, Proof: io.Discard, LRAT: true}
+	for b.Loop() {
+		_, err := portfolio.Solve(b.Context(), testkit.Multiplier(8), options)
+		testkit.Must(b, err)
 	}
 }
