@@ -13,8 +13,9 @@ import (
 	"github.com/satfolio/satfolio/share"
 )
 
-// consequenceSteps are the most clauses of a proof for the units and equivalences, which may never be used.
-const consequenceSteps = 200_000
+// consequenceSteps are the most clauses of a proof for the units and equivalences, which may never be used
+// but slow every check.
+const consequenceSteps = 30_000
 
 // An engine is the search that carries the matrix. To justify a sum of XORs takes a thousand times as long as
 // to find it, and a model needs no proof. So with a proof, it first searches on its own and logs nothing. Only

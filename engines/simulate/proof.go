@@ -55,8 +55,9 @@ func (s *simulator) justify(p *plan) engines.Outcome {
 	s.need(2 * flip.Memory(s.Formula))
 	// The units that this propagates stay in the proof, with the clauses that force them.
 	fixed, clauses := unitprop.Load(s.Formula, &s.Meter)
-	t := tree{simulator: s, clauses: clauses, order: p.order, began: s.Meter.Spent}
+	t := &tree{simulator: s, clauses: clauses, order: p.order, began: s.Meter.Spent}
 	t.Values = fixed
+	s.tree = t
 	if !t.refutes(0) {
 		return engines.Unproven
 	}
@@ -94,6 +95,15 @@ func (t *tree) refutes(next int) bool {
 func (t *tree) isAffordable() bool {
 	spent := float64(t.Meter.Spent - t.began)
 	return spent < trialProofTicks || spent < t.covered*maxProofTicks
+}
+
+// remaining estimates the ticks that it still needs. The schedule then lets CDCL go first on a large tree, since
+// its proof is as a rule much faster to check.
+func (t *tree) remaining() float64 {
+	if t.covered == 0 {
+		return 0
+	}
+	return float64(t.Meter.Spent-t.began) * (1/t.covered - 1)
 }
 
 // conflicts makes a decision and propagates it.

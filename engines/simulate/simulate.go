@@ -49,6 +49,7 @@ type simulator struct {
 	task.Task
 	team   *team
 	search *search // once there is a plan
+	tree   *tree   // once the search has refuted the formula, if it writes the proof
 	bytes  int64
 }
 
@@ -139,6 +140,9 @@ func (s *simulator) Stats() engines.Stats {
 	if s.search != nil {
 		stats.Covered = s.search.cubes.covered()
 		stats.Remaining = s.search.remaining() / float64(max(1, s.team.members.Load()))
+	}
+	if s.tree != nil {
+		stats.Remaining = s.tree.remaining()
 	}
 	return stats
 }

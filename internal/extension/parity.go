@@ -68,14 +68,17 @@ func (p *Parity) reduce(vars []cnf.Var) *row {
 	return r
 }
 
-// prove returns the equation of a row, or nil if it is exhausted.
-func (p *Parity) prove(r *row) *equation {
-	var summands []parity.XOR
+func (p *Parity) summands(r *row) (xors []parity.XOR) {
 	for i := range r.origins.BitLen() {
 		if r.origins.Bit(i) == 1 {
-			summands = append(summands, p.xors[i])
+			xors = append(xors, p.xors[i])
 		}
 	}
+	return xors
+}
+
+// prove returns the equation of a sum, or nil if it is exhausted.
+func (p *Parity) prove(summands []parity.XOR) *equation {
 	return p.sum(0, len(summands), func(i int) *equation {
 		x := summands[i]
 		var terms []term
@@ -96,7 +99,7 @@ func (p *Parity) prove(r *row) *equation {
 // Refute reports whether the XORs contradict each other, and it has logged that within its limit.
 func (p *Parity) Refute() bool {
 	if p.contradiction != nil {
-		p.prove(p.contradiction)
+		p.prove(p.summands(p.contradiction))
 	}
 	return p.refuted
 }
@@ -113,8 +116,12 @@ func (p *Parity) Justify(clause []cnf.Lit) bool {
 	for _, v := range vars {
 		key = binary.AppendUvarint(key, uint64(v))
 	}
-	if !p.kept[string(key)] && !p.Exhausted() && p.prove(p.reduce(vars)) != nil {
-		p.kept[string(key)] = true
+	if p.kept[string(key)] {
+		return true
 	}
+	// Unit propagation sees one XOR, and follows a chain of equivalences.
+	summands := p.summands(p.reduce(vars))
+	isLong := func(x parity.XOR) bool { return len(x.Vars) > 2 }
+	p.kept[string(key)] = len(summands) == 1 || !slices.ContainsFunc(summands, isLong) || p.prove(summands) != nil
 	return p.kept[string(key)]
 }

@@ -13,9 +13,9 @@ const (
 	// minFactor keeps every search running, the complete ones among them.
 	minFactor = 0.03
 
-	// modelsOnlyFactor is for an exhaustive search that can only help with a model, when the user
-	// expects a refutation.
-	modelsOnlyFactor = 0.25
+	// provingFactor is for an exhaustive search when the user expects a refutation. Its proof is
+	// slow to check, if it has one at all.
+	provingFactor = 0.25
 )
 
 // WeightFactor returns a factor on an engine's weight, from its own account of its progress, and
@@ -24,7 +24,7 @@ func WeightFactor(stats engines.Stats, weight float64, proving bool) (factor flo
 	switch {
 	case stats.Remaining > 0 && proving:
 		factor, reason = exhaustiveFactor(stats)
-		return factor * modelsOnlyFactor, reason + ", but that is too much for a proof"
+		return factor * provingFactor, reason + "; a proof is wanted"
 	case stats.Remaining > 0:
 		return exhaustiveFactor(stats)
 	case stats.Ticks < trialTicks:
