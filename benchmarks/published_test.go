@@ -32,7 +32,8 @@ func BenchmarkPublished(b *testing.B) {
 		{"HOLE2+f600", "ranger", hole},
 		{"aim-100-2_0-no-1", "ranger", read("aim-100-2_0-no-1")},
 		{"HIDER", "metaproof:weakening=off", testkit.Hider()},
-		{"HOLE2+f600", "metaproof:weakening=on", hole},
+		{"HIDER", "metaproof:weakening=off:search=rsaps", testkit.Hider()},
+		{"HOLE2+f600", "metaproof:weakening=on:search=rsaps", hole},
 		{"dubois20", "dp", read("dubois20")},
 		{"dubois21", "dp", read("dubois21")},
 	} {

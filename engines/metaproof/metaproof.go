@@ -1,5 +1,5 @@
 // Package metaproof refutes a formula by satisfying another. It encodes "there is a
-// resolution refutation of so many steps" as clauses, and gives those to RSAPS (Prestwich and
+// resolution refutation of so many steps" as clauses, and gives those to a local search (Prestwich and
 // Lynce, 2006). That is practical only for very short refutations.
 package metaproof
 
@@ -14,12 +14,15 @@ import (
 	"github.com/satfolio/satfolio/share"
 )
 
+// searches are the choices of the parameter "search". On HIDER, DDFW needs under a tenth of RSAPS's flips.
+var searches = []string{"ddfw", "rsaps"}
+
 // Describe returns the engine's description.
 func Describe() engines.Description {
 	literals := engines.Whole("literals", 2e7, 1, 1e9, "the largest encoding; with a larger one it gives up")
 	return engines.Description{
 		Name:      "metaproof",
-		Summary:   "RSAPS on an encoding of a short refutation (Prestwich and Lynce)",
+		Summary:   "Local search on an encoding of a short refutation (Prestwich and Lynce)",
 		Refutes:   true,
 		Justifies: true,
 		Parameters: []engines.Parameter{
@@ -31,6 +34,7 @@ func Describe() engines.Description {
 			engines.On("many-premises", "let a resolvent have several parents of one sign"),
 			engines.On("ladder", "use a ladder to say that a step has one pivot"),
 			engines.On("all-used", "require that each resolvent is a parent of a later one"),
+			engines.OneOf("search", "the local search on the encoding; the paper uses rsaps", searches...),
 			literals},
 		Variant: func(n int) engines.Values { return engines.Values{"steps": float64(20 + n%900)} },
 		Memory:  flip.Memory,
@@ -63,12 +67,13 @@ func (s *solver) search() engines.Outcome {
 	if !s.encoding.build(s.Params, maxLiterals) {
 		return engines.GaveUp
 	}
-	searches := walk.Describe()
-	rsaps := searches[slices.IndexFunc(searches, func(d engines.Description) bool { return d.Name == "rsaps" })]
-	s.walker = rsaps.New(engines.Setup{
+	walks := walk.Describe()
+	name := searches[s.Params.Int("search")]
+	search := walks[slices.IndexFunc(walks, func(d engines.Description) bool { return d.Name == name })]
+	s.walker = search.New(engines.Setup{
 		Formula: &s.encoding.Formula,
 		Seed:    s.Seed,
-		Params:  rsaps.Values(0),
+		Params:  search.Values(0),
 		Port:    share.Connect(1, 0, 0)[0],
 	})
 	defer s.walker.Close()

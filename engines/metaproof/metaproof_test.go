@@ -36,3 +36,19 @@ func TestEncodingHasAModelExactlyWhenTheStepsSuffice(t *testing.T) {
 		}
 	}
 }
+
+func TestRefutesHiderWithEverySeed(t *testing.T) {
+	const budget = 1e9 // ticks; some twenty times the usual need
+	for seed := range uint64(3) {
+		engine := Describe().New(engines.Setup{
+			Formula: testkit.Hider(),
+			Seed:    seed,
+			Params:  Describe().Values(0),
+			Port:    share.Connect(1, 0, 0)[0],
+		})
+		if got := engine.Step(budget); got != engines.Unsatisfiable {
+			t.Errorf("seed %d: outcome %d", seed, got)
+		}
+		engine.Close()
+	}
+}

@@ -8,7 +8,7 @@ import (
 )
 
 // A clauseSet is a multiset of sorted clauses. In place of occurrence lists it remembers
-// where each literal was last seen, and every random draw refreshes one such hint.
+// where each literal was last stored or seen. Every random draw refreshes one such hint.
 type clauseSet struct {
 	slots []slot
 	hints []int32 // by literal
@@ -25,6 +25,9 @@ func newClauseSet(size, vars int) clauseSet {
 
 func (s *clauseSet) set(i int, lits []cnf.Lit, own bool) {
 	s.slots[i] = slot{append(s.slots[i].lits[:0], lits...), own}
+	for _, l := range lits {
+		s.hints[l] = int32(i)
+	}
 }
 
 func (s *clauseSet) random(rng *random.Source) int { return rng.Below(len(s.slots)) }

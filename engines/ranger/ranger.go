@@ -128,10 +128,14 @@ func (s *solver) refill(i int) {
 	s.setWorking(i, s.formula.slots[s.formula.random(&s.Rand)].lits, false)
 }
 
+// resolve draws the pivot first. Drawing a clause first would neglect the variables that occur rarely,
+// as those of a hidden refutation do.
 func (s *solver) resolve(greed float64, width int) {
-	c, l := s.working.randomLiteral(&s.Rand)
-	d, found := s.working.containing(l.Not())
-	if !found {
+	s.working.randomLiteral(&s.Rand) // refreshes a hint
+	l := cnf.Lit(s.Rand.Below(len(s.occurrences)))
+	c, foundPositive := s.working.containing(l)
+	d, foundNegative := s.working.containing(l.Not())
+	if !foundPositive || !foundNegative {
 		return
 	}
 	a := s.working.slots[c].lits
