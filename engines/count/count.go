@@ -1,9 +1,11 @@
 // Package count refutes formulas by counting, on which resolution takes exponential time
-// (Haken, 1985). It tries three arguments, each for a short while:
+// (Haken, 1985). It tries these arguments, each for a short while:
 //
-//	pigeons.go   more clauses need a true literal than there are at-most-one groups
-//	demands.go   cardinality constraints need more true literals than there are variables
-//	modular.go   exactly-so-many constraints contradict each other modulo a small prime
+//	pigeons.go       more clauses need a true literal than there are at-most-one groups
+//	relativised.go   the same, where those groups only lead on to fewer others
+//	cliques.go       the same, among the clauses of one large group
+//	demands.go       cardinality constraints need more true literals than there are variables
+//	modular.go       exactly-so-many constraints contradict each other modulo a small prime
 package count
 
 import (
@@ -56,9 +58,11 @@ func (c *counter) search() engines.Outcome {
 	if c.clauses == nil {
 		return engines.Unsatisfiable
 	}
-	c.allow(fewestLiterals + c.Formula.NumLits())
-	if c.tooManyPigeons() {
-		return c.justify()
+	for _, refutes := range []func() bool{c.tooManyPigeons, c.tooManyRestingPigeons, c.hasCrowdedClique} {
+		c.allow(fewestLiterals + c.Formula.NumLits())
+		if refutes() {
+			return c.justify()
+		}
 	}
 	if c.Formula.NumLits() > mostLiterals {
 		return engines.GaveUp

@@ -23,6 +23,7 @@ type pigeonMatching struct {
 	tried []bool // by clause
 
 	pigeons  []uint32
+	shortest int     // the fewest literals of a clause that joins them
 	pigeonOf []int32 // by literal
 	holes    int32
 	holeOf   []int32 // by literal
@@ -33,43 +34,48 @@ type pigeonMatching struct {
 	stamp   uint32
 }
 
-func (c *counter) tooManyPigeons() bool {
+func (c *counter) newPigeonMatching() *pigeonMatching {
 	lits := 2 * c.clauses.Vars()
-	l := pigeonMatching{
+	return &pigeonMatching{
 		counter:  c,
+		shortest: 2,
 		tried:    make([]bool, c.clauses.Len()),
 		pigeonOf: make([]int32, lits),
 		holeOf:   make([]int32, lits),
 		stamps:   make([]uint32, lits),
 	}
-	return l.search()
 }
 
-func (c *pigeonMatching) search() bool {
+func (c *counter) tooManyPigeons() bool {
+	m := c.newPigeonMatching()
 	for seed := uint32(0); int(seed) < c.clauses.Len() && !c.outOfBudget(); seed++ {
 		c.Meter.Spend(1)
-		if c.tried[seed] || len(c.clauses.Clause(seed)) < 3 {
+		if m.tried[seed] || len(c.clauses.Clause(seed)) < 3 {
 			continue
 		}
-		c.grow(seed)
-		if !c.allMatched() {
+		m.addPigeon(seed)
+		m.grow()
+		if !m.allMatched() {
 			return true
 		}
-		for _, l := range c.touched {
-			c.pigeonOf[l] = 0
-			c.holeOf[l] = 0
-		}
-		c.pigeons = c.pigeons[:0]
-		c.holes = 0
-		c.touched = c.touched[:0]
+		m.reset()
 	}
 	return false
 }
 
+func (c *pigeonMatching) reset() {
+	for _, l := range c.touched {
+		c.pigeonOf[l] = 0
+		c.holeOf[l] = 0
+	}
+	c.pigeons = c.pigeons[:0]
+	c.holes = 0
+	c.touched = c.touched[:0]
+}
+
 // grow gives each literal of each pigeon a hole, and each literal of each hole a pigeon
 // if it can. It keeps only pigeons whose literals all have holes.
-func (c *pigeonMatching) grow(seed uint32) {
-	c.addPigeon(seed)
+func (c *pigeonMatching) grow() {
 	for done := 0; done < len(c.pigeons); done++ {
 		for _, l := range c.clauses.Clause(c.pigeons[done]) {
 			if c.outOfBudget() {
@@ -94,26 +100,10 @@ func (c *pigeonMatching) addPigeon(clause uint32) {
 	}
 }
 
-// addHole greedily collects literals that exclude l and each other. Those of l's own
-// pigeon would be no use.
+// addHole greedily collects literals that exclude l and each other.
 func (c *pigeonMatching) addHole(l cnf.Lit) (members []cnf.Lit) {
 	c.holes++
-	// A ladder's own variables would crowd out better members. They are in binary clauses
-	// only, so those go last.
-	var candidates, binaryOnly []cnf.Lit
-	for _, implied := range c.follow(l)[1:] {
-		excluded := implied.Not()
-		if c.holeOf[excluded] != 0 || c.pigeonOf[excluded] == c.pigeonOf[l] {
-			continue
-		}
-		clause, found := c.pigeonFor(excluded)
-		if c.pigeonOf[excluded] != 0 || found && len(c.clauses.Clause(clause)) > 2 {
-			candidates = append(candidates, excluded)
-		} else if found {
-			binaryOnly = append(binaryOnly, excluded)
-		}
-	}
-	candidates = append(candidates, binaryOnly...)
+	candidates := c.rivals(l)
 	for member := l; ; {
 		c.holeOf[member] = c.holes
 		c.touched = append(c.touched, member)
@@ -123,10 +113,29 @@ func (c *pigeonMatching) addHole(l cnf.Lit) (members []cnf.Lit) {
 		}
 		member = candidates[0]
 		c.follow(member)
-		candidates = slices.DeleteFunc(candidates[1:], func(excluded cnf.Lit) bool {
-			return c.stamps[excluded.Not()] != c.stamp
-		})
+		candidates = slices.DeleteFunc(candidates[1:], func(other cnf.Lit) bool { return !c.excludes(other) })
 	}
+}
+
+// rivals returns the literals that l excludes, and that could share a hole with it. Those of l's
+// own pigeon would be no use.
+func (c *pigeonMatching) rivals(l cnf.Lit) (rivals []cnf.Lit) {
+	// A ladder's own variables would crowd out better members. They are in binary clauses
+	// only, so those go last.
+	var binaryOnly []cnf.Lit
+	for _, implied := range c.follow(l)[1:] {
+		excluded := implied.Not()
+		if c.holeOf[excluded] != 0 || c.pigeonOf[excluded] == c.pigeonOf[l] {
+			continue
+		}
+		clause, found := c.pigeonFor(excluded)
+		if c.pigeonOf[excluded] != 0 || found && len(c.clauses.Clause(clause)) > 2 {
+			rivals = append(rivals, excluded)
+		} else if found {
+			binaryOnly = append(binaryOnly, excluded)
+		}
+	}
+	return append(rivals, binaryOnly...)
 }
 
 func (c *pigeonMatching) findPigeon(l cnf.Lit) {
@@ -141,7 +150,7 @@ func (c *pigeonMatching) pigeonFor(l cnf.Lit) (best uint32, found bool) {
 		return 0, false
 	}
 	inPigeon := func(other cnf.Lit) bool { return c.pigeonOf[other] != 0 }
-	longest := 1
+	longest := c.shortest - 1
 	for _, clause := range c.clauses.Containing(l) {
 		lits := c.clauses.Clause(clause)
 		c.Meter.Spend(1 + len(lits)/8)
@@ -174,48 +183,29 @@ func (c *pigeonMatching) follow(l cnf.Lit) []cnf.Lit {
 	return c.implied
 }
 
-// allMatched looks for a hole for each pigeon by augmenting paths (Kuhn, 1955). If it
-// runs out of budget, it says yes.
+// excludes reports whether the literal that was followed last makes l false.
+func (c *pigeonMatching) excludes(l cnf.Lit) bool { return c.stamps[l.Not()] == c.stamp }
+
+// allMatched reports whether each pigeon can have a hole of its own. If it runs out of budget, it says yes.
 func (c *pigeonMatching) allMatched() bool {
-	occupant := make([]int32, c.holes+1)
-	visited := make([]int32, c.holes+1)
-	var augment func(pigeon, round int32) bool
-	augment = func(pigeon, round int32) bool {
-		lits := c.clauses.Clause(c.pigeons[pigeon-1])
-		c.Meter.Spend(len(lits))
-		for _, moving := range []bool{false, true} {
-			for _, l := range lits {
-				if hole := c.holeOf[l]; visited[hole] != round && (occupant[hole] != 0) == moving {
-					visited[hole] = round
-					if !moving || augment(occupant[hole], round) {
-						occupant[hole] = pigeon
-						return true
-					}
-				}
-			}
-		}
-		return false
-	}
-	for pigeon := int32(1); int(pigeon) <= len(c.pigeons) && c.Meter.Spent < 2*c.limit; pigeon++ {
-		if !augment(pigeon, pigeon) {
-			crowded := []int32{pigeon}
-			for hole, round := range visited {
-				if round == pigeon {
-					crowded = append(crowded, occupant[hole])
-				}
-			}
-			c.argument = func(b *extension.Builder) bool { return c.refute(b, crowded) }
-			return false
+	reachable := make([][]int32, len(c.pigeons))
+	for pigeon, clause := range c.pigeons {
+		for _, l := range c.clauses.Clause(clause) {
+			reachable[pigeon] = append(reachable[pigeon], c.holeOf[l])
 		}
 	}
-	return true
+	crowded := c.findCrowded(reachable, int(c.holes))
+	if crowded != nil {
+		c.argument = func(b *extension.Builder) bool { return c.refute(b, crowded) }
+	}
+	return crowded == nil
 }
 
 // refute takes pigeons that have fewer holes than they are.
-func (c *pigeonMatching) refute(b *extension.Builder, crowded []int32) bool {
+func (c *pigeonMatching) refute(b *extension.Builder, crowded []int) bool {
 	pigeons := make([][]extension.Seat, len(crowded))
 	for i, pigeon := range crowded {
-		for _, l := range c.clauses.Clause(c.pigeons[pigeon-1]) {
+		for _, l := range c.clauses.Clause(c.pigeons[pigeon]) {
 			pigeons[i] = append(pigeons[i], extension.Seat{Lit: l, Hole: int(c.holeOf[l])})
 		}
 	}

@@ -144,8 +144,10 @@ func (b *Builder) Reserve() cnf.Var {
 	return b.Next() - 1
 }
 
-func (b *Builder) and(x, y cnf.Lit) cnf.Lit { return b.IfThenElse(x, y, bottom) }
-func (b *Builder) or(x, y cnf.Lit) cnf.Lit  { return b.and(x.Not(), y.Not()).Not() }
+// And returns a literal that is true if both are.
+func (b *Builder) And(x, y cnf.Lit) cnf.Lit { return b.IfThenElse(x, y, bottom) }
+
+func (b *Builder) or(x, y cnf.Lit) cnf.Lit { return b.And(x.Not(), y.Not()).Not() }
 
 // IfThenElse returns a literal with that value, which is a new variable's as a rule.
 func (b *Builder) IfThenElse(condition, yes, no cnf.Lit) cnf.Lit {

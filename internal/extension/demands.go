@@ -33,7 +33,7 @@ func (b *Builder) RefuteDemands(constraints []Constraint) bool {
 					holes[l.Var()] = len(holes)
 				}
 				if c.Least > 1 {
-					l = b.and(l, b.and(taken[i].Not(), seated.Not()))
+					l = b.And(l, b.And(taken[i].Not(), seated.Not()))
 					taken[i] = b.or(taken[i], l)
 					seated = b.or(seated, l)
 				}
