@@ -33,6 +33,8 @@ func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter
 		case s.input:
 			b.set(s.lit, b.input())
 			others = append(others, forcing...)
+		case s.relation != nil:
+			others = b.lookUp(s, append(others, forcing...))
 		default:
 			b.set(s.lit, never)
 			b.set(s.lit, b.conjunction(forcing).not())
@@ -48,6 +50,23 @@ func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter
 
 func (b *builder) set(l cnf.Lit, s signal) { b.values[l.Var()] = s ^ signal(l&1) }
 func (b *builder) of(l cnf.Lit) signal     { return b.values[l.Var()] ^ signal(l&1) }
+
+// lookUp computes a variable that a relation decides. It returns those of its finished clauses that may be violated.
+func (b *builder) lookUp(s step, finished []uint32) (violable []uint32) {
+	words, vars := s.relation.tabulate(s.lit.Var(), s.given, b.meter)
+	var arguments []signal
+	for _, v := range vars {
+		arguments = append(arguments, b.values[v])
+	}
+	b.set(s.lit, b.wideFunction(words, arguments))
+	if !s.relation.isFunctionOf(s.given, b.meter) {
+		return finished
+	}
+	return slices.DeleteFunc(finished, func(c uint32) bool {
+		_, inRelation := slices.BinarySearch(s.relation.clauses, c)
+		return inRelation
+	})
+}
 
 // finish counts l as built, and returns the clauses whose last literal it was.
 func (b *builder) finish(l cnf.Lit) (clauses []uint32) {

@@ -143,6 +143,19 @@ func (c *circuit) function(t table, arguments []signal) signal {
 	return c.xor(c.function(low, arguments), c.and(arguments[last], c.function(low^high, arguments)))
 }
 
+// wideFunction is function for any number of arguments. Those beyond the sixth choose among the words.
+func (c *circuit) wideFunction(words []table, arguments []signal) signal {
+	if len(words) == 1 {
+		return c.function(words[0], arguments)
+	}
+	low, difference := words[:len(words)/2], slices.Clone(words[len(words)/2:])
+	for i := range difference {
+		difference[i] ^= low[i]
+	}
+	last, rest := arguments[len(arguments)-1], arguments[:len(arguments)-1]
+	return c.xor(c.wideFunction(low, rest), c.and(last, c.wideFunction(difference, rest)))
+}
+
 // evaluate returns each variable's value, given those of the inputs by gate. It is the plain
 // meaning of the circuit, of which a program is the fast form.
 func (c *circuit) evaluate(byGate []bool) (model []bool) {

@@ -1,6 +1,8 @@
 package simulate
 
 import (
+	"math/bits"
+
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/flip"
 	"github.com/satfolio/satfolio/internal/ticks"
@@ -10,10 +12,11 @@ import (
 // A deriver works out which variables can be computed from which. It looks for no particular
 // gate. A clause is ready for its last unknown literal, and a variable becomes known when
 //
-//   - its ready clauses force it one way or the other, whatever the known variables are, or
+//   - its ready clauses force it one way or the other, whatever the known variables are,
 //   - all the clauses of one of its literals are ready. That literal can then be false unless
 //     one of them forces it, which covers gates that are encoded in one direction only
-//     (Plaisted and Greenbaum, 1986).
+//     (Plaisted and Greenbaum, 1986), or
+//   - the known variables of a relation decide it.
 type deriver struct {
 	clauses *flip.Clauses
 	meter   *ticks.Meter
@@ -27,17 +30,23 @@ type deriver struct {
 	queued  []bool    // by variable: it is waiting
 	local   localSolver
 	scratch []uint32
+
+	relations        map[cnf.Var][]*relation
+	waitingRelations []*relation // a variable of theirs has become known
 }
 
-// A step makes a variable known. It is an input, or lit is true just when a clause that was
-// ready for lit forces it.
+// A step makes a variable known. It is an input, or a relation decides it, or lit is true just when a
+// clause that was ready for lit forces it.
 type step struct {
 	lit   cnf.Lit
 	input bool
+
+	relation *relation // may be nil
+	given    varSet    // the variables of that which were known
 }
 
 // newDeriver starts with all that is known without any input.
-func newDeriver(clauses *flip.Clauses, meter *ticks.Meter) *deriver {
+func newDeriver(clauses *flip.Clauses, relations []*relation, meter *ticks.Meter) *deriver {
 	vars := clauses.Vars()
 	d := &deriver{
 		clauses: clauses,
@@ -47,6 +56,12 @@ func newDeriver(clauses *flip.Clauses, meter *ticks.Meter) *deriver {
 		ready:   make([]uint32, 2*vars),
 		unknown: make([]uint32, clauses.Len()),
 		local:   localSolver{clauses: clauses, meter: meter, Assignment: unitprop.NewAssignment(vars)},
+	}
+	d.relations = map[cnf.Var][]*relation{}
+	for _, r := range relations {
+		for _, v := range r.vars {
+			d.relations[v] = append(d.relations[v], r)
+		}
 	}
 	for c := range uint32(clauses.Len()) {
 		d.unknown[c] = uint32(len(clauses.Clause(c)))
@@ -82,17 +97,41 @@ func (d *deriver) enqueue(v cnf.Var) {
 }
 
 func (d *deriver) follow() {
+	d.followRelations()
 	for next := 0; next < len(d.waiting); next++ {
 		v := d.waiting[next]
 		d.queued[v] = false
 		if !d.known[v] {
 			if l, found := d.definition(v); found {
 				d.take(step{lit: l})
+				d.followRelations()
 			}
 		}
 		d.meter.Spend(1)
 	}
 	d.waiting = d.waiting[:0]
+}
+
+// followRelations takes all that one relation decides together, so that its clauses may need no check.
+func (d *deriver) followRelations() {
+	for next := 0; next < len(d.waitingRelations); next++ {
+		r := d.waitingRelations[next]
+		var given varSet
+		for i, v := range r.vars {
+			if d.known[v] {
+				given |= 1 << i
+			}
+		}
+		d.meter.Spend(2)
+		if 1<<bits.OnesCount16(uint16(given)) < len(r.models) {
+			continue
+		}
+		for decided := r.decides(given, d.meter); decided != 0; decided &= decided - 1 {
+			v := r.vars[bits.TrailingZeros16(uint16(decided))]
+			d.take(step{lit: v.Lit(true), relation: r, given: given})
+		}
+	}
+	d.waitingRelations = d.waitingRelations[:0]
 }
 
 // definition returns the literal of v whose ready clauses compute it, if there is one.
@@ -131,6 +170,7 @@ func (d *deriver) appendReady(to []uint32, l cnf.Lit) []uint32 {
 func (d *deriver) take(s step) {
 	d.steps = append(d.steps, s)
 	d.known[s.lit.Var()] = true
+	d.waitingRelations = append(d.waitingRelations, d.relations[s.lit.Var()]...)
 	for _, l := range []cnf.Lit{s.lit, s.lit.Not()} {
 		for _, c := range d.clauses.Containing(l) {
 			d.unknown[c]--

@@ -6,6 +6,7 @@
 // the rest follows. The steps from clauses to an answer each have a file:
 //
 //	derive.go, inputs.go    find the inputs, and an order in which to compute the rest
+//	relations.go            find the tables with several outputs, for that
 //	build.go, circuit.go    turn the clauses into gates and checks
 //	levels.go, program.go   order the inputs, and compile the gates
 //	search.go, kernel.go    run that program on all values of the inputs
@@ -106,8 +107,8 @@ func (s *simulator) makePlan() *plan {
 	if clauses == nil {
 		return &plan{outcome: engines.Unsatisfiable}
 	}
-	d := newDeriver(clauses, &s.Meter)
 	effort := baseEffort + int64(s.Params.Real("effort")*float64(s.Formula.NumLits()))
+	d := newDeriver(clauses, findRelations(clauses, &s.Meter, s.Meter.Spent+effort/2), &s.Meter)
 	inputs, found := d.chooseInputs(mostTried, s.Meter.Spent+effort)
 	if !found {
 		return &plan{outcome: engines.GaveUp}

@@ -49,7 +49,9 @@ func damaged(f *cnf.Formula, rng *random.Source) *cnf.Formula {
 
 func anyCircuit(rng *random.Source) *cnf.Formula {
 	var f *cnf.Formula
-	switch rng.Below(5) {
+	switch rng.Below(6) {
+	case 5:
+		f = substitutionNetwork(rng, 3+rng.Below(2), 2, 1+rng.Below(3))
 	case 0:
 		f = testkit.Multiplier(2 + rng.Below(3))
 	case 1:
@@ -278,7 +280,7 @@ func TestAVariableIsNotCalledForcedWhereThatIsTooMuchToCheck(t *testing.T) {
 			f.AddLits([]cnf.Lit{v.Lit(true), (v + 1).Lit(true), (v + 2).Lit(true)})
 			f.AddLits([]cnf.Lit{v.Lit(false), (v + 1).Lit(false), (v + 2).Lit(false)})
 			meter := new(ticks.Meter)
-			d := newDeriver(flip.Load(f, nil, meter), meter)
+			d := newDeriver(flip.Load(f, nil, meter), nil, meter)
 			for other := range v {
 				d.give(other)
 			}
@@ -310,7 +312,7 @@ func TestAVariableThatIsForcedOneWayOnlyIsNoInput(t *testing.T) {
 	meter := new(ticks.Meter)
 	f := testkit.Formula(t, []int{1, -2}, []int{-1, -2}, []int{2, 3, 4}, []int{-2, -3, -4}, []int{3, -4, 1},
 		[]int{-3, 4, -1})
-	d := newDeriver(flip.Load(f, nil, meter), meter)
+	d := newDeriver(flip.Load(f, nil, meter), nil, meter)
 	d.give(0)
 	if !d.known[1] {
 		t.Errorf("the steps are %v", d.steps)
