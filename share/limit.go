@@ -16,11 +16,11 @@ const (
 	// clauses and not seconds, so that a run can be repeated.
 	windowClauses = 500
 
-	// The bound on glue starts at the clauses that CDCL keeps for good. It stops short of
-	// those that an importer would soon delete.
+	// The bound on glue starts at the clauses that CDCL keeps for good. It rises as far as it must,
+	// since on some formulas no clause has a low glue.
 	initialGlue = 2
 	minGlue     = 1
-	maxGlue     = 12
+	maxGlue     = MaxLength
 
 	// literalsPerGlue is how much longer a clause may be for each step of the bound, since
 	// a long clause costs its importers much even if its glue is low.

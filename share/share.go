@@ -164,6 +164,9 @@ func (p *Port) Import() (clause []cnf.Lit, glue int) {
 	return nil, 0
 }
 
+// Drop says that the clause last imported was of no use, so that it does not count as imported.
+func (p *Port) Drop() { p.traffic.Imported-- }
+
 // ExportUnit tells every engine that l is true. Units are never lost.
 func (p *Port) ExportUnit(l cnf.Lit) {
 	if p.Alone() {

@@ -153,6 +153,30 @@ func TestExportVolumeIsSteadyWhateverTheGlue(t *testing.T) {
 	}
 }
 
+func TestClausesFlowEvenIfNoneHasALowGlue(t *testing.T) {
+	ports := Connect(2, 1, 2)
+	for n := range 50 * windowClauses {
+		if clause, _ := numbered(n); len(clause) > 2 && ports[0].Wants(len(clause), 30) {
+			ports[0].Export(clause, 30)
+		}
+	}
+	if exported := ports[0].Traffic().Exported; exported < 100 {
+		t.Errorf("%d clauses exported", exported)
+	}
+}
+
+func TestADroppedClauseDoesNotCountAsImported(t *testing.T) {
+	ports := Connect(2, 10, 0)
+	ports[0].Export([]cnf.Lit{2, 5, 8}, 2)
+	ports[0].Export([]cnf.Lit{3, 5, 8}, 2)
+	ports[1].Import()
+	ports[1].Drop()
+	ports[1].Import()
+	if imported := ports[1].Traffic().Imported; imported != 1 {
+		t.Errorf("%d clauses imported", imported)
+	}
+}
+
 func TestOnlyBetterPhasesAreHandedOn(t *testing.T) {
 	ports := Connect(2, 1, 0)
 	ports[0].ExportPhases([]bool{true}, 3)

@@ -64,7 +64,10 @@ func (s *solver) importClauses() {
 		if clause == nil {
 			return
 		}
-		s.importClause(clause, learnedInfo(glue))
+		// Its exporter vivifies it, and shares what comes of that.
+		if !s.importClause(clause, learnedInfo(glue)|vivified) {
+			e.port.Drop()
+		}
 	}
 }
 
@@ -79,10 +82,11 @@ func (s *solver) importLearned(learned *cnf.Formula) {
 	}
 }
 
-func (s *solver) importClause(clause []cnf.Lit, i info) {
+// importClause reports false if the clause is true already, or names a variable that this solver does not have.
+func (s *solver) importClause(clause []cnf.Lit, i info) (taken bool) {
 	s.meter.Spend(4 + len(clause))
 	if int(slices.Max(clause).Var()) >= len(s.numbering.inner) {
-		return // it belongs to a query that this solver has not reached
+		return false // it belongs to a query that this solver has not reached
 	}
 	lits, needed := s.translate(clause, s.numbering.inner)
 	if s.proof != nil {
@@ -91,6 +95,7 @@ func (s *solver) importClause(clause []cnf.Lit, i info) {
 	if needed {
 		s.addDuringSearch(lits, i)
 	}
+	return needed
 }
 
 // addDuringSearch adds a normalized clause in the middle of the search. If the trail should
