@@ -37,6 +37,28 @@ func WeightFactor(stats engines.Stats, weight float64, proving bool) (factor flo
 	return 1, ""
 }
 
+// Progress follows one engine, to tell when it has stalled.
+type Progress struct {
+	violated   int
+	improvedAt int64 // ticks
+	stalled    bool
+}
+
+// Update takes the engine's latest counts, and the factor that WeightFactor made of them.
+func (p *Progress) Update(stats engines.Stats, factor float64) {
+	// hopelessFactor is the factor below which an engine is far from an answer.
+	const hopelessFactor = 0.2
+
+	if stats.Violated != p.violated {
+		p.violated = stats.Violated
+		p.improvedAt = stats.Ticks
+	}
+	p.stalled = factor < hopelessFactor && stats.Ticks > 2*p.improvedAt
+}
+
+// Stalled reports whether the engine is far from an answer, and has come no nearer in the second half of its run.
+func (p *Progress) Stalled() bool { return p.stalled }
+
 // exhaustiveFactor is for an engine that knows how many ticks it still needs. It is sure to
 // finish, and the others may at any time. So it gets time in inverse proportion to what it
 // needs, and more as the others turn out to need long too.

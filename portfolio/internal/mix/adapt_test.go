@@ -35,3 +35,19 @@ func TestAnExhaustiveEngineGetsTimeByWhatItStillNeeds(t *testing.T) {
 		t.Errorf("%v at the start, %v halfway", fresh, halfway)
 	}
 }
+
+func TestAnEngineStallsOnceItIsFarFromAModelAndComesNoNearer(t *testing.T) {
+	var p Progress
+	for _, step := range []struct {
+		ticks    int64
+		violated int
+		stalled  bool
+	}{{1e8, 50, false}, {1.5e8, 50, false}, {3e8, 50, true}, {4e8, 40, false}, {5e8, 1, false}, {1e10, 1, false}} {
+		stats := engines.Stats{Ticks: step.ticks, Flips: 1, Violated: step.violated}
+		factor, _ := WeightFactor(stats, 1, false)
+		p.Update(stats, factor)
+		if p.Stalled() != step.stalled {
+			t.Errorf("want %+v", step)
+		}
+	}
+}

@@ -11,6 +11,8 @@ import (
 // RepairEngine joins the default mix when there is a model to start from.
 const RepairEngine = "repair"
 
+const countEngine = "count"
+
 // The largest random formulas on which an engine is tried. On any other formula, size only makes an
 // engine wait.
 const (
@@ -54,7 +56,7 @@ const (
 	randomDDFW    = "ddfw:share=0.15"
 	randomNovelty = novelty + ":share=0.3"
 
-	// On a combinatorial formula, local search together gets nearly as much as CDCL.
+	// On a combinatorial formula, local search together gets nearly as much as CDCL on every second worker.
 	combinatorialDDFW    = "ddfw:share=0.5"
 	combinatorialProbSAT = "probsat:share=0.2"
 	combinatorialNovelty = novelty + ":share=0.1"
@@ -79,7 +81,9 @@ type Conditions struct {
 // A defaultMix is the engines for each worker, as a user would write them, and why they were chosen.
 type defaultMix struct {
 	workers [][]string
+	standby []int // the workers that turn to CDCL if their engines stall
 	reason  string
+	eager   bool // countEngine goes before all else on its worker
 }
 
 func chooseDefault(ft features, c Conditions) *defaultMix {
@@ -105,6 +109,8 @@ func (m *defaultMix) forRandom(ft features, c Conditions) {
 		}
 		if w == 0 || (w+1)%workersPerRandomCDCL == 0 {
 			m.add(w, randomCDCL)
+		} else if w%workersPerRandomCDCL != 0 && w < len(m.workers)-1 {
+			m.standby = append(m.standby, w)
 		}
 	}
 	m.addToLast(randomDDFW, randomNovelty)
@@ -112,7 +118,7 @@ func (m *defaultMix) forRandom(ft features, c Conditions) {
 		m.addSimulation(c)
 	}
 	if ft.literals <= maxRandomLiteralsToCount {
-		m.add(0, "count")
+		m.add(0, countEngine)
 	}
 }
 
@@ -120,10 +126,15 @@ func (m *defaultMix) addLocalSearch(ft features) {
 	m.reason = "CDCL on every worker, and a little local search"
 	for w := workersPerLocalSearch - 1; w < len(m.workers); w += workersPerLocalSearch {
 		m.workers[w] = []string{novelty, "ddfw"}
+		if w >= workersPerLocalSearch {
+			m.standby = append(m.standby, w)
+		}
 	}
 	if ft.looksCombinatorial() {
 		m.reason = "its clauses have one length but are not random, which suits CDCL and local search"
-		m.addToLast(combinatorialDDFW, combinatorialProbSAT, combinatorialNovelty)
+		for w := len(m.workers) - 1; w >= 0; w -= 2 {
+			m.add(w, combinatorialDDFW, combinatorialProbSAT, combinatorialNovelty)
+		}
 	} else if len(m.workers) < workersPerLocalSearch {
 		m.addToLast(structuredNovelty, structuredDDFW)
 	}
@@ -132,7 +143,13 @@ func (m *defaultMix) addLocalSearch(ft features) {
 // addSpecialists adds the engines that decide one kind of structure, and give up without it.
 func (m *defaultMix) addSpecialists(ft features, c Conditions) {
 	m.reason += "; specialists leave if they find no parity, counting or small circuit"
-	m.add(0, "count")
+	// Many binary clauses are likely to be at-most-one groups, which variable addition would hide.
+	m.eager = ft.isMostlyBinary() && ft.literals > headStartLiterals
+	if m.eager {
+		m.addToLast(countEngine)
+	} else {
+		m.add(0, countEngine)
+	}
 	m.addSimulation(c)
 	switch {
 	case c.HasXORs:
@@ -171,16 +188,26 @@ func (m *defaultMix) placements() (placements []Placement) {
 	known := registry.All()
 	for worker, texts := range m.workers {
 		for _, text := range texts {
-			placements = append(placements, Placement{mustParse(text, known), worker})
+			p := Placement{Spec: mustParse(text, known), Worker: worker}
+			if text == countEngine && m.eager {
+				p.Start = Eager
+			}
+			placements = append(placements, p)
 		}
+	}
+	for _, worker := range m.standby {
+		placements = append(placements, Placement{Spec: mustParse("cdcl", known), Worker: worker, Start: Standby})
 	}
 	return placements
 }
 
 func (m *defaultMix) String() string {
 	var names []string
-	for _, worker := range m.workers {
+	for w, worker := range m.workers {
 		name := strings.Join(worker, " + ")
+		if slices.Contains(m.standby, w) {
+			name += ", and cdcl if those stall"
+		}
 		if !slices.Contains(names, name) {
 			names = append(names, name)
 		}

@@ -50,3 +50,14 @@ func TestSizeMakesASpecialistWaitButDoesNotTurnItOff(t *testing.T) {
 		t.Error("only a specialist should wait, and only for a large formula")
 	}
 }
+
+func TestCountGoesFirstOnALargeFormulaOfBinaryClauses(t *testing.T) {
+	for holes, want := range map[int]bool{10: false, 90: true} {
+		f := testkit.Pigeonhole(holes)
+		entries := Config{}.Instantiate(chooseDefault(featuresOf(f), Conditions{Workers: 2}).placements())
+		count := entries[slices.IndexFunc(entries, func(e Entry) bool { return e.Engine.Name == countEngine })]
+		if first := count.Worker == 1 && count.Wait(f, false) == 0 && count.HeadStart() > headStartSteps; first != want {
+			t.Errorf("%d holes: on worker %d with a head start of %v", holes, count.Worker, count.HeadStart())
+		}
+	}
+}

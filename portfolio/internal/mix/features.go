@@ -129,6 +129,10 @@ func dispersion(f *cnf.Formula, clauses int) float64 {
 
 func (ft features) hasOneLength() bool { return ft.commonLength >= 3 && ft.uniformity >= minUniformity }
 
+func (ft features) isMostlyBinary() bool {
+	return ft.commonLength == 2 && ft.uniformity >= minUniformity
+}
+
 // looksRandom reports whether the formula is like uniform random k-SAT.
 func (ft features) looksRandom() bool {
 	return ft.hasOneLength() && ft.repetition < maxRandomRepetition && ft.dispersion < maxRandomDispersion

@@ -26,6 +26,7 @@ type Config struct {
 type Placement struct {
 	Spec
 	Worker int
+	Start  Start
 }
 
 // An Entry is one instance of an engine, ready to be built.
@@ -36,6 +37,7 @@ type Entry struct {
 	Weight float64
 	Worker int
 	Index  int // in the mix
+	Start  Start
 }
 
 // A Plan is the mix for one formula, and what goes with it.
@@ -79,7 +81,7 @@ func roundRobin(specs []Spec, workers int) (placements []Placement) {
 		if i >= workers {
 			worker = workers - 1 - worker // the first worker is the last to get another
 		}
-		placements = append(placements, Placement{specs[i%len(specs)], worker})
+		placements = append(placements, Placement{Spec: specs[i%len(specs)], Worker: worker})
 	}
 	return placements
 }
@@ -97,6 +99,7 @@ func (c Config) Instantiate(placements []Placement) (entries []Entry) {
 			Weight: p.Weight,
 			Worker: p.Worker,
 			Index:  i,
+			Start:  p.Start,
 		}
 		c.turnOffTechniques(entry)
 		entries = append(entries, entry)

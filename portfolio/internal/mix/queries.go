@@ -35,7 +35,7 @@ func (c Config) ForQueries(workers int) (incremental, others []Placement) {
 
 // WithRepair adds to the default of ForQueries, for a query that follows a model.
 func WithRepair(placements []Placement, workers int) []Placement {
-	repair := Placement{mustParse(queryRepair, registry.All()), workers - 1}
+	repair := Placement{Spec: mustParse(queryRepair, registry.All()), Worker: workers - 1}
 	return append(slices.Clone(placements), repair)
 }
 
@@ -48,9 +48,11 @@ func WithDefault(placements []Placement, f *cnf.Formula, workers int, repairing 
 	}
 	conditions := Conditions{Workers: workers, Repairing: repairing, NoTeams: true}
 	for _, p := range chooseDefault(featuresOf(f), conditions).placements() {
-		if p.Engine.Incremental {
+		switch {
+		case p.Start == Standby:
+		case p.Engine.Incremental:
 			placements[p.Worker].Weight = p.Weight
-		} else {
+		default:
 			placements = append(placements, p)
 		}
 	}

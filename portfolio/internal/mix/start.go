@@ -1,9 +1,23 @@
 package mix
 
-import "github.com/satfolio/satfolio/cnf"
+import (
+	"math"
+
+	"github.com/satfolio/satfolio/cnf"
+)
 
 // In an adaptive mix, not all the engines of a worker start at once. Each takes a copy of the formula
 // when it does, so one that seldom wins waits until the search has run long enough to pay for a look.
+
+// Start says when an engine starts.
+type Start int
+
+// The choices of Start.
+const (
+	BySize  Start = iota // after a wait that follows from the formula's size
+	Eager                // at once, and it has its worker until it gives up
+	Standby              // once the worker's other engines have stalled
+)
 
 const (
 	// headStartSteps is what a specialist gets before the first pass, which may blur the
@@ -28,7 +42,10 @@ func (e Entry) IsSpecialist() bool { return e.Engine.Refutes && !e.Engine.Comple
 
 // HeadStart returns the steps that an engine gets before the others on its worker.
 func (e Entry) HeadStart() float64 {
-	if e.IsSpecialist() && !e.Engine.Unsimplified {
+	switch {
+	case e.Start == Eager:
+		return math.Inf(1)
+	case e.IsSpecialist() && !e.Engine.Unsimplified:
 		return headStartSteps
 	}
 	return 0
@@ -39,6 +56,10 @@ func (e Entry) HeadStart() float64 {
 func (e Entry) Wait(f *cnf.Formula, isCircuit bool) float64 {
 	literals := float64(f.NumLits())
 	switch {
+	case e.Start == Eager:
+		return 0
+	case e.Start == Standby:
+		return math.Inf(1)
 	case e.IsSpecialist():
 		return specialistWait * max(0, literals-headStartLiterals)
 	case e.Weight >= 1:

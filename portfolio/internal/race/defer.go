@@ -3,6 +3,8 @@ package race
 import (
 	"cmp"
 	"slices"
+
+	"github.com/satfolio/satfolio/portfolio/internal/mix"
 )
 
 const (
@@ -25,7 +27,7 @@ func deferRunners(runners []*Runner, capacity int64, isDefaultMix bool) (taken i
 		if r.entry.Worker == firstPassWorker {
 			continue
 		}
-		tooMany := taken > 0 && taken+r.bytes > besideFirstPassBytes
+		tooMany := taken > 0 && taken+r.bytes > besideFirstPassBytes && r.entry.Start != mix.Eager
 		tooLong := r.entry.IsSpecialist() && r.stride.startAt > longWaitSteps
 		r.deferred = taken+r.bytes > capacity || isDefaultMix && (tooMany || tooLong)
 		if !r.deferred {

@@ -58,22 +58,35 @@ func (b *memoryBudget) setFormula(f *cnf.Formula) {
 
 // admit returns the entries that there is memory to start.
 func (b *memoryBudget) admit(entries []mix.Entry, need func(mix.Entry) int64) []mix.Entry {
-	wanted := len(entries)
+	wanted := countStarting(entries)
 	entries = slices.DeleteFunc(entries, func(e mix.Entry) bool { return need(e) > b.capacity })
 	var total int64
 	for _, e := range entries {
 		total += need(e)
 	}
 	for len(entries) > 1 && total+total/headroomOneIn > b.capacity {
-		i := firstToDrop(entries, func(e mix.Entry) engines.Description { return e.Engine })
+		i := slices.IndexFunc(entries, func(e mix.Entry) bool { return e.Start == mix.Standby })
+		if i < 0 {
+			i = firstToDrop(entries, func(e mix.Entry) engines.Description { return e.Engine })
+		}
 		total -= need(entries[i])
 		entries = slices.Delete(entries, i, i+1)
 	}
-	if len(entries) < wanted {
+	if admitted := countStarting(entries); admitted < wanted {
 		b.exceeded = true
-		b.messages.warn("the memory limit leaves room for %d of %d engines", len(entries), wanted)
+		b.messages.warn("the memory limit leaves room for %d of %d engines", admitted, wanted)
 	}
 	return entries
+}
+
+// countStarting leaves out the entries on standby, since the mix is whole without them.
+func countStarting(entries []mix.Entry) (count int) {
+	for _, e := range entries {
+		if e.Start != mix.Standby {
+			count++
+		}
+	}
+	return count
 }
 
 // spare returns the bytes that are not charged to any of the runners.

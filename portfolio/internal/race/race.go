@@ -216,6 +216,7 @@ func (r *Race) weightFactor(runner *Runner, stats engines.Stats) float64 {
 		return 1
 	}
 	factor, reason := mix.WeightFactor(stats, runner.stride.weight, r.proof != nil)
+	runner.stride.progress.Update(stats, factor)
 	if reason != "" && reason != runner.stride.reason {
 		runner.stride.reason = reason
 		r.messages.weightChanged(runner.entry, factor, reason)

@@ -121,6 +121,28 @@ func TestProgressShowsEveryEngine(t *testing.T) {
 	testkit.Must(t, err)
 }
 
+func TestAWorkerTurnsToCDCLOnceItsLocalSearchHasStalled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	result, err := portfolio.Solve(ctx, testkit.Random(6000, 36_000, 3, 1), portfolio.Options{
+		Threads:    3,
+		NoSimplify: true,
+		Progress: func(stats []portfolio.EngineStats) {
+			for _, s := range stats {
+				if s.Worker == 1 && s.Conflicts > 0 {
+					cancel()
+				}
+			}
+		},
+	})
+	testkit.Must(t, err)
+	for _, s := range result.Engines {
+		if s.Worker == 1 && s.Name == "probsat" && s.Ticks < 1e6 {
+			t.Errorf("probsat was given only %d ticks", s.Ticks)
+		}
+	}
+}
+
 func TestMemoryLimitCostsEnginesBeforeTheAnswer(t *testing.T) {
 	f := testkit.Planted(20_000, 40_000, 3, 1)
 	tight := solve(t, f, portfolio.Options{Threads: 8, Memory: 20 << 20, Engines: []string{"cdcl"}})

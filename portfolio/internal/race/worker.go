@@ -2,7 +2,10 @@ package race
 
 import (
 	"cmp"
+	"math"
 	"slices"
+
+	"github.com/satfolio/satfolio/portfolio/internal/mix"
 )
 
 const (
@@ -23,6 +26,7 @@ type stride struct {
 	virtualTime float64 // full steps so far, over the weight
 	startAt     float64 // the virtual time of the others at which it gets its first step
 	reason      string  // the latest one for a factor on the weight
+	progress    mix.Progress
 }
 
 func (s *stride) nextTicks() int64 { return min(StepTicks, firstStepTicks+s.given) }
@@ -92,5 +96,22 @@ func (w *worker) step(cpu int) {
 	again := w.turn(next, next.stride.nextTicks(), cpu)
 	if !again {
 		w.runners = slices.DeleteFunc(w.runners, func(r *Runner) bool { return r == next })
+	}
+	if next.stride.progress.Stalled() {
+		w.startStandby(next.stride.virtualTime)
+	}
+}
+
+// startStandby lets the runners on standby start level with the others, if those have all stalled.
+func (w *worker) startStandby(virtualTime float64) {
+	promising := func(r *Runner) bool { return r.stride.given > 0 && !r.stride.progress.Stalled() }
+	if slices.ContainsFunc(w.runners, promising) {
+		return
+	}
+	for _, r := range w.runners {
+		if math.IsInf(r.stride.startAt, 1) {
+			r.stride.startAt = 0
+			r.stride.virtualTime = virtualTime
+		}
 	}
 }
