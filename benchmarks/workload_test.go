@@ -44,8 +44,10 @@ func BenchmarkWorkload(b *testing.B) {
 				if err != nil {
 					b.Fatal(err)
 				}
-				work := result.Engines[0]
-				b.ReportMetric(float64(work.Time.Nanoseconds())/float64(work.Ticks), "ns/tick")
+				// The first pass may answer before the engine has run.
+				if work := result.Engines[0]; work.Ticks > 0 {
+					b.ReportMetric(float64(work.Time.Nanoseconds())/float64(work.Ticks), "ns/tick")
+				}
 			}
 		})
 	}
