@@ -3,6 +3,7 @@
 package web
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -102,5 +103,15 @@ func serve(service Service, routes *http.ServeMux, log *slog.Logger) (stop func(
 		}
 	}()
 	log.Info("listening", "url", "http://"+listener.Addr().String())
-	return func() { _ = web.Close() }, nil
+	return func() { shutDown(web) }, nil
+}
+
+// shutDown gives the requests under way a moment to be answered. One of them may be the
+// request to drain, which ends an idle worker at once.
+func shutDown(web *http.Server) {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	if web.Shutdown(ctx) != nil {
+		_ = web.Close()
+	}
 }
