@@ -30,7 +30,7 @@ func (c *counter) hasCrowdedClique() bool {
 			}
 			m.shortest = math.MaxInt
 			m.grow()
-			if !m.allMatched() {
+			if m.crowdedInHoles() {
 				return true
 			}
 		}

@@ -48,17 +48,22 @@ func (c *counter) newPigeonMatching() *pigeonMatching {
 
 func (c *counter) tooManyPigeons() bool {
 	m := c.newPigeonMatching()
+	return m.search(m.crowdedInHoles)
+}
+
+// search grows pigeons and holes from each long clause that is new, until some are crowded.
+func (c *pigeonMatching) search(crowded func() bool) bool {
 	for seed := uint32(0); int(seed) < c.clauses.Len() && !c.outOfBudget(); seed++ {
 		c.Meter.Spend(1)
-		if m.tried[seed] || len(c.clauses.Clause(seed)) < 3 {
+		if c.tried[seed] || len(c.clauses.Clause(seed)) < max(3, c.shortest) {
 			continue
 		}
-		m.addPigeon(seed)
-		m.grow()
-		if !m.allMatched() {
+		c.addPigeon(seed)
+		c.grow()
+		if crowded() {
 			return true
 		}
-		m.reset()
+		c.reset()
 	}
 	return false
 }
@@ -186,8 +191,8 @@ func (c *pigeonMatching) follow(l cnf.Lit) []cnf.Lit {
 // excludes reports whether the literal that was followed last makes l false.
 func (c *pigeonMatching) excludes(l cnf.Lit) bool { return c.stamps[l.Not()] == c.stamp }
 
-// allMatched reports whether each pigeon can have a hole of its own. If it runs out of budget, it says yes.
-func (c *pigeonMatching) allMatched() bool {
+// crowdedInHoles reports whether some pigeons outnumber their holes. If it runs out of budget, it says no.
+func (c *pigeonMatching) crowdedInHoles() bool {
 	reachable := make([][]int32, len(c.pigeons))
 	for pigeon, clause := range c.pigeons {
 		for _, l := range c.clauses.Clause(clause) {
@@ -198,7 +203,7 @@ func (c *pigeonMatching) allMatched() bool {
 	if crowded != nil {
 		c.argument = func(b *extension.Builder) bool { return c.refute(b, crowded) }
 	}
-	return crowded == nil
+	return crowded != nil
 }
 
 // refute takes pigeons that have fewer holes than they are.

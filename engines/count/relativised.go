@@ -35,19 +35,7 @@ func (c *counter) tooManyRestingPigeons() bool {
 		m.shortest = max(m.shortest, len(c.clauses.Clause(clause)))
 		c.Meter.Spend(1)
 	}
-	for seed := uint32(0); int(seed) < c.clauses.Len() && !c.outOfBudget(); seed++ {
-		c.Meter.Spend(1)
-		if m.tried[seed] || len(c.clauses.Clause(seed)) < m.shortest {
-			continue
-		}
-		m.addPigeon(seed)
-		m.grow()
-		if m.crowdedBeyondHoles() {
-			return true
-		}
-		m.reset()
-	}
-	return false
+	return m.search(m.crowdedBeyondHoles)
 }
 
 // crowdedBeyondHoles reports whether the pigeons outnumber the final holes that their holes lead to.
