@@ -3,7 +3,6 @@ package count
 import (
 	"testing"
 
-	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
@@ -28,7 +27,7 @@ func colouring(t *testing.T, vertices, clique, colours int, rng *random.Source) 
 			}
 		}
 	}
-	return benchmarks.Shuffle(testkit.Formula(t, clauses...), rng.Uint64())
+	return shuffled(t, clauses, rng)
 }
 
 func TestRefutesAColouringExactlyWhenAHiddenCliqueIsTooLarge(t *testing.T) {

@@ -9,6 +9,10 @@ import (
 	"github.com/satfolio/satfolio/internal/testkit"
 )
 
+func shuffled(t *testing.T, clauses [][]int, rng *random.Source) *cnf.Formula {
+	return benchmarks.Shuffle(testkit.Formula(t, clauses...), rng.Uint64())
+}
+
 // seating lets each pigeon sit in each hole but for one in skip. At most one to a hole is said
 // pairwise or by a ladder.
 func seating(t *testing.T, pigeons, holes, skip int, ladder bool, rng *random.Source) *cnf.Formula {
@@ -41,7 +45,7 @@ func seating(t *testing.T, pigeons, holes, skip int, ladder bool, rng *random.So
 			}
 		}
 	}
-	return benchmarks.Shuffle(testkit.Formula(t, clauses...), rng.Uint64())
+	return shuffled(t, clauses, rng)
 }
 
 func TestRefutesExactlyWhenThereArePigeonsToSpare(t *testing.T) {

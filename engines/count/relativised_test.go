@@ -4,8 +4,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/satfolio/satfolio/benchmarks"
-	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
 	"github.com/satfolio/satfolio/internal/random"
@@ -36,10 +34,6 @@ func viaPlaces(pigeons, places, holes int) (clauses [][]int) {
 		clauses = append(clauses, onwards)
 	}
 	return append(clauses, anywhere...)
-}
-
-func shuffled(t *testing.T, clauses [][]int, rng *random.Source) *cnf.Formula {
-	return benchmarks.Shuffle(testkit.Formula(t, clauses...), rng.Uint64())
 }
 
 func TestRefutesExactlyWhenRestingPlacesLeadToTooFewHoles(t *testing.T) {

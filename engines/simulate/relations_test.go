@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -9,16 +10,6 @@ import (
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 )
-
-func permutation(rng *random.Source, n int) []int {
-	p := make([]int, n)
-	for i := range p {
-		j := rng.Below(i + 1)
-		p[i] = p[j]
-		p[j] = i
-	}
-	return p
-}
 
 // A cube is the rows of a truth table that have the given values in the bits of a mask.
 type cube struct{ mask, values int }
@@ -29,7 +20,7 @@ func (c cube) has(row int) bool { return row&c.mask == c.values }
 // rules out. Each is as large as it can be, so most name several outputs.
 func minimisedSBox(rng *random.Source, width int) (cubes []cube) {
 	var models []int
-	for input, output := range permutation(rng, 1<<width) {
+	for input, output := range rand.New(rng).Perm(1 << width) {
 		models = append(models, input|output<<width)
 	}
 	for row := range 1 << (2 * width) {
@@ -37,7 +28,7 @@ func minimisedSBox(rng *random.Source, width int) (cubes []cube) {
 			continue
 		}
 		c := cube{1<<(2*width) - 1, row}
-		for _, bit := range permutation(rng, 2*width) {
+		for _, bit := range rand.New(rng).Perm(2 * width) {
 			if larger := (cube{c.mask &^ (1 << bit), c.values &^ (1 << bit)}); !slices.ContainsFunc(models, larger.has) {
 				c = larger
 			}
@@ -53,7 +44,7 @@ func substitutionNetwork(rng *random.Source, width, boxes, rounds int) *cnf.Form
 	cubes := minimisedSBox(rng, width)
 	wires := width * boxes
 	for round := range rounds {
-		order := permutation(rng, wires)
+		order := rand.New(rng).Perm(wires)
 		for box := range boxes {
 			for _, c := range cubes {
 				var clause []cnf.Lit
