@@ -33,6 +33,16 @@ func (m *Meter) Spend(n int) {
 	}
 }
 
+// NextPause returns the count at which a loop that cannot pause must stop, and call Spend. That is
+// soon even if the budget is large, since the runtime cannot interrupt a loop in assembly.
+func (m *Meter) NextPause() int64 {
+	const longestRun = 1 << 14 // ticks
+	if m.pause == nil {
+		return m.Spent + longestRun
+	}
+	return min(max(m.limit, m.Spent+1), m.Spent+longestRun)
+}
+
 // Pause gives up the rest of the step. Outside a task it does nothing.
 func (m *Meter) Pause() {
 	if m.pause != nil && !m.pause(struct{}{}) {

@@ -8,12 +8,24 @@ import (
 // propagate assigns every literal that the trail forces. It returns a clause that
 // is falsified, or noClause. Most of the solver's time is spent here.
 func (s *solver) propagate() ref {
-	for t := &s.trail; t.propagated < len(t.lits); {
+	for s.trail.propagated < len(s.trail.lits) {
+		s.meter.Spend(0)
+		if conflict := s.propagateUntil(s.meter.NextPause()); conflict != noClause {
+			return conflict
+		}
+	}
+	return noClause
+}
+
+// propagatePortably goes through the trail until the meter reaches limit. It is the model for
+// propagate_amd64.s, which must leave the solver in the very same state.
+func (s *solver) propagatePortably(limit int64) ref {
+	for t := &s.trail; t.propagated < len(t.lits) && s.meter.Spent < limit; {
 		falsified := raw.At(t.lits, t.propagated).Not()
 		t.propagated++
 		s.propagations++
 		list := raw.At(s.watches.lists, falsified)
-		s.meter.Spend(1 + int(list.length/8))
+		s.meter.Spent += int64(1 + list.length/8)
 		for _, w := range raw.Span(s.watches.pool, list.start, list.binaries) {
 			if value := s.value(w.blocker); value == unassigned {
 				s.assign(w.blocker, s.variable(falsified).level, impliedBy(falsified))

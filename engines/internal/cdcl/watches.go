@@ -23,7 +23,7 @@ type watches struct {
 	lists []watchList // by literal
 	laid  int         // the pool's length when it was last laid out
 
-	// Scratch for takeUnblocked.
+	// Scratch for propagation.
 	unblocked []watch // has capacity for the longest list
 	touched   cnf.Lit // only keeps the compiler from dropping the loads
 }
