@@ -14,6 +14,7 @@ import (
 	"github.com/satfolio/satfolio/engines/ranger"
 	"github.com/satfolio/satfolio/engines/repair"
 	"github.com/satfolio/satfolio/engines/simulate"
+	"github.com/satfolio/satfolio/engines/symmetric"
 	"github.com/satfolio/satfolio/engines/walk"
 )
 
@@ -25,6 +26,7 @@ func All() []engines.Description {
 		gauss.Describe(),
 		count.Describe(),
 		simulate.Describe(),
+		symmetric.Describe(),
 		dpll.Describe(),
 		dp.Describe(),
 		cls.Describe(),

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/symmetry"
 )
 
 // A symmetry is a renaming of the literals that leaves the clauses as they are, so it
@@ -23,13 +24,40 @@ const (
 	maxCandidateClauses = 8          // that may fail in a row, since each takes several refinements
 )
 
+type matcher struct {
+	*Simplifier
+	renewableBudget
+	finder symmetry.Finder
+
+	// For a proof: the clause that was tried last, and a symmetry from its first literal to each other one.
+	orbit      []cnf.Lit
+	symmetries [][]move
+}
+
+func (s *Simplifier) newMatcher() *matcher {
+	m := &matcher{Simplifier: s}
+	m.finder = symmetry.Finder{
+		Vars:    len(s.vars),
+		Meter:   s.Meter,
+		MayGoOn: func() bool { return s.within(m.limit) },
+		Clauses: func(yield func([]cnf.Lit) bool) {
+			for c := range s.store.All() {
+				if !yield(s.store.Lits(c)) {
+					return
+				}
+			}
+		},
+	}
+	return m
+}
+
 func (s *Simplifier) breakSymmetry(b budget) {
 	unjustified := s.Proof != nil && s.Techniques&AddVariables == 0
 	if unjustified || slices.ContainsFunc(s.History.names, func(n nameInfo) bool { return n.frozen }) {
 		return
 	}
-	passes := symmetryPasses * int64(len(s.store.Words)) / passDiscount
-	m := &matcher{Simplifier: s}
+	passes := symmetryPasses * int64(len(s.store.Words)) / symmetry.PassDiscount
+	m := s.newMatcher()
 	m.ceiling = s.budget(maxSymmetryTicks)
 	m.grant = leastSymmetryTicks + passes
 	m.limit = min(b, s.budget(m.grant))
@@ -54,8 +82,8 @@ func (s *Simplifier) breakSymmetry(b budget) {
 // findFixable tries the clauses whose literals all have one colour. The one whose
 // literal implies the most comes first, since the rest then depend on it least.
 func (m *matcher) findFixable() (l cnf.Lit, found bool) {
-	colours := m.initialColours()
-	if !m.refine(colours) {
+	colours, complete := m.finder.Colours()
+	if !complete {
 		return 0, false
 	}
 	seen := map[uint64]bool{}
@@ -91,17 +119,17 @@ func (s *Simplifier) binaries(l cnf.Lit) (count int) {
 }
 
 // inOneOrbit reports whether symmetries were found from the first literal to all others.
-func (m *matcher) inOneOrbit(lits []cnf.Lit, colours []uint64) bool {
+func (m *matcher) inOneOrbit(lits []cnf.Lit, colours symmetry.Colours) bool {
 	m.orbit, m.symmetries = slices.Clone(lits), nil
-	from, complete := m.singleOut(colours, lits[0])
+	from, complete := m.finder.SingleOut(colours, lits[0])
 	for _, l := range lits[1:] {
 		if !complete {
 			break
 		}
-		var to []uint64
-		to, complete = m.singleOut(colours, l)
+		var to symmetry.Colours
+		to, complete = m.finder.SingleOut(colours, l)
 		if complete {
-			image := m.match(from, to)
+			image := m.finder.Match(from, to)
 			complete = image != nil && image[lits[0]] == l && m.preservesClauses(image)
 			if complete && m.Proof != nil {
 				m.symmetries = append(m.symmetries, movesOf(image))
@@ -112,4 +140,32 @@ func (m *matcher) inOneOrbit(lits []cnf.Lit, colours []uint64) bool {
 		}
 	}
 	return complete
+}
+
+// preservesClauses reports whether a permutation of the literals is a symmetry.
+func (m *matcher) preservesClauses(image []cnf.Lit) bool {
+	var mapped []cnf.Lit
+	for l := range cnf.Lit(len(image)) {
+		if image[l.Not()] != image[l].Not() {
+			return false
+		}
+	}
+	for c := range m.store.All() {
+		lits := m.store.Lits(c)
+		mapped = mapped[:0]
+		for _, l := range lits {
+			mapped = append(mapped, image[l])
+		}
+		m.Meter.Spend(1)
+		if slices.Equal(mapped, lits) {
+			continue
+		}
+		slices.Sort(mapped)
+		rarest := slices.MinFunc(mapped, func(a, b cnf.Lit) int { return m.count(a) - m.count(b) })
+		isMapped := func(d ref) bool { return slices.Equal(m.store.Lits(d), mapped) }
+		if !slices.ContainsFunc(m.containing(rarest), isMapped) {
+			return false
+		}
+	}
+	return true
 }

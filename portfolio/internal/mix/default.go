@@ -65,6 +65,9 @@ const (
 	structuredNovelty = novelty + ":share=0.02"
 	structuredDDFW    = "ddfw:share=0.02"
 
+	// Most formulas have no symmetry that moves much, and it then gives up at once.
+	symmetricModels = "symmetric:share=0.5"
+
 	// The less parity there is, the less Gaussian elimination may search at the cost of CDCL.
 	muchParityGauss = "gauss:least-use=0.04"
 	someParityGauss = "gauss:search-from=2"
@@ -97,6 +100,9 @@ func chooseDefault(ft features, c Conditions) *defaultMix {
 	}
 	m.addLocalSearch(ft)
 	m.addSpecialists(ft, c)
+	if !c.Repairing && !c.HasXORs {
+		m.add(0, symmetricModels)
+	}
 	return m
 }
 
@@ -142,7 +148,7 @@ func (m *defaultMix) addLocalSearch(ft features) {
 
 // addSpecialists adds the engines that decide one kind of structure, and give up without it.
 func (m *defaultMix) addSpecialists(ft features, c Conditions) {
-	m.reason += "; specialists leave if they find no parity, counting or small circuit"
+	m.reason += "; specialists leave if they find no parity, counting, symmetry or small circuit"
 	// Many binary clauses are likely to be at-most-one groups, which variable addition would hide.
 	m.eager = ft.isMostlyBinary() && ft.literals > headStartLiterals
 	if m.eager {
@@ -191,6 +197,9 @@ func (m *defaultMix) placements() (placements []Placement) {
 			p := Placement{Spec: mustParse(text, known), Worker: worker}
 			if text == countEngine && m.eager {
 				p.Start = Eager
+			}
+			if text == symmetricModels {
+				p.Start = Late
 			}
 			placements = append(placements, p)
 		}

@@ -17,6 +17,7 @@ const (
 	BySize  Start = iota // after a wait that follows from the formula's size
 	Eager                // at once, and it has its worker until it gives up
 	Standby              // once the worker's other engines have stalled
+	Late                 // once the formula has turned out to be hard
 )
 
 const (
@@ -35,6 +36,11 @@ const (
 	// circuitLoads is the times that a local search must be able to afford loading a circuit. Flips
 	// hardly ever repair chains of gates, so only a long trial is worth the memory.
 	circuitLoads = 100
+
+	// A late engine waits for lateTicks, which is about half a second, and lateTicksPerLiteral besides.
+	// Its look at the formula then costs a twentieth of the time so far.
+	lateTicks           = 30_000_000
+	lateTicksPerLiteral = 500
 )
 
 // IsSpecialist reports whether the engine refutes one kind of structure, and gives up without it.
@@ -60,6 +66,8 @@ func (e Entry) Wait(f *cnf.Formula, isCircuit bool) float64 {
 		return 0
 	case e.Start == Standby:
 		return math.Inf(1)
+	case e.Start == Late:
+		return lateTicks + lateTicksPerLiteral*literals
 	case e.IsSpecialist():
 		return specialistWait * max(0, literals-headStartLiterals)
 	case e.Weight >= 1:

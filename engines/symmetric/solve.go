@@ -1,0 +1,77 @@
+package symmetric
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/engines/cdcl"
+	"github.com/satfolio/satfolio/engines/walk"
+	"github.com/satfolio/satfolio/share"
+)
+
+const (
+	// turnTicks is a step of one of the two searches. It is fixed, so that they do not depend on where this engine pauses.
+	turnTicks = 5000
+
+	// While local search violates at most nearModel clauses, it gets leadFactor times the ticks
+	// of CDCL. Otherwise it is the other way round.
+	nearModel  = 3
+	leadFactor = 4
+)
+
+// solve runs CDCL and local search on a quotient. It returns Paused if the effort does not decide it.
+func (e *engine) solve(q *quotient) engines.Outcome {
+	f := q.formula(e.Formula, &e.Meter)
+	complete := e.start(cdcl.Describe(), nil, f)
+	local := e.start(novelty(), engines.Values{"adaptive": 1}, f)
+	defer complete.Close()
+	defer local.Close()
+	localRuns := true
+	flipsBefore := e.flips
+	for limit := e.searchTicks + int64(e.effort); e.searchTicks < limit; {
+		next := complete
+		if localRuns && isDue(local.Stats(), complete.Stats().Ticks) {
+			next = local
+		}
+		before := next.Stats().Ticks
+		outcome := next.Step(turnTicks)
+		spent := next.Stats().Ticks - before
+		e.searchTicks += spent
+		e.flips = flipsBefore + local.Stats().Flips
+		switch outcome {
+		case engines.Satisfiable:
+			e.model = q.extend(next.Model())
+			return outcome
+		case engines.Unsatisfiable:
+			return outcome
+		case engines.GaveUp:
+			localRuns = false
+		}
+		e.Meter.Spend(int(spent))
+	}
+	if violated := local.Stats().Violated; e.violated == 0 || violated < e.violated {
+		e.violated = violated
+	}
+	return engines.Paused
+}
+
+func isDue(local engines.Stats, completeTicks int64) bool {
+	if local.Flips > 0 && local.Violated <= nearModel {
+		return local.Ticks < leadFactor*completeTicks
+	}
+	return leadFactor*local.Ticks < completeTicks
+}
+
+// start builds an engine that shares with nobody, since what it learns holds only for the quotient.
+func (e *engine) start(d engines.Description, changes engines.Values, f *cnf.Formula) engines.Engine {
+	params := d.Values(0)
+	maps.Copy(params, changes)
+	return d.New(engines.Setup{Formula: f, Seed: e.Rand.Uint64(), Params: params, Port: share.Connect(1, 0, 0)[0]})
+}
+
+func novelty() engines.Description {
+	all := walk.Describe()
+	return all[slices.IndexFunc(all, func(d engines.Description) bool { return d.Name == "novelty+" })]
+}
