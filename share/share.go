@@ -28,8 +28,8 @@ const (
 	ringWords = 1 << 16
 
 	// producerExponent divides a reader's volume among n producers by n to this power. It is
-	// below 1 so that more producers send a little more in total: their best clauses are better.
-	producerExponent = 0.75
+	// below 1 so that more producers send more in total: their best clauses are better.
+	producerExponent = 0.5
 )
 
 // An exchange is the memory that connected ports have in common.
