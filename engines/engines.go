@@ -63,6 +63,9 @@ type Setup struct {
 	Port    *share.Port // never nil, though there may be nobody at the other end
 	Proof   Proof       // nil unless a proof is wanted and the engine Justifies
 
+	// Instance numbers the engines of one kind in a race from 0, over all the nodes of a cluster.
+	Instance int
+
 	// Team is common to the instances of one engine on this formula, for work that they
 	// divide among themselves. It may be nil.
 	Team *Team

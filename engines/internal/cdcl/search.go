@@ -43,6 +43,8 @@ func (s *solver) search() engines.Outcome {
 			s.outsideSearch(s.vivify)
 		case s.simplifyDue():
 			s.outsideSearch(s.simplify)
+		case s.cubes.due(s.conflicts):
+			s.outsideSearch(s.chooseSplits)
 		case s.exchange.due(s.conflicts):
 			s.importClauses()
 		default:

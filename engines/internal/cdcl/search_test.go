@@ -28,6 +28,10 @@ func randomParameters(rng *random.Source) engines.Values {
 			values[p.Name] = p.Min + rng.Float()*(p.Max-p.Min)
 		}
 	}
+	// Deep in a cube no clause is short, and the older policies would delete them all.
+	if values["deletion"] != byTiers || rng.Bool() {
+		values["cube-depth"] = 0
+	}
 	return values
 }
 
@@ -38,15 +42,16 @@ func certified(t *testing.T, f *cnf.Formula, rng *random.Source) bool {
 	var written bytes.Buffer
 	file := proof.NewFile(&written, proof.Options{Text: rng.Bool(), Vars: f.NumVars()})
 	var solvers []*solver
-	for _, port := range share.Connect(1+rng.Below(3), f.NumVars(), 100) {
+	for instance, port := range share.Connect(1+rng.Below(3), f.NumVars(), 100) {
 		log := file.NewLog(f.NumVars(), nil)
 		port.Track(log)
 		s := newSolver(engines.Setup{
-			Formula: f,
-			Seed:    rng.Uint64(),
-			Params:  randomParameters(rng),
-			Port:    port,
-			Proof:   log,
+			Formula:  f,
+			Seed:     rng.Uint64(),
+			Params:   randomParameters(rng),
+			Port:     port,
+			Proof:    log,
+			Instance: instance,
 		})
 		defer s.Close()
 		solvers = append(solvers, s)

@@ -34,6 +34,7 @@ type solver struct {
 	decisions   decisions
 	queue       queue
 	scores      scores
+	cubes       cubes
 	phases      phases
 	modes       modes
 	restarts    restarts
@@ -89,6 +90,7 @@ func (s *solver) run(setup engines.Setup) {
 	if setup.Learned != nil && !s.allAssigned() {
 		s.outsideSearch(func() { s.importLearned(setup.Learned) })
 	}
+	s.planCubes(setup)
 	s.outcome = s.search()
 }
 

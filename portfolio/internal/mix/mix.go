@@ -31,13 +31,14 @@ type Placement struct {
 
 // An Entry is one instance of an engine, ready to be built.
 type Entry struct {
-	Engine engines.Description
-	Values engines.Values
-	Seed   uint64
-	Weight float64
-	Worker int
-	Index  int // in the mix
-	Start  Start
+	Engine   engines.Description
+	Values   engines.Values
+	Seed     uint64
+	Weight   float64
+	Worker   int
+	Index    int // in the mix
+	Instance int // among those of its engine
+	Start    Start
 }
 
 // A Plan is the mix for one formula, and what goes with it.
@@ -93,13 +94,14 @@ func (c Config) Instantiate(placements []Placement) (entries []Entry) {
 	for i, p := range placements {
 		rng := random.New(c.Seed, uint64(i))
 		entry := Entry{
-			Engine: p.Engine,
-			Values: p.values(instances[p.Engine.Name]),
-			Seed:   rng.Uint64(),
-			Weight: p.Weight,
-			Worker: p.Worker,
-			Index:  i,
-			Start:  p.Start,
+			Engine:   p.Engine,
+			Values:   p.values(instances[p.Engine.Name]),
+			Seed:     rng.Uint64(),
+			Weight:   p.Weight,
+			Worker:   p.Worker,
+			Index:    i,
+			Instance: instances[p.Engine.Name],
+			Start:    p.Start,
 		}
 		c.turnOffTechniques(entry)
 		entries = append(entries, entry)

@@ -44,6 +44,7 @@ func newRunner(e mix.Entry, stage *Stage, file *proof.File) *Runner {
 		stride: stride{weight: e.Weight},
 		bytes:  estimateBytes(e, stage.Formula),
 	}
+	r.setup.Instance = e.Instance
 	r.setup.Port = unconnectedPort()
 	r.setup.Learned = stage.carried.learned
 	r.counts.stats = EngineStats{Name: e.Engine.Name, Params: e.Params(), Worker: e.Worker, CPU: unpinned}
