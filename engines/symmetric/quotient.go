@@ -1,11 +1,11 @@
 package symmetric
 
 import (
-	"hash/maphash"
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/symmetry"
 	"github.com/satfolio/satfolio/internal/ticks"
 )
 
@@ -70,18 +70,6 @@ type quotient struct {
 	hash uint64
 }
 
-// hashSeed varies from run to run, which matters only if two hashes collide.
-var hashSeed = maphash.MakeSeed()
-
-func hashOf(lits []cnf.Lit) uint64 {
-	var h maphash.Hash
-	h.SetSeed(hashSeed)
-	for _, l := range lits {
-		maphash.WriteComparable(&h, l)
-	}
-	return h.Sum64()
-}
-
 // newQuotient returns nil if a cycle has a literal and its negation.
 func newQuotient(p permutation, meter *ticks.Meter) *quotient {
 	q := &quotient{of: make([]cnf.Lit, len(p)/2)}
@@ -102,7 +90,7 @@ func newQuotient(p permutation, meter *ticks.Meter) *quotient {
 		}
 		q.vars++
 	}
-	q.hash = hashOf(q.of)
+	q.hash = symmetry.Hash(q.of)
 	return q
 }
 
@@ -123,7 +111,7 @@ func (q *quotient) formula(f *cnf.Formula, meter *ticks.Meter) *cnf.Formula {
 		}
 		slices.Sort(lits)
 		lits = slices.Compact(lits)
-		hash := hashOf(lits)
+		hash := symmetry.Hash(lits)
 		if place, seen := places[hash]; !seen || !slices.Equal(merged.Clause(place), lits) {
 			places[hash] = merged.NumClauses()
 			merged.AddLits(lits)

@@ -59,6 +59,7 @@ type Simplifier struct {
 	values      []int8 // by literal: 1 is true, -1 false
 	marks       []bool // by literal; all false between uses
 	refuted     bool
+	lexLeaders  bool      // clauses have been added that break symmetries
 	simulated   []cnf.Lit // the values in one pattern, if the clauses are a circuit
 	model       []bool    // by variable, if one is wanted and has been found
 

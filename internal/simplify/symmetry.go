@@ -62,8 +62,13 @@ func (s *Simplifier) breakSymmetry(b budget) {
 	m.grant = leastSymmetryTicks + passes
 	m.limit = min(b, s.budget(m.grant))
 	for s.applyPending() && s.within(m.limit) {
-		l, found := m.findFixable()
+		colours, complete := m.finder.Colours()
+		if !complete {
+			return
+		}
+		l, found := m.findFixable(colours)
 		if !found {
+			m.addLexLeaders(colours)
 			return
 		}
 		if s.Proof != nil {
@@ -81,11 +86,7 @@ func (s *Simplifier) breakSymmetry(b budget) {
 
 // findFixable tries the clauses whose literals all have one colour. The one whose
 // literal implies the most comes first, since the rest then depend on it least.
-func (m *matcher) findFixable() (l cnf.Lit, found bool) {
-	colours, complete := m.finder.Colours()
-	if !complete {
-		return 0, false
-	}
+func (m *matcher) findFixable(colours symmetry.Colours) (l cnf.Lit, found bool) {
 	seen := map[uint64]bool{}
 	for c := range m.store.All() {
 		lits := m.store.Lits(c)
@@ -121,25 +122,31 @@ func (s *Simplifier) binaries(l cnf.Lit) (count int) {
 // inOneOrbit reports whether symmetries were found from the first literal to all others.
 func (m *matcher) inOneOrbit(lits []cnf.Lit, colours symmetry.Colours) bool {
 	m.orbit, m.symmetries = slices.Clone(lits), nil
-	from, complete := m.finder.SingleOut(colours, lits[0])
+	from, _ := m.finder.SingleOut(colours, lits[0])
 	for _, l := range lits[1:] {
-		if !complete {
-			break
+		image := m.symmetryTo(from, colours, lits[0], l)
+		if image == nil {
+			return false
 		}
-		var to symmetry.Colours
-		to, complete = m.finder.SingleOut(colours, l)
-		if complete {
-			image := m.finder.Match(from, to)
-			complete = image != nil && image[lits[0]] == l && m.preservesClauses(image)
-			if complete && m.Proof != nil {
-				m.symmetries = append(m.symmetries, movesOf(image))
-			}
-		}
-		if complete {
-			m.renew(&m.renewableBudget)
+		m.renew(&m.renewableBudget)
+		if m.Proof != nil {
+			m.symmetries = append(m.symmetries, movesOf(image))
 		}
 	}
-	return complete
+	return true
+}
+
+// symmetryTo returns a symmetry that takes source, which is singled out in from, to target, or nil.
+func (m *matcher) symmetryTo(from, colours symmetry.Colours, source, target cnf.Lit) (image []cnf.Lit) {
+	to, complete := m.finder.SingleOut(colours, target)
+	if !complete {
+		return nil
+	}
+	image = m.finder.Match(from, to)
+	if image == nil || image[source] != target || !m.preservesClauses(image) {
+		return nil
+	}
+	return image
 }
 
 // preservesClauses reports whether a permutation of the literals is a symmetry.
@@ -150,22 +157,29 @@ func (m *matcher) preservesClauses(image []cnf.Lit) bool {
 			return false
 		}
 	}
+	// The image of a clause that moves is one that moves too.
+	const lookUpTicks = 3
+	var moved []ref
+	byHash := map[uint64]ref{}
 	for c := range m.store.All() {
 		lits := m.store.Lits(c)
-		mapped = mapped[:0]
-		for _, l := range lits {
-			mapped = append(mapped, image[l])
+		if slices.ContainsFunc(lits, func(l cnf.Lit) bool { return image[l] != l }) {
+			moved = append(moved, c)
+			byHash[symmetry.Hash(lits)] = c
+			m.Meter.Spend(lookUpTicks)
 		}
 		m.Meter.Spend(1)
-		if slices.Equal(mapped, lits) {
-			continue
+	}
+	for _, c := range moved {
+		mapped = mapped[:0]
+		for _, l := range m.store.Lits(c) {
+			mapped = append(mapped, image[l])
 		}
 		slices.Sort(mapped)
-		rarest := slices.MinFunc(mapped, func(a, b cnf.Lit) int { return m.count(a) - m.count(b) })
-		isMapped := func(d ref) bool { return slices.Equal(m.store.Lits(d), mapped) }
-		if !slices.ContainsFunc(m.containing(rarest), isMapped) {
+		if d, found := byHash[symmetry.Hash(mapped)]; !found || !slices.Equal(m.store.Lits(d), mapped) {
 			return false
 		}
+		m.Meter.Spend(lookUpTicks + len(mapped)/2)
 	}
 	return true
 }

@@ -17,10 +17,11 @@ const (
 	AddVariables
 	Symmetry
 	Fraig
+	LexLeader
 
 	// FirstPassOnly are those that change the models, so that no other engine's clauses
 	// would fit afterwards.
-	FirstPassOnly = AddVariables | Symmetry
+	FirstPassOnly = AddVariables | Symmetry | LexLeader
 
 	// NotDuringSearch also has the technique that finds nothing once elimination has blurred the gates.
 	NotDuringSearch = FirstPassOnly | Fraig
@@ -47,5 +48,6 @@ func Describe() []Description {
 		{Gates, "gates", "use AND, XOR and if-then-else definitions to eliminate more"},
 		{AddVariables, "add-variables", "replace products of clauses by sums, with new variables; without it, a proof has none either"},
 		{Symmetry, "symmetry", "fix one of a clause's literals if they are all symmetric"},
+		{LexLeader, "lex-leader", "with symmetry and add-variables, and no proof: rule out assignments that a symmetry makes smaller"},
 	}
 }

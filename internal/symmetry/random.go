@@ -5,23 +5,6 @@ import (
 	"github.com/satfolio/satfolio/internal/random"
 )
 
-// Ambiguous returns the literals that have the colour of another. No symmetry moves the rest.
-func (f *Finder) Ambiguous(colours Colours) (lits []cnf.Lit) {
-	const lookUpTicks = 3
-	counts := make(map[uint64]uint32)
-	for _, colour := range colours {
-		counts[colour]++
-		f.Meter.Spend(lookUpTicks)
-	}
-	for l, colour := range colours {
-		if counts[colour] > 1 {
-			lits = append(lits, cnf.Lit(l))
-		}
-		f.Meter.Spend(lookUpTicks)
-	}
-	return lits
-}
-
 // Random sends up to so many literals, one after the other, to any place that is still open to them, and
 // moves as few others as it can. It returns the image of each literal, or nil if it finds no such symmetry.
 func (f *Finder) Random(colours Colours, choices int, rng *random.Source) []cnf.Lit {

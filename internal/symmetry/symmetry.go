@@ -43,6 +43,14 @@ func scramble(x uint64) uint64 {
 	return x ^ x>>29
 }
 
+// Hash returns a hash of the literals in their order.
+func Hash(lits []cnf.Lit) (hash uint64) {
+	for _, l := range lits {
+		hash = scramble(hash + uint64(l) + 1)
+	}
+	return hash
+}
+
 // Colours tells apart all the literals that it can. One that is in no clause gets a colour of its own.
 func (f *Finder) Colours() (colours Colours, complete bool) {
 	colours = raw.Zeros[uint64](2 * f.Vars)
@@ -90,21 +98,47 @@ func (f *Finder) refine(colours Colours) bool {
 	return false
 }
 
+// The low bits of an entry in the table of colours.
+const (
+	seenOnce  = 1
+	seenAgain = 2
+	seenBits  = seenOnce | seenAgain
+)
+
+// countDistinct also enters the colours in the table.
 func (f *Finder) countDistinct(colours Colours) (distinct int) {
 	f.table = raw.Reserve(f.table, 2*len(colours)+1)[:2*len(colours)+1]
 	clear(f.table)
 	for _, colour := range colours {
-		slot := int(colour >> 32 * uint64(len(f.table)) >> 32)
-		for f.table[slot] != 0 && f.table[slot] != colour|1 {
-			slot = (slot + 1) % len(f.table)
-		}
-		if f.table[slot] == 0 {
-			f.table[slot] = colour | 1
+		if entry := f.entryOf(colour); *entry == 0 {
+			*entry = colour&^seenBits | seenOnce
 			distinct++
+		} else {
+			*entry |= seenAgain
 		}
 		f.Meter.Spend(1)
 	}
 	return distinct
+}
+
+func (f *Finder) entryOf(colour uint64) *uint64 {
+	slot := int(colour >> 32 * uint64(len(f.table)) >> 32)
+	for f.table[slot] != 0 && f.table[slot]|seenBits != colour|seenBits {
+		slot = (slot + 1) % len(f.table)
+	}
+	return &f.table[slot]
+}
+
+// Ambiguous returns the literals that have the colour of another. No symmetry moves the rest.
+func (f *Finder) Ambiguous(colours Colours) (lits []cnf.Lit) {
+	f.countDistinct(colours)
+	for l, colour := range colours {
+		if *f.entryOf(colour)&seenAgain != 0 {
+			lits = append(lits, cnf.Lit(l))
+		}
+		f.Meter.Spend(1)
+	}
+	return lits
 }
 
 // SingleOut returns the colours that follow if l gets one of its own.

@@ -99,7 +99,7 @@ func (p *firstPass) simplify(setup engines.Setup) engines.Outcome {
 	}
 	survivors := s.Survivors()
 	clauses, literals := s.Size()
-	if nearlyAll(len(survivors), f.NumVars()) && nearlyAll(clauses, f.NumClauses()) {
+	if nearlyAll(len(survivors), f.NumVars()) && nearlyAll(clauses, f.NumClauses()) && !s.HasLexLeaders() {
 		p.size = &Simplified{Variables: f.NumVars(), Clauses: f.NumClauses()}
 		return engines.GaveUp
 	}
