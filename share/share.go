@@ -19,8 +19,8 @@ const (
 	// MaxLength is the length of the longest clause that can be shared.
 	MaxLength = 64
 
-	// DefaultVolume is the literals that each engine receives, from all the
-	// others together, for each clause that it learns itself.
+	// DefaultVolume is the literals that an engine receives from one other, for each clause
+	// that it learns itself. From several others it receives more, but less from each.
 	DefaultVolume = 4
 
 	// ringWords is the size of a ring, in words of 4 bytes. It holds thousands of clauses, so

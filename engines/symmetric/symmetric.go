@@ -31,7 +31,7 @@ func Describe() engines.Description {
 		Variant: engines.Spread(growth),
 		Memory:  memory,
 		New: func(setup engines.Setup) engines.Engine {
-			e := &engine{refuted: map[uint64]bool{}}
+			e := &engine{refuted: map[uint64]bool{}, bytes: memory(setup.Formula)}
 			e.Begin(setup, e.search)
 			return e
 		},
@@ -65,6 +65,7 @@ type engine struct {
 	refuted map[uint64]bool // quotients, by their hashes
 	effort  float64         // ticks for the next quotient
 	model   []bool
+	bytes   int64
 
 	searchTicks int64 // on all quotients
 	flips       int64
@@ -122,5 +123,5 @@ func (e *engine) tryPowers(image permutation) engines.Outcome {
 func (e *engine) Model() []bool { return e.model }
 
 func (e *engine) Stats() engines.Stats {
-	return engines.Stats{Ticks: e.Meter.Spent, Flips: e.flips, Violated: e.violated, Bytes: memory(e.Formula)}
+	return engines.Stats{Ticks: e.Meter.Spent, Flips: e.flips, Violated: e.violated, Bytes: e.bytes}
 }

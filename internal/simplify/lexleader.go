@@ -17,8 +17,8 @@ const (
 	// maxCompared is the variables that one symmetry compares. Later ones hardly ever decide.
 	maxCompared = 50
 
-	// A symmetry must move one variable in this many to earn more effort. Large formulas have thousands
-	// that move only a few, and save next to nothing.
+	// A symmetry must move one variable in this many to be broken, and to earn more effort. Large formulas
+	// have thousands that move only a few, and save next to nothing.
 	worthwhileOneIn = 50
 
 	// maxFailedMatches may come in a row. Colours then are no guide to the symmetries.
@@ -74,9 +74,10 @@ func (m *matcher) findGenerators(colours symmetry.Colours) (generators [][]move)
 		orbits.join(image)
 		m.Meter.Spend(len(image))
 		moves := movesOf(image)
-		if len(moves)*worthwhileOneIn >= m.activeVars() {
-			m.renew(&m.renewableBudget)
+		if len(moves)*worthwhileOneIn < m.activeVars() {
+			continue
 		}
+		m.renew(&m.renewableBudget)
 		if c.latest != nil && c.latest[l] == l {
 			// Swaps of neighbouring rows sort all the rows. Swaps with the first would only find the least.
 			moves = movesOf(conjugate(image, c.latest))

@@ -109,7 +109,7 @@ func (p *firstPass) simplify(setup engines.Setup) engines.Outcome {
 }
 
 func (p *firstPass) nextStage(s *simplify.Simplifier, survivors []cnf.Var, clauses, literals int) *Stage {
-	next := &Stage{Formula: new(cnf.Formula), isCircuit: s.IsCircuit()}
+	next := &Stage{Formula: new(cnf.Formula), isCircuit: s.IsCircuit(), fewerModels: s.HasLexLeaders()}
 	next.Formula.Declare(len(survivors))
 	next.Formula.Reserve(clauses, literals)
 	for clause := range s.Remaining() {

@@ -17,9 +17,10 @@ type Stage struct {
 	Formula *cnf.Formula
 	Start   []cnf.Lit // an earlier model, or nil
 
-	withXORs  *Stage // the same with its XORs not encoded, if it has any; only a first stage has one
-	isCircuit bool
-	carried   carried // empty on the first stage
+	withXORs    *Stage // the same with its XORs not encoded, if it has any; only a first stage has one
+	isCircuit   bool
+	fewerModels bool    // lex-leader clauses have ruled out most of them
+	carried     carried // empty on the first stage
 
 	proofVar func(cnf.Var) cnf.Var     // the variable in the proof; nil if it is the same
 	extend   func(model []bool) []bool // to the variables of the first stage

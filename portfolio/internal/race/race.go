@@ -81,7 +81,7 @@ func (r *Race) Admit(entries []mix.Entry, f *cnf.Formula) []mix.Entry {
 // place in the mix in the last round, if any did.
 func (r *Race) NewRunner(e mix.Entry, stage *Stage) *Runner {
 	before := r.predecessor(e)
-	if before != nil && before.staysOnInput() {
+	if before != nil && before.staysRatherThan(stage) {
 		stage = before.stage
 	} else if e.Engine.TakesXORs && stage.withXORs != nil {
 		stage = stage.withXORs

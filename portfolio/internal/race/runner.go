@@ -68,6 +68,11 @@ func (r *Runner) staysOnInput() bool {
 	return r.entry.Engine.Unsimplified || len(r.stage.Formula.XORs()) > 0
 }
 
+// staysRatherThan also keeps a local search where it has more models to find (Prestwich and Roli, 2005).
+func (r *Runner) staysRatherThan(next *Stage) bool {
+	return r.staysOnInput() || next.fewerModels && !r.entry.Engine.Refutes
+}
+
 // takeOverFrom carries over what outlasts an engine when its place in the mix starts again.
 func (r *Runner) takeOverFrom(before *Runner) {
 	r.counts.continueFrom(before.counts.total())

@@ -159,12 +159,12 @@ func (s *oneShot) runBesideFirstPass(pass *firstPass) *Stage {
 }
 
 // deleteOnceUnused deletes the clauses that the first pass has removed from the input, once the runners
-// that stay on that have retired.
+// that may refute that have retired.
 func deleteOnceUnused(firstPass *proof.Log, runners []*Runner) {
 	firstPass.Flush()
 	var users atomic.Int32
 	for _, runner := range runners {
-		if !runner.staysOnInput() || runner.log == nil {
+		if !runner.staysOnInput() || runner.log == nil || !runner.entry.Engine.Refutes {
 			continue
 		}
 		users.Add(1)

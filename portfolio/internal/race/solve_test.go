@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"math/bits"
 	"slices"
 	"sync"
 	"testing"
@@ -83,6 +84,40 @@ func TestAnUnsimplifiedEngineKeepsItsFormulaAndTeamAndSharesNothing(t *testing.T
 	first, second := setups[0], setups[1]
 	if second.Formula != first.Formula || second.Team != first.Team || !second.Port.Alone() {
 		t.Errorf("first %+v, then %+v", first, second)
+	}
+}
+
+func TestLexLeadersDecideRamseysFormulaAndLocalSearchGoesWithoutThem(t *testing.T) {
+	// Every graph on 14 vertices has a triangle, or five vertices with no edge.
+	const vertices = 14
+	f := new(cnf.Formula)
+	for subset := range uint(1 << vertices) {
+		if size := bits.OnesCount(subset); size == 3 || size == 5 {
+			var clause []cnf.Lit
+			for b := range vertices {
+				for a := range b {
+					if subset>>a&1 == 1 && subset>>b&1 == 1 {
+						clause = append(clause, cnf.Var(b*(b-1)/2+a).Lit(size == 5))
+					}
+				}
+			}
+			f.AddLits(clause)
+		}
+	}
+	var formulas []*cnf.Formula
+	watcher := engines.Description{Name: "watcher", FindsModels: true, New: func(setup engines.Setup) engines.Engine {
+		formulas = append(formulas, setup.Formula)
+		return &scripted{step: always(engines.Paused)}
+	}}
+	result := solve(t, f, portfolio.Options{
+		Threads:       2,
+		Deterministic: true,
+		MaxConflicts:  50_000,
+		Engines:       []string{"cdcl", "watcher"},
+		Custom:        []engines.Description{watcher},
+	})
+	if result.Status != portfolio.Unsatisfiable || len(formulas) != 2 || formulas[0] != formulas[1] {
+		t.Errorf("%v, with local search on %p", result.Status, formulas)
 	}
 }
 
@@ -175,7 +210,7 @@ func TestClausesAndPhasesOutlastTheFirstPass(t *testing.T) {
 		Threads:       2,
 		Deterministic: true,
 		Engines:       []string{"cdcl", "teacher"},
-		Custom:        []engines.Description{{Name: "teacher", New: build}},
+		Custom:        []engines.Description{{Name: "teacher", Refutes: true, New: build}},
 	})
 	if len(setups) != 2 || setups[0].Learned != nil || setups[1].Learned.NumClauses() == 0 {
 		t.Fatalf("%+v", setups)
