@@ -12,7 +12,7 @@ import (
 
 // cubes divides the search among the instances (Zhang, Bonacina and Hsiang, 1996; Heule, Kullmann, Wieringa
 // and Biere, 2011). Each first decides the same few variables, with the bits of its own number as their values.
-// Those are decisions like any others, so all that it learns can be shared and goes into the common proof.
+// Those are decisions like any others, so all that it learns can be shared, and needs no further step in a proof.
 //
 // Nobody hands out work. The instances agree on the variables, also across a cluster, because each finds them by the
 // same trial search. Once a cube is refuted, propagation gives one of its variables the other value. The
