@@ -19,9 +19,13 @@ const (
 	// rebuildCostFactor is how many times the cost of building the clauses is
 	// spent on search before new units are worth building them again.
 	rebuildCostFactor = 10
+
+	// farBetter is the factor in violated clauses beyond which a search gives up its own place for another
+	// engine's. Without a margin, all the searches would gather in one place.
+	farBetter = 2
 )
 
-// An engine drives a method: it restarts it, feeds it units and reports its best.
+// An engine drives a method: it restarts it, feeds it units and phases, and reports its best.
 type engine struct {
 	task.Task
 	method method
@@ -31,6 +35,10 @@ type engine struct {
 	state    *flip.State
 	run      func(until int64)
 	flips    int64 // on earlier states
+
+	// The violated clauses of the last assignment taken from another engine, and the fewest before that.
+	// Until the search improves on what it took, that does not count as its progress.
+	takenBest, ownBest int
 
 	rebuildAt int64 // ticks
 	offerAt   int64 // ticks
@@ -54,12 +62,12 @@ func (e *engine) search() engines.Outcome {
 		if (e.state == nil || e.newUnits && e.Meter.Spent >= e.rebuildAt) && !e.build(values) {
 			return engines.GaveUp
 		}
+		e.takePhases(values)
 		flips := int64(burst)
 		if restart > 0 {
 			if sinceRestart == restart {
 				e.randomise(values)
-				e.state.Recount()
-				e.run = e.method(e.state, e.Params, &e.Rand)
+				e.startOver()
 				sinceRestart = 0
 			}
 			flips = min(flips, restart-sinceRestart)
@@ -74,6 +82,30 @@ func (e *engine) search() engines.Outcome {
 			e.offerAt = e.Meter.Spent + int64(vars)
 		}
 	}
+}
+
+// startOver goes on from values that were changed without flips.
+func (e *engine) startOver() {
+	e.state.Recount()
+	e.run = e.method(e.state, e.Params, &e.Rand)
+}
+
+// takePhases moves to another engine's assignment if that is far better than the best so far. On a structured formula
+// CDCL gets much nearer to a model than flips from a random start do (Cai and Zhang, 2021).
+func (e *engine) takePhases(values []bool) {
+	offered, violated := e.Port.ImportPhases()
+	if _, best := e.state.Best(); len(offered) != len(values) || violated >= best/farBetter {
+		return
+	}
+	e.ownBest = e.Stats().Violated
+	for v := range values {
+		if e.fixed[2*v] == 0 {
+			values[v] = offered[v]
+		}
+		e.Meter.Spend(1)
+	}
+	e.startOver()
+	_, e.takenBest = e.state.Best()
 }
 
 func (e *engine) randomise(values []bool) {
@@ -125,6 +157,9 @@ func (e *engine) Stats() engines.Stats {
 	if e.state != nil {
 		stats.Flips += e.state.Flips
 		_, stats.Violated = e.state.Best()
+		if stats.Violated > 0 && stats.Violated == e.takenBest {
+			stats.Violated = e.ownBest
+		}
 	}
 	return stats
 }

@@ -1,6 +1,7 @@
 package walk
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/satfolio/satfolio/cnf"
@@ -40,5 +41,30 @@ func TestBestAssignmentIsHandedOnAsPhases(t *testing.T) {
 	e.Step(1e6)
 	if phases, _ := ports[1].ImportPhases(); len(phases) != f.NumVars() || e.Stats().Violated != 1 {
 		t.Errorf("phases %v after %+v", phases, e.Stats())
+	}
+}
+
+// chain has one model, with all variables true, which flips are slow to find.
+func chain(t *testing.T, vars int) (f *cnf.Formula, model []bool) {
+	clauses := [][]int{{1}}
+	for v := 1; v < vars; v++ {
+		clauses = append(clauses, []int{-v, v + 1}, []int{v, -v - 1})
+	}
+	return testkit.Formula(t, clauses...), slices.Repeat([]bool{true}, vars)
+}
+
+func TestSearchMovesToFarBetterPhases(t *testing.T) {
+	f, model := chain(t, 20_000)
+	d := Describe()[0]
+	for _, offered := range []bool{false, true} {
+		ports := share.Connect(2, f.NumVars(), 0)
+		if offered {
+			ports[1].ExportPhases(model, 0)
+		}
+		e := d.New(engines.Setup{Formula: f, Params: d.Values(0), Port: ports[0]})
+		if solved := e.Step(1e6) == engines.Satisfiable; solved != offered {
+			t.Errorf("offered a model: %v; solved: %v", offered, solved)
+		}
+		e.Close()
 	}
 }

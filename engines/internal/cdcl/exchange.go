@@ -145,9 +145,22 @@ func (s *solver) falseSince(l cnf.Lit) uint32 {
 	return s.variable(l).level
 }
 
-// importPhases takes the best assignment of the local searches, if it is new.
+// exportPhases offers the saved phases, which violate the given number of clauses, to the local searches.
+func (s *solver) exportPhases(violated int) {
+	if s.exchange.port.Alone() {
+		return
+	}
+	values := slices.Clone(s.phases.saved)
+	s.phases.save(values, s.trail.lits)
+	values = s.numbering.history.Extend(values, s.numbering.outer, nil)
+	s.exchange.port.ExportPhases(values, violated)
+	s.meter.Spend(len(values))
+}
+
+// importPhases takes the best assignment that any engine has offered, if it is new. One
+// with other variables belongs to another query.
 func (s *solver) importPhases() {
-	if values, _ := s.exchange.port.ImportPhases(); values != nil {
+	if values, _ := s.exchange.port.ImportPhases(); values != nil && len(values) == len(s.numbering.inner) {
 		for v, outer := range s.numbering.outer {
 			s.phases.saved[v] = values[outer]
 		}

@@ -45,8 +45,9 @@ func (s *solver) walk() {
 	for limit := s.meter.Spent + budget; len(state.Violated) > 0 && s.meter.Spent < limit; {
 		state.Flip(rule.Pick(state, &s.rng))
 	}
-	best, _ := state.Best()
+	best, violated := state.Best()
 	copy(s.phases.saved, best)
+	s.exportPhases(violated)
 }
 
 // warmUp decides every variable by its phase and propagates, passing over conflicts.
