@@ -37,6 +37,9 @@ type Config struct {
 	Proof      Proof // may be nil
 	Seed       uint64
 
+	// Instance tells apart the simplifiers that share their findings. Each starts to sweep at another variable.
+	Instance int
+
 	// OnRemoveShared, if set, is given each shared clause that is removed, as the proof has it.
 	OnRemoveShared func(clause []cnf.Lit)
 

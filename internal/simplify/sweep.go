@@ -1,6 +1,7 @@
 package simplify
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
@@ -44,8 +45,9 @@ type sweeper struct {
 func (s *Simplifier) sweep(b budget) {
 	w := sweeper{Simplifier: s, solver: smallSolver{meter: s.Meter}, local: make([]cnf.Var, len(s.vars))}
 	allowed := s.renewable(b, sweepGrant)
-	for next := range cnf.Var(len(s.vars)) {
-		w.pending = append(w.pending, next)
+	first := s.firstToSweep()
+	for i := range len(s.vars) {
+		w.pending = append(w.pending, cnf.Var((first+i)%len(s.vars)))
 		for len(w.pending) > 0 {
 			if !s.within(allowed.limit) {
 				return
@@ -60,6 +62,12 @@ func (s *Simplifier) sweep(b budget) {
 	for v := range cnf.Var(len(s.vars)) {
 		s.nameInfo(v).swept = false
 	}
+}
+
+// firstToSweep spreads any number of instances evenly over the variables: at 0, 1/2, 1/4, 3/4, 1/8 and so on.
+func (s *Simplifier) firstToSweep() int {
+	fraction := uint64(bits.Reverse32(uint32(s.Instance)))
+	return int(fraction * uint64(len(s.vars)) >> 32)
 }
 
 // sweepNext takes a pending variable, and reports whether it has found a unit or an equivalence.

@@ -15,6 +15,7 @@ type simplifying struct {
 	interval   int64
 	effort     float64
 	memory     int64 // the solver's allowance, or 0
+	instance   int
 	rounds     int64
 	at         int64 // conflicts
 	lastAt     int64 // search ticks
@@ -24,11 +25,13 @@ type simplifying struct {
 // and take it back.
 const transferTicks = 3
 
-func newSimplifying(p engines.Values, memory int64) simplifying {
+func newSimplifying(setup engines.Setup) simplifying {
+	p := setup.Params
 	s := simplifying{
 		interval: int64(p.Int("simplify-interval")),
 		effort:   p.Real("simplify-effort"),
-		memory:   memory,
+		memory:   setup.Memory,
+		instance: setup.Instance,
 		at:       never,
 	}
 	for _, d := range simplify.Describe() {
@@ -81,6 +84,7 @@ func (s *solver) toSimplifier() (*simplify.Simplifier, arena) {
 		Meter:      &s.meter,
 		Proof:      s.proof,
 		Seed:       s.rng.Uint64(),
+		Instance:   s.simplifying.instance,
 		Clauses:    len(binaries),
 		Literals:   2*len(binaries) + int(s.arena.firstLearned),
 	})

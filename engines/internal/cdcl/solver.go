@@ -72,7 +72,7 @@ func newSolver(setup engines.Setup) *solver {
 		tiers:       newTiers(),
 		exchange:    exchange{port: setup.Port},
 		vivifier:    newVivifier(p),
-		simplifying: newSimplifying(p, setup.Memory),
+		simplifying: newSimplifying(setup),
 		walking:     walking{on: p.On("walk")},
 		proof:       setup.Proof,
 	}
