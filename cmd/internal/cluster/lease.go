@@ -58,6 +58,9 @@ func (w *Worker) hold(life context.Context, l *lease) {
 	}
 	w.locked(func() {
 		delete(w.leases, l.ID)
+		if l.needsRoom {
+			daemon.Notify(w.heartbeatDue) // submitters hold back until they hear
+		}
 		switch {
 		case err == nil || errors.Is(err, errEnded):
 			_ = l.message.Ack()

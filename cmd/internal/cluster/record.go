@@ -207,6 +207,7 @@ func (c *Cluster) remove(ctx context.Context, r *record) error {
 	if err != nil {
 		return err
 	}
+	c.space.noteRemoval() // before anyone can see that its files are gone
 	if r.End == nil {
 		_ = c.conn.Publish(doneSubject+r.ID, nil)
 	} else {
@@ -215,7 +216,7 @@ func (c *Cluster) remove(ctx context.Context, r *record) error {
 	if r.Machine == "" {
 		c.discard(ctx, r.Formula, r.Start)
 	}
-	defer c.space.noteRemoval()
+	defer c.space.announce()
 	if r.End != nil && r.End.Result != nil && len(r.Nodes) == 1 && r.Nodes[0].Started <= 1 {
 		return c.purgeTickets(ctx, r.ID)
 	}

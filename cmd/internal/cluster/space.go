@@ -273,7 +273,7 @@ func (c *Cluster) sendInput(ctx context.Context, t *transfer) error {
 			continue
 		}
 		// For a feeder it is usual to wait while the workers are busy with what it has sent.
-		if lacksRoom && time.Since(waitingSince) > shortTimeout && (!c.service || u.files == 0 || c.workersIdle(ctx)) {
+		if lacksRoom && time.Since(waitingSince) > shortTimeout && (!c.service || c.isStalled(ctx, u)) {
 			c.health.noteProblem(problemFull, errFull)
 		}
 		select {
@@ -290,20 +290,20 @@ func (c *Cluster) resultsWait(ctx context.Context) bool {
 	return slices.ContainsFunc(c.recentWorkers(ctx), func(w heartbeat) bool { return w.NeedsRoom })
 }
 
-func (c *Cluster) workersIdle(ctx context.Context) bool {
+// isStalled reports whether no job is under way whose end would make room.
+func (c *Cluster) isStalled(ctx context.Context, u usage) bool {
 	workers := c.recentWorkers(ctx)
+	idle := len(workers) > 0 && !slices.ContainsFunc(workers, func(w heartbeat) bool { return len(w.Jobs) > 0 })
 	c.space.mu.Lock()
 	defer c.space.mu.Unlock()
-	// Short jobs come and go between two heartbeats.
-	return time.Since(c.space.removedAt) > problemLifetime && len(workers) > 0 &&
-		!slices.ContainsFunc(workers, func(w heartbeat) bool { return len(w.Jobs) > 0 })
+	// Heartbeats lag: short jobs come and go between two, and one may ask for room that has been found.
+	return time.Since(c.space.removedAt) > problemLifetime && (u.files == 0 || idle)
 }
 
 func (s *space) noteRemoval() {
 	s.mu.Lock()
+	defer s.mu.Unlock()
 	s.removedAt = time.Now()
-	s.mu.Unlock()
-	s.announce()
 }
 
 func (c *Cluster) proveHeadroom(ctx context.Context, t *transfer, r *reservation) error {
