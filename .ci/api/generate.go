@@ -3,7 +3,7 @@
 // Generate prints a Go file that compiles only against an API that is compatible with that of the
 // given packages. Run it at a release, from the root of the module:
 //
-//	go run .ci/api/generate.go $(go list ./cnf ./engines/... ./portfolio ./share | grep -v /internal/)
+//	go run .ci/api/generate.go $(go list ./affinity ./benchmarks ./cnf ./config ./engines/... ./portfolio ./share | grep -v /internal/)
 package main
 
 import (
@@ -17,6 +17,7 @@ import (
 	"log"
 	"maps"
 	"os"
+	"path"
 	"slices"
 	"strings"
 )
@@ -64,9 +65,11 @@ func main() {
 
 func (g *generator) printf(format string, args ...any) { fmt.Fprintf(&g.body, format+"\n", args...) }
 
+// qualifier names a type of an internal package by its alias in the front above it.
 func (g *generator) qualifier(pkg *types.Package) string {
-	g.imports[pkg.Path()] = true
-	return pkg.Name()
+	front, _, _ := strings.Cut(pkg.Path(), "/internal/")
+	g.imports[front] = true
+	return path.Base(front)
 }
 
 func (g *generator) spell(t types.Type) string { return types.TypeString(t, g.qualifier) }

@@ -79,35 +79,38 @@ func (c releasedCopy) awaitResult(s site, url, name string) (result string) {
 }
 
 func TestReleasedBrokerGivesItsResultsAndRunsItsQueue(t *testing.T) {
-	t.Parallel()
-	c := copyReleased(t)
-	s := newSite(t)
-	url := s.newBroker("").url()
-	c.replay(url, c.read("broker.jsonl"))
+	forEachRelease(t, func(t *testing.T, c releasedCopy) {
+		s := newSite(t)
+		url := s.newBroker("").url()
+		c.replay(url, c.read("broker.jsonl"))
 
-	status, _ := c.run(0, "status", "--nats", url, "--json")
-	c.wantFields(status, `{"queued": 4, "running": 0, "finished": {"SAT": 2, "UNSAT": 1, "UNKNOWN": 1, "ERROR": 1}}`)
-	c.wantFields(c.awaitResult(s, url, "unique.cnf"), `{"status": "SAT", "model": [1, -2, 3]}`)
-	c.wantFields(c.awaitResult(s, url, "cancelled.cnf"), `{"status": "UNKNOWN", "reason": "cancelled"}`)
-	s.wantText(c.awaitResult(s, url, "broken.cnf"), `"status":"ERROR"`, "line 2: expected a literal")
-	c.write("wide.json", c.awaitResult(s, url, "wide.cnf")) // too long to stand in its record
-	c.run(0, "check", "formulas/wide.cnf", "--model", "wide.json")
+		status, _ := c.run(0, "status", "--nats", url, "--json")
+		c.wantFields(status, map[string]string{
+			firstRelease:  `{"queued": 4, "running": 0, "finished": {"SAT": 2, "UNSAT": 1, "UNKNOWN": 1, "ERROR": 1}}`,
+			secondRelease: `{"queued": 4, "running": 0, "finished": {"SAT": 2, "UNSAT": 2, "UNKNOWN": 1, "ERROR": 1}}`,
+		}[c.release])
+		c.wantFields(c.awaitResult(s, url, "unique.cnf"), `{"status": "SAT", "model": [1, -2, 3]}`)
+		c.wantFields(c.awaitResult(s, url, "cancelled.cnf"), `{"status": "UNKNOWN", "reason": "cancelled"}`)
+		s.wantText(c.awaitResult(s, url, "broken.cnf"), `"status":"ERROR"`, "line 2: expected a literal")
+		c.write("wide.json", c.awaitResult(s, url, "wide.cnf")) // too long to stand in its record
+		c.run(0, "check", "formulas/wide.cnf", "--model", "wide.json")
 
-	s.worker(url)
-	s.worker(url)
-	for name, fields := range map[string]string{
-		"queued.cnf":  `{"status": "SAT", "model": [1, -2, 3]}`,
-		"assumed.job": `{"status": "UNSAT"}`,
-		"shared.cnf":  `{"status": "UNSAT"}`,
-	} {
-		c.wantFields(c.awaitResult(s, url, name), fields)
-	}
-	// The release wrote the first proof, and this build the second.
-	for _, name := range []string{"proof.job", "urgent.job"} {
-		c.wantFields(c.awaitResult(s, url, name), `{"status": "UNSAT"}`)
-		c.run(0, "status", "--nats", url, "--save-proof", name)
-		c.run(0, "check", "formulas/holes.cnf", "--proof", name+".drat")
-	}
+		s.worker(url)
+		s.worker(url)
+		for name, fields := range map[string]string{
+			"queued.cnf":  `{"status": "SAT", "model": [1, -2, 3]}`,
+			"assumed.job": `{"status": "UNSAT"}`,
+			"shared.cnf":  `{"status": "UNSAT"}`,
+		} {
+			c.wantFields(c.awaitResult(s, url, name), fields)
+		}
+		// The release wrote the first proof, and this build the second.
+		for _, name := range []string{"proof.job", "urgent.job"} {
+			c.wantFields(c.awaitResult(s, url, name), `{"status": "UNSAT"}`)
+			c.run(0, "status", "--nats", url, "--save-proof", name)
+			c.run(0, "check", "formulas/holes.cnf", "--proof", name+".drat")
+		}
+	})
 }
 
 // A releasedRecord is a job on the broker, as the release wrote it.
@@ -152,47 +155,50 @@ func (c releasedCopy) withLocalIDs(s site, dump string) string {
 }
 
 func TestReleasedFeederIsUpgradedWithItsJobsOnTheBroker(t *testing.T) {
-	t.Parallel()
-	c := copyReleased(t)
-	s := c.site("feeder")
-	url := s.newBroker("").url()
-	dump := c.withLocalIDs(s, c.read("feeder.jsonl"))
-	js := c.replay(url, dump)
+	forEachRelease(t, func(t *testing.T, c releasedCopy) {
+		s := c.site("feeder")
+		url := s.newBroker("").url()
+		dump := c.read("feeder.jsonl")
+		if c.release == firstRelease {
+			dump = c.withLocalIDs(s, dump)
+		}
+		js := c.replay(url, dump)
 
-	// No worker runs yet, so this result can only be the one that the broker holds.
-	s.serve("--nats", url, "--timeout", "10m")
-	s.await("done/finished.job")
-	collected := slices.ContainsFunc(c.records(dump), func(r releasedRecord) bool {
-		return r.End != nil && bytes.Equal(r.End.Result.Inline, []byte(c.read("feeder/out/finished.job.json")))
-	})
-	if !collected {
-		t.Errorf("the result is not the broker's: %s", c.read("feeder/out/finished.job.json"))
-	}
+		// No worker runs yet, so this result can only be the one that the broker holds.
+		s.serve("--nats", url, "--timeout", "10m")
+		s.await("done/finished.job")
+		collected := slices.ContainsFunc(c.records(dump), func(r releasedRecord) bool {
+			return r.End != nil && bytes.Equal(r.End.Result.Inline, []byte(c.read("feeder/out/finished.job.json")))
+		})
+		if !collected {
+			t.Errorf("the result is not the broker's: %s", c.read("feeder/out/finished.job.json"))
+		}
 
-	s.worker(url)
-	s.awaitNoUnfinishedJob()
-	c.wantFields(c.read("feeder/out/queued.cnf.json"), `{"status": "UNSAT"}`)
-	c.wantFields(c.read("feeder/out/nearest.job.json"), `{"status": "SAT", "model": [-1, 2, -3], "changes": 2, "nearest": true}`)
+		s.worker(url)
+		s.awaitNoUnfinishedJob()
+		c.wantFields(c.read("feeder/out/queued.cnf.json"), `{"status": "UNSAT"}`)
+		c.wantFields(c.read("feeder/out/nearest.job.json"), `{"status": "SAT", "model": [-1, 2, -3], "changes": 2, "nearest": true}`)
 
-	// A job that was queued again would leave the released copy, and its files, behind.
-	files, err := js.Stream(t.Context(), "OBJ_satfolio-files")
-	testkit.Must(t, err)
-	s.until("the broker to hold no file", func() bool {
-		info, err := files.Info(t.Context())
+		// A job that was queued again would leave the released copy, and its files, behind.
+		files, err := js.Stream(t.Context(), "OBJ_satfolio-files")
 		testkit.Must(t, err)
-		return info.State.Msgs == 0
+		s.until("the broker to hold no file", func() bool {
+			info, err := files.Info(t.Context())
+			testkit.Must(t, err)
+			return info.State.Msgs == 0
+		})
+		status, _ := c.run(0, "status", "--nats", url, "--json")
+		c.wantFields(status, `{"queued": 0, "running": 0, "recent": []}`)
 	})
-	status, _ := c.run(0, "status", "--nats", url, "--json")
-	c.wantFields(status, `{"queued": 0, "running": 0, "recent": []}`)
 }
 
 func TestReleasedFeedersFolderIsServedWithoutItsBroker(t *testing.T) {
-	t.Parallel()
-	c := copyReleased(t)
-	s := c.site("feeder")
-	s.serve()
-	s.awaitNoUnfinishedJob()
-	c.wantFields(c.read("feeder/out/finished.job.json"), `{"status": "SAT", "model": [1, -2, 3]}`)
-	c.wantFields(c.read("feeder/out/queued.cnf.json"), `{"status": "UNSAT"}`)
-	c.wantFields(c.read("feeder/out/nearest.job.json"), `{"status": "SAT", "model": [-1, 2, -3]}`)
+	forEachRelease(t, func(t *testing.T, c releasedCopy) {
+		s := c.site("feeder")
+		s.serve()
+		s.awaitNoUnfinishedJob()
+		c.wantFields(c.read("feeder/out/finished.job.json"), `{"status": "SAT", "model": [1, -2, 3]}`)
+		c.wantFields(c.read("feeder/out/queued.cnf.json"), `{"status": "UNSAT"}`)
+		c.wantFields(c.read("feeder/out/nearest.job.json"), `{"status": "SAT", "model": [-1, 2, -3]}`)
+	})
 }

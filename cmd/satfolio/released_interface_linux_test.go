@@ -18,19 +18,26 @@ import (
 
 var listInterface = flag.String("list-interface", "", "write this build's commands, flags, keys, routes and fields to a file, for a release")
 
-// A later build may add to the list, and must keep each of its lines.
+// removed are the lines of a release's list that were given up. CHANGELOG.md has the upgrade step of each.
+var removed = []string{"flag satfolio serve --lease VALUE", "flag satfolio worker --lenient"}
+
+// A later build may add to a release's list, and must keep each of its lines.
 func TestReleasedInterfaceIsKept(t *testing.T) {
 	t.Parallel()
-	c := copyReleased(t)
+	c := copyReleased(t, firstRelease)
 	lines := slices.Concat(c.commandLines(), c.keyLines(), c.engineLines(), c.resultLines(), c.daemonLines())
 	slices.Sort(lines)
 	lines = slices.Compact(lines)
 	if *listInterface != "" {
 		testkit.Must(t, os.WriteFile(*listInterface, []byte(strings.Join(lines, "\n")+"\n"), 0o666))
 	}
-	for _, line := range strings.Split(strings.TrimSpace(c.read("interface.txt")), "\n") {
-		if !slices.Contains(lines, line) {
-			t.Errorf("this build has lost: %s", line)
+	for _, release := range releases {
+		list, err := os.ReadFile("testdata/released/" + release + "/interface.txt")
+		testkit.Must(t, err)
+		for line := range strings.SplitSeq(strings.TrimSpace(string(list)), "\n") {
+			if !slices.Contains(lines, line) && !slices.Contains(removed, line) {
+				t.Errorf("this build has lost, of %s: %s", release, line)
+			}
 		}
 	}
 }

@@ -1,0 +1,10 @@
+# Tuned for 1 threads in 451 trials on 2 formulas, from: --engines dpll
+# Nothing beat the start, so this is the start.
+format: 1
+
+# The workers that it was tuned for.
+threads: 1
+
+# One to a worker; any more take turns, by their shares (see: satfolio engines).
+engines:
+  - "dpll"
