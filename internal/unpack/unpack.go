@@ -44,7 +44,7 @@ var packings = []packing{
 
 // NamesFormula reports whether a file's name is that of a formula, compressed or not.
 func NamesFormula(name string) bool {
-	return regexp.MustCompile(`(?i)\.(cnf|dimacs)(\.(gz|xz|lzma|bz2|zst))?$`).MatchString(name)
+	return regexp.MustCompile(`(?i)\.(cnf|dimacs)$`).MatchString(Stem(name))
 }
 
 // Reader takes off every layer of compression.

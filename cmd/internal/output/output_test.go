@@ -1,0 +1,103 @@
+package output_test
+
+import (
+	"errors"
+	"io"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/satfolio/satfolio/cmd/internal/output"
+	"github.com/satfolio/satfolio/internal/testkit"
+)
+
+func inFolderWith(t *testing.T, files map[string]string) {
+	t.Chdir(t.TempDir())
+	for name, content := range files {
+		testkit.Must(t, os.WriteFile(name, []byte(content), 0o600))
+	}
+}
+
+func wantFiles(t *testing.T, files map[string]string) {
+	t.Helper()
+	if entries, err := os.ReadDir("."); err != nil || len(entries) != len(files) {
+		t.Errorf("the folder has %v: %v", entries, err)
+	}
+	for name, want := range files {
+		if got, err := os.ReadFile(name); err != nil || string(got) != want {
+			t.Errorf("%s has %q, want %q: %v", name, got, want, err)
+		}
+	}
+}
+
+func writing(text string, failure error) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return errors.Join(err, failure)
+	}
+}
+
+func TestAFailedOutputLeavesThingsAsTheyWere(t *testing.T) {
+	before := map[string]string{"old": "old"}
+	inFolderWith(t, before)
+	for _, name := range []string{"old", "new"} {
+		if err := output.Write(t.Context(), name, writing("half", io.ErrShortWrite)); !errors.Is(err, io.ErrShortWrite) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+	wantFiles(t, before)
+}
+
+func TestAReplacedFileKeepsItsLinkAndPermissions(t *testing.T) {
+	inFolderWith(t, map[string]string{"old": "old", "old.satfolio.part": "of a killed run"})
+	if err := os.Symlink("old", "link"); err != nil {
+		t.Skip(err)
+	}
+	testkit.Must(t, output.Write(t.Context(), "link", writing("new", nil)))
+	wantFiles(t, map[string]string{"old": "new", "link": "new"})
+	if info, err := os.Stat("old"); err != nil || info.Mode().Perm() != 0o600 {
+		t.Errorf("%v: %v", info.Mode(), err)
+	}
+}
+
+func TestAnEmptyFileIsWrittenThroughItsCallersHandle(t *testing.T) {
+	file, err := os.CreateTemp(t.TempDir(), "")
+	testkit.Must(t, err)
+	defer file.Close()
+	testkit.Must(t, output.Write(t.Context(), file.Name(), writing("new", nil)))
+	if got, err := io.ReadAll(file); string(got) != "new" {
+		t.Errorf("read %q: %v", got, err)
+	}
+}
+
+func TestTwoRunsOnOneFileNeverPublishHalfOfIt(t *testing.T) {
+	inFolderWith(t, map[string]string{"old": "old"})
+	first, err := output.Create(t.Context(), "old")
+	testkit.Must(t, err)
+	second, err := output.Create(t.Context(), "old")
+	testkit.Must(t, err)
+	if err := first.Commit(); err == nil || !strings.Contains(err.Error(), "another run") {
+		t.Errorf("got %v", err)
+	}
+	testkit.Must(t, errors.Join(writing("second", nil)(second), second.Commit()))
+	wantFiles(t, map[string]string{"old": "second"})
+}
+
+func TestOutputsThatWouldDestroySomethingAreRefused(t *testing.T) {
+	inFolderWith(t, map[string]string{
+		"input": "1 0\n", "header": "\xff\xfep\x00 \x00c\x00n\x00f\x00 \x00", "bare.icnf": "1 0\n", "core.cnf": "c mark\n", "proof": "1 0\n",
+	})
+	testkit.Must(t, os.Link("input", "same"))
+	here, err := os.Getwd()
+	testkit.Must(t, err)
+	for path, want := range map[string]string{
+		"same": "over the input", here + "/first": "over the output", "header": "looks like a formula",
+		"bare.icnf": "looks like a formula", "p.7z": "no .7z files", "p.tar.gz": "no .tar files", "core.cnf": "", "proof": "",
+	} {
+		guard := output.Guard{Inputs: []string{"input"}}
+		testkit.Must(t, guard.Admit("first"))
+		if err := guard.Admit(path, "c mark"); (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", path, err, want)
+		}
+	}
+}
