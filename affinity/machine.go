@@ -33,6 +33,9 @@ func Memory() int64 {
 	return min(available, cgroup.FreeMemory(os.DirFS("/")), memoryUnderUlimit())
 }
 
+// DefaultMemoryLimit is the limit where the user has set none: most of what the process can still take.
+func DefaultMemoryLimit() int64 { return max(1, Memory()/10*9) }
+
 // Processor names the kind of processor.
 func Processor() string { return cmp.Or(cpuid.CPU.BrandName, runtime.GOARCH) }
 

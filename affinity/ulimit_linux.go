@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"os"
+	"runtime/metrics"
 
 	"github.com/shirou/gopsutil/v4/process"
 	"golang.org/x/sys/unix"
@@ -26,6 +27,12 @@ func memoryUnderUlimit() int64 {
 	if err != nil {
 		return math.MaxInt64
 	}
-	left := func(limit, used uint64) int64 { return int64(min(limit, math.MaxInt64)) - int64(used) }
-	return max(1, min(left(addresses.Cur, used.VMS)-arenaBytes, left(data.Cur, used.Data))/addressesPerByte)
+	// The runtime uses the addresses of its idle pages again.
+	idle := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(idle)
+	left := func(limit, used uint64) int64 {
+		return int64(min(limit, math.MaxInt64/2)+idle[0].Value.Uint64()+idle[1].Value.Uint64()) - int64(used)
+	}
+	usedData := used.Dirty // gopsutil reads the data column of statm into this field
+	return max(1, min(left(addresses.Cur, used.VMS)-arenaBytes, left(data.Cur, usedData))/addressesPerByte)
 }

@@ -87,7 +87,7 @@ func Cores(root fs.FS) int {
 }
 
 // FreeMemory is the least room left under any limit. The page cache does not count as
-// used, since the kernel gives it up.
+// used, since the kernel gives it up. Shared memory and the files of a tmpfs do.
 func FreeMemory(root fs.FS) int64 {
 	c := readCgroups(root, "memory")
 	room := int64(math.MaxInt64)
@@ -99,18 +99,22 @@ func FreeMemory(root fs.FS) int64 {
 		for _, file := range files {
 			const unlimited = 1 << 60 // version 1 writes "none" as a number above this
 			if limit := number(c.text(folder + "/" + file)); limit > 0 && limit < unlimited {
-				room = min(room, max(1, limit-c.anonymous(folder)))
+				room = min(room, max(1, limit-c.used(folder)))
 			}
 		}
 	}
 	return room
 }
 
-func (c cgroups) anonymous(folder string) int64 {
+func (c cgroups) used(folder string) (bytes int64) {
+	kept := "total_rss,total_shmem"
+	if c.version2 {
+		kept = "anon,shmem,sock,kernel_stack,pagetables,slab_unreclaimable"
+	}
 	for line := range strings.Lines(c.text(folder + "/memory.stat")) {
-		if key, value, _ := strings.Cut(line, " "); key == "anon" || key == "total_rss" {
-			return number(value)
+		if key, value, _ := strings.Cut(line, " "); listed(key, kept) {
+			bytes += number(value)
 		}
 	}
-	return 0
+	return bytes
 }

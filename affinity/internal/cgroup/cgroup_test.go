@@ -22,8 +22,8 @@ func TestCgroupLimits(t *testing.T) {
 			"sys/fs/cgroup/a/b/memory.max": "9000",
 			"sys/fs/cgroup/a/memory.high":  "max",
 			"sys/fs/cgroup/a/memory.max":   "5000",
-			"sys/fs/cgroup/a/memory.stat":  "file 3000\nanon 1000",
-		}, 3, 4000},
+			"sys/fs/cgroup/a/memory.stat":  "file 3000\nanon 1000\nshmem 500\nslab_unreclaimable 20\nslab_reclaimable 70",
+		}, 3, 3480},
 		"version 1, in a container": {map[string]string{
 			"proc/self/cgroup": "4:memory:/docker/x\n3:cpu,cpuacct:/docker/x\n0::/",
 			"proc/self/mountinfo": "1 2 0:3 /docker/x /sys/fs/cgroup/cpu,cpuacct ro - cgroup cgroup rw,cpu,cpuacct\n" +
@@ -31,7 +31,8 @@ func TestCgroupLimits(t *testing.T) {
 			"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us":  "100000",
 			"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us": "100000",
 			"sys/fs/cgroup/memory/memory.limit_in_bytes":  "7000",
-		}, 1, 7000},
+			"sys/fs/cgroup/memory/memory.stat":            "rss 10\nshmem 20\ntotal_cache 900\ntotal_rss 100\ntotal_shmem 200",
+		}, 1, 6700},
 		"version 1, unlimited": {map[string]string{
 			"proc/self/cgroup":         "1:cpu,memory:/",
 			"proc/self/mountinfo":      "1 2 0:3 / /cg ro - cgroup cgroup rw,cpu,memory",

@@ -59,7 +59,7 @@ type loaded struct {
 
 // NewLocalExecutor returns an executor on all usable cores.
 func NewLocalExecutor(settings option.Run, reading cnf.ReadOptions) *LocalExecutor {
-	settings.Memory = cmp.Or(settings.Memory, affinity.Memory()/10*9)
+	settings.Memory = cmp.Or(settings.Memory, affinity.DefaultMemoryLimit())
 	l := &LocalExecutor{
 		settings: settings,
 		reading:  reading,
