@@ -40,16 +40,21 @@ func (p *parser) readHeader() error {
 	if err != nil {
 		return err
 	}
-	if extra := p.headerWord(); extra != "" && extra[0]|0x20 != 'c' {
-		return p.errorf("%q follows the header's two counts; "+headerShape, extra)
+	if p.headerGoesOn() {
+		extra := p.headerWord()
+		if p.shown, err = strconv.Atoi(extra); err != nil || p.shown < 0 || p.headerGoesOn() {
+			return p.errorf("%q follows the header's two counts; "+headerShape, extra)
+		}
 	}
-	p.in.skipLine()
 	p.formula.vars = vars
 	p.declaredVars = vars
 	p.declared = clauses
 	p.lastLine = p.in.line
 	return nil
 }
+
+// headerGoesOn reports whether its line has more than a comment.
+func (p *parser) headerGoesOn() bool { return p.in.skipSpace(true) && p.in.buffer[p.in.at]|0x20 != 'c' }
 
 func (p *parser) headerWord() string {
 	if !p.in.skipSpace(true) {

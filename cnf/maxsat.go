@@ -9,7 +9,7 @@ import (
 
 // The WCNF format of the MaxSAT Evaluation has had no header since 2022. A hard clause starts
 // with "h" and a soft one with its weight, so a file of soft clauses also reads as headerless CNF.
-// It is taken for MaxSAT if its name or a comment says so and its clauses could be weighted.
+// It is taken for MaxSAT if its clauses could be weighted, and its name, a comment or its numbers say so.
 
 const (
 	isMaxSAT    = "this is MaxSAT (weighted clauses), which is not supported; give a plain CNF formula"
@@ -52,6 +52,25 @@ func (p *parser) mayBeWeighted() bool {
 	return true
 }
 
+// seemsWeighted tells MaxSAT from the few lines that people type without a header. Read as CNF, such a formula
+// holds if all its variables are true, so a long one is hardly meant that way.
+func (p *parser) seemsWeighted() bool {
+	const mostTyped = 10 // clauses
+	var highestFirst, highestOther Var
+	repeats := false
+	for clause := range p.formula.Clauses() {
+		if len(clause) < 2 {
+			return false
+		}
+		highestFirst = max(highestFirst, clause[0].Var())
+		for _, l := range clause[1:] {
+			highestOther = max(highestOther, l.Var())
+			repeats = repeats || l.Var() == clause[0].Var()
+		}
+	}
+	return repeats || highestFirst > highestOther+1 || p.formula.NumClauses() > mostTyped
+}
+
 // refuseDeclaredMaxSAT returns an error if the name or a comment says that the input is MaxSAT.
 func (p *parser) refuseDeclaredMaxSAT() error {
 	const otherwise = `, with a "p cnf" header`
@@ -81,6 +100,10 @@ func (p *parser) finishHeaderless() error {
 	if p.mayBeWeighted() {
 		if err := p.refuseDeclaredMaxSAT(); err != nil {
 			return err
+		}
+		if p.seemsWeighted() {
+			return p.doubt(0, `there is no "p cnf" header, and the first number of each clause seems to be a weight; `+
+				"if so, "+isMaxSAT)
 		}
 		doubt = mayBeMaxSAT
 	}

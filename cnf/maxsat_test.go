@@ -7,7 +7,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 )
 
-const softClauses = "3 1 0\n2 -1 0\n"
+const softClauses = "3 1 0\n1 -2 0\n"
 
 func TestHeaderlessMaxSATIsRefusedByItsName(t *testing.T) {
 	names := []string{

@@ -26,12 +26,16 @@ type parser struct {
 	emptyLine    int // that of the first empty clause
 	lastLine     int // the line of the latest number or header
 	maxSATLine   int // that of a comment which says that the input is MaxSAT
+	loneCRLine   int // that of a comment which other solvers would read beyond
+	paddingLine  int // that of zero bytes at the end
+	shown        int // the projected variables that the header declares, if it does
 	warned       map[string]bool
 
 	incremental bool // the header is "p inccnf"
 	queries     int
 	asked       int // clauses before the latest query
 	assumptions []int
+	cubes       Formula // the queries that wait for the end of the input
 }
 
 func (p *parser) parse() error {
@@ -45,6 +49,9 @@ func (p *parser) parse() error {
 	}
 	if err == nil {
 		err = p.strictly()
+	}
+	if err == nil {
+		err = p.askCubes()
 	}
 	return err
 }
@@ -65,7 +72,7 @@ func (p *parser) readBody() error {
 		var err error
 		switch first := p.in.buffer[p.in.at]; {
 		case first|0x20 == 'c' && (p.in.line > p.lastLine || !p.clauseOpen()):
-			p.skipComment()
+			err = p.readComment()
 		case first == '%':
 			return p.readTrailer()
 		case first == 0:
@@ -131,8 +138,8 @@ func (p *parser) readPlainClauses() {
 	p.in.line = line
 }
 
-// skipComment warns where other solvers, for which only LF ends a line, would read on.
-func (p *parser) skipComment() {
+// readComment warns where other solvers, for which only LF ends a line, would read on.
+func (p *parser) readComment() error {
 	const telling = 4 // words, as in the longest of maxSATComments
 	words := make([]string, 0, telling)
 	for len(words) < telling && p.in.skipSpace(true) {
@@ -141,12 +148,16 @@ func (p *parser) skipComment() {
 	if p.lastLine == 0 {
 		p.noteLeadingComment(words)
 	}
-	p.readProjection(words)
+	if err := p.readProjection(words); err != nil {
+		return err
+	}
 	p.in.skipLine()
 	if p.in.atLoneCR() && p.in.line > p.in.loneCRs+1 {
 		p.warnf(p.in.line, "a lone CR ends this comment, though earlier lines end in LF; "+
 			"what follows it is read as clauses")
+		p.loneCRLine = cmp.Or(p.loneCRLine, p.in.line)
 	}
+	return nil
 }
 
 func plainSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b == '\t' }
@@ -253,13 +264,21 @@ func (p *parser) readTrailer() error {
 	}
 	p.in.skipLine()
 	for !p.in.skipPadding() {
-		word := p.in.nextWord()
-		if string(word) == "0" {
+		if p.in.buffer[p.in.at]|0x20 == 'c' {
+			if err := p.readComment(); err != nil {
+				return err
+			}
 			continue
 		}
-		if len(word) > 0 && word[0]|0x20 != 'c' {
-			p.warnf(mark, "%% ends the input, and what follows it is ignored")
+		word := string(p.in.nextWord())
+		if word == "0" || word == "" {
+			continue
 		}
+		if _, err := strconv.Atoi(word); (err == nil || startsXOR(word) || word == "a") && !p.options.Lenient {
+			return p.errorf("the formula goes on after the %% of line %d, which ends the input; start comments with c "+
+				"(--lenient solves what comes before it)", mark)
+		}
+		p.warnf(mark, "%% ends the input, and what follows it is ignored")
 		p.in.skipLine()
 	}
 	return nil
@@ -272,53 +291,21 @@ func (p *parser) readPadding() error {
 		return p.errorf("zero bytes in the text; the file is damaged, mixes encodings or is not DIMACS")
 	}
 	p.warnf(line, "the zero bytes at the end of the file are ignored")
-	return nil
-}
-
-// finish compares what was read with what the header promised.
-func (p *parser) finish() error {
-	f := p.formula
-	name := p.options.Name
-	if p.lastLine == 0 {
-		return fmt.Errorf("%s: the file is empty, or holds only comments; "+
-			"a formula starts with \"p cnf VARIABLES CLAUSES\"", name)
-	}
-	if p.clauseOpen() {
-		isLastDeclared := p.constraints()+1 == p.declared
-		if p.lastLine > p.clauseLine && !isLastDeclared && (len(f.ends) == 0 || p.constraints() >= p.declared) {
-			p.in.line = p.clauseLine
-			return p.errorf("no 0 from here to the end of the file; each clause must end in 0")
-		}
-		p.warnf(p.lastLine, "the last clause lacks its closing 0 and is taken as it stands; the file may be cut short")
-		if err := p.addNumber(0); err != nil {
-			return err
-		}
-	}
-	if unasked := p.constraints() - p.asked; p.queries > 0 && unasked > 0 {
-		p.warnf(0, `no query takes in the %d clauses after the last "a" line; end with "a 0" to ask about them`,
-			unasked)
-	}
-	switch read := p.constraints(); {
-	case p.incremental:
-	case p.declared == noHeader:
-		return p.finishHeaderless()
-	case read > p.declared && p.emptyLine > 0:
-		p.in.line = p.emptyLine
-		return p.errorf("a lone 0, in a file with %d clauses where the header declares %d; remove it, "+
-			"or correct the header if it is an empty clause", read, p.declared)
-	case read > p.declared:
-		p.warnf(0, "the header declares %d clauses but the file has %d; all of them count", p.declared, read)
-	case read < p.declared && p.options.Lenient:
-		p.warnf(0, "the header declares %d clauses but the file ends after %d", p.declared, read)
-	case read < p.declared:
-		return fmt.Errorf("%s: the header declares %d clauses but the file ends after %d; "+
-			"it may be cut short (--lenient solves it as it is)", name, p.declared, read)
-	}
+	p.in.line, p.paddingLine = line, line
 	return nil
 }
 
 func (p *parser) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s: line %d: %w", p.options.Name, p.in.line, fmt.Errorf(format, args...))
+}
+
+// doubt is for an input that may not be the formula that was meant. Unless the reading is lenient, it is an error.
+func (p *parser) doubt(line int, format string, args ...any) error {
+	if p.options.Lenient {
+		p.warnf(line, format, args...)
+		return nil
+	}
+	return fmt.Errorf("%s: %s (--lenient solves it as it is)", p.place(line), fmt.Sprintf(format, args...))
 }
 
 // warnf records the first warning of each kind. Line 0 is the file as a whole.
@@ -330,9 +317,12 @@ func (p *parser) warnf(line int, format string, args ...any) {
 		p.warned = map[string]bool{}
 	}
 	p.warned[format] = true
-	place := p.options.Name
-	if line > 0 {
-		place = fmt.Sprintf("%s: line %d", place, line)
+	p.formula.warnings = append(p.formula.warnings, p.place(line)+": "+fmt.Sprintf(format, args...))
+}
+
+func (p *parser) place(line int) string {
+	if line == 0 {
+		return p.options.Name
 	}
-	p.formula.warnings = append(p.formula.warnings, place+": "+fmt.Sprintf(format, args...))
+	return fmt.Sprintf("%s: line %d", p.options.Name, line)
 }

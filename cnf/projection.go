@@ -1,8 +1,10 @@
 package cnf
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Samplers and model counters list the variables that matter in comments: "c ind 1 2 0", or in the Model
@@ -22,30 +24,71 @@ func (f *Formula) project(vars ...int) {
 	f.projection = append(f.projection, vars...)
 }
 
-// readProjection is given the first words of a comment. If they begin a projection it reads the rest,
-// unless that turns out to be prose.
-func (p *parser) readProjection(words []string) {
-	switch {
-	case len(words) > 2 && words[0] == "c" && words[1] == "ind":
-		words = words[2:]
-	case len(words) > 3 && words[0] == "c" && words[1] == "p" && words[2] == "show":
-		words = words[3:]
-	default:
-		return
+// readProjection is given the first words of a comment, and reads the rest if they begin a projection.
+func (p *parser) readProjection(words []string) error {
+	words, isProjection := cutProjectionKeyword(words)
+	if !isProjection {
+		return nil
 	}
 	var vars []int
+	closed := false
 	for len(words) > 0 || p.in.skipSpace(true) {
 		if len(words) == 0 {
 			words = []string{string(p.in.nextWord())}
 		}
-		v, err := strconv.Atoi(words[0])
-		if err != nil || v < 0 || v > MaxVariables {
-			return
-		} else if v == 0 {
-			break
-		}
-		vars = append(vars, v)
+		word := words[0]
 		words = words[1:]
+		v, err := strconv.Atoi(strings.TrimSuffix(word, ","))
+		switch {
+		case closed && err != nil: // a remark
+			p.formula.project(vars...)
+			return nil
+		case err != nil || v < 0 || v > MaxVariables:
+			return p.badProjection(fmt.Sprintf("%q is not a variable", word))
+		case closed:
+			return p.badProjection("it goes on after its closing 0")
+		case v == 0:
+			closed = true
+		default:
+			vars = append(vars, v)
+		}
+	}
+	if !closed && !p.in.have(1) {
+		return p.badProjection("the file ends inside it, and may be cut short")
 	}
 	p.formula.project(vars...)
+	return nil
+}
+
+// cutProjectionKeyword takes "c ind" for prose if a word follows that has no digit.
+func cutProjectionKeyword(words []string) (rest []string, isProjection bool) {
+	is := func(i int, keyword string) bool {
+		return i+1 < len(words) && strings.TrimRight(words[i], ":=") == keyword
+	}
+	switch {
+	case is(0, "c") && is(1, "p") && is(2, "show"):
+		return words[3:], true
+	case is(0, "c") && is(1, "ind"):
+		return words[2:], strings.ContainsAny(words[2], "0123456789[{(:=")
+	}
+	return nil, false
+}
+
+func (p *parser) badProjection(cause string) error {
+	const shape = `this list of projected variables cannot be read: %s; write it like "c ind 1 2 0"`
+	if p.options.Projected {
+		return p.errorf(shape, cause)
+	}
+	p.warnf(p.in.line, shape, cause)
+	return nil
+}
+
+// checkShown is for a third count in the header. Projected enumerators put the number of their variables
+// there, and other formats a weight or a number of groups.
+func (p *parser) checkShown() error {
+	if listed := len(p.formula.Projection()); p.shown > 0 && p.shown != listed {
+		return fmt.Errorf(`%s: %d follows the header's two counts, but "c p show" and "c ind" lines list %d variables; `+headerShape,
+			p.options.Name, p.shown, listed)
+	}
+	return nil
 }

@@ -1,5 +1,7 @@
 package cnf
 
+import "fmt"
+
 // The iCNF format (Wieringa, Niemenmaa and Heljanko, 2009) has the header "p inccnf", and
 // between its clauses lines such as "a 1 -2 0". Each asks about the clauses so far, under those
 // assumptions. Such lines are also read in a formula with the usual header.
@@ -48,9 +50,45 @@ func (p *parser) readQuery() error {
 		p.queries++
 		p.asked = p.constraints()
 		p.lastLine = p.in.line
+		if p.options.Cubes {
+			return p.keepCube()
+		}
 		if err := p.strictly(); err != nil {
 			return err
 		}
 		return p.options.Query(p.formula, p.assumptions)
 	}
+}
+
+func (p *parser) keepCube() error {
+	if p.options.Memory > 0 && p.formula.Bytes()+2*p.cubes.Bytes() > p.options.Memory {
+		return fmt.Errorf("%s: %w", p.options.Name, ErrMemory)
+	}
+	return p.cubes.Add(p.assumptions...)
+}
+
+func (p *parser) askCubes() error {
+	for cube := range p.cubes.Clauses() {
+		p.assumptions = p.assumptions[:0]
+		for _, l := range cube {
+			p.assumptions = append(p.assumptions, l.Int())
+		}
+		if err := p.options.Query(p.formula, p.assumptions); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkUnasked is for clauses that no answer has minded. A "p cnf" header makes them part of one formula with the rest.
+func (p *parser) checkUnasked() error {
+	const remark = `no query takes in the %d clauses after the last "a" line; end with "a 0" to ask about them`
+	switch unasked := p.constraints() - p.asked; {
+	case p.queries == 0 || unasked == 0 || p.options.Cubes:
+	case p.declared == noHeader:
+		p.warnf(0, remark, unasked)
+	default:
+		return p.doubt(0, remark, unasked)
+	}
+	return nil
 }

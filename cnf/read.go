@@ -19,7 +19,7 @@ var ErrMemory = errors.New("the formula does not fit in the memory limit")
 // ReadOptions adjust Read. The zero value gives the defaults.
 type ReadOptions struct {
 	Name     string // what messages call the input
-	Lenient  bool   // accept fewer clauses than the header declares
+	Lenient  bool   // accept an input that may be cut short, or is otherwise in doubt
 	Strict   bool   // make every warning an error
 	XORs     bool   // admit CryptoMiniSat's "x" lines, which the caller must then mind beside the clauses
 	MaxBytes int64  // limit on the unpacked size; 0 means DefaultMaxBytes
@@ -29,6 +29,11 @@ type ReadOptions struct {
 	// has been read, with the clauses before it and the line's literals, which are assumptions.
 	// It may keep neither. Its error ends the reading.
 	Query func(f *Formula, assumptions []int) error
+	// Cubes puts those calls off until the input has ended, so that each has all the clauses.
+	Cubes bool
+	// Projected says that the caller needs the formula's Projection, so that a line of it which cannot
+	// be read is an error, and not a warning.
+	Projected bool
 }
 
 // ReadFile reads the DIMACS file at path with the default options.
@@ -45,7 +50,7 @@ func ReadFile(path string) (*Formula, error) {
 // Zstandard) and the text encoding from the content. What is irregular but has
 // only one meaning is accepted and listed in the formula's Warnings. Input without
 // a header is refused as MaxSAT if its clauses could start with weights and either
-// a standard comment or a Name such as "plan.wcnf" says that they do.
+// a standard comment, a Name such as "plan.wcnf" or the numbers themselves say that they do.
 //
 // When ctx ends, Read returns its cause at once, even if r is blocked; that one
 // call of r.Read is left to finish in the background.

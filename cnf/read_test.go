@@ -83,20 +83,69 @@ func TestLayoutAndStrayMarksChangeNothing(t *testing.T) {
 func TestIrregularFilesAreReadWithAWarning(t *testing.T) {
 	for input, warning := range map[string]string{
 		"p cnf 3 2\n1 \u22122 0\n2 3 0\n":   "line 2: the dash",
-		"p cnf 3 2\n1 -2 0\n2\n3":           "line 4: the last clause lacks",
+		"p cnf 3 2\n1 -2 0\n2\n3\n":         "line 4: the last clause lacks",
 		"p cnf 1 2\n1 -2 0\n2 3 0\n":        "line 2: variable 2 is beyond the 1",
 		"p cnf 3 1\n1 -2 0\n2 3 0\n":        "declares 1 clauses but the file has 2",
 		"p cnf 3 2\nc old\r1 -2 0\n2 3 0\n": "line 2: a lone CR",
 		"1 -2 0\n2 3 0\n":                   "no \"p cnf\" header",
 		clean + "0 0\n":                     "line 4: a lone 0",
 		clean + "\x00\x00\n":                "zero bytes",
-		clean + "%\n0\n-3 0\n":              "line 4: % ends the input",
+		clean + "%\n0\nthe end\n":           "line 4: % ends the input",
 	} {
 		wantFormula(t, input, clean, warning)
 		_, err := read(input, cnf.ReadOptions{Strict: true})
 		if err == nil || !strings.Contains(err.Error(), "--strict") {
 			t.Errorf("strict reading of %q: %v", input, err)
 		}
+	}
+}
+
+func TestAFileCutAnywhereIsRefusedOrReadWhole(t *testing.T) {
+	const whole = "p cnf 12 3\n-1 0\nx2 3 0\n-3 12 10 0\n"
+	for length := range len(whole) {
+		for _, padding := range []string{"", "\x00\x00\x00\x00", " \x00\n"} {
+			f, err := read(whole[:length]+padding, cnf.ReadOptions{XORs: true})
+			if err == nil && written(t, f) != "p cnf 12 3\n-1 0\n-3 12 10 0\nx2 3 0\n" {
+				t.Errorf("%q is read as %q", whole[:length]+padding, written(t, f))
+			}
+		}
+	}
+}
+
+func TestWhatMayBeAnotherFormulaIsReadOnlyLeniently(t *testing.T) {
+	for input, cause := range map[string]string{
+		"p cnf 12 2\n-1 0\n1":             "line 3: the file ends inside a clause",
+		"-1 0\n1 2 ":                      "line 2: the file ends inside a clause",
+		"p inccnf\n-1 0\na 0\n1":          "line 4: the file ends inside a clause",
+		"-1 0\n1 2 0\n\x00\x00":           "line 3: the file ends in zero bytes",
+		clean + "%\n0\n-3 0\n":            "% ",
+		"-1 0\n% next\n1 0\n":             "% ",
+		"p cnf 1 1\nc was\r-1 0\n1 0\n":   "line 2: a lone CR",
+		"p cnf 2 2\n1 2 0\na 1 0\n-1 0\n": "no query takes in",
+		"1 1 0\n1 -1 0\n":                 "MaxSAT",
+		"70 1 -2 0\n2 -1 0\n":             "MaxSAT",
+		strings.Repeat("1 -2 3 0\n", 11):  "MaxSAT",
+	} {
+		options := cnf.ReadOptions{Query: func(*cnf.Formula, []int) error { return nil }}
+		if _, err := read(input, options); err == nil || !strings.Contains(err.Error(), cause) || !strings.Contains(err.Error(), "--lenient") {
+			t.Errorf("%q: got %v, want %q", input, err, cause)
+		}
+		options.Lenient = true
+		if f, err := read(input, options); err != nil || !strings.Contains(strings.Join(f.Warnings(), "\n"), cause) {
+			t.Errorf("%q, leniently: %v", input, err)
+		}
+	}
+}
+
+func TestEachCubeHasAllTheClauses(t *testing.T) {
+	var heard []string
+	_, err := read("p cnf 2 3\n1 2 0\na 1 0\n-1 0\na 0\n-2 0\n", cnf.ReadOptions{Cubes: true, Strict: true,
+		Query: func(f *cnf.Formula, cube []int) error {
+			heard = append(heard, fmt.Sprint(f.NumClauses(), cube))
+			return nil
+		}})
+	if err != nil || !slices.Equal(heard, []string{"3 [1]", "3 []"}) {
+		t.Errorf("heard %q: %v", heard, err)
 	}
 }
 
@@ -107,7 +156,8 @@ func TestErrorsNamePlaceAndCause(t *testing.T) {
 		"c only this\n":                    "the file is empty",
 		"p cnf 3\n1 0\n":                   "line 1: the header lacks the number of clauses",
 		"p cnf -3 1\n":                     `line 1: "-3" is not a number of variables`,
-		"p cnf 3 1 9\n":                    `line 1: "9" follows`,
+		"p cnf 3 1 9\n1 0\n":               `9 follows the header's`,
+		"p cnf 3 1 1 1\n":                  `line 1: "1" follows`,
 		"p cnf 1 99999999999999999999\n":   "beyond the limit",
 		"p edge 3 1\n":                     `"edge" is not supported`,
 		clean + clean:                      "line 4: a second header",
@@ -244,7 +294,7 @@ func TestMemoryFollowsTheBodyAndNotTheHeader(t *testing.T) {
 }
 
 func TestLimitsStopTheReader(t *testing.T) {
-	text := strings.Repeat("1 2 3 0\n", 100_000)
+	text := strings.Repeat("-1 2 3 0\n", 100_000)
 	if _, err := read(pack(t, "gzip", text), cnf.ReadOptions{MaxBytes: 100_000}); err == nil ||
 		!strings.Contains(err.Error(), "--max-input") {
 		t.Errorf("size limit: %v", err)

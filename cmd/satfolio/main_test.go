@@ -55,6 +55,7 @@ func TestFilesAsPeopleSaveThemGetTheirListedOutcome(t *testing.T) {
 		"fewer-clauses.cnf": "declares 9 clauses but the file ends after 4", "no-zeros.cnf": "must end in 0",
 		"cut-short.cnf.gz": "cut short", "empty-file.cnf": "is empty", "word-in-clause.cnf": `line 3: expected a literal but found "two"`,
 		"weighted.wcnf": "MaxSAT", "quantified.qdimacs": "QBF", "huge-header.cnf": "268435455 variables", "huge-literal.cnf": "line 2",
+		"cut-in-last-clause.cnf": "cut short",
 	}
 	for _, row := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
 		cells := strings.Split(row, "\t")
