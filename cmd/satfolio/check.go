@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -20,6 +22,8 @@ type checkFlags struct {
 	models, proofs []string
 	assume         []int
 	read           cnf.ReadOptions
+	memory         int64
+	timeout        time.Duration
 	proofChecker
 }
 
@@ -39,17 +43,7 @@ If --model or --proof is repeated, every file must pass.`,
 			if err := flags.validate(args[0]); err != nil {
 				return err
 			}
-			// There is nothing to save, so Ctrl-C may end the process where it stands.
-			defer context.AfterFunc(command.Context(), func() { os.Exit(exitInterrupted) })()
-			ctx := context.Background()
-			if err := flags.checkFiles(ctx, args[0]); err != nil {
-				fmt.Println("s NOT VERIFIED")
-				return err
-			}
-			if _, err := fmt.Println("s VERIFIED"); err != nil {
-				return err
-			}
-			return flags.writeOutputs(ctx)
+			return flags.run(command.Context(), args[0])
 		},
 	}
 	f := command.Flags()
@@ -58,10 +52,14 @@ If --model or --proof is repeated, every file must pass.`,
 	f.StringArrayVar(&flags.proofs, "proof", nil, "a DRAT or LRAT proof, text or binary, compressed or not, in `FILE` (repeatable)")
 	f.Var(option.Literals(&flags.assume), "assume", "add these as unit clauses, such as the failed assumptions of an answer")
 	f.Var(option.Threads(&flags.threads), "threads", "threads for a DRAT proof (default: all cores)")
+	f.Var(option.Duration(&flags.timeout), "timeout", "wall-clock limit, such as 90 or 10m (default: none)")
+	f.Var(option.Size(&flags.memory), "memory", "memory limit, such as 500MB or 4GiB (default: most of what is free)")
+	f.Var(option.Size(&flags.read.MaxBytes), "max-input", "limit on the formula's unpacked size (default: 32GiB)")
 	f.StringVar(&flags.lratPath, "write-lrat", "", "write the steps that the proof needs to `FILE`, as binary LRAT")
 	f.BoolVar(&flags.text, "text", false, "write that LRAT as text")
 	f.StringVar(&flags.corePath, "write-core", "", "write the clauses that the proof needs to `FILE`, as DIMACS")
-	f.BoolVar(&flags.read.Lenient, "lenient", false, "accept a formula with fewer clauses than its header declares")
+	f.BoolVar(&flags.read.Lenient, "lenient", false, "accept a formula that may be cut short")
+	f.BoolVar(&flags.force, "force", false, "write over a file that looks like a formula")
 	return command
 }
 
@@ -76,6 +74,39 @@ func (flags *checkFlags) validate(formulaPath string) error {
 		return errors.New("--write-lrat and --write-core need one --proof")
 	}
 	return flags.checkOutputs(inputs)
+}
+
+func (flags *checkFlags) run(interrupted context.Context, formulaPath string) error {
+	ctx, room, release := job.LimitMemory(interrupted, flags.memory)
+	defer release()
+	if flags.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, flags.timeout, errors.New("the time limit is reached before the check is finished"))
+		defer cancel()
+	}
+	flags.read.Memory = room
+	// A read may never return, so the check is not waited for. It has nothing to save.
+	verdict := make(chan error, 1)
+	go func() { verdict <- flags.checkFiles(ctx, formulaPath) }()
+	var err error
+	select {
+	case err = <-verdict:
+	case <-ctx.Done():
+		err = context.Cause(ctx)
+	}
+	if err != nil && interrupted.Err() != nil {
+		os.Exit(exitInterrupted)
+	} else if err != nil {
+		fmt.Println("s NOT VERIFIED")
+		if errors.Is(err, cnf.ErrMemory) || errors.Is(err, check.ErrMemory) {
+			return fmt.Errorf("%w, so nothing is decided (--memory sets it)", err)
+		}
+		return err
+	}
+	// The files are whole when a reader of standard output sees the verdict.
+	err = flags.writeOutputs(ctx)
+	_, printErr := fmt.Println("s VERIFIED")
+	return cmp.Or(err, printErr)
 }
 
 func readFormula(ctx context.Context, path string, options cnf.ReadOptions) (*cnf.Formula, error) {
@@ -102,9 +133,6 @@ func namesStandardInputTwice(paths []string) bool {
 	return first >= 0 && slices.Contains(paths[first+1:], "-")
 }
 
-// A verifier checks a model or a proof against a formula.
-type verifier func(context.Context, *cnf.Formula, io.Reader) error
-
 // checkFiles goes on after a file that fails, so that its error names them all.
 func (flags *checkFlags) checkFiles(ctx context.Context, formulaPath string) error {
 	formula, err := readFormula(ctx, formulaPath, flags.read)
@@ -112,24 +140,25 @@ func (flags *checkFlags) checkFiles(ctx context.Context, formulaPath string) err
 		return err
 	}
 	formula = job.WithUnits(formula, flags.assume)
+	room := max(1, flags.read.Memory-formula.Bytes())
 	verify, paths := flags.verify, flags.proofs
 	if len(flags.models) > 0 {
 		verify, paths = check.Solved, flags.models
 	}
 	var failures []error
 	for _, path := range paths {
-		failures = append(failures, checkFile(ctx, formula, path, verify))
+		failures = append(failures, checkFile(path, func(r io.Reader) error { return verify(ctx, formula, r, room) }))
 	}
 	return errors.Join(failures...)
 }
 
-func checkFile(ctx context.Context, formula *cnf.Formula, path string, verify verifier) error {
+func checkFile(path string, verify func(io.Reader) error) error {
 	evidence, name, err := job.Open(path)
 	if err != nil {
 		return err
 	}
 	defer evidence.Close()
-	if err := verify(ctx, formula, evidence); err != nil {
+	if err := verify(evidence); err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -45,6 +46,11 @@ func newRootCommand(solving *solveState) *cobra.Command {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	groupFlagsInHelp(root)
 	root.SetFlagErrorFunc(explainFlagError)
+	root.PersistentPreRun = func(command *cobra.Command, _ []string) {
+		if waits, _ := command.Flags().GetBool("wait"); waits || command == root || slices.Contains([]string{"solve", "check", "bench"}, command.Name()) {
+			command.SetContext(whileRead(command.Context()))
+		}
+	}
 	root.AddCommand(newSolveCommand(solving), newCheckCommand(), newGenCommand())
 	root.AddCommand(newServeCommand(), newWorkerCommand(), newChildCommand())
 	root.AddCommand(newSubmitCommand(), newRetryCommand(), newStatusCommand(), newCancelCommand())

@@ -10,6 +10,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/cmd/internal/output"
 	"github.com/satfolio/satfolio/internal/option"
 )
 
@@ -17,10 +18,11 @@ import (
 // keeps the live view out of their way.
 type printer struct {
 	format
-	answers io.Writer // standard error, if a proof has standard output
-	noModel bool
-	copies  []format      // for result files, which have the model in any case
-	live    *display.Live // may be nil
+	answers  io.Writer // standard error, if a proof has standard output
+	noModel  bool
+	comments bool          // c lines are wanted
+	copies   []format      // for result files, which have the model in any case
+	live     *display.Live // may be nil
 }
 
 type format interface {
@@ -28,14 +30,15 @@ type format interface {
 	End(job.Result) error
 }
 
-func newPrinter(settings option.Settings) *printer {
-	p := &printer{answers: os.Stdout, noModel: settings.NoModel}
+func newPrinter(settings option.Settings, noStatus bool) *printer {
+	p := &printer{answers: os.Stdout, noModel: settings.NoModel, comments: !settings.Quiet && !settings.JSON}
 	// Readers of text DRAT pass over c and s lines, so /dev/stdout can have both.
 	mixes := settings.Proof != "-" && settings.TextProof() && !settings.LRAT()
-	if settings.Proof != "" && job.IsStandardOutput(settings.Proof) && !mixes {
+	if settings.Proof != "" && output.IsStandard(settings.Proof) && !mixes {
 		p.answers = os.Stderr
 	}
-	p.format = display.NewText(p.answers, settings)
+	text := display.NewText(p.answers, settings)
+	p.format, text.NoStatus = text, noStatus
 	if settings.JSON {
 		p.format = job.NewJSON(p.answers, false)
 	}
@@ -74,6 +77,10 @@ func (p *printer) Answer(r job.Result) error { return p.toAll(format.Answer, r) 
 
 // End also returns the result's error, if it has one.
 func (p *printer) End(r job.Result) error {
+	if p.comments && r.Status != job.Error {
+		p.clearLiveView(nil)
+		display.Comment(p.answers, "process-time: %.2f seconds", cpuTime().Seconds()) // as Kissat words it, for the tools that read that
+	}
 	if err := p.toAll(format.End, r); err != nil || r.Status != job.Error {
 		return err
 	}

@@ -2,21 +2,30 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"slices"
+
+	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/cmd/internal/output"
 	"github.com/satfolio/satfolio/internal/option"
 )
 
-// openResultFiles makes the files that get the answer too, before the search, so that it cannot be lost
-// for want of them.
-func (s *solveState) openResultFiles(out *printer, input string, settings option.Settings) error {
-	taken := withoutEmpty([]string{input, settings.Proof})
+// openOutputs refuses those that would destroy something. It makes the files that get the answer too before
+// the search, so that the answer cannot be lost for want of them.
+func (s *solveState) openOutputs(command *cobra.Command, out *printer, input string, settings option.Settings) error {
+	guard := output.Guard{Inputs: []string{input, configPath(command)}, Force: s.force || s.peer.Overwrite}
+	if output.SameFile(settings.Proof, settings.StartFrom) {
+		return fmt.Errorf("%s: the proof would be written over the start model; name another file", settings.Proof)
+	}
+	if err := guard.Admit(settings.Proof); err != nil {
+		return err
+	}
 	for _, wanted := range []struct {
 		path   string
 		format func(io.Writer) format
@@ -25,35 +34,48 @@ func (s *solveState) openResultFiles(out *printer, input string, settings option
 		{s.miniSatPath, func(w io.Writer) format { return display.NewMiniSat(w) }},
 	} {
 		// Standard output has the s line and the model already.
-		if wanted.path == "" || wanted.path == s.resultPath && job.IsStandardOutput(wanted.path) {
+		if wanted.path == "" || wanted.path == s.resultPath && output.IsStandard(wanted.path) {
 			continue
+		} else if wanted.path == "-" {
+			return errors.New("standard output has the answer in its usual form; name a file")
 		}
-		file, err := s.createResultFile(wanted.path, taken)
+		isStart := output.SameFile(wanted.path, settings.StartFrom)
+		guard.Force = s.force || s.peer.Overwrite || isStart
+		if err := guard.Admit(wanted.path); err != nil {
+			return err
+		}
+		file, err := output.Create(context.Background(), wanted.path) // an interrupted run has an answer too
 		if err != nil {
 			return err
 		}
-		taken = append(taken, wanted.path)
-		out.copies = append(out.copies, resultFile{wanted.format(file), file})
+		out.copies = append(out.copies, resultFile{wanted.format(file), file, isStart})
 	}
 	return nil
 }
 
-func (s *solveState) createResultFile(path string, taken []string) (*os.File, error) {
-	if path == "-" {
-		return nil, errors.New("standard output has the answer in its usual form; name a file")
-	}
-	if i := slices.IndexFunc(taken, func(other string) bool { return isSameFile(path, other) }); i >= 0 {
-		return nil, fmt.Errorf("%s: the answer would be written over %s; name another file", path, taken[i])
-	}
-	if err := job.CheckOutputPath(path); err != nil && !s.force {
-		return nil, err
-	}
-	return os.Create(path)
+// configPath returns the config file that a command has read, if any.
+func configPath(command *cobra.Command) string {
+	return cmp.Or(command.Flag(option.FileKey).Value.String(), os.Getenv("SATFOLIO_CONFIG"))
 }
 
 type resultFile struct {
 	format
-	file *os.File
+	file    *output.File
+	isStart bool // it holds the model that is being repaired
 }
 
-func (r resultFile) End(result job.Result) error { return cmp.Or(r.format.End(result), r.file.Close()) }
+// End keeps an earlier file after an error, and a start model unless there is a new one.
+func (r resultFile) End(result job.Result) error {
+	defer r.file.Discard()
+	switch {
+	case r.file.Replaces() && result.Status == job.Error:
+		return nil
+	case r.isStart && result.Status != job.Satisfiable:
+		printDiagnostics("warning", "the file of --start-from is left as it was, since there is no model to replace it")
+		return nil
+	}
+	if err := r.format.End(result); err != nil {
+		return err
+	}
+	return r.file.Commit()
+}

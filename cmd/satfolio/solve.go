@@ -48,7 +48,7 @@ func newSolveCommand(s *solveState) *cobra.Command {
 		Use:   "solve [FILE | -] [PROOF]",
 		Short: "Solve a formula",
 		Long: `Solve a DIMACS formula from a file or standard input, plain or compressed.
-PROOF is a file to write a proof to: DRAT, or with --lrat, LRAT.
+PROOF is a file to write a proof to: DRAT, or LRAT with --lrat or a name such as p.lrat.
 Each "a" line of a "p inccnf" input is answered as soon as it has been read.
 The flags of Kissat and CaDiCaL are taken too.
 The exit code is 10 for satisfiable, 20 for unsatisfiable, 0 for unknown and 1 for an error.`,
@@ -80,9 +80,9 @@ func (s *solveState) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		settings.JSON = command.Flag("json").Value.String() == "true"
 	}
-	out := newPrinter(settings)
+	out := newPrinter(settings, s.peer.NoStatus)
 	if err == nil {
-		err = s.openResultFiles(out, path, settings)
+		err = s.openOutputs(command, out, path, settings)
 	}
 	result := job.Result{}
 	if err != nil {
@@ -101,6 +101,7 @@ func (s *solveState) loadSettings(command *cobra.Command, args []string) (option
 	if len(args) == 2 {
 		settings.Proof = args[1]
 	}
+	err = cmp.Or(err, settings.FollowProofName())
 	s.peer.Adjust(&settings)
 	settings.Lenient = settings.Lenient || s.force
 	if settings.Proof == "-" && term.IsTerminal(int(os.Stdout.Fd())) {
@@ -115,11 +116,11 @@ func (s *solveState) solve(command *cobra.Command, path string, settings option.
 		return job.Failure(cmp.Or(misspeltCommand(command, []string{path}), err))
 	}
 	defer input.Close()
-	request := job.Request{Name: name, Input: input, Stream: out, Force: s.force, Cubes: s.cubes}
+	request := job.Request{Name: name, Input: input, Stream: out, Cubes: s.cubes}
 	if out.live != nil {
 		settings.Solve.Progress = out.live.Update
 	}
-	if !settings.Quiet && !settings.JSON {
+	if out.comments {
 		for _, note := range s.peer.Notes {
 			display.Comment(out.answers, "%s", note)
 		}
@@ -150,8 +151,6 @@ func announce(w io.Writer, name string, f *cnf.Formula, threads int, settings op
 	switch lower := strings.ToLower(filepath.Base(place)); {
 	case place == "-":
 		place = "standard output"
-	case strings.Contains(lower, ".lrat") && !settings.LRAT():
-		hint = "; --lrat would make it LRAT"
 	case !strings.Contains(lower, "rat") && !strings.Contains(lower, "proof") && !strings.Contains(lower, "drup"):
 		hint = "; for MiniSat's result file, use --minisat-result"
 	}

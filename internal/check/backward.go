@@ -56,6 +56,8 @@ func (b *backward) run(ctx context.Context, thread int) (failed clauseID, err er
 		if lemma%paceInterval == 0 {
 			if err := b.needs.keepPace(ctx, thread, lemma); err != nil {
 				return 0, err
+			} else if p.hintRoom.Load() < 0 {
+				return 0, ErrMemory
 			}
 		}
 		for len(deletions) > 0 && p.deletedAt[deletions[len(deletions)-1]] > lemma {
@@ -115,6 +117,7 @@ func (b *backward) keepHints(lemma clauseID) {
 	}
 	if len(b.spare) < len(b.hints) {
 		b.spare = make([]clauseID, max(blockHints, len(b.hints)))
+		b.proof.hintRoom.Add(-4 * int64(len(b.spare)))
 	}
 	n := copy(b.spare, b.hints)
 	b.proof.hints[lemma] = b.spare[:n:n]

@@ -72,7 +72,7 @@ func TestBinaryProofsAreNotTakenForWideText(t *testing.T) {
 func TestModelsAreReadInEveryEncoding(t *testing.T) {
 	for _, text := range []string{"s SATISFIABLE\r\nv 1 -2 0\r\n", `{"status": "SAT", "model": [1, -2]}`, "1 -2"} {
 		for _, file := range inEveryEncoding(t, text) {
-			model, err := check.ReadModel(strings.NewReader(file))
+			model, err := check.ReadModel(strings.NewReader(file), 0)
 			if err != nil || !slices.Equal(model, []int{1, -2}) {
 				t.Errorf("%q: %v, %v", file, model, err)
 			}

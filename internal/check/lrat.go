@@ -21,6 +21,8 @@ type lratChecker struct {
 	counts  []int // by literal: the clauses that are present
 	isFalse []bool
 	trail   []literal // the false literals
+
+	held, derived size // the clauses that are present; those that are stored, with their hints
 }
 
 type lratClause struct {
@@ -61,6 +63,9 @@ func (step *lratStep) read(s *scanner) (err error) {
 }
 
 func checkLRAT(ctx context.Context, f *cnf.Formula, s *scanner, options Options) (*Derivation, error) {
+	if err := options.fit(size{int64(f.NumClauses()), int64(f.NumLits())}.numbered()); err != nil {
+		return nil, err
+	}
 	c := &lratChecker{Derivation: newDerivation(f), Options: options, present: make(map[int64]lratClause, f.NumClauses())}
 	c.hints = make([][]clauseID, 1)
 	err := eachClause(ctx, f, func(dimacs []int32) error { return c.add(int64(len(c.present)+1), c.translate(dimacs), nil) })
@@ -103,7 +108,10 @@ func (c *lratChecker) apply(step *lratStep) error {
 			for _, l := range c.present[id].lits {
 				c.counts[l]--
 			}
-			delete(c.present, id)
+			if clause, found := c.present[id]; found {
+				c.held.remove(len(clause.lits))
+				delete(c.present, id)
+			}
 		}
 		return nil
 	}
@@ -134,12 +142,14 @@ func (c *lratChecker) add(id int64, lits []literal, hints []int64) (err error) {
 		}
 		c.hints = append(c.hints, stored)
 		clause.stored, err = c.store.add(lits)
+		c.derived.add(len(lits) + len(hints))
 	}
 	for _, l := range lits {
 		c.counts[l]++
 	}
 	c.present[id] = clause
-	return err
+	c.held.add(len(lits))
+	return cmp.Or(err, c.fit(c.held.numbered()+c.derived.stored()+2*namedLiteral*int64(c.literals())))
 }
 
 // check returns the hints that it has used, in the place of the given ones.

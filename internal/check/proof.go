@@ -18,6 +18,9 @@ type Options struct {
 	Threads int  // for DRAT; 0 is 1
 	Derive  bool // return the derivation, which takes memory for all of it
 	Strict  bool // refuse an LRAT hint that is satisfied already, as some checkers do
+	// Memory is about the bytes that the check may take beside the formula; 0 is no limit. It uses fewer threads
+	// to keep within that, and otherwise fails with ErrMemory.
+	Memory int64
 }
 
 // pollInterval is the clauses between looks at the context, each of which takes a lock.
@@ -38,16 +41,18 @@ func Refutation(ctx context.Context, f *cnf.Formula, r io.Reader, options Option
 		return nil, err
 	}
 	s := newScanner(in)
+	s.longest = options.longestList()
 	head, endOfHead := s.in.Peek(s.in.Size()) // any other error comes back with the next read
 	likely, other := checkDRAT, checkLRAT
-	if looksLikeLRAT(head, s.binary, f.NumClauses()) {
+	isLRAT := looksLikeLRAT(head, s.binary, f.NumClauses())
+	if isLRAT {
 		likely, other = other, likely
 	}
-	if !errors.Is(endOfHead, io.EOF) {
+	if !errors.Is(endOfHead, io.EOF) || !s.binary && isLRAT {
 		return likely(ctx, f, s, options)
 	}
 	// A very short proof can be well formed in both formats.
-	again := &scanner{in: bufio.NewReader(bytes.NewReader(slices.Clone(head))), binary: s.binary, line: s.line}
+	again := &scanner{in: bufio.NewReader(bytes.NewReader(slices.Clone(head))), binary: s.binary, line: s.line, longest: s.longest}
 	d, err := likely(ctx, f, s, options)
 	if err != nil {
 		if d, otherErr := other(ctx, f, again, options); otherErr == nil {
@@ -59,11 +64,14 @@ func Refutation(ctx context.Context, f *cnf.Formula, r io.Reader, options Option
 
 // DRAT is Refutation for a proof that is known to be binary DRAT, and not compressed.
 func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, options Options) (*Derivation, error) {
-	return checkDRAT(ctx, f, &scanner{in: bufio.NewReaderSize(r, 1<<16), binary: true}, options)
+	return checkDRAT(ctx, f, &scanner{in: bufio.NewReaderSize(r, 1<<16), binary: true, longest: options.longestList()}, options)
 }
 
 // Withheld explains the error of a check of the solver's own proof.
 func Withheld(err error) error {
+	if errors.Is(err, ErrMemory) {
+		return err
+	}
 	return fmt.Errorf("the proof failed its check, so the answer UNSAT is withheld; please report this with the formula: %w", err)
 }
 

@@ -71,6 +71,32 @@ func TestDamagedProofsAreRefused(t *testing.T) {
 	}
 }
 
+func TestConflictingUnitsDoNotMakeAnyTextAProof(t *testing.T) {
+	f := testkit.Formula(t, []int{1}, []int{-1, 2}, []int{-1, -2})
+	for proof, isValid := range map[string]bool{
+		"0\n": true, "a\x00": true, "2 0\n0\n": true, "4 0 1 2 3 0\n": true, "a\x08\x00\x02\x04\x06\x00": true,
+		"": false, "s UNSATISFIABLE\n": false, "Once upon a time": false, "certainly so": false, "1 2": false, "2 0\n": false,
+		"4 0 77 88 0\n": false, "4 0 0\n": false, "4 0 1 0\n": false, "2 0 1 0\n": false, "4 2 0 1 2 0\n": false, "a\x08\x00\x02\x00": false,
+	} {
+		if err := check.Proof(t.Context(), f, strings.NewReader(proof)); (err == nil) != isValid {
+			t.Errorf("%q: %v", proof, err)
+		}
+	}
+}
+
+func TestAProofEndsAtTheMemoryLimit(t *testing.T) {
+	var numbered strings.Builder
+	for id := 9; id < 1e5; id++ {
+		fmt.Fprintln(&numbered, id, "1 -1 0 0")
+	}
+	for _, proof := range []string{strings.Repeat("1 ", 1e6), "a" + strings.Repeat("\x02", 1e6), strings.Repeat("1 2 0\n", 1e5), numbered.String()} {
+		_, err := check.Refutation(t.Context(), allSigns(t), strings.NewReader(proof), check.Options{Memory: 1e6})
+		if !errors.Is(err, check.ErrMemory) {
+			t.Errorf("%.20q: %v", proof, err)
+		}
+	}
+}
+
 func TestProofOfANearbyFormulaNeverRefutesASatisfiableOne(t *testing.T) {
 	f := testkit.Pigeonhole(6) // satisfiable without any one clause
 	var proof bytes.Buffer

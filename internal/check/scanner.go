@@ -18,6 +18,8 @@ type scanner struct {
 	in     *bufio.Reader
 	binary bool
 	line   int // in a binary proof, the step
+
+	longest int // list that there is memory for
 }
 
 var errCutShort = errors.New("the proof ends in the middle of a clause; it is cut short")
@@ -67,6 +69,9 @@ func (s *scanner) kind() (deletion bool, err error) {
 // list appends numbers up to the next 0.
 func list[T int32 | int64](s *scanner, numbers []T) ([]T, error) {
 	for {
+		if len(numbers) > s.longest {
+			return numbers, fmt.Errorf("a clause goes on for more than %d numbers: %w", s.longest, ErrMemory)
+		}
 		var done bool
 		if s.binary {
 			if numbers, done = bufferedList(s.in, numbers); done {

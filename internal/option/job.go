@@ -47,7 +47,7 @@ func (r Run) Strictly(warnings []string) error {
 
 // ReadOptions returns how the job's formula is read.
 func (j Job) ReadOptions() cnf.ReadOptions {
-	return cnf.ReadOptions{Lenient: j.Lenient, Strict: j.Strict, XORs: true, MaxBytes: j.MaxInput}
+	return cnf.ReadOptions{Lenient: j.Lenient, Strict: j.Strict, XORs: true, MaxBytes: j.MaxInput, Projected: j.Models > 0 && j.Project == nil}
 }
 
 // Proving reports whether a proof is written, if only to be checked.

@@ -37,17 +37,29 @@ func (q Question) Plain() bool { return len(q.Assume) == 0 && q.isProvable() }
 // isProvable reports whether the answer UNSAT is about one formula.
 func (q Question) isProvable() bool { return q.MaxChanges == nil && !q.MinChanges && q.Models == 0 }
 
+// Projection returns the variables that the models of f are listed over, or nil for all.
+func (q Question) Projection(f *cnf.Formula) []int {
+	if q.Models > 0 && q.Project == nil {
+		return f.Projection()
+	}
+	return q.Project
+}
+
 // TextProof reports whether a proof is to be text, and not binary.
 func (q Question) TextProof() bool { return strings.HasSuffix(q.proofFormat, "text") }
 
 // SetText makes the proof text or binary, whichever kind it is.
 func (q *Question) SetText(text bool) {
-	q.lrat = q.LRAT()
-	q.proofFormat = "binary"
-	if text {
-		q.proofFormat = "text"
-	}
+	q.setProofFormat(strings.HasPrefix(q.proofFormat, "lrat"), text)
 }
+
+func (q *Question) setProofFormat(lrat, text bool) {
+	q.proofFormat = map[[2]bool]string{{false, false}: "binary", {false, true}: "text", {true, false}: "lrat", {true, true}: "lrat-text"}[[2]bool{lrat, text}]
+}
+
+// KeepsVariables reports whether the proof must name no variable beyond the input's. Callers of CaDiCaL count on that
+// when they pass --lrat, and Lean's checker drops every step that does.
+func (q Question) KeepsVariables() bool { return q.Proof != "" && q.lrat }
 
 // ProofFormat names the format for people.
 func (q Question) ProofFormat() string {

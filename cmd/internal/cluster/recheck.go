@@ -59,7 +59,7 @@ func recheck(ctx context.Context, r *record, result io.Reader, read reader) erro
 	if err == nil && all.Status != r.End.Status {
 		err = errors.New("it differs from its record")
 	}
-	if err == nil && all.hasModels() && !settings.NoModel && settings.Project == nil {
+	if err == nil && all.hasModels() && !settings.NoModel {
 		err = all.checkOn(ctx, settings, read)
 	}
 	if err != nil && ctx.Err() == nil {
@@ -81,7 +81,7 @@ func (c claims) checkOn(ctx context.Context, settings option.Job, read reader) e
 	options.Strict, options.Lenient = false, true
 	if len(answers) > 0 {
 		options.Query = func(f *cnf.Formula, assumptions []int) error {
-			err := answers[0].check(ctx, f, slices.Concat(settings.Assume, assumptions))
+			err := answers[0].check(ctx, f, settings.Question, assumptions)
 			answers = answers[1:]
 			if err == nil && len(answers) == 0 {
 				return errAllChecked
@@ -98,11 +98,11 @@ func (c claims) checkOn(ctx context.Context, settings option.Job, read reader) e
 	case len(c.Answers) > 0:
 		return errors.New("it has more answers than there are queries")
 	}
-	return c.check(ctx, f, settings.Assume)
+	return c.check(ctx, f, settings.Question, nil)
 }
 
-func (c claims) check(ctx context.Context, f *cnf.Formula, assumptions []int) error {
-	if c.Status != job.Satisfiable {
+func (c claims) check(ctx context.Context, f *cnf.Formula, question option.Question, assumptions []int) error {
+	if c.Status != job.Satisfiable || question.Projection(f) != nil {
 		return nil
 	}
 	models := c.Models
@@ -113,7 +113,7 @@ func (c claims) check(ctx context.Context, f *cnf.Formula, assumptions []int) er
 		// An assumption may name a variable beyond the formula's.
 		wider := *f
 		wider.Declare(len(model))
-		if err := check.Model(ctx, &wider, slices.Concat(model, assumptions)); err != nil {
+		if err := check.Model(ctx, &wider, slices.Concat(model, question.Assume, assumptions)); err != nil {
 			return fmt.Errorf("%w: %w", errWrongModel, err)
 		}
 	}

@@ -73,6 +73,10 @@ func counts(w io.Writer, r job.Result) {
 	if r.ModelCount != nil {
 		Comment(w, "%d models%s", *r.ModelCount, choose(r.AllModels, "; there are no others", "; there may be more"))
 	}
+	if r.ProjectedByInput {
+		Comment(w, `the models are listed over the %d variables of the input's "c ind" and "c p show" lines; --project overrides those`,
+			len(r.Projection))
+	}
 }
 
 func choose(which *bool, yes, no string) string {
@@ -87,6 +91,8 @@ func choose(which *bool, yes, no string) string {
 
 // A Text writes a job's outcome in the format of the SAT competitions, as it comes.
 type Text struct {
+	NoStatus bool // leave the s line out
+
 	out            *bufio.Writer
 	quiet, verbose bool
 	noModel        bool
@@ -100,9 +106,7 @@ func NewText(w io.Writer, s option.Settings) *Text {
 
 // Model writes one model of an enumeration, and before the first the s line.
 func (t *Text) Model(literals []int) error {
-	if !t.inModels {
-		fmt.Fprintln(t.out, "s SATISFIABLE")
-	}
+	t.putStatus(job.Satisfiable)
 	t.inModels = true
 	t.putLiterals('v', slices.Values(literals))
 	return t.out.Flush()
@@ -127,16 +131,10 @@ func (t *Text) End(r job.Result) error {
 	}
 	if !t.quiet {
 		statistics(t.out, r, t.verbose)
-	} else if t.noModel && (r.ModelCount != nil || r.Nearest != nil) {
-		counts(t.out, r) // without the models, this is the answer
+	} else if (t.noModel || r.Reason != "" || r.ProjectedByInput) && (r.ModelCount != nil || r.Nearest != nil) {
+		counts(t.out, r) // the models alone do not tell the answer
 	}
-	if !t.inModels {
-		fmt.Fprintln(t.out, "s", map[string]string{
-			job.Satisfiable:   "SATISFIABLE",
-			job.Unsatisfiable: "UNSATISFIABLE",
-			job.Unknown:       "UNKNOWN",
-		}[r.Status])
-	}
+	t.putStatus(r.Status)
 	t.inModels = false
 	if r.Model != nil {
 		t.putLiterals('v', r.Model)
@@ -145,6 +143,16 @@ func (t *Text) End(r job.Result) error {
 		t.putLiterals('f', slices.Values(r.FailedAssumptions))
 	}
 	return t.out.Flush()
+}
+
+func (t *Text) putStatus(status string) {
+	if !t.inModels && !t.NoStatus {
+		fmt.Fprintln(t.out, "s", map[string]string{
+			job.Satisfiable:   "SATISFIABLE",
+			job.Unsatisfiable: "UNSATISFIABLE",
+			job.Unknown:       "UNKNOWN",
+		}[status])
+	}
 }
 
 func (t *Text) putLiterals(tag byte, literals iter.Seq[int]) {

@@ -9,7 +9,7 @@ import (
 )
 
 // As CaDiCaL reads them, the "a" lines of an input are the cubes of one formula. That is satisfiable if any
-// cube is, and unsatisfiable if all are. As ever, each asks about the clauses before it.
+// cube is, and unsatisfiable if all are. Each asks about all the clauses of the input.
 
 func (q *queries) answerCube(ctx context.Context, f *cnf.Formula, cube []int) error {
 	if settings := q.request.Settings; settings.Models > 0 || settings.MinChanges {

@@ -11,6 +11,7 @@ import (
 	"os"
 	"sync"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/portfolio"
 )
@@ -72,7 +73,7 @@ func ReadStart(open func(string) (*os.File, error), name string) (model []int, e
 	file, err := open(name)
 	if err == nil {
 		defer file.Close()
-		model, err = check.ReadModel(file)
+		model, err = check.ReadModel(file, affinity.Memory())
 	}
 	if pathError := new(fs.PathError); errors.As(err, &pathError) {
 		return nil, pathError.Err

@@ -14,6 +14,7 @@ import (
 
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/option"
 	"github.com/satfolio/satfolio/portfolio"
 )
@@ -32,9 +33,6 @@ type Request struct {
 
 	// Proof, if set, takes the proof, and Settings.Proof is only what the result calls it.
 	Proof io.Writer
-
-	// Force lets a proof be written over a file that looks like a formula, though never over the input.
-	Force bool
 
 	// Cubes takes the "a" lines as alternatives, with one answer: that of the first satisfiable one.
 	Cubes bool
@@ -72,7 +70,7 @@ func Run(ctx context.Context, request Request) Result {
 		ctx, cancel = context.WithTimeout(ctx, timeout)
 		defer cancel()
 	}
-	ctx, room, release := limitMemory(ctx, request.Settings.Memory)
+	ctx, room, release := LimitMemory(ctx, request.Settings.Memory)
 	defer release()
 
 	result, err := solve(ctx, request, room)
@@ -92,7 +90,7 @@ func settle(ctx context.Context, request Request, result Result, err error, bega
 		err = request.Settings.Strictly(result.Warnings)
 	}
 	switch {
-	case errors.Is(err, cnf.ErrMemory):
+	case errors.Is(err, cnf.ErrMemory), errors.Is(err, check.ErrMemory):
 		result.Status = Unknown
 		result.Reason = portfolio.OutOfMemory
 	case errors.Is(err, context.DeadlineExceeded):
@@ -117,7 +115,7 @@ func settle(ctx context.Context, request Request, result Result, err error, bega
 
 func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	settings := request.Settings
-	if err := errors.Join(settings.Validate(), checkProofPath(request)); err != nil {
+	if err := settings.Validate(); err != nil {
 		return Result{}, err
 	}
 	if settings.Nodes > 1 && settings.Solve.Link == nil {
@@ -130,7 +128,7 @@ func solve(ctx context.Context, request Request, room int64) (Result, error) {
 	q := &queries{request: request, options: options}
 	defer q.close()
 	read := settings.ReadOptions()
-	read.Name, read.Memory = request.Name, room
+	read.Name, read.Memory, read.Cubes = request.Name, room, request.Cubes
 	read.Query = func(f *cnf.Formula, assumptions []int) error { return q.answerLine(ctx, f, assumptions) }
 	if request.Read == nil {
 		request.Read = func(ctx context.Context, o cnf.ReadOptions) (*cnf.Formula, error) {
@@ -181,6 +179,9 @@ func solvingOptions(request Request, room int64) (options portfolio.Options, err
 	options = settings.Solve
 	options.Start, options.TextProof = request.Start, settings.TextProof()
 	options.LRAT = settings.LRAT()
+	if settings.KeepsVariables() {
+		options.Without = append(slices.Clip(options.Without), "add-variables")
+	}
 	options.Memory, options.SparseModel = room, true
 	if options.Threads == 0 {
 		options.Threads = min(affinity.Cores(), portfolio.MaxThreads)

@@ -31,13 +31,13 @@ const (
 	watchInterval = 10 * time.Millisecond
 )
 
-// limitMemory holds the process to limit, or with 0 to most of what is free. The
+// LimitMemory holds the process to limit, or with 0 to most of what is free. The
 // reader and the portfolio keep within room by their own accounts, and the
 // collector within the limit. Should the resident size pass it all the same, the
 // context ends with cnf.ErrMemory.
-func limitMemory(parent context.Context, limit int64) (ctx context.Context, room int64, release func()) {
+func LimitMemory(parent context.Context, limit int64) (ctx context.Context, room int64, release func()) {
 	if limit == 0 {
-		limit = affinity.Memory() / 10 * 9
+		limit = affinity.DefaultMemoryLimit()
 	}
 	room = max(1, (limit-runtimeBytes)/20*19)
 	debug.SetMemoryLimit(room + runtimeBytes/2)

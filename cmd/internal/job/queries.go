@@ -79,12 +79,8 @@ func (q *queries) answer(ctx context.Context, f *cnf.Formula, assumptions []int)
 	ask := q.request.Settings.Question
 	warnings := slices.Clone(f.Warnings()[q.warned:])
 	q.warned += len(warnings)
-	var notes []string
-	if projection := f.Projection(); ask.Models > 0 && ask.Project == nil && projection != nil {
-		ask.Project = projection
-		notes = []string{fmt.Sprintf(`the models are listed over the %d variables of the input's "c ind" and "c p show" lines; `+
-			"--project overrides those", len(projection))}
-	}
+	byInput := ask.Project == nil
+	ask.Project = ask.Projection(f)
 	vars, assumptions := f.NumVars(), slices.Concat(ask.Assume, assumptions)
 	for _, n := range slices.Concat(ask.Assume, ask.Project) {
 		vars = max(vars, n, -n)
@@ -111,7 +107,6 @@ func (q *queries) answer(ctx context.Context, f *cnf.Formula, assumptions []int)
 	}
 	result := newResult(answer, vars)
 	result.Warnings = append(warnings, result.Warnings...)
-	result.Notes = append(notes, result.Notes...)
 	if answer.Status == portfolio.Unsatisfiable && len(assumptions) > 0 {
 		result.FailedAssumptions = append([]int{}, answer.Failed...)
 	}
@@ -119,6 +114,7 @@ func (q *queries) answer(ctx context.Context, f *cnf.Formula, assumptions []int)
 		result.Model = nil
 		result.ModelCount = &models
 		result.AllModels = &answer.Exhausted
+		result.Projection, result.ProjectedByInput = ask.Project, byInput && ask.Project != nil
 	} else if answer.Status == portfolio.Satisfiable {
 		if q.hasStart {
 			result.Changes = &answer.Changes

@@ -41,6 +41,9 @@ type Result struct {
 	AllModels         *bool  `json:"all_models,omitempty"`
 	Queries           int    `json:"queries,omitempty"` // "a" lines answered
 
+	Projection       []int `json:"projection,omitzero"`          // the variables that the models are listed over, if not all
+	ProjectedByInput bool  `json:"projected_by_input,omitempty"` // the input's comments name those
+
 	Sources []Source `json:"sources,omitempty"`
 
 	Simplified *Simplified `json:"simplified,omitempty"`

@@ -11,10 +11,7 @@ import (
 
 // same stands for these of satfolio's own.
 func same(arguments ...string) flag {
-	return flag{apply: func(t *Translation, _ use) error {
-		t.Arguments = append(t.Arguments, arguments...)
-		return nil
-	}}
+	return set(func(t *Translation) { t.Arguments = append(t.Arguments, arguments...) })
 }
 
 // either is one flag for any value but 0, and another for that.
@@ -32,16 +29,33 @@ func either(on, off flag) flag {
 
 func toggle(name string) flag { return either(same("--"+name), same("--"+name+"=false")) }
 
-func adjust(change func(*settings)) flag {
+func both(first, second flag) flag {
+	return flag{apply: func(t *Translation, given use) error {
+		return errors.Join(first.apply(t, given), second.apply(t, given))
+	}}
+}
+
+func whenOn(f flag) flag { return either(f, same()) }
+
+func set(change func(*Translation)) flag {
 	return flag{apply: func(t *Translation, _ use) error {
-		t.adjustments = append(t.adjustments, change)
+		change(t)
 		return nil
 	}}
 }
 
+func adjust(change func(*settings)) flag {
+	return set(func(t *Translation) { t.adjustments = append(t.adjustments, change) })
+}
+
 // technique is on by default, so only 0 changes anything.
 func technique(names ...string) flag {
-	return either(same(), adjust(func(s *settings) { s.Solve.Without = append(s.Solve.Without, names...) }))
+	return either(same(), without(names...))
+}
+
+// without adds to the techniques that a config file or the environment has turned off.
+func without(names ...string) flag {
+	return adjust(func(s *settings) { s.Solve.Without = append(s.Solve.Without, names...) })
 }
 
 func withArgument(f flag) flag {
@@ -86,9 +100,4 @@ func refused(reason string) flag {
 	return flag{apply: func(*Translation, use) error { return errors.New(reason) }}
 }
 
-func instead(command string) flag {
-	return flag{apply: func(t *Translation, _ use) error {
-		t.command = command
-		return nil
-	}}
-}
+func instead(command string) flag { return whenOn(set(func(t *Translation) { t.command = command })) }

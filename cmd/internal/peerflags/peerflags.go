@@ -21,6 +21,8 @@ type settings = option.Settings
 type Translation struct {
 	Arguments []string
 	Notes     []string // on flags that have no effect
+	NoStatus  bool     // the s line is left out
+	Overwrite bool     // an output may replace a file that looks like a formula
 
 	adjustments []func(*settings)
 	command     string // that runs in place of solving

@@ -9,13 +9,17 @@ var table = map[string]flag{
 	"--decisions": limit("max-decisions"), "-d": limit("max-decisions"),
 
 	// Input and output.
-	"--relaxed":    same("--lenient"),
+	"--relaxed": toggle("lenient"), "--relax": toggle("lenient"),
+	"--stricter": toggle("strict"), "--pedantic": toggle("strict"),
+	"--forced": whenOn(set(func(t *Translation) { t.Overwrite = true })),
+	"--status": either(set(func(t *Translation) { t.NoStatus = false }), set(func(t *Translation) { t.NoStatus = true })),
+	"--less":   ignored("satfolio starts no pager"), "-l": ignored("satfolio has no such log"),
 	"-f":           same("--force"),
 	"-w":           path("write-result"),
-	"--witness":    either(same(), same("--no-model")),
+	"--witness":    either(same("--no-model=false"), same("--no-model")),
 	"--quiet":      toggle("quiet"),
 	"--verbose":    toggle("verbose"),
-	"--statistics": either(same("--verbose"), same()), "--stats": either(same("--verbose"), same()), "-s": same("--verbose"),
+	"--statistics": whenOn(same("--verbose")), "--stats": whenOn(same("--verbose")), "-s": same("--verbose"),
 	"--seed":  number("seed"),
 	"--color": same(), "--colors": same(), "--colour": same(), "--colours": same(),
 	"--partial": ignored("every variable gets a value"),
@@ -34,10 +38,10 @@ var table = map[string]flag{
 
 	// Configurations.
 	"--default":  same(),
-	"--sat":      adjust(func(s *settings) { s.SuggestPreset("sat") }),
-	"--unsat":    adjust(func(s *settings) { s.SuggestPreset("unsat") }),
-	"--plain":    same("--no-simplify"),
-	"--basic":    same("--no-simplify", "--engines=cdcl"),
+	"--sat":      whenOn(adjust(func(s *settings) { s.SuggestPreset("sat") })),
+	"--unsat":    whenOn(adjust(func(s *settings) { s.SuggestPreset("unsat") })),
+	"--plain":    whenOn(both(same("--no-simplify"), without("add-variables"))),
+	"--basic":    whenOn(same("--no-simplify", "--engines=cdcl")),
 	"--simplify": either(same(), same("--no-simplify")),
 
 	// Each of these has its number attached, as in -O3.
@@ -73,7 +77,7 @@ var table = map[string]flag{
 
 var (
 	tuning     = ignored("it tunes another solver")
-	otherProof = either(refused("satfolio writes only DRAT and LRAT"), same())
+	otherProof = whenOn(refused("satfolio writes only DRAT and LRAT"))
 )
 
 // tuningOptions are all their other options.

@@ -9,6 +9,7 @@ package elaborate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -56,7 +57,10 @@ func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config)
 		return result, failed, nil
 	}
 	result.Status, result.Winner = race.Unknown, ""
-	if result.Reason = race.ReasonOf(ctx); result.Reason != "" {
+	if result.Reason = race.ReasonOf(ctx); errors.Is(err, check.ErrMemory) {
+		result.Reason = race.OutOfMemory
+	}
+	if result.Reason != "" {
 		result.Notes = append(result.Notes, "the formula was refuted, but the proof was not finished")
 		return result, nil, nil
 	}
@@ -64,7 +68,11 @@ func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config)
 }
 
 func write(ctx context.Context, f *cnf.Formula, drat io.Reader, config *race.Config) (failed []int, err error) {
-	derivation, err := check.DRAT(ctx, f, drat, check.Options{Threads: config.Threads, Derive: true})
+	checking := check.Options{Threads: config.Threads, Derive: true}
+	if config.Memory > 0 {
+		checking.Memory = max(1, config.Memory-f.Bytes())
+	}
+	derivation, err := check.DRAT(ctx, f, drat, checking)
 	if err != nil {
 		return nil, check.Withheld(err)
 	}
