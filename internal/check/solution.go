@@ -1,6 +1,7 @@
 package check
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -55,6 +56,10 @@ func readSolution(r io.Reader, memory int64) (Solution, error) {
 	switch {
 	case err != nil:
 		return Solution{}, err
+	case len(bytes.TrimSpace(text)) == 0:
+		return Solution{}, errors.New("it is empty; " + modelForms)
+	case s.Status != "" && s.Status != "ERROR" && statusOf(s.Status) == "":
+		return Solution{}, fmt.Errorf("the status %.20q is none of SAT, UNSAT and UNKNOWN", s.Status)
 	case s.Status != "" && s.Status != "SAT":
 		return Solution{}, fmt.Errorf("the answer is %.20q, which has no model (a refutation is checked with --proof)", s.Status)
 	case s.Model == nil:
@@ -117,6 +122,8 @@ func (s *solutionLines) take(line string) (err error) {
 		s.Status, s.stray = statusOf(words[len(words)-1]), nil
 	case len(words) > 1 && words[0] == "P" && words[1] == "CNF":
 		s.isFormula = true
+	case s.Status == "" && s.Model == nil && strings.Contains(line, `"model":`):
+		return errors.New("this is of a JSON result, but other text comes before that; remove it")
 	case !strings.ContainsAny(line, "0123456789") && strings.TrimSpace(line) != "[]":
 	default:
 		if longer, err := appendLiterals(s.bare, line); err == nil {
