@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"os"
+	"runtime"
 	"runtime/metrics"
 
 	"github.com/shirou/gopsutil/v4/process"
@@ -34,5 +35,22 @@ func memoryUnderUlimit() int64 {
 		return int64(min(limit, math.MaxInt64/2)+idle[0].Value.Uint64()+idle[1].Value.Uint64()) - int64(used)
 	}
 	usedData := used.Dirty // gopsutil reads the data column of statm into this field
-	return max(1, min(left(addresses.Cur, used.VMS)-arenaBytes, left(data.Cur, usedData))/addressesPerByte)
+	free := left(addresses.Cur, used.VMS) - arenaBytes
+	free -= min(addressesForThreads(), free/4*3) // a small formula never wakes them all
+	return max(1, min(free, left(data.Cur, usedData))/addressesPerByte)
+}
+
+// addressesForThreads returns what the threads that the runtime has yet to start will take. With cgo, the C
+// library gives each a stack and a heap.
+func addressesForThreads() int64 {
+	const (
+		threadBytes = (8 + 64) << 20
+		idleThreads = 4 // the runtime's own, and those in system calls
+	)
+	if runtime.NumCgoCall() == 0 {
+		return 0
+	}
+	threads := []metrics.Sample{{Name: "/sched/threads/total:threads"}}
+	metrics.Read(threads)
+	return threadBytes * max(0, int64(runtime.GOMAXPROCS(0)+idleThreads)-int64(threads[0].Value.Uint64()))
 }

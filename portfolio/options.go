@@ -46,9 +46,10 @@ type Options struct {
 	// variables out. The engines start from it, and the engine "repair" joins the default mix.
 	Start []int
 
-	// Memory limits the bytes held by the formula and the engines; 0 is no limit.
-	// Engines are dropped to stay under it, and when the last one is, the result
-	// is Unknown.
+	// Memory limits the bytes held by the formula and the engines. Engines are dropped to stay
+	// under it, and when the last one is, the result is Unknown. With 0, all such runs and Solvers
+	// of the process share affinity.DefaultMemoryLimit, and while they hold much of that, it is also
+	// the Go runtime's memory limit, unless the program has set one.
 	Memory int64
 
 	// MaxConflicts and MaxDecisions end a run, or each query of a Solver, once the engines together have had

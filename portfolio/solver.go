@@ -22,14 +22,16 @@ import (
 // value in a model, and each that no clause names doubles the number of models.
 //
 // A Solver serves one call at a time, and returns an error to a second. Any number of
-// Solvers can work at once.
+// Solvers can work at once. A Solver cannot be copied.
 type Solver struct {
+	self   *Solver // tells a copy, which would add its clauses to the original
 	busy   sync.Mutex
 	solver *incremental.Solver // nil once closed
 }
 
 var (
 	errBusy   = errors.New("the solver is in another call; cancel that or wait for it")
+	errCopied = errors.New("this solver is a copy of another; make one with NewSolver, and add the clauses again")
 	errClosed = errors.New("the solver is closed, or did not come from NewSolver")
 )
 
@@ -46,7 +48,9 @@ func NewSolver(options Options) (*Solver, error) {
 	if len(options.Assume) > 0 {
 		return nil, errors.New("a Solver takes assumptions with each call, not in its options")
 	}
-	return &Solver{solver: incremental.New(config)}, nil
+	s := &Solver{solver: incremental.New(config)}
+	s.self = s
+	return s, nil
 }
 
 // Close releases the engines. Later calls return an error, except Close.
@@ -55,7 +59,7 @@ func (s *Solver) Close() error {
 		return errBusy
 	}
 	defer s.busy.Unlock()
-	if s.solver != nil {
+	if s.solver != nil && s.self == s {
 		s.solver.Close()
 		s.solver = nil
 	}
@@ -74,10 +78,15 @@ func (s *Solver) lock(lits []int) error {
 		s.busy.Unlock()
 		return errClosed
 	}
+	if s.self != s {
+		s.busy.Unlock()
+		return errCopied
+	}
 	return nil
 }
 
-// Add adds a clause of DIMACS literals, without the closing 0.
+// Add adds a clause of DIMACS literals, without the closing 0. If the default memory limit has no
+// room for it, the error wraps cnf.ErrMemory.
 func (s *Solver) Add(clause ...int) error {
 	if err := s.lock(clause); err != nil {
 		return err
@@ -99,6 +108,16 @@ func (s *Solver) AddFormula(f *cnf.Formula) error {
 	}
 	defer s.busy.Unlock()
 	return s.solver.AddFormula(f)
+}
+
+// Refuted reports whether the clauses are known to be unsatisfiable without a search: by unit
+// propagation, or from an earlier query.
+func (s *Solver) Refuted() (bool, error) {
+	if err := s.lock(nil); err != nil {
+		return false, err
+	}
+	defer s.busy.Unlock()
+	return s.solver.Refuted(), nil
 }
 
 // SetLimits replaces Options.MaxConflicts and Options.MaxDecisions, for all later queries.

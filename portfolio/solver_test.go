@@ -3,6 +3,7 @@ package portfolio_test
 import (
 	"context"
 	"errors"
+	"reflect"
 	"runtime"
 	"strings"
 	"sync"
@@ -79,6 +80,36 @@ func TestMisuseIsAnError(t *testing.T) {
 	} {
 		if err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("want %q, got %v", cause, err)
+		}
+	}
+}
+
+func TestACopyOfASolverCannotChangeTheOriginal(t *testing.T) {
+	s := newSolver(t, portfolio.Options{})
+	var duplicate portfolio.Solver
+	reflect.ValueOf(&duplicate).Elem().Set(reflect.ValueOf(s).Elem()) // vet refuses a plain assignment
+	if err := duplicate.Add(); err == nil || !strings.Contains(err.Error(), "copy") {
+		t.Error(err)
+	}
+	testkit.Must(t, duplicate.Close())
+	if result, err := s.Solve(t.Context()); err != nil || result.Status != portfolio.Satisfiable {
+		t.Errorf("%v, %v", result.Status, err)
+	}
+}
+
+func TestRefutedKnowsWhatPropagationAndEarlierQueriesShow(t *testing.T) {
+	for _, byQuery := range []bool{false, true} {
+		s := newSolver(t, portfolio.Options{})
+		testkit.Must(t, errors.Join(s.Add(1, 2), s.Add(1, -2), s.Add(-1, 2, 2), s.Add(-1, -2)))
+		before, err1 := s.Refuted()
+		if byQuery {
+			_, err := s.Solve(t.Context())
+			testkit.Must(t, err)
+		} else {
+			testkit.Must(t, s.Add(1))
+		}
+		if after, err2 := s.Refuted(); before || !after || err1 != nil || err2 != nil {
+			t.Errorf("%v and then %v: %v, %v", before, after, err1, err2)
 		}
 	}
 }

@@ -14,6 +14,7 @@ type engineSet struct {
 	exchange   race.Exchange   // among the persistent engines
 	placements []mix.Placement // the persistent engines, then any temporary ones that the user named
 	isDefault  bool            // the user named none, so the temporary ones are chosen for each query
+	account    *race.Account   // nil if the solver has a memory limit of its own
 }
 
 // A persistentEngine stays from one query to the next.
@@ -25,6 +26,9 @@ type persistentEngine struct {
 func newEngineSet(config *race.Config) *engineSet {
 	persistent, temporary := config.Mix.ForQueries(config.Threads)
 	set := &engineSet{placements: slices.Concat(persistent, temporary), isDefault: len(config.Mix.Specs) == 0}
+	if config.Memory == 0 {
+		set.account = new(race.Account)
+	}
 	var runners []*race.Runner
 	for _, entry := range config.Mix.Instantiate(persistent) {
 		runner := race.NewPersistentRunner(entry)
@@ -57,6 +61,9 @@ func (set *engineSet) startChanged() {
 func (set *engineSet) close() {
 	for _, e := range set.persistent {
 		e.runner.Close()
+	}
+	if set.account != nil {
+		set.account.Hold(0)
 	}
 	*set = engineSet{}
 }

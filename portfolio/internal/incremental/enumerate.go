@@ -26,8 +26,7 @@ func (s *Solver) Enumerate(ctx context.Context, over []int, yield func([]int) bo
 	if !s.engines.complete() {
 		return Result{}, errIncomplete
 	}
-	limit := s.config.Memory
-	if len(over) == 0 && limit > 0 && bytesPerListedVariable*int64(s.vars.count) > limit {
+	if len(over) == 0 && bytesPerListedVariable*int64(s.vars.count) > s.memoryLimit() {
 		return Result{Result: race.Result{Reason: race.OutOfMemory}}, nil
 	}
 	assumed := s.assume(assumptions)

@@ -62,6 +62,8 @@ func raceQuery(
 		query:   q,
 		clauses: race.NewStage(q.Formula, start),
 	}
+	e.race.DrawOn(set.account)
+	defer set.rest(q.Formula)
 	e.run()
 	result, err := e.race.Result()
 	stopped := result.Reason == race.GaveUp || result.Reason == race.OutOfMemory

@@ -28,6 +28,7 @@ type Solver struct {
 	vars     varMap
 	clause   []cnf.Lit // a buffer for the one that is being added
 	refuter  string    // the engine that refuted the clauses alone, if one has
+	units    units
 	latest   latestModel
 	listener *listener // may be nil
 }
@@ -89,7 +90,7 @@ func (s *Solver) checkSize(moreClauses, moreLiterals int) error {
 	if s.formula.NumClauses() > maxSize-moreClauses || s.formula.NumLits() > maxSize-moreLiterals {
 		return errors.New("a Solver holds at most 2^30 clauses and as many literals")
 	}
-	return nil
+	return s.makeRoom(moreClauses + moreLiterals)
 }
 
 // Solve decides the clauses so far under the assumptions.

@@ -1,6 +1,7 @@
 package race
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -20,6 +21,9 @@ const (
 	// headroomOneIn is the part of their estimates that several engines must have to spare. CDCL needs
 	// that much to simplify, and fewer that can are faster than more that cannot.
 	headroomOneIn = 2
+
+	// Several engines leave one part in so many of a shared limit, for the first engines of other solvers.
+	forOthersOneIn = 8
 )
 
 // A memoryBudget keeps to the limit by accounting, which works the same with other solvers in
@@ -27,13 +31,32 @@ const (
 // When the sum is too much, engines are dropped: first those that cannot refute, then those that
 // are not complete, and the last in the mix before the first.
 type memoryBudget struct {
-	limit    int64 // bytes; 0 is none
+	limit    int64    // bytes
+	account  *Account // gives the limit if there is none; with neither, any engine fits
 	input    *cnf.Formula
 	messages *messages
-	capacity int64 // bytes for all the engines together; changed only between rounds
+	formulas int64 // bytes beside the engines
 
-	mu       sync.Mutex // during a round, guards exceeded and each runner's bytes
+	mu       sync.Mutex // during a round, guards the rest, the account and each runner's bytes
+	capacity int64      // bytes for all the engines together
+	reserved int64      // of those, what only a lone engine may take
 	exceeded bool       // some engine was left out or dropped
+}
+
+// DrawOn holds a race that has no limit of its own to what the account may take. The account's owner gives
+// that back afterwards.
+func (r *Race) DrawOn(account *Account) {
+	if r.memory.limit == 0 {
+		r.memory.account = account
+	}
+}
+
+// Holds returns the bytes of its engine, if that is open.
+func (r *Runner) Holds() int64 {
+	if !r.Open() {
+		return 0
+	}
+	return max(0, r.bytes-portBytes)
 }
 
 // estimateBytes returns what an engine needs to start on f.
@@ -46,25 +69,46 @@ func estimateBytes(e mix.Entry, f *cnf.Formula) int64 {
 
 // setFormula sets the capacity to what the limit leaves for engines on f.
 func (b *memoryBudget) setFormula(f *cnf.Formula) {
-	if b.limit == 0 {
-		b.capacity = math.MaxInt64
+	b.formulas = b.input.Bytes() + bytesPerVariable*int64(f.NumVars())
+	if f != b.input {
+		b.formulas += f.Bytes()
+	}
+	b.fit(func() int64 { return 0 })
+}
+
+// fit brings the capacity up to date, and has choose fit the engines into it and return their bytes.
+func (b *memoryBudget) fit(choose func() int64) {
+	if b.account == nil {
+		b.capacity = cmp.Or(b.limit, math.MaxInt64) - b.formulas
+		choose()
 		return
 	}
-	b.capacity = b.limit - b.input.Bytes() - bytesPerVariable*int64(f.NumVars())
-	if f != b.input {
-		b.capacity -= f.Bytes()
-	}
+	b.account.Update(func(limit int64) int64 {
+		b.capacity, b.reserved = limit-b.formulas, shared.limit/forOthersOneIn
+		return max(b.account.held, min(limit, b.formulas+choose()))
+	})
 }
 
 // admit returns the entries that there is memory to start.
 func (b *memoryBudget) admit(entries []mix.Entry, need func(mix.Entry) int64) []mix.Entry {
 	wanted := countStarting(entries)
+	b.fit(func() (total int64) {
+		entries, total = b.thoseThatFit(entries, need)
+		return total
+	})
+	if admitted := countStarting(entries); admitted < wanted {
+		b.exceeded = true
+		b.messages.warn("the memory limit leaves room for %d of %d engines", admitted, wanted)
+	}
+	return entries
+}
+
+func (b *memoryBudget) thoseThatFit(entries []mix.Entry, need func(mix.Entry) int64) (_ []mix.Entry, total int64) {
 	entries = slices.DeleteFunc(entries, func(e mix.Entry) bool { return need(e) > b.capacity })
-	var total int64
 	for _, e := range entries {
 		total += need(e)
 	}
-	for len(entries) > 1 && total+total/headroomOneIn > b.capacity {
+	for len(entries) > 1 && total+total/headroomOneIn > b.capacity-b.reserved {
 		i := slices.IndexFunc(entries, func(e mix.Entry) bool { return e.Start == mix.Standby })
 		if i < 0 {
 			i = firstToDrop(entries, func(e mix.Entry) engines.Description { return e.Engine })
@@ -72,11 +116,7 @@ func (b *memoryBudget) admit(entries []mix.Entry, need func(mix.Entry) int64) []
 		total -= need(entries[i])
 		entries = slices.Delete(entries, i, i+1)
 	}
-	if admitted := countStarting(entries); admitted < wanted {
-		b.exceeded = true
-		b.messages.warn("the memory limit leaves room for %d of %d engines", admitted, wanted)
-	}
-	return entries
+	return entries, total
 }
 
 // countStarting leaves out the entries on standby, since the mix is whole without them.
@@ -100,7 +140,7 @@ func (b *memoryBudget) spare(runners []*Runner) int64 {
 
 // divide tells the engines that are not yet built how far they can grow.
 func (b *memoryBudget) divide(runners []*Runner) {
-	if b.limit == 0 {
+	if b.limit == 0 && b.account == nil {
 		return
 	}
 	spare := b.spare(runners)
@@ -116,21 +156,20 @@ func (b *memoryBudget) charge(runner *Runner, bytes int64, all []*Runner) (fits 
 	defer b.mu.Unlock()
 	if bytes > runner.bytes {
 		runner.bytes = bytes
-		b.dropUntilFit(all)
+		b.fit(func() int64 { return b.dropUntilFit(all) })
 	}
 	return !runner.retired.Load()
 }
 
-func (b *memoryBudget) dropUntilFit(all []*Runner) {
+func (b *memoryBudget) dropUntilFit(all []*Runner) (total int64) {
 	var running []*Runner
-	var total int64
 	for _, r := range all {
 		if !r.retired.Load() && !r.deferred {
 			running = append(running, r)
 			total += r.bytes
 		}
 	}
-	for len(running) > 0 && total > b.capacity {
+	for len(running) > 0 && total > b.capacity || len(running) > 1 && total > b.capacity-b.reserved {
 		i := slices.IndexFunc(running, func(r *Runner) bool { return r.bytes > b.capacity })
 		if i < 0 {
 			i = firstToDrop(running, func(r *Runner) engines.Description { return r.entry.Engine })
@@ -143,6 +182,7 @@ func (b *memoryBudget) dropUntilFit(all []*Runner) {
 		b.messages.warn("engine %s on worker %d was dropped to stay within the memory limit",
 			dropped.entry.Engine.Name, dropped.entry.Worker)
 	}
+	return total
 }
 
 // firstToDrop returns the index of the engine that an answer depends on least.

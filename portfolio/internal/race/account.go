@@ -1,0 +1,128 @@
+package race
+
+import (
+	"math"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+	"time"
+
+	"github.com/satfolio/satfolio/affinity"
+)
+
+const (
+	// measureInterval keeps easy queries from reading the system's files.
+	measureInterval = time.Second
+
+	// The solvers hold much once they have one part in muchOneIn of what they may.
+	muchOneIn = 16
+
+	// noRuntimeLimit is the runtime's memory limit in a program that has set none.
+	noRuntimeLimit = math.MaxInt64
+)
+
+// An Account is one solver's part of the default memory limit, which all solvers of the process that have
+// no limit of their own share. It serves one call of its solver at a time.
+type Account struct{ held int64 }
+
+// Update calls decide with the most that the account may hold, and holds what that returns. No other
+// account changes meanwhile.
+func (a *Account) Update(decide func(limit int64) (held int64)) {
+	shared.mu.Lock()
+	defer shared.mu.Unlock()
+	if time.Since(shared.measured) >= measureInterval {
+		shared.measure()
+	}
+	held := decide(a.held + max(0, shared.limit-shared.used))
+	shared.used += held - a.held
+	shared.released += max(0, a.held-held)
+	a.held = held
+	shared.limitRuntime()
+}
+
+// Hold sets what the account holds, whatever the limit.
+func (a *Account) Hold(bytes int64) { a.Update(func(int64) int64 { return bytes }) }
+
+// Reserve holds at least so many bytes, and reports whether there is room for that.
+func (a *Account) Reserve(bytes int64) bool {
+	if bytes > a.held {
+		a.Update(func(limit int64) int64 {
+			if bytes > limit {
+				return a.held
+			}
+			return bytes
+		})
+	}
+	return bytes <= a.held
+}
+
+// Limit returns the most that the account may hold.
+func (a *Account) Limit() (bytes int64) {
+	a.Update(func(limit int64) int64 { bytes = limit; return a.held })
+	return bytes
+}
+
+// Crowded reports whether the accounts together hold more than half of what they may.
+func Crowded() bool {
+	shared.mu.Lock()
+	defer shared.mu.Unlock()
+	return shared.used > shared.limit/2
+}
+
+var shared pool
+
+// A pool is what the accounts draw on. All but the lock and the time are bytes.
+type pool struct {
+	mu       sync.Mutex
+	measured time.Time
+
+	ceiling int64 // the default limit, when the solvers last held little
+	limit   int64 // that, or less while the program or its neighbours have grown
+	used    int64
+	program int64 // what else the runtime held when the ceiling was measured
+
+	released     int64 // since the last collection here, so it may still be garbage
+	runtimeLimit int64 // that was set here, or 0
+}
+
+func (p *pool) holdsMuch() bool { return p.used > p.ceiling/muchOneIn }
+
+func (p *pool) measure() {
+	free := affinity.DefaultMemoryLimit()
+	if p.released > free/4 {
+		debug.FreeOSMemory()
+		p.released = 0
+		free = affinity.DefaultMemoryLimit()
+	}
+	if !p.holdsMuch() {
+		p.ceiling, p.program = p.used+free, runtimeBytes()
+	}
+	p.limit = min(p.ceiling, p.used+free)
+	p.measured = time.Now()
+}
+
+// limitRuntime has garbage collected in time while the solvers hold much, since by default the heap grows
+// to twice what is in use. A limit that the program has set stays.
+func (p *pool) limitRuntime() {
+	switch {
+	case p.holdsMuch() && p.runtimeLimit == 0:
+		p.runtimeLimit = p.program + p.ceiling
+		replaceRuntimeLimit(noRuntimeLimit, p.runtimeLimit)
+	case !p.holdsMuch() && p.runtimeLimit != 0:
+		replaceRuntimeLimit(p.runtimeLimit, noRuntimeLimit)
+		p.runtimeLimit = 0
+	}
+}
+
+func replaceRuntimeLimit(old, limit int64) {
+	if debug.SetMemoryLimit(-1) == old {
+		debug.SetMemoryLimit(limit)
+	}
+}
+
+// runtimeBytes returns what counts against the runtime's limit.
+func runtimeBytes() int64 {
+	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	return int64(samples[0].Value.Uint64() - samples[1].Value.Uint64())
+}
