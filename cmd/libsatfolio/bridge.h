@@ -13,11 +13,14 @@
 /* What an answer says of a variable. */
 enum { VALUE_TRUE = 1, FAILED_POSITIVE = 2, FAILED_NEGATIVE = 4 };
 
+enum { REASON_SIZE = 16 };
+
 typedef struct {
     int32_t *assumptions; /* valid during the call */
     size_t assumption_count;
     uint8_t *answer; /* by variable; valid until the search has finished */
     size_t answer_length;
+    char *reason; /* why there is no answer, if there is none; valid as long */
     int64_t max_conflicts, max_decisions;
     int max_learned_length;
     int may_be_quick;

@@ -65,10 +65,16 @@ func (h host) finish(status portfolio.Status) {
 	C.satfolio_bridge_finish(h.solver, [...]C.int{portfolio.Satisfiable: satisfiable, portfolio.Unsatisfiable: unsatisfiable}[status])
 }
 
-// An answer is the host's byte for each variable.
-type answer []uint8
+// An answer is in the host's memory.
+type answer struct {
+	variables []uint8 // a byte for each
+	reason    []byte
+}
 
-func (a answer) write(result portfolio.Result) {
+func (to answer) write(result portfolio.Result) {
+	clear(to.reason)
+	copy(to.reason, result.Reason)
+	a := to.variables
 	for _, n := range result.Model {
 		a[max(n, -n)] = uint8(min(max(n, 0), C.VALUE_TRUE))
 	}
@@ -125,11 +131,25 @@ func goAdd(handle C.uintptr_t, numbers *C.int32_t, count C.size_t) {
 	s.guard(func() error { return s.add(unsafe.Slice((*int32)(numbers), count)) })
 }
 
+//export goRefuted
+func goRefuted(handle C.uintptr_t) (result C.int) {
+	s := sessionOf(handle)
+	s.guard(func() error {
+		refuted, err := s.solver.Refuted()
+		if refuted {
+			result = 1
+		}
+		return err
+	})
+	return result
+}
+
 //export goSolve
 func goSolve(handle C.uintptr_t, q *C.Query) {
+	reason := unsafe.Slice((*byte)(unsafe.Pointer(q.reason)), C.REASON_SIZE-1)
 	sessionOf(handle).start(query{
 		assumptions:      unsafe.Slice((*int32)(q.assumptions), q.assumption_count),
-		answer:           unsafe.Slice((*uint8)(q.answer), q.answer_length),
+		answer:           answer{unsafe.Slice((*uint8)(q.answer), q.answer_length), reason},
 		maxConflicts:     int64(q.max_conflicts),
 		maxDecisions:     int64(q.max_decisions),
 		maxLearnedLength: int(q.max_learned_length),

@@ -72,8 +72,10 @@ static void deliver_learned(Solver *s) {
     free(taken.at);
 }
 
-/* Forgets the last search's failed assumptions, and makes the new ones those of this search. */
+/* Forgets the last search's result and failed assumptions, and makes the new ones those of this search. */
 static void take_assumptions(Solver *s) {
+    s->status = 0;
+    memset(s->reason, 0, sizeof s->reason);
     for (size_t i = 0; i < s->assumed.length; i++) {
         size_t variable = (size_t)abs(s->assumed.at[i]);
         if (variable < s->answer_length) {
@@ -115,6 +117,7 @@ int satfolio_start(void *solver, const int32_t *assumptions, size_t count) {
         .assumption_count = s->assumed.length,
         .answer = s->answer,
         .answer_length = s->answer_length,
+        .reason = s->reason,
         .max_conflicts = s->max_conflicts,
         .max_decisions = s->max_decisions,
         .max_learned_length = s->max_learned_length,
@@ -144,6 +147,8 @@ int satfolio_wait(void *solver, int milliseconds) {
     pthread_mutex_unlock(&s->lock);
     return status;
 }
+
+const char *satfolio_reason(const void *solver) { return ((const Solver *)solver)->reason; }
 
 int satfolio_stop(void *solver) {
     Solver *s = solver;

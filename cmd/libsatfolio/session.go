@@ -5,6 +5,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"sync/atomic"
 
@@ -36,27 +37,54 @@ type query struct {
 
 func newSession(h host, environ, overrides []string) (*session, error) {
 	settings, err := cli.FromEnvironment(environ, overrides)
-	if err == nil {
-		err = settings.Strictly(settings.Warnings)
-	}
-	if err != nil {
+	s := &session{host: h, settings: settings.Run}
+	if err := cmp.Or(err, refuseQuestions(settings)); err != nil {
 		return nil, err
 	}
-	s := &session{host: h, settings: settings.Run}
-	s.warnOnce(settings.Warnings)
+	if err := s.warnOnce(settings.Warnings); err != nil {
+		return nil, err
+	}
 	options := settings.Solve
 	options.Memory, options.SparseModel = settings.Memory, true
 	s.solver, err = portfolio.NewSolver(options)
 	return s, err
 }
 
-func (s *session) warnOnce(warnings []string) {
+// refuseQuestions keeps a solver from answering another question than the settings ask, or with less assurance.
+func refuseQuestions(settings option.Settings) error {
+	const refusal = "%s: only the command takes this option, and the library would answer without it; unset it"
+	if settings.Verify {
+		return fmt.Errorf(refusal, "verify")
+	}
+	for _, ignored := range settings.Ignored {
+		if slices.Contains([]string{"assume", "max-changes", "min-changes", "proof"}, ignored.Key) {
+			return fmt.Errorf(refusal, ignored.Place)
+		}
+	}
+	return nil
+}
+
+// warnOnce returns the first warning as an error, if the settings are strict.
+func (s *session) warnOnce(warnings []string) error {
+	if err := s.settings.Strictly(warnings); err != nil {
+		return err
+	}
 	for _, warning := range warnings {
 		if !slices.Contains(s.warned, warning) {
 			s.warned = append(s.warned, warning)
 			s.warn(warning)
 		}
 	}
+	return nil
+}
+
+// conclude gives the host a query's result. After an error, there is no answer.
+func (s *session) conclude(a answer, result portfolio.Result, err error) (portfolio.Status, error) {
+	if err := cmp.Or(err, s.warnOnce(result.Warnings)); err != nil {
+		return portfolio.Unknown, err
+	}
+	a.write(result)
+	return result.Status, nil
 }
 
 // add takes whole clauses, each with its 0.
@@ -88,9 +116,8 @@ func (s *session) start(q query) {
 			return err
 		}
 		result, err := s.solver.TrySolve(s.assumptions...)
-		q.answer.write(result)
-		s.warnOnce(result.Warnings)
-		status, settled = result.Status, err != nil || result.Status != portfolio.Unknown
+		status, err = s.conclude(q.answer, result, err)
+		settled = err != nil || status != portfolio.Unknown
 		return err
 	})
 	if settled {
@@ -139,9 +166,7 @@ func (s *session) search(ctx context.Context, a answer) (status portfolio.Status
 	}
 	s.guard(func() error {
 		result, err := s.solver.Solve(ctx, s.assumptions...)
-		a.write(result)
-		s.warnOnce(result.Warnings)
-		status = result.Status
+		status, err = s.conclude(a, result, err)
 		return err
 	})
 	return status

@@ -167,6 +167,16 @@ void satfolio_add_all(void *solver, const int32_t *numbers, size_t count) {
     }
 }
 
+int satfolio_refuted(void *solver) {
+    Solver *s = solver;
+    int refuted = 0;
+    satfolio_pass_clauses(s);
+    if (satfolio_is_usable(s)) {
+        IN_GO(refuted = goRefuted(s->session));
+    }
+    return refuted;
+}
+
 void ipasir_assume(void *solver, int32_t lit) {
     Solver *s = solver;
     if (lit) {

@@ -25,6 +25,7 @@ typedef struct {
 
     uint8_t *answer; /* by variable; the Go side writes it during a search */
     size_t answer_length;
+    char reason[REASON_SIZE]; /* written like the answer */
     Numbers assumed; /* in the last search */
 
     int (*terminate)(void *);

@@ -8,9 +8,9 @@ import threading
 import time
 import weakref
 from array import array
-from typing import Iterable, Iterator
+from typing import Iterable, Iterator, NoReturn
 
-from . import _library
+from . import _arguments, _library
 
 # How long a search can keep Ctrl-C or interrupt() waiting.
 _POLL_MILLISECONDS = 10
@@ -18,28 +18,22 @@ _POLL_MILLISECONDS = 10
 # How many numbers of a formula go to the library at once.
 _BATCH = 1 << 16
 
-
-def _literals(numbers: Iterable[int]) -> array[int]:
-    try:
-        literals = array("i", list(numbers))
-        if all(0 < abs(literal) <= _library.MAX_VARIABLE for literal in literals):
-            return literals
-    except OverflowError:
-        pass
-    raise ValueError(f"a literal is a variable from 1 to {_library.MAX_VARIABLE}, or its negative")
-
-
-def _as_text(value: object) -> str:
-    return ",".join(map(str, value)) if isinstance(value, (list, tuple)) else str(value)
+# Why a search has no answer, by the library's word for it.
+_STOPS = {
+    b"timeout": "the time limit has stopped the search",
+    b"memory": "the memory limit leaves no room for the search",
+    b"limit": "the limit on conflicts or decisions has stopped the search",
+    b"gave-up": "the engines have given up",
+}
 
 
 class Solver:
     """An incremental SAT solver that uses all cores on a hard query.
 
-    name is ignored, so that a call written for PySAT works. The other keywords are satfolio's options, such
-    as threads=4 or timeout="10s", and override the SATFOLIO_ variables.
+    name is that of any of PySAT's solvers, and changes nothing. The other keywords are satfolio's options,
+    such as threads=4 or timeout="10s", and override the SATFOLIO_ variables.
 
-    It serves one call at a time, and raises RuntimeError to a second. Any thread may call interrupt().
+    Threads may share it. During a search, any may call interrupt(), and other calls raise RuntimeError.
     """
 
     def __init__(
@@ -49,25 +43,31 @@ class Solver:
         use_timer: bool = False,
         **options: object,
     ) -> None:
+        _arguments.check_name(name)
+        variables = _arguments.variables(options)
         self._library = _library.load()
-        variables = [f"SATFOLIO_{key.upper()}={_as_text(value)}".encode() for key, value in options.items()]
-        if any(b"\0" in variable for variable in variables):
-            raise ValueError("an option has a zero character")
         self._handle = self._library.satfolio_init((ctypes.c_char_p * (len(variables) + 1))(*variables))
         if not self._handle:
             raise MemoryError
         self._release = weakref.finalize(self, self._library.ipasir_release, self._handle)
         self._release.atexit = False  # another thread may still be solving
-        self._busy = threading.Lock()
+        self._lock = threading.RLock()
+        self._searching = False
+        self._waiting = array("i")  # clauses that the library has not been given
+        self._grown = False  # by clauses that the status does not account for
         self._interrupted = False
         self._conflicts = self._decisions = 0
         self._clauses = 0
         self._status: bool | None = None
+        self._reason = b""
         self._model_length = 0
         self._core: list[int] = []
         self._use_timer = use_timer
         self._last_seconds = self._all_seconds = 0.0
-        self._raise_any_error(ValueError)
+        try:
+            self._raise_any_error()
+        except RuntimeError as error:
+            raise ValueError(_arguments.in_keywords(str(error), options)) from None
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
 
@@ -77,66 +77,77 @@ class Solver:
     def __exit__(self, *exception: object) -> None:
         self.delete()
 
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Solver cannot be copied or pickled; make another, and give it the same clauses")
+
     def delete(self) -> None:
         """Frees the solver at once. Only delete() may be called again."""
-        if self._release.alive:
-            with self._alone():
+        with self._lock:
+            if self._release.alive:
+                self._check_idle()
                 self._release()
+
+    def _check_idle(self) -> None:
+        if self._searching:
+            raise RuntimeError("the solver is in a search; interrupt that or wait for it")
+        if not self._release.alive:
+            raise RuntimeError("the solver has been deleted")
 
     @contextlib.contextmanager
     def _alone(self) -> Iterator[None]:
-        if not self._busy.acquire(blocking=False):
-            raise RuntimeError("the solver is in another call; interrupt that or wait for it")
-        try:
-            if not self._release.alive:
-                raise RuntimeError("the solver has been deleted")
+        """Takes the solver, with all its clauses in the library."""
+        with self._lock:
+            self._check_idle()
+            self._pass_clauses()
             yield
-        finally:
-            self._busy.release()
 
-    def _raise_any_error(self, kind: type[Exception] = RuntimeError) -> None:
+    def _pass_clauses(self) -> None:
+        if self._waiting:
+            self._library.satfolio_add_all(self._handle, *self._waiting.buffer_info())
+            del self._waiting[:]
+            self._raise_any_error()
+
+    def _raise_any_error(self) -> None:
         message = self._library.satfolio_error(self._handle)
         if message is not None:
-            raise kind(message.decode())
+            raise RuntimeError(message.decode())
 
     def add_clause(self, clause: Iterable[int], no_return: bool = True) -> bool | None:
-        """Adds a clause. Without no_return it returns False for the empty one, and otherwise True."""
+        """Adds a clause. Without no_return it returns False if unit propagation, or an earlier search,
+        refutes the clauses so far, and otherwise True."""
         return self.append_formula([clause], no_return)
 
     def append_formula(self, formula: Iterable[Iterable[int]], no_return: bool = True) -> bool | None:
         """Adds clauses, such as those of PySAT's CNF. If one is wrong, those before it have been added."""
         if getattr(formula, "atmosts", None):
             raise NotImplementedError("cardinality constraints must be encoded as clauses")
-        numbers = array("i")
-        has_empty = False
-        try:
-            for clause in formula:
-                literals = _literals(clause)
-                has_empty = has_empty or not literals
-                literals.append(0)
-                numbers.extend(literals)
-                if len(numbers) >= _BATCH:
-                    batch, numbers = numbers, array("i")
-                    self._add(batch)
-        finally:
-            self._add(numbers)
-        return None if no_return else not has_empty
+        for clause in formula:
+            literals = _arguments.literals(clause)
+            literals.append(0)
+            with self._lock:
+                self._check_idle()
+                self._grown = True
+                self._clauses += 1
+                self._waiting.extend(literals)
+                if len(self._waiting) >= _BATCH:
+                    self._pass_clauses()
+        return None if no_return else not self._refuted()
 
-    def _add(self, numbers: array[int]) -> None:
+    def _refuted(self) -> bool:
         with self._alone():
-            self._library.satfolio_add_all(self._handle, *numbers.buffer_info())
-            self._clauses += numbers.count(0)
+            refuted = bool(self._library.satfolio_refuted(self._handle))
             self._raise_any_error()
+            return refuted
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool:
         """Decides the clauses so far, with the assumptions true for this call only.
 
-        Ctrl-C stops it with KeyboardInterrupt, and the solver can go on afterwards. If a limit among the
-        options stops it, it raises RuntimeError, since None would pass for unsatisfiable.
+        Ctrl-C stops it with KeyboardInterrupt, and the solver can go on afterwards. If a limit stops it,
+        it raises RuntimeError, since None would pass for unsatisfiable.
         """
         status = self._solve(assumptions, limited=False)
         if status is None:
-            raise RuntimeError("a limit has stopped the search; solve_limited() returns None for that")
+            raise RuntimeError(f"{_STOPS[self._reason]}; solve_limited() returns None for that")
         return status
 
     def solve_limited(self, assumptions: Iterable[int] = (), expect_interrupt: bool = False) -> bool | None:
@@ -144,10 +155,10 @@ class Solver:
         return self._solve(assumptions, limited=True)
 
     def _solve(self, assumptions: Iterable[int], limited: bool) -> bool | None:
-        assumed = _literals(assumptions)
-        with self._alone():
-            library, handle = self._library, self._handle
-            self._status = None
+        assumed = _arguments.literals(assumptions)
+        library, handle = self._library, self._handle
+        with self._searching_alone():
+            self._status, self._core, self._grown = None, [], False
             if limited and self._interrupted:
                 return None
             began = time.perf_counter()
@@ -163,7 +174,21 @@ class Solver:
             elif result == _library.UNSATISFIABLE:
                 self._core = [lit for lit in dict.fromkeys(assumed) if library.ipasir_failed(handle, lit)]
                 self._status = False
+            else:
+                self._reason = library.satfolio_reason(handle)
             return self._status
+
+    @contextlib.contextmanager
+    def _searching_alone(self) -> Iterator[None]:
+        """Lets go of the lock, so that other calls are refused and do not wait without end."""
+        began = False
+        try:
+            with self._alone():
+                began = self._searching = True
+            yield
+        finally:
+            if began:
+                self._searching = False
 
     def _search(self, assumed: array[int], limited: bool) -> int:
         """Waits in short turns, between which Python handles signals."""
@@ -180,11 +205,11 @@ class Solver:
 
     def conf_budget(self, budget: int = -1) -> None:
         """Limits the conflicts of each solve_limited(), over all threads. 0 or -1 is no limit."""
-        self._conflicts = min(max(budget, 0), 2**63 - 1)
+        self._conflicts = _arguments.budget(budget)
 
     def dec_budget(self, budget: int = -1) -> None:
         """Like conf_budget(), for decisions."""
-        self._decisions = min(max(budget, 0), 2**63 - 1)
+        self._decisions = _arguments.budget(budget)
 
     def interrupt(self) -> None:
         """Stops solve_limited(), now and until clear_interrupt()."""
@@ -195,13 +220,17 @@ class Solver:
         self._interrupted = False
 
     def get_status(self) -> bool | None:
-        """Returns the last answer."""
-        return self._status
+        """Returns the last answer, or False if unit propagation refutes the clauses since."""
+        with self._lock:
+            if self._grown and self._refuted():
+                self._status = False
+            self._grown = False
+            return self._status
 
     def get_model(self) -> list[int] | None:
-        """Returns a literal for each variable, in order, if the last answer was True."""
+        """Returns a literal for each variable, in order, if the status is True."""
         with self._alone():
-            if not self._status:
+            if not self.get_status():
                 return None
             model = array("i", [0]) * self._model_length
             self._library.satfolio_model(self._handle, *model.buffer_info())

@@ -1,6 +1,8 @@
 """Tests of the installed wheel. pycosat is the reference."""
 
+import copy
 import os
+import pickle
 import random
 import re
 import signal
@@ -9,7 +11,9 @@ import sys
 import threading
 import time
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from unittest import mock
 
 import pycosat
 
@@ -98,7 +102,37 @@ class Stopping(unittest.TestCase):
 
     def test_a_limit_never_passes_for_unsatisfiable(self):
         with Solver(bootstrap_with=random_clauses(random.Random(1), 2000, 12000), timeout="50ms") as solver:
-            self.assertRaisesRegex(RuntimeError, "limit", solver.solve)
+            self.assertRaisesRegex(RuntimeError, "time limit", solver.solve)
+        self.assertRaisesRegex(RuntimeError, "memory limit", Solver(bootstrap_with=[[1]], memory="1kB").solve)
+
+
+class Adding(unittest.TestCase):
+    def test_it_says_when_propagation_refutes_the_clauses(self):
+        solver = Solver(bootstrap_with=[[-1, 2], [-1, -2, -2]])
+        self.assertIs(solver.add_clause([3], no_return=False), True)
+        self.assertIs(solver.add_clause([1], no_return=False), False)
+        self.assertIs(solver.append_formula([[4]], no_return=False), False)
+
+    def test_refuted_clauses_have_no_model_and_no_earlier_core(self):
+        for last in [], [-1]:
+            solver = Solver(bootstrap_with=[[1]])
+            self.assertEqual((solver.solve([-1]), solver.solve()), (False, True))
+            solver.add_clause([1, 2])
+            self.assertEqual(solver.get_model(), [1])
+            solver.add_clause(last)
+            self.assertEqual((solver.get_model(), solver.get_core(), solver.get_status()), (None, None, False))
+
+    def test_a_generator_sees_the_clauses_that_it_has_given(self):
+        solver = Solver()
+        solver.append_formula([solver.nof_vars() + 1] for _ in range(3))
+        self.assertEqual((solver.solve(), solver.get_model()), (True, [1, 2, 3]))
+
+    def test_threads_add_to_one_solver(self):
+        solver = Solver()
+        variables = range(1, 20001)
+        with ThreadPoolExecutor(4) as threads:
+            list(threads.map(lambda v: solver.add_clause([v], no_return=False), variables))
+        self.assertEqual((solver.solve(), solver.get_model()), (True, list(variables)))
 
 
 class Mistakes(unittest.TestCase):
@@ -110,9 +144,27 @@ class Mistakes(unittest.TestCase):
             self.assertEqual((solver.solve(), solver.get_model(), solver.nof_clauses()), (True, [-1], 1))
         self.assertRaisesRegex(RuntimeError, "deleted", solver.solve)
 
-    def test_a_wrong_option_is_named(self):
-        self.assertRaisesRegex(ValueError, "SATFOLIO_THREADS", Solver, thread=2)
-        self.assertRaisesRegex(ValueError, "not a whole number", Solver, threads="many")
+    def test_a_wrong_option_is_named_as_it_was_typed(self):
+        self.assertRaisesRegex(ValueError, '"thread"; did you mean "threads"', Solver, thread=2)
+        self.assertRaisesRegex(ValueError, "^max_conflicts: .* not a whole number", Solver, max_conflicts="many")
+        with mock.patch.dict(os.environ, SATFOLIO_SEED="x"):
+            self.assertRaisesRegex(ValueError, "^SATFOLIO_SEED", Solver, seed=None)
+
+    def test_the_keywords_of_pysat_are_taken_or_refused_with_the_cause(self):
+        self.assertTrue(Solver("g4", incr=False, with_proof=False, warm_start=True, timeout=None).solve())
+        self.assertRaisesRegex(NotImplementedError, "with_proof: .* no proof", Solver, with_proof=True)
+
+    def test_a_formula_is_not_taken_for_a_name(self):
+        self.assertRaisesRegex(TypeError, "bootstrap_with", Solver, [[1], [-1]])
+        self.assertRaisesRegex(ValueError, "bootstrap_with", Solver, "plan.cnf")
+
+    def test_a_copy_is_refused(self):
+        for duplicate in copy.copy, copy.deepcopy, pickle.dumps:
+            self.assertRaisesRegex(TypeError, "cannot be copied", duplicate, Solver())
+
+    def test_a_setting_that_asks_another_question_is_refused(self):
+        with mock.patch.dict(os.environ, SATFOLIO_ASSUME="-1"):
+            self.assertRaisesRegex(ValueError, "SATFOLIO_ASSUME: only the command", Solver)
 
 
 class Readme(unittest.TestCase):

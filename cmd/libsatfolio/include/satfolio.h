@@ -20,6 +20,10 @@ const char *satfolio_error(const void *solver);
 /* ipasir_add, for so many numbers. */
 void satfolio_add_all(void *solver, const int32_t *numbers, size_t count);
 
+/* Returns 1 if the closed clauses are known to be unsatisfiable without a search: by unit propagation, or from
+ * an earlier one. */
+int satfolio_refuted(void *solver);
+
 /* Limits the conflicts and decisions of each later search. 0 leaves the limit to the options. */
 void satfolio_set_limits(void *solver, int64_t conflicts, int64_t decisions);
 
@@ -31,6 +35,10 @@ int satfolio_wait(void *solver, int milliseconds);
 
 /* Ends the search, if one is running, and waits for that. */
 int satfolio_stop(void *solver);
+
+/* After 0: returns why the search ended: "timeout", "memory", "limit", "gave-up" or "cancelled". It is empty
+ * if none began. */
+const char *satfolio_reason(const void *solver);
 
 /* Returns the highest variable that has been named. */
 int32_t satfolio_variables(const void *solver);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -165,7 +166,45 @@ static void refuses_to_run_after_a_fork(void) {
     CHECK(wait(&status) > 0 && status == 0);
 }
 
-int main(void) {
+static void forgets_the_last_result(void) {
+    void *s = satfolio_init(NULL);
+    CHECK(ipasir_solve(s) == 10);
+    ipasir_assume(s, 0);
+    CHECK(ipasir_solve(s) == 0 && satfolio_wait(s, 0) == 0);
+    ipasir_release(s);
+}
+
+static void makes_warnings_errors_if_strict(void) {
+    void *s = satfolio_init((const char *[]){"SATFOLIO_STRICT=true", "SATFOLIO_MEMORY=1kB", NULL});
+    add_pair(s, 1, 2);
+    CHECK(ipasir_solve(s) == 0 && satfolio_error(s) && strstr(satfolio_error(s), "memory limit"));
+    ipasir_release(s);
+}
+
+/* Without a limit, these 128 engines would take over 2 GB, and the runtime would end the process. */
+static void shares_what_ulimit_leaves(void) {
+    long pages;
+    FILE *statm = fopen("/proc/self/statm", "r");
+    CHECK(statm && fscanf(statm, "%ld", &pages) == 1 && fclose(statm) == 0);
+    rlim_t bytes = (rlim_t)pages * (rlim_t)sysconf(_SC_PAGESIZE) + (3u << 29);
+    CHECK(setrlimit(RLIMIT_AS, &(struct rlimit){bytes, bytes}) == 0);
+    void *solvers[4];
+    for (unsigned i = 0; i < 4; i++) {
+        solvers[i] = satfolio_init((const char *[]){"SATFOLIO_THREADS=32", "SATFOLIO_MAX_CONFLICTS=3000", NULL});
+        add_random(solvers[i], 40000, i);
+        CHECK(ipasir_solve(solvers[i]) == 0 && strcmp(satfolio_reason(solvers[i]), "limit") == 0);
+    }
+    while (!satfolio_error(solvers[0])) {
+        add_random(solvers[0], 40000, 1);
+    }
+    CHECK(strstr(satfolio_error(solvers[0]), "memory limit") != NULL);
+}
+
+int main(int count, char **arguments) {
+    if (count > 1) {
+        shares_what_ulimit_leaves();
+        return 0;
+    }
     main_thread = pthread_self();
     CHECK(strncmp(ipasir_signature(), "satfolio", 8) == 0);
     answers_queries();
@@ -173,6 +212,10 @@ int main(void) {
     runs_many_at_once();
     takes_options_and_reports_errors();
     is_released_while_it_runs();
+    forgets_the_last_result();
+    makes_warnings_errors_if_strict();
     refuses_to_run_after_a_fork();
-    return 0;
+    setenv("GOMAXPROCS", "2", 1); /* each thread takes addresses too */
+    execl(arguments[0], arguments[0], "in a process that has not yet measured its memory", (char *)NULL);
+    return 1;
 }
