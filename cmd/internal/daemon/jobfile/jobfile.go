@@ -9,9 +9,11 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -75,8 +77,12 @@ func Read(r io.Reader, withClauses bool) (Job, error) {
 	return j, nil
 }
 
+var foreignLine = regexp.MustCompile("(?m)(^ *```|(^|[ \t])(//|/\\*)).*")
+
 func parse(text []byte) (top *yaml.Node, err error) {
 	switch {
+	case len(bytes.TrimSpace(text)) == 0:
+		return nil, errors.New("the job file is empty")
 	case json.Valid(text):
 		decoder := json.NewDecoder(bytes.NewReader(text))
 		decoder.UseNumber()
@@ -87,6 +93,9 @@ func parse(text []byte) (top *yaml.Node, err error) {
 		top, err = textfile.ParseYAML(text)
 		if errors.Is(err, textfile.ErrSecondDocument) {
 			return nil, fmt.Errorf("%w; a file holds one job", err)
+		} else if at := foreignLine.FindIndex(text); err != nil && at != nil {
+			return nil, fmt.Errorf("line %d: %.40q is a Markdown fence or a comment that neither YAML nor JSON has; remove it",
+				1+bytes.Count(text[:at[0]], []byte("\n")), text[at[0]:at[1]])
 		} else if err != nil {
 			return nil, fmt.Errorf("not a YAML or JSON job file: %w", err)
 		}
@@ -128,7 +137,7 @@ func (j *Job) set(key string, node *yaml.Node) error {
 	if key == "clauses" {
 		return j.setClauses(node)
 	}
-	text, err := textOf(node)
+	text, err := textOf(node, slices.Contains([]string{"file", "extends", "start-from"}, key))
 	if err != nil {
 		return err
 	}
@@ -168,7 +177,9 @@ func (j *Job) setText(key, text string) (err error) {
 }
 
 func checkPath(name string) error {
-	if !filepath.IsLocal(name) {
+	if strings.ContainsRune(name, utf8.RuneError) {
+		return fmt.Errorf("%.300q is not UTF-8; save the job file as UTF-8, and give the file such a name", name)
+	} else if !filepath.IsLocal(name) {
 		return fmt.Errorf("%.300q is not a path inside files/", name)
 	}
 	return nil
@@ -178,11 +189,26 @@ func isEmpty(node *yaml.Node) bool {
 	if node.Tag == unparsed {
 		return node.Value == "null" || node.Value == `""`
 	}
-	return node.Kind == yaml.ScalarNode && (node.Tag == "!!null" || node.Value == "")
+	return isPlain(node) && (node.Tag == "!!null" || node.Value == "")
+}
+
+// isPlain is false for !1, which is a tag in YAML and would be taken for an empty value.
+func isPlain(node *yaml.Node) bool {
+	return node.Kind == yaml.ScalarNode && (node.Tag == "" || strings.HasPrefix(node.Tag, "!!"))
+}
+
+// withoutPoint turns 1.0, as some programs write whole numbers, into 1.
+func withoutPoint(text string) string {
+	if number, zeros, found := strings.Cut(text, "."); found && zeros != "" && strings.Trim(zeros, "0") == "" {
+		if _, err := strconv.Atoi(number); err == nil && len(zeros) < len("000") { // 1.000 may be a thousand
+			return number
+		}
+	}
+	return text
 }
 
 // textOf returns a value, or those of a list between commas.
-func textOf(node *yaml.Node) (string, error) {
+func textOf(node *yaml.Node, isName bool) (string, error) {
 	if isEmpty(node) {
 		return "", nil
 	}
@@ -192,51 +218,78 @@ func textOf(node *yaml.Node) (string, error) {
 	}
 	var texts []string
 	for _, item := range items {
-		if item.Kind != yaml.ScalarNode || item.Tag == "!!null" {
-			return "", errors.New("it needs a plain value or a list of them, with no space after a colon inside one")
+		if !isPlain(item) || item.Tag == "!!null" {
+			return "", errors.New("it needs a plain value or a list of them, with no ! before one and no space after a colon inside one")
+		} else if isName {
+			texts = append(texts, item.Value)
+		} else {
+			texts = append(texts, withoutPoint(item.Value))
 		}
-		texts = append(texts, item.Value)
 	}
 	return strings.Join(texts, ","), nil
 }
 
 const clausesShape = "write a list of lists of literals, such as [[1, -2], [2]]"
 
-func (j *Job) setClauses(list *yaml.Node) (err error) {
-	var clauses [][]int
-	if list.Tag != unparsed {
-		clauses, err = clausesOf(list)
-	} else if json.Unmarshal([]byte(list.Value), &clauses) != nil || clauses == nil {
-		err = errors.New(clausesShape)
+// A literal may be written as 1.0 or "1" too.
+type literal int
+
+func (l *literal) UnmarshalJSON(text []byte) error { return l.set(strings.Trim(string(text), `"`)) }
+
+func (l *literal) set(text string) error {
+	n, err := strconv.Atoi(withoutPoint(text))
+	if err != nil {
+		return fmt.Errorf("%.40q is not a literal", text)
 	}
-	j.Clauses = new(cnf.Formula)
-	for i := 0; i < len(clauses) && err == nil; i++ {
-		if clauses[i] == nil {
-			err = fmt.Errorf("clause %d is not a list; "+clausesShape, i+1)
-		} else if err = j.Clauses.Add(clauses[i]...); err != nil {
-			err = fmt.Errorf("clause %d: %w", i+1, err)
-		}
-	}
-	return err
+	*l = literal(n)
+	return nil
 }
 
-// clausesOf leaves nil for a clause that is not a list.
-func clausesOf(list *yaml.Node) ([][]int, error) {
-	if list.Kind != yaml.SequenceNode {
-		return nil, errors.New(clausesShape)
+func (j *Job) setClauses(list *yaml.Node) (err error) {
+	var clauses [][]literal
+	if list.Tag != unparsed {
+		clauses, err = clausesOf(list)
+	} else if err = json.Unmarshal([]byte(list.Value), &clauses); errors.As(err, new(*json.UnmarshalTypeError)) {
+		err = errNoLists
 	}
-	clauses := make([][]int, len(list.Content))
+	if err != nil {
+		return fmt.Errorf("%w; "+clausesShape, err)
+	}
+	j.Clauses = new(cnf.Formula)
+	var numbers []int
+	for i, clause := range clauses {
+		numbers = numbers[:0]
+		for _, l := range clause {
+			numbers = append(numbers, int(l))
+		}
+		if clause == nil {
+			return fmt.Errorf("clause %d is not a list; "+clausesShape, i+1)
+		} else if err := j.Clauses.Add(numbers...); err != nil {
+			return fmt.Errorf("clause %d: %w", i+1, err)
+		}
+	}
+	return nil
+}
+
+var errNoLists = errors.New("it is not a list of lists")
+
+// clausesOf leaves nil for a clause that is not a list.
+func clausesOf(list *yaml.Node) ([][]literal, error) {
+	if list.Kind != yaml.SequenceNode {
+		return nil, errNoLists
+	}
+	clauses := make([][]literal, len(list.Content))
 	for i, clause := range list.Content {
 		if clause.Kind != yaml.SequenceNode {
 			continue
 		}
-		clauses[i] = []int{}
-		for _, literal := range clause.Content {
-			n, err := strconv.Atoi(literal.Value)
-			if err != nil || literal.Kind != yaml.ScalarNode {
-				return nil, fmt.Errorf("clause %d: %.40q is not a literal; "+clausesShape, i+1, literal.Value)
+		clauses[i] = make([]literal, len(clause.Content))
+		for k, node := range clause.Content {
+			if !isPlain(node) {
+				return nil, fmt.Errorf("clause %d: a list, an alias or a value with ! is not a literal", i+1)
+			} else if err := clauses[i][k].set(node.Value); err != nil {
+				return nil, fmt.Errorf("clause %d: %w", i+1, err)
 			}
-			clauses[i] = append(clauses[i], n)
 		}
 	}
 	return clauses, nil

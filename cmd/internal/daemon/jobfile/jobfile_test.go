@@ -16,6 +16,7 @@ func TestEverySpellingOfAJobMeansTheSame(t *testing.T) {
 	const yaml = "format: 1\nclauses:\n- [1, -010]\n- []\nextends: 1.10\nPriority: -3\nproof: yes\ntimeout: 90\nengines: [cdcl, walksat:noise=0.4]\n"
 	for _, text := range []string{
 		yaml, "---\n" + yaml + "---\n", "\ufeff" + strings.ReplaceAll(yaml, "\n", "\r\n"), "\xff\xfe" + strings.Join(strings.Split(yaml, ""), "\x00") + "\x00",
+		`{"format": 1.0, "clauses": [[1.0, "-10"], []], "extends": 1.10, "priority": -3.0, "proof": true, "timeout": 90.0, "engines": ["cdcl", "walksat:noise=0.4"]}`,
 		"{\n\t\"clauses\": [[1, -10], []], \"extends\": \"1\\u002e10\", \"priority\": -3, \"proof\": true, \"timeout\": 90, \"engines\": \"cdcl,walksat:noise=0.4\"}",
 	} {
 		if got, err := Read(strings.NewReader(text), true); err != nil || !reflect.DeepEqual(got, want) {
@@ -26,7 +27,14 @@ func TestEverySpellingOfAJobMeansTheSame(t *testing.T) {
 
 func TestBadJobsAreExplained(t *testing.T) {
 	for text, cause := range map[string]string{
-		"":                                   "has keys and values",
+		"":                                   "is empty",
+		"```yaml\nfile: a\n```":              "line 1: \"```yaml\" is a Markdown fence",
+		"// mine\n{\n\"file\": \"a\"\n}":     "a comment that neither",
+		"file: a\nassume: !1":                "no ! before",
+		"file: a\nassume: [!1 , 2]":          "no ! before",
+		"clauses: [[!1 2]]":                  "not a literal",
+		"clauses: [[1.000]]":                 "not a literal",
+		"file: caf\xe9.cnf":                  "not UTF-8",
 		"p cnf 1 1\n1 0\n":                   "must not end in .job",
 		"file: [":                            "not a YAML or JSON",
 		"priority: 1":                        "has no formula",
@@ -51,8 +59,8 @@ func TestBadJobsAreExplained(t *testing.T) {
 		"file: a\nassum:":                    `did you mean "assume"`,
 		"file: a\nassume: [1, ~]":            "needs a plain value",
 		"format: 2":                          "upgrade satfolio",
-		strings.Repeat(" ", maxYAMLSize+1):   "write it as JSON",
-		`{"clauses": [[1], [null]]}`:         "0 is not a literal",
+		strings.Repeat("#", maxYAMLSize+1):   "write it as JSON",
+		`{"clauses": [[1], [null]]}`:         `"null" is not a literal`,
 		`{"clauses": [[1], null]}`:           "clause 2 is not a list",
 		`{"clauses": [[1.5]]}`:               "write a list of lists",
 	} {
