@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"slices"
@@ -18,6 +19,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/client"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
+	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/internal/option"
 )
 
@@ -85,7 +87,7 @@ func (f *submissionFlags) addTo(command *cobra.Command) *cobra.Command {
 	f.FlagSet = command.Flags()
 	f.BoolVar(&f.wait, "wait", false, "wait for the results, and print them in order")
 	f.IntVar(&f.priority, "priority", 0, "higher `N` goes first; it may be negative")
-	f.BoolVar(&f.proof, "proof", false, "write a DRAT proof: in the daemon's out/, or from a cluster here, with --wait")
+	f.BoolVar(&f.proof, "proof", false, "write a proof: in the daemon's out/, or from a cluster here, with --wait")
 	addOptions(command, option.Solving|option.Reading|option.Asking|option.Clustering, "start-from", "lease")
 	return command
 }
@@ -152,10 +154,36 @@ func (q *queueCommand) bind(command *cobra.Command) *cobra.Command {
 			return err
 		}
 		defer queue.Close()
-		return q.run(command.Context(), client.Client{Queue: queue, Out: os.Stdout, JSON: settings.JSON}, settings, args)
+		show := func(name string, r client.Result) error {
+			out := io.Writer(os.Stdout)
+			if settings.JSON {
+				out = io.Discard
+			}
+			return replay(display.NewText(out, option.Settings{}), name, r)
+		}
+		return q.run(command.Context(), client.Client{Queue: queue, Out: os.Stdout, JSON: settings.JSON, Show: show}, settings, args)
 	}
 	addOptions(command, option.Printing|option.Joining, "quiet", "exit-zero")
 	return command
+}
+
+// replay prints a stored result as the solve command does, but for the engines' table.
+func replay(text *display.Text, name string, r client.Result) (err error) {
+	text.BeginQuery()
+	for _, answer := range r.Answers {
+		err = cmp.Or(err, replay(text, name, answer))
+	}
+	for _, model := range r.Models {
+		err = cmp.Or(err, text.Model(model))
+	}
+	for _, warning := range warningsOf(r.Result) {
+		printDiagnostics("warning", name+": "+warning)
+	}
+	if r.Model != nil {
+		r.Result.Model = slices.Values(r.Model)
+	}
+	r.Engines, r.Repeats = nil, r.Answers != nil
+	return cmp.Or(err, text.End(r.Result))
 }
 
 // checkArguments is told how many arguments name the queue.

@@ -134,7 +134,7 @@ func TestThePageShowsNamesAsTextAndCancels(t *testing.T) {
 	a.until("the charts", func() bool {
 		seen, _ = chromedp.Run(tab, chromedp.Evaluate[view](`({Cores: cores.innerText, Queue: queue.innerText, Recent: recent.innerText,
 			Images: document.images.length, Charts: document.querySelectorAll("polyline").length})`))
-		return seen.Charts > 0
+		return seen.Charts > 0 && strings.Contains(seen.Cores, "probsat")
 	})
 	a.wantText(seen.Cores, hostile, "probsat")
 	a.wantText(seen.Queue, hostile, "running")

@@ -91,7 +91,7 @@ func TestOptionsStayWithTheirJobThroughANamesakeAndACopyOfTheFolder(t *testing.T
 	testkit.Must(t, os.CopyFS(moved.dir, os.DirFS(s.dir)))
 	moved.serve()
 	moved.wantResult("a.cnf", job.Unsatisfiable)
-	moved.wantResult("b.cnf", job.Satisfiable)
+	moved.wantError("b.cnf", "changed or replaced")
 	moved.put("in/a.cnf", satisfiable)
 	moved.await("done/a.cnf.~1~")
 	moved.until("the namesake", func() bool { return moved.has("done/a.cnf") })
@@ -231,7 +231,10 @@ func TestAWithdrawnSubmissionLeavesItsOptionsToNoOtherFile(t *testing.T) {
 	testkit.Must(t, os.Remove(s.path("in/a.cnf")))
 	s.put("in/a.cnf", satisfiable)
 	testkit.Must(t, os.Chtimes(s.path("in/a.cnf"), time.Time{}, time.Now().Add(time.Second)))
-	s.serve().awaitLog("none of its options")
+	s.serve()
+	s.wantError("a.cnf", "changed or replaced")
+	s.put("in/a.cnf", satisfiable)
+	s.await("done/a.cnf")
 	s.wantResult("a.cnf", job.Satisfiable)
 }
 

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"log/slog"
+	"os"
 	"slices"
+	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
@@ -16,6 +18,8 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/service"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/web"
+	"github.com/satfolio/satfolio/cmd/internal/tune"
+	"github.com/satfolio/satfolio/config"
 	"github.com/satfolio/satfolio/internal/option"
 )
 
@@ -26,6 +30,7 @@ func newServeCommand() *cobra.Command {
 		Long: `Watch DIR/in. Each formula or job file dropped there gets its result in DIR/out/NAME.json,
 and moves to DIR/done or DIR/failed. --threads and --memory are the budget of all jobs
 together. The other solving flags are defaults for each job, and --timeout is also its limit.
+The threads in a --config file that satfolio tune wrote are those of each job.
 SIGHUP reloads the configuration. SIGTERM leaves unfinished jobs for the next start.
 With --nats, a cluster's workers run the jobs, each within its own budget.`,
 		Example: "  satfolio serve jobs --timeout 1h --listen 127.0.0.1:8080 &\n  cp plan.cnf jobs/in/",
@@ -38,7 +43,7 @@ With --nats, a cluster's workers run the jobs, each within its own budget.`,
 }
 
 func serve(command *cobra.Command, dir string) error {
-	settings, err := loadOptions(command)
+	settings, threads, err := loadServeOptions(command)
 	if err == nil {
 		err = errors.Join(daemon.Check(settings), web.Check(settings.Serve))
 	}
@@ -56,18 +61,23 @@ func serve(command *cobra.Command, dir string) error {
 	}
 	manager := service.New(command.Context(), settings)
 	first := settings
+	var jobThreads atomic.Int64
+	jobThreads.Store(threads)
 	reloads := manager.Reloads(func() (option.Settings, error) {
-		next, err := loadOptions(command)
+		next, threads, err := loadServeOptions(command)
 		err = cmp.Or(err, checkReload(first, next))
 		next.Run = budget.Fill(next.Run)
-		return next, errors.Join(err, daemon.Check(next), web.Check(next.Serve))
+		if err = errors.Join(err, daemon.Check(next), web.Check(next.Serve)); err == nil {
+			jobThreads.Store(threads)
+		}
+		return next, err
 	})
 	settings.Run = budget.Fill(settings.Run)
 	executor, err := newExecutor(f, settings, manager.Log)
 	if err != nil {
 		return err
 	}
-	d := daemon.New(f, executor, settings, manager.Log)
+	d := daemon.New(f, executor, settings, func() int { return int(jobThreads.Load()) }, manager.Log)
 	if settings.Serve.Listen != "" {
 		stop, err := web.ServeDaemon(d, f, manager.Log)
 		if err != nil {
@@ -77,6 +87,21 @@ func serve(command *cobra.Command, dir string) error {
 	}
 	manager.Ready()
 	return d.Run(command.Context(), reloads, manager.Alive)
+}
+
+// loadServeOptions takes the threads in a tuner's output for those of each job, since it was tuned for
+// one run, and not for the budget.
+func loadServeOptions(command *cobra.Command) (settings option.Settings, jobThreads int64, err error) {
+	settings, err = loadOptions(command)
+	path := cmp.Or(command.Flag(option.FileKey).Value.String(), os.Getenv("SATFOLIO_CONFIG"))
+	if err != nil || !tune.IsOwnConfig(path) {
+		return settings, 0, err
+	}
+	if !command.Flag("threads").Changed && os.Getenv("SATFOLIO_THREADS") == "" {
+		settings.Solve.Threads = 0
+	}
+	tuned, err := config.Load(path)
+	return settings, int64(tuned.Options.Threads), err
 }
 
 func checkReload(first, next option.Settings) error {

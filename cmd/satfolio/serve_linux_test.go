@@ -32,7 +32,6 @@ func TestEveryKindOfFileGetsItsResult(t *testing.T) {
 	s.put("format", "1\n")
 	s.put("work/interrupted.cnf", unsatisfiable)
 	s.put("in/copy.cnf.part", satisfiable)
-	s.put("in/folder/x.cnf", satisfiable)
 	s.put("files/sub/holes.cnf", dimacs(testkit.Pigeonhole(3)))
 	s.put("files/start", "-1 -2")
 	testkit.Must(t, errors.Join(os.Symlink(outside, s.path("in/link.cnf")), os.Symlink(outside, s.path("files/link")),
@@ -54,7 +53,7 @@ func TestEveryKindOfFileGetsItsResult(t *testing.T) {
 	s.wantResult("interrupted.cnf", job.Unsatisfiable)
 	for name, cause := range map[string]string{
 		"bad.cnf": "line 2", "empty.cnf": "empty", "bad.job": `did you mean "timeout"`, "link.job": "escapes", "pipe.job": "not a regular file",
-		"missing.job": "files/x: no such file", "link.cnf": "not a regular file", "pipe.cnf": "not a regular file", "folder": "not a regular file",
+		"missing.job": "files/x: no such file", "link.cnf": "not a regular file", "pipe.cnf": "not a regular file",
 		"job.yaml": "must end in .job",
 	} {
 		s.wantError(name, cause)
@@ -80,6 +79,7 @@ func TestNameUsedAgainKeepsTheEarlierJobs(t *testing.T) {
 	s.put("in/a.cnf", satisfiable)
 	s.await("done/a.cnf")
 	s.put("in/a.cnf", endless())
+	s.await("work/a.cnf")
 	s.awaitState("a.cnf", pool.Running)
 	s.wantResult("a.cnf.~1~", job.Satisfiable)
 	if s.has("out/a.cnf.json") || !s.has("done/a.cnf.~1~") {

@@ -119,7 +119,8 @@ func publish(f *folder.Folder, e *entry) (err error) {
 		}
 	}
 	if o.HasProof {
-		if err := place(f, execute.ProofDraft(o.Draft), folder.ProofOf(e.name)); err != nil {
+		proof := folder.ProofAs(e.name, f.NamesLRAT(o.Draft))
+		if err := place(f, execute.ProofDraft(o.Draft), proof); err != nil {
 			return err
 		}
 		o.HasProof = false

@@ -17,7 +17,7 @@ import (
 	"github.com/satfolio/satfolio/internal/option"
 )
 
-// rescanInterval covers what events miss: a replaced folder, an overflowed queue, a file system
+// rescanInterval covers what events miss: a replaced in/, the folders in it, an overflowed queue, a file system
 // without events.
 const rescanInterval = 500 * time.Millisecond
 
@@ -33,10 +33,11 @@ type Executor interface {
 
 // A Daemon serves one folder.
 type Daemon struct {
-	folder   *folder.Folder
-	executor Executor
-	log      *slog.Logger
-	snapshot snapshot
+	folder     *folder.Folder
+	executor   Executor
+	log        *slog.Logger
+	jobThreads func() int
+	snapshot   snapshot
 
 	// These belong to the goroutine of Run.
 	settings option.Settings
@@ -68,9 +69,10 @@ func Check(settings option.Settings) error {
 	return nil
 }
 
-// New returns a daemon for a folder that it owns. The settings must have passed Check.
-func New(f *folder.Folder, executor Executor, settings option.Settings, log *slog.Logger) *Daemon {
-	d := &Daemon{folder: f, executor: executor, log: log, jobs: map[string]*entry{}, hasCompleted: make(chan struct{}, 1)}
+// New returns a daemon for a folder that it owns. The settings must have passed Check. jobThreads
+// gives the threads of a job that sets none, or 0 to leave them to the executor.
+func New(f *folder.Folder, executor Executor, settings option.Settings, jobThreads func() int, log *slog.Logger) *Daemon {
+	d := &Daemon{folder: f, executor: executor, log: log, jobThreads: jobThreads, jobs: map[string]*entry{}, hasCompleted: make(chan struct{}, 1)}
 	events := watch(f.Name(), log)
 	content := contentChecker{busy: make(chan struct{}, 1), hints: events.hints}
 	d.inbox = inbox{folder: f, events: events, content: content, seen: map[string]*arrival{}}
@@ -88,8 +90,8 @@ func (d *Daemon) configure(settings option.Settings) {
 	d.snapshot.update(func() { d.snapshot.serve = settings.Serve })
 }
 
-// Run serves until ctx ends. Unfinished jobs then stay in work/, for the next daemon. It takes
-// new settings from reloads, and calls alive on every rescan.
+// Run serves until ctx ends or the folder is taken away. Unfinished jobs then stay in work/, for the next
+// daemon. It takes new settings from reloads, and calls alive on every rescan.
 func (d *Daemon) Run(ctx context.Context, reloads <-chan option.Settings, alive func()) error {
 	defer d.inbox.events.close()
 	if err := d.recover(); err != nil {
@@ -100,6 +102,7 @@ func (d *Daemon) Run(ctx context.Context, reloads <-chan option.Settings, alive 
 	rescan := time.Tick(rescanInterval)
 	retry := true
 	d.acceptIncoming(ctx)
+	d.publishStatus()
 	for ctx.Err() == nil {
 		if committing == nil && retry && !d.backlog.empty() {
 			committing = d.startCommit()
@@ -115,6 +118,10 @@ func (d *Daemon) Run(ctx context.Context, reloads <-chan option.Settings, alive 
 		case settings := <-reloads:
 			d.reload(settings)
 		case <-rescan:
+			if err := d.folder.CheckOwned(); err != nil {
+				d.stop(committing)
+				return err
+			}
 			retry = true
 			d.setProblem("the folders cannot be created", d.folder.CreateMissing())
 			d.inbox.events.renew()

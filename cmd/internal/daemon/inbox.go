@@ -21,7 +21,7 @@ type inbox struct {
 	now     time.Time // of the latest look, so that files that came together are taken together
 }
 
-// An arrival is a file in in/.
+// An arrival is a file in in/, or in a folder in there.
 type arrival struct {
 	watchedFile
 	name    string
@@ -35,14 +35,17 @@ func (in *inbox) look() ([]*arrival, error) {
 		return nil, err
 	}
 	in.now = time.Now()
-	present := map[string]*arrival{}
+	present, stamps := map[string]*arrival{}, map[string]folder.Stamp{}
 	for _, name := range names {
 		a := cmp.Or(in.seen[name], &arrival{name: name, watchedFile: watchedFile{path: path.Join(folder.In, name)}})
 		if in.refresh(a, in.now) {
-			present[name] = a
+			present[name], stamps[name] = a, a.Stamp
 		}
 	}
 	in.seen = present
+	if len(present) > 0 {
+		in.folder.FollowRenames(stamps)
+	}
 	return slices.SortedFunc(maps.Values(present), func(a, b *arrival) int {
 		return cmp.Or(cmp.Compare(a.Modified, b.Modified), strings.Compare(a.name, b.name))
 	}), nil
@@ -59,18 +62,23 @@ func (in *inbox) refresh(a *arrival, now time.Time) bool {
 
 func (in *inbox) whole(a *arrival) bool {
 	unchangedFor := in.now.Sub(a.since)
-	if !a.regular {
+	if !a.mode.IsRegular() {
 		return unchangedFor >= quietPeriod
 	}
 	if _, submitted := in.folder.SubmittedMeta(folder.In, a.name); submitted {
 		return true
 	}
-	if in.folder.Downloading(a.path, a.Size == 0) || !in.closed(a, unchangedFor) || !in.grown(a, unchangedFor) {
+	if in.mayBeRevisited(a) || in.folder.Downloading(a.path, a.Size == 0) || !in.closed(a, unchangedFor) || !in.grown(a, unchangedFor) {
 		return false
 	}
 	// A writer may have come back meanwhile.
 	stamp := a.Stamp
 	return in.refresh(a, time.Now()) && a.Stamp == stamp
+}
+
+// mayBeRevisited goes by the file's own time, unless that is a clock's that is ahead.
+func (in *inbox) mayBeRevisited(a *arrival) bool {
+	return in.now.Sub(a.touched) < closingPeriod && in.now.Sub(a.since) < growthPeriod && !in.events.wasMovedIn(a.name)
 }
 
 func (in *inbox) closed(a *arrival, unchangedFor time.Duration) bool {

@@ -3,7 +3,6 @@ package daemon
 import (
 	"encoding/json"
 	"fmt"
-	"path"
 	"slices"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
@@ -28,6 +27,7 @@ func Inspect(f *folder.Folder) (Status, error) {
 		return s, fmt.Errorf("%s is not a daemon's folder (%w); satfolio serve makes one", f.Name(), err)
 	}
 	accepted, _ := f.Accepted() // there is no work/ before the first daemon
+	accepted = slices.DeleteFunc(accepted, func(name string) bool { return !f.InProgress(name) })
 	known := s
 	s.Jobs = []pool.Job{}
 	s.Incoming = len(incoming)
@@ -50,16 +50,18 @@ func Inspect(f *folder.Folder) (Status, error) {
 
 func (s Status) accepted(f *folder.Folder, name string) pool.Job {
 	meta, _ := f.MetaOf(name) // the daemon reports what is wrong with it
-	if i := slices.IndexFunc(s.Jobs, func(j pool.Job) bool { return j.Name == name && j.ID == meta.ID }); i >= 0 {
-		return s.Jobs[i]
+	j := pool.Job{ID: meta.ID, State: pool.Queued}
+	if i := slices.IndexFunc(s.Jobs, func(j pool.Job) bool { return j.ID == meta.ID }); i >= 0 {
+		j = s.Jobs[i]
 	}
-	return pool.Job{Name: name, ID: meta.ID, State: pool.Queued}
+	j.Name = name // JSON keeps it only if it is UTF-8
+	return j
 }
 
 // Find returns the unfinished job of a name, if there is one.
 func (s Status) Find(f *folder.Folder, name string) (j pool.Job, unfinished bool) {
-	if f.Has(path.Join(folder.In, name)) {
+	if f.IsIncoming(name) {
 		return pool.Job{Name: name, ID: f.IDOf(name), State: Incoming}, true
 	}
-	return s.accepted(f, name), f.Has(path.Join(folder.Work, name))
+	return s.accepted(f, name), f.InProgress(name)
 }

@@ -57,6 +57,9 @@ func (d *Daemon) acceptIncoming(ctx context.Context) {
 }
 
 func (d *Daemon) accept(s *arrival) error {
+	if s.mode.IsDir() || path.Dir(s.name) != "." {
+		return d.takeFromFolder(s)
+	}
 	if !s.hasName {
 		var err error
 		s.hasName, err = d.backUpEarlier(s.name)
@@ -78,6 +81,20 @@ func (d *Daemon) accept(s *arrival) error {
 		d.cancel(e)
 	}
 	return nil
+}
+
+// takeFromFolder moves a whole file up to in/. Its folder stays, since more may be on the way.
+func (d *Daemon) takeFromFolder(s *arrival) error {
+	if !d.inbox.whole(s) {
+		return nil
+	} else if s.mode.IsDir() {
+		return errors.New("this folder in in/ cannot be read; let the daemon's user read it and write to it")
+	}
+	_, err := d.folder.Flatten(s.name)
+	if err == nil || errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return fmt.Errorf("%w; the daemon's user must be able to write to the folder that it is in", err)
 }
 
 // backUpEarlier renames any earlier job of the name as soon as a new one shows, so that no result of

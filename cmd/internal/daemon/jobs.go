@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"path"
+	"strconv"
 	"time"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
@@ -42,9 +43,7 @@ func (d *Daemon) admit(name string) *entry {
 	d.admitted++
 	e := &entry{name: name, serial: d.admitted, since: time.Now()}
 	e.meta, e.badMeta = d.folder.Identify(name)
-	if d.folder.DropMetaOfOthers(name) {
-		d.log.Warn("a submitted file was replaced while it waited; the new one has none of its options", "job", name)
-	}
+	d.snapshot.update(func() { d.snapshot.serials[e.meta.ID] = e.serial })
 	d.restamp(e)
 	d.jobs[name] = e
 	d.waiting = append(d.waiting, e)
@@ -132,7 +131,7 @@ func (d *Daemon) prepare(e *entry) (*pool.Task, error) {
 		Parent:  e.parent,
 		Stamps:  stamps,
 	}
-	if folder.IsJobFile(e.name) || len(e.meta.Options) > 0 {
+	if folder.IsJobFile(e.name) || len(e.meta.Options) > 0 || d.jobThreads() > 0 {
 		j, overridden, err := d.describe(e)
 		if err == nil {
 			settings, task.Spec.Warnings, err = j.Apply(d.settings.Job)
@@ -170,7 +169,11 @@ func (d *Daemon) describe(e *entry) (j jobfile.Job, warnings []string, err error
 			return j, nil, err
 		}
 	}
-	return j.With(e.meta.Options)
+	j, warnings, err = j.With(e.meta.Options)
+	if threads := d.jobThreads(); err == nil && threads > 0 && j.Options["threads"] == "" {
+		j.Options["threads"] = strconv.Itoa(threads)
+	}
+	return j, warnings, err
 }
 
 // findParent is for a job that was accepted before a restart, ahead of any new job that takes

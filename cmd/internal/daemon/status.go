@@ -75,6 +75,7 @@ type snapshot struct {
 	mu       sync.Mutex
 	status   Status // but for the executor's part
 	blocked  []pool.Job
+	serials  map[string]int // of the unfinished jobs, by id
 	problems map[string]string
 	serve    option.Serve
 	aliveAt  time.Time
@@ -88,6 +89,7 @@ func (b *snapshot) init() {
 	b.status = NewStatus()
 	b.status.Served = true
 	b.problems = map[string]string{}
+	b.serials = map[string]int{}
 	b.aliveAt = time.Now()
 }
 
@@ -103,7 +105,7 @@ func (d *Daemon) Limits() (serve option.Serve) {
 	return serve
 }
 
-// Status returns a snapshot. The daemon is healthy if it has no problems.
+// Status returns a snapshot, with the jobs in the order of their acceptance. The daemon is healthy if it has no problems.
 func (d *Daemon) Status() (s Status) {
 	state := d.executor.State()
 	b := &d.snapshot
@@ -114,6 +116,7 @@ func (d *Daemon) Status() (s Status) {
 		s.History = slices.Clone(s.History)
 		s.Queued += len(b.blocked)
 		s.Jobs = append(s.Jobs, b.blocked[:min(len(b.blocked), pool.MostListed)]...)
+		slices.SortStableFunc(s.Jobs, func(x, y pool.Job) int { return b.serials[x.ID] - b.serials[y.ID] })
 		s.Problems = append(s.Problems, slices.Sorted(maps.Values(b.problems))...)
 		if time.Since(b.aliveAt) > stuckAfter {
 			s.Problems = append(s.Problems, "the daemon has not looked at its folder for minutes; the file system may hang")
@@ -148,6 +151,7 @@ func (d *Daemon) record(e *entry) {
 	}
 	d.log.Info("finished", details...)
 	d.snapshot.update(func() {
+		delete(d.snapshot.serials, e.meta.ID)
 		status := &d.snapshot.status
 		status.Finished[s.Status]++
 		status.Seconds += s.Seconds
@@ -185,7 +189,7 @@ func (d *Daemon) publishStatus() {
 		})
 	}
 	s.History = nil
-	if text, err := json.Marshal(s); err == nil && !bytes.Equal(text, b.written) {
+	if text, err := json.Marshal(s); err == nil && (!bytes.Equal(text, b.written) || !d.folder.Has(folder.StatusFile)) {
 		// It is only a view, so a failure waits for the next rescan.
 		draft, err := d.folder.WriteDraft(func(w io.Writer) error { _, err := w.Write(text); return err })
 		if err == nil && d.folder.Rename(draft, folder.StatusFile) == nil {

@@ -21,13 +21,18 @@ const (
 
 	// yamlPeriod holds for a job file in YAML, of which nearly any start is valid too.
 	yamlPeriod = time.Second
+
+	// closingPeriod holds for a file that was written in place. Clients of SFTP, FTP and SMB come back
+	// to it after the close, to set its mode and times or to look at its size.
+	closingPeriod = time.Second
 )
 
 // A watchedFile is a file that may still be written to.
 type watchedFile struct {
 	path string
 	folder.Stamp
-	regular bool
+	mode    fs.FileMode
+	touched time.Time // when its content, mode or name last changed
 	since   time.Time // when it was first seen like this
 
 	complete *atomic.Bool // by its content; nil until that is looked at
@@ -36,8 +41,9 @@ type watchedFile struct {
 // update takes a new look at the file.
 func (s *watchedFile) update(info fs.FileInfo, now time.Time) {
 	if s.since.IsZero() || folder.StampOf(info) != s.Stamp {
-		*s = watchedFile{path: s.path, Stamp: folder.StampOf(info), regular: info.Mode().IsRegular(), since: now}
+		*s = watchedFile{path: s.path, Stamp: folder.StampOf(info), since: now}
 	}
+	s.mode, s.touched = info.Mode(), folder.MovedAt(info)
 }
 
 // A contentChecker looks at large files in the background, one at a time.

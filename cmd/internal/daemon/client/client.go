@@ -2,6 +2,7 @@
 package client
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -24,8 +25,8 @@ type Queue interface {
 	Submit(ctx context.Context, name string, content io.Reader, options map[string]string) (folder.Receipt, error)
 	Retry(ctx context.Context, job string, options map[string]string) (folder.Receipt, error)
 
-	// Await waits for a job's result. If whole is not nil, it writes the result there. proof is the
-	// file in which it has saved one.
+	// Await waits for a job's result. It writes the result to whole. proof is the path of
+	// its proof, if that is on this machine.
 	Await(ctx context.Context, r folder.Receipt, whole io.Writer) (summary job.Summary, proof string, err error)
 
 	// Find returns a job's state, or a receipt for Await if it has finished.
@@ -46,6 +47,17 @@ type Client struct {
 	Queue
 	Out  io.Writer
 	JSON bool
+
+	// Show is given each result, after its line or its JSON has been printed.
+	Show func(name string, r Result) error
+}
+
+// A Result is a job's whole result.
+type Result struct {
+	job.Result
+	Model   []int
+	Models  [][]int
+	Answers []Result // to "a" lines
 }
 
 func (c Client) print(object any, format string, args ...any) error {
@@ -123,19 +135,23 @@ func (c Client) submitFile(ctx context.Context, path string, options map[string]
 }
 
 func (c Client) printResult(ctx context.Context, r folder.Receipt) (job.Summary, error) {
-	if c.JSON {
-		s, _, err := c.Await(ctx, r, c.Out)
-		return s, err
-	}
-	s, proof, err := c.Await(ctx, r, nil)
-	if err != nil {
+	var whole bytes.Buffer
+	var result Result
+	s, proof, err := c.Await(ctx, r, &whole)
+	if err = cmp.Or(err, json.Unmarshal(whole.Bytes(), &result)); err != nil {
 		return s, err
 	}
 	if proof != "" {
 		proof = "; its proof is " + proof
+	} else if result.Proof != "" {
+		proof = "; its proof is not here (status --save-proof fetches a cluster's)"
 	}
-	return s, c.print(nil, "%s: %s in %.2f s (%s)%s", r.Job, s.Status, s.Seconds,
-		cmp.Or(s.Error, string(s.Reason), s.Winner), proof)
+	if c.JSON {
+		_, err = whole.WriteTo(c.Out)
+	} else {
+		err = c.print(nil, "%s: %s in %.2f s (%s)%s", r.Job, s.Status, s.Seconds, cmp.Or(s.Error, string(s.Reason), s.Winner), proof)
+	}
+	return s, cmp.Or(err, c.Show(r.Job, result))
 }
 
 // PrintJobs prints each job's state, or its result.

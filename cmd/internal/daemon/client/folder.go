@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"sync"
 
@@ -16,6 +17,7 @@ import (
 
 type local struct {
 	*folder.Folder
+	dir          string // as the user has named it
 	warnUnserved func()
 }
 
@@ -25,7 +27,7 @@ func OpenFolder(dir string, warn func(string)) (Queue, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; the first argument is the daemon's folder", err)
 	}
-	return local{f, sync.OnceFunc(func() {
+	return local{f, dir, sync.OnceFunc(func() {
 		if !f.Served() {
 			warn("no daemon is serving " + dir + " now; its jobs wait for one (satfolio serve " + dir + ")")
 		}
@@ -53,15 +55,18 @@ func (l local) Await(ctx context.Context, r folder.Receipt, whole io.Writer) (jo
 		return summary, "", err
 	}
 	defer result.Close()
-	if whole != nil {
-		_, err = io.Copy(whole, result)
+	proof := l.StoredProof(summary.Job)
+	if proof != "" {
+		proof = filepath.Join(l.dir, proof)
 	}
-	return summary, "", err
+	_, err = io.Copy(whole, result)
+	return summary, proof, err
 }
 
 func (l local) Failed(context.Context) ([]string, error) {
+	accepted, _ := l.Accepted() // one of these may have its result already
 	names, err := l.List(folder.Failed)
-	return slices.DeleteFunc(slices.Sorted(slices.Values(names)), func(name string) bool {
+	return slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(append(names, accepted...)))), func(name string) bool {
 		summary, _ := l.Summary(name)
 		return folder.Submitted(name) != name || summary.Status != job.Error || l.Pending(name)
 	}), err

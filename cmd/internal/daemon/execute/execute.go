@@ -84,7 +84,7 @@ func Cancelled() Outcome {
 }
 
 // ProofDraft returns where the proof stands beside a result's draft.
-func ProofDraft(draft string) string { return draft + ".drat" }
+func ProofDraft(draft string) string { return draft + ".proof" }
 
 // Discard removes a draft and its proof.
 func Discard(f *folder.Folder, draft string) {
@@ -174,11 +174,12 @@ func (spec Spec) Open(f *folder.Folder) (in *Input, settings option.Job, err err
 	in = &Input{
 		folder: f,
 		stamps: spec.Stamps,
-		Origin: Origin{Job: folder.Submitted(spec.Name), Proof: folder.ProofOf(spec.Name)},
+		Origin: Origin{Job: folder.Submitted(spec.Name)},
 	}
 	if settings, err = settings.With(spec.Options); err != nil {
 		return in, settings, err
 	}
+	in.Proof = folder.ProofAs(spec.Name, settings.LRAT())
 	if in.Start, err = in.gather(spec); err != nil {
 		return in, settings, fmt.Errorf("%s: %w", folder.Submitted(spec.Title()), err)
 	}

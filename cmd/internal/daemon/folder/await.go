@@ -13,10 +13,14 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/job"
 )
 
-// Pending reports whether a job of this name is in in/ or work/. It looks in the order in which
-// a job moves, so it misses none.
-func (f *Folder) Pending(name string) bool {
-	return f.Has(path.Join(In, name)) || f.Has(path.Join(Work, name))
+// Pending reports whether a job of this name is unfinished. It looks in the order in which a job
+// moves, so it misses none.
+func (f *Folder) Pending(name string) bool { return f.IsIncoming(name) || f.InProgress(name) }
+
+// InProgress reports whether a job is accepted and has no result. One that has stays in work/ for a
+// moment, or after a crash until the next start.
+func (f *Folder) InProgress(name string) bool {
+	return f.Has(path.Join(Work, name)) && !f.Has(ResultOf(name))
 }
 
 // Summary reads a job's result.
@@ -40,6 +44,7 @@ func (f *Folder) openResult(name string) (file *os.File, summary job.Summary, er
 }
 
 // Await waits for a submitted job's result, under whatever name the job has by then, and opens it.
+// The summary has that name.
 func (f *Folder) Await(ctx context.Context, r Receipt) (*os.File, job.Summary, error) {
 	const longestPause = 200 * time.Millisecond
 	missedBefore := false // one look may fall between two renamings
@@ -99,5 +104,6 @@ func (f *Folder) openOwnResult(r Receipt, name string) (*os.File, job.Summary) {
 		file.Close()
 		return nil, job.Summary{}
 	}
+	summary.Job = name
 	return file, summary
 }

@@ -19,8 +19,8 @@ func (f *Folder) RequestCancel(name string) error {
 	}
 	request := f.Resolve(name)
 	meta, _ := f.MetaOf(request)
-	switch isAccepted := f.Has(path.Join(Work, request)); {
-	case meta.ID == name && !isAccepted || !f.Pending(request):
+	switch {
+	case meta.ID == name && !f.InProgress(request) || !f.Pending(request):
 		return fmt.Errorf("%s: %w", name, ErrNotPending)
 	case meta.ID == name:
 		request = name // a later job may take its name
@@ -43,6 +43,12 @@ func (f *Folder) CancelAll() (cancelled []string, failures error) {
 	if err != nil {
 		return nil, err
 	}
+	for i, name := range incoming {
+		if path.Dir(name) != "." {
+			incoming[i], err = f.Flatten(name)
+			failures = errors.Join(failures, err)
+		}
+	}
 	accepted, _ := f.Accepted() // there is no work/ before the first daemon
 	for _, name := range slices.Sorted(slices.Values(slices.Concat(incoming, accepted))) {
 		job := name
@@ -63,7 +69,7 @@ func (f *Folder) CancelAll() (cancelled []string, failures error) {
 // not meant for the earlier job of that name.
 func (f *Folder) CancelsIncoming(name string) bool {
 	incoming, err := f.Lstat(path.Join(In, name))
-	if err != nil {
+	if err != nil || !f.IsIncoming(name) {
 		return false
 	}
 	request, err := f.Lstat(path.Join(Cancel, name))

@@ -21,6 +21,7 @@ import (
 	"syscall"
 
 	"github.com/gofrs/flock"
+	"golang.org/x/text/unicode/norm"
 )
 
 // The folders.
@@ -54,8 +55,8 @@ const (
 // A Folder is an open directory. Any number of goroutines may use it.
 type Folder struct {
 	*os.Root
-	lock  *flock.Flock
-	owned bool
+	lock *flock.Flock
+	held fs.FileInfo // the lock file, if the folder is owned
 }
 
 // Open opens a directory for a client. It must exist.
@@ -148,7 +149,13 @@ func (f *Folder) OpenNamed(name string) (*os.File, error) {
 		return nil, err
 	}
 	defer files.Close()
-	return openRegular(files, name)
+	// A letter with an accent has two spellings, and systems differ in which they use.
+	for _, spelling := range []string{name, norm.NFC.String(name)} {
+		if file, err := openRegular(files, spelling); !errors.Is(err, fs.ErrNotExist) {
+			return file, err
+		}
+	}
+	return openRegular(files, norm.NFD.String(name))
 }
 
 func openRegular(root *os.Root, name string) (*os.File, error) {

@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/satfolio/satfolio/cmd/internal/job"
@@ -104,53 +106,103 @@ func (f *Folder) SubmittedMeta(dir, name string) (meta Meta, found bool) {
 	if own, err := f.Lstat(incomingMetaOf(name)); err != nil || StampOf(own).Modified == meta.Stamp.Modified {
 		return Meta{}, false
 	}
-	file, err := f.OpenInput(path.Join(dir, name))
-	if err != nil {
-		return Meta{}, false
-	}
-	defer file.Close()
-	return meta, info.Size() == meta.Stamp.Size && job.HashOf(file) == meta.SHA256
+	return meta, info.Size() == meta.Stamp.Size && f.hashOf(path.Join(dir, name)) == meta.SHA256
 }
 
-// DropMetaOfOthers removes the metadata that was written for another file of a job's name, which
-// its owner has replaced. It reports whether that had options.
-func (f *Folder) DropMetaOfOthers(name string) (hadOptions bool) {
-	meta, err := f.readMeta(incomingMetaOf(name))
-	if err != nil || meta.ID == "" || f.Has(meta.upload()) || f.Has(path.Join(In, name)) {
-		return false
+func (f *Folder) hashOf(name string) string {
+	file, err := f.OpenInput(name)
+	if err != nil {
+		return ""
 	}
-	if own, _ := f.MetaOf(name); own.ID == "" {
-		return false // it may be the job's own, which could not be moved
+	defer file.Close()
+	return job.HashOf(file)
+}
+
+// readIncomingMeta returns nothing for the metadata of a client that has yet to place its file.
+func (f *Folder) readIncomingMeta(name string) (Meta, error) {
+	if !strings.HasPrefix(path.Base(name), metaPrefix) {
+		return Meta{}, nil
 	}
-	return f.Remove(incomingMetaOf(name)) == nil && len(meta.Options) > 0
+	meta, err := f.readMeta(name)
+	if meta.ID != "" && f.Has(meta.upload()) {
+		return Meta{}, nil
+	}
+	return meta, err
+}
+
+// FollowRenames gives submitted files that were renamed in in/ their metadata back. It takes the
+// stamps of the files there.
+func (f *Folder) FollowRenames(stamps map[string]Stamp) {
+	names, _ := f.List(In) // then nothing is accepted either
+	isMeta := func(name string) bool { return strings.HasPrefix(name, metaPrefix) }
+	if !slices.ContainsFunc(names, isMeta) {
+		return
+	}
+	inUse := map[string]bool{}
+	for _, name := range names {
+		inUse[incomingMetaOf(name)] = true
+	}
+	for _, name := range names {
+		orphan := path.Join(In, name)
+		if !isMeta(name) || inUse[orphan] {
+			continue
+		}
+		meta, _ := f.readIncomingMeta(orphan) // then it is of no use
+		for name, stamp := range stamps {
+			if meta.ID == "" || stamp != meta.Stamp || path.Dir(name) != "." {
+				continue
+			}
+			if _, hasOwn := f.SubmittedMeta(In, name); !hasOwn && f.hashOf(path.Join(In, name)) == meta.SHA256 {
+				_ = f.Rename(orphan, incomingMetaOf(name)) // then the file cannot be moved either
+			}
+		}
+	}
 }
 
 // Identify returns the metadata of a job in work/, which it gets now if it has none. It has an id
 // even after an error.
 func (f *Folder) Identify(name string) (Meta, error) {
 	meta, err := f.MetaOf(name)
-	if meta.ID != "" {
-		return meta, nil
+	if meta.ID == "" && err == nil {
+		meta, err = f.takeSubmittedMeta(name)
 	}
-	meta = Meta{Format: metaFormat, ID: NewID()}
-	if err != nil {
+	if meta.ID != "" {
 		return meta, err
 	}
-	// If either fails, the job has its metadata until a restart, which tries again.
-	if submitted, found := f.SubmittedMeta(Work, name); found {
-		_ = f.Rename(incomingMetaOf(name), metaOf(name))
-		return submitted, nil
-	}
+	meta = Meta{Format: metaFormat, ID: NewID()}
 	text, _ := json.Marshal(meta)
-	if f.WriteFile(metaOf(name), text, fileMode) != nil {
-		_ = f.Remove(metaOf(name))
+	if err == nil && f.WriteFile(metaOf(name), text, fileMode) != nil {
+		_ = f.Remove(metaOf(name)) // the job has its metadata until a restart, which tries again
 	}
-	return meta, nil
+	return meta, err
+}
+
+// takeSubmittedMeta moves what a client wrote for a name to the job. A file that has changed since cannot
+// be told from another in its place, so whether the options are meant for it is not known.
+func (f *Folder) takeSubmittedMeta(name string) (meta Meta, err error) {
+	meta, unchanged := f.SubmittedMeta(Work, name)
+	if !unchanged {
+		meta, err = f.readIncomingMeta(incomingMetaOf(name))
+	}
+	switch {
+	case unchanged || err != nil:
+	case meta.ID == "":
+		return meta, nil
+	case len(meta.Options) > 0:
+		err = fmt.Errorf("the file was touched, changed or replaced after it was submitted with options (%s); "+
+			"satfolio retry runs it with them, and submitting it again runs it without",
+			strings.Join(slices.Sorted(maps.Keys(meta.Options)), ", "))
+	case f.hashOf(path.Join(Work, name)) != meta.SHA256:
+		_ = f.Remove(incomingMetaOf(name)) // or it goes stale
+		return Meta{}, nil
+	}
+	_ = f.Rename(incomingMetaOf(name), metaOf(name)) // or a restart tries again
+	return meta, err
 }
 
 // IDOf returns the id of the latest job of a name, if it has one yet.
 func (f *Folder) IDOf(name string) string {
-	if f.Has(path.Join(In, name)) {
+	if f.IsIncoming(name) {
 		if meta, found := f.SubmittedMeta(In, name); found {
 			return meta.ID
 		}

@@ -11,14 +11,8 @@ import (
 
 // pathsOf returns where a job may have files, in the order in which they are renamed.
 func pathsOf(name string) []string {
-	return []string{
-		path.Join(Work, name),
-		path.Join(parents, name),
-		path.Join(Done, name),
-		path.Join(Failed, name),
-		ProofOf(name),
-		ResultOf(name),
-	}
+	inputs := []string{path.Join(Work, name), path.Join(parents, name), path.Join(Done, name), path.Join(Failed, name)}
+	return slices.Concat(inputs, proofsOf(name), []string{ResultOf(name)})
 }
 
 // BackUp renames all that an earlier job of this name has, finished or not. It returns that
@@ -65,6 +59,8 @@ func (f *Folder) BackUp(name string, dependents func() []string) (newName string
 		to := pathsOf(newName)[i]
 		if path.Dir(from) == parents && !unfinished {
 			to = NewDraft() // a crash left it behind
+		} else if path.Dir(from) == Out && path.Ext(from) == ".drat" {
+			to = ProofOf(newName) // wherever an earlier release has put it
 		}
 		if err := f.Rename(from, to); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return newName, err
@@ -73,6 +69,7 @@ func (f *Folder) BackUp(name string, dependents func() []string) (newName string
 			return newName, err
 		}
 	}
+	f.renameProofInResult(newName)
 	return newName, f.removeMeta(name)
 }
 
@@ -141,29 +138,13 @@ func firstFree(free func(int) bool) int {
 
 // Accept moves a job from in/ to work/. BackUp must come first.
 func (f *Folder) Accept(name string) error {
-	from := path.Join(In, name)
-	to := path.Join(Work, name)
-	err := f.Rename(from, to)
-	// Another user's folder cannot be moved out. It stays under an ignored name, and a link to it is the job.
-	if info, missing := f.Lstat(from); errors.Is(err, fs.ErrPermission) && missing == nil && info.IsDir() {
-		aside := path.Join(In, backup(name, firstFree(func(n int) bool { return !f.Has(path.Join(In, backup(name, n))) })))
-		if f.Rename(from, aside) == nil {
-			return f.Symlink(path.Join("..", aside), to)
-		}
-	}
-	return err
-}
-
-// Incoming lists the jobs in in/.
-func (f *Folder) Incoming() ([]string, error) {
-	names, err := f.List(In)
-	return slices.DeleteFunc(names, Temporary), err
+	return f.Rename(path.Join(In, name), path.Join(Work, name))
 }
 
 // Accepted lists the jobs in work/.
 func (f *Folder) Accepted() ([]string, error) {
 	names, err := f.List(Work)
-	return slices.DeleteFunc(names, func(name string) bool { return strings.HasPrefix(name, ".") }), err
+	return slices.DeleteFunc(names, func(name string) bool { return strings.HasPrefix(name, ".") || ofSystem(name) }), err
 }
 
 // Archive moves a job whose result is on disk out of work/.

@@ -29,11 +29,26 @@ func hasSuffix(name string, suffixes ...string) bool {
 	return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(name, suffix) })
 }
 
+// systemNames are what file managers, archivers and file systems put into any folder, in lower case.
+var systemNames = []string{
+	"thumbs.db", "thumbs.db:encryptable", "ehthumbs.db", "desktop.ini", "$recycle.bin", "system volume information",
+	".ds_store", "__macosx", "icon\r", "network trash folder", "temporary items",
+	"lost+found", "@eadir", "#recycle", "#snapshot", "@recycle", "@recently-snapshot",
+}
+
+// ofSystem reports whether a name is one of those, or holds another file's attributes. Windows
+// spells the colon as U+F03A.
+func ofSystem(name string) bool {
+	name = strings.ReplaceAll(strings.ToLower(name), "\uf03a", ":")
+	return slices.Contains(systemNames, name) || hasSuffix(name, ":zone.identifier", ":zone.identifier:$data",
+		":com.dropbox.attrs", ":com.dropbox.attributes", ":afp_afpinfo", ":afp_resource", "@synoeastream", "@synoresource")
+}
+
 // Temporary reports whether a name is of the kind that editors and copying tools use until they
-// are done.
+// are done, or that a system uses for itself.
 func Temporary(name string) bool {
 	autosave := strings.HasPrefix(name, "#") && strings.HasSuffix(name, "#")
-	return hidden(name) || autosave || hasSuffix(strings.ToLower(name), unfinishedSuffixes...)
+	return hidden(name) || autosave || ofSystem(name) || hasSuffix(strings.ToLower(name), unfinishedSuffixes...)
 }
 
 // Downloading reports whether a file only holds the place of one that is on its way.
@@ -60,7 +75,7 @@ func CheckNewName(name string) error {
 	if Submitted(name) != name {
 		return fmt.Errorf("%.300q is the name of a backup; choose another", name)
 	} else if Temporary(name) && !hidden(name) {
-		return fmt.Errorf("%.300q is the name of a file that is still being transferred; choose another", name)
+		return fmt.Errorf("%.300q is the name of a file that is still being transferred, or of a system's own; choose another", name)
 	}
 	return CheckName(name)
 }
@@ -76,9 +91,6 @@ func IsJobFile(name string) bool { return strings.EqualFold(path.Ext(Submitted(n
 
 // ResultOf returns the path of a job's result.
 func ResultOf(name string) string { return path.Join(Out, withSuffix(name, ".json")) }
-
-// ProofOf returns the path of a job's proof.
-func ProofOf(name string) string { return path.Join(Out, withSuffix(name, ".drat")) }
 
 // backup is what a job is called once a later one has its name. It ends in ~, so no job is
 // submitted under it.

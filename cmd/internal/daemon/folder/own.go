@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path"
+	"syscall"
 	"time"
 )
 
@@ -48,7 +49,11 @@ func (f *Folder) prepare() error {
 	} else if err != nil {
 		return err
 	}
-	f.owned = true
+	held, err := f.lock.Stat()
+	if err != nil {
+		return err
+	}
+	f.held = held
 	if len(version) == 0 {
 		if err := f.WriteFile(formatFile, []byte(format+"\n"), fileMode); err != nil && !IsFull(err) {
 			return err
@@ -56,6 +61,17 @@ func (f *Folder) prepare() error {
 	}
 	_ = f.RemoveAll(drafts) // what stays only takes up room
 	return errors.Join(f.CreateMissing(), f.Sync("."))
+}
+
+// CheckOwned returns an error once the folder's path no longer leads to the lock that Own took.
+// Clients then see another folder, or take this one for unserved.
+func (f *Folder) CheckOwned() error {
+	found, err := os.Stat(f.lock.Path())
+	if errors.Is(err, os.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || err == nil && !os.SameFile(found, f.held) {
+		return fmt.Errorf("%s: the folder, or %s in it, was removed, moved or replaced while it was served; start satfolio again",
+			f.Name(), lockFile)
+	}
+	return nil
 }
 
 // foreignFile returns something that stands where only a daemon writes, if anything does.
@@ -72,7 +88,7 @@ func (f *Folder) foreignFile() string {
 		}
 		names, _ := f.List(dir) // then the daemon cannot use it either
 		for _, name := range names {
-			if dir != Cancel || !f.Has(path.Join(In, name)) {
+			if !ofSystem(name) && (dir != Cancel || !f.Has(path.Join(In, name))) {
 				return path.Join(dir, name)
 			}
 		}

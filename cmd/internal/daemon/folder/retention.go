@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"cmp"
 	"encoding/json"
 	"path"
 	"regexp"
@@ -20,8 +21,12 @@ func (f *Folder) Expire(before time.Time) (deleted int) {
 		return err == nil && MovedAt(info).Before(before)
 	}
 	for _, name := range f.finished(expired) {
+		if f.Has(ResultOf(name)) && !expired(ResultOf(name)) {
+			continue // some systems date an input by when it was written
+		}
+		proof := cmp.Or(f.StoredProof(name), ProofOf(name))
 		// The result comes last, since it may be all that shows the others to be a job's.
-		for _, file := range []string{path.Join(Done, name), path.Join(Failed, name), ProofOf(name), ResultOf(name)} {
+		for _, file := range []string{path.Join(Done, name), path.Join(Failed, name), proof, ResultOf(name)} {
 			if !f.Has(file) {
 				continue
 			} else if !expired(file) {
@@ -54,7 +59,7 @@ func (f *Folder) finished(wanted func(result string) bool) []string {
 			}
 		}
 	}
-	return slices.DeleteFunc(names, f.Pending)
+	return slices.DeleteFunc(names, func(name string) bool { return f.IsIncoming(name) || f.Has(path.Join(Work, name)) })
 }
 
 func (f *Folder) isResult(name string) bool {
@@ -93,6 +98,9 @@ func (f *Folder) RemoveAbandoned() {
 		info, err := f.Lstat(name)
 		if err != nil || needed[name] || time.Since(info.ModTime()) < abandonedAfter {
 			continue
+		}
+		if meta, _ := f.readIncomingMeta(name); len(meta.Options) > 0 {
+			continue // its file may only have been put aside
 		}
 		if open, _ := f.HasWriter(name); !open {
 			_ = f.Remove(name)

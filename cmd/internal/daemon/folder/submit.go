@@ -30,10 +30,6 @@ func (f *Folder) Submit(name string, content io.Reader, options map[string]strin
 	if err := CheckNewName(name); err != nil {
 		return Receipt{}, err
 	}
-	olderDaemon := !f.owned && !f.Has(metas) && f.Served()
-	if olderDaemon && len(options) > 0 {
-		return Receipt{}, errors.New("the daemon is an older satfolio, which takes options only from job files; restart it")
-	}
 	if err := f.mkdirForDaemon(In); err != nil {
 		return Receipt{}, err
 	}
@@ -43,12 +39,8 @@ func (f *Folder) Submit(name string, content io.Reader, options map[string]strin
 		return Receipt{}, err
 	}
 	receipt := Receipt{Job: name, SHA256: meta.SHA256, ID: meta.ID}
-	place := f.placeWithMeta
-	if olderDaemon {
-		place, receipt.ID = f.place, ""
-	}
 	for n := 2; ; n++ {
-		if err := place(meta, receipt.Job); !errors.Is(err, fs.ErrExist) {
+		if err := f.placeWithMeta(meta, receipt.Job); !errors.Is(err, fs.ErrExist) {
 			return receipt, errors.Join(err, f.Sync(In))
 		}
 		receipt.Job = Numbered(name, n)
@@ -143,6 +135,16 @@ func (f *Folder) mkdirForDaemon(name string) error {
 	return err
 }
 
+// InputOf returns the path of an accepted job's file, or nothing if that is gone.
+func (f *Folder) InputOf(name string) string {
+	for _, dir := range []string{Work, Failed, Done} {
+		if input := path.Join(dir, name); f.Has(input) {
+			return input
+		}
+	}
+	return ""
+}
+
 // Retry submits a finished job's input again, with the options that came with it and then these.
 func (f *Folder) Retry(name string, options map[string]string) (Receipt, error) {
 	if err := CheckName(name); err != nil {
@@ -152,13 +154,14 @@ func (f *Folder) Retry(name string, options map[string]string) (Receipt, error) 
 	if f.Pending(name) {
 		return Receipt{}, fmt.Errorf("%s: %w", name, ErrPending)
 	}
-	input, err := f.OpenInput(path.Join(Failed, name))
-	if errors.Is(err, fs.ErrNotExist) {
-		input, err = f.OpenInput(path.Join(Done, name))
-	}
-	if errors.Is(err, fs.ErrNotExist) {
+	if f.InputOf(name) == "" {
 		return Receipt{}, fmt.Errorf("%s: %w", name, ErrNoInput)
-	} else if err != nil {
+	}
+	input, err := f.OpenInput(f.InputOf(name))
+	if errors.Is(err, fs.ErrNotExist) { // it may just have left work/
+		input, err = f.OpenInput(f.InputOf(name))
+	}
+	if err != nil {
 		return Receipt{}, fmt.Errorf("%s: %w", name, err)
 	}
 	defer input.Close()

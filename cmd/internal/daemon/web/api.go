@@ -8,8 +8,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"mime"
 	"net/http"
 	"net/url"
+	"path"
 	"strings"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
@@ -92,6 +94,9 @@ func (s *server) retry(w http.ResponseWriter, r *http.Request) {
 		refuse(w, http.StatusBadRequest, err.Error())
 		return
 	}
+	if input := s.folder.InputOf(s.folder.Resolve(r.PathValue("name"))); input != "" && !s.may(read, input).admits(w, r) {
+		return
+	}
 	s.enqueue(w, func() (folder.Receipt, error) { return s.folder.Retry(r.PathValue("name"), options) })
 }
 
@@ -148,14 +153,15 @@ func (s *server) releaseSlot() {
 }
 
 func (s *server) result(w http.ResponseWriter, r *http.Request) {
-	s.send(w, r.PathValue("name"), folder.ResultOf, "application/json")
+	s.send(w, r, folder.ResultOf)
 }
 
 func (s *server) proof(w http.ResponseWriter, r *http.Request) {
-	s.send(w, r.PathValue("name"), folder.ProofOf, "application/octet-stream")
+	s.send(w, r, func(name string) string { return cmp.Or(s.folder.StoredProof(name), folder.ProofOf(name)) })
 }
 
-func (s *server) send(w http.ResponseWriter, name string, pathOf func(string) string, kind string) {
+func (s *server) send(w http.ResponseWriter, r *http.Request, pathOf func(string) string) {
+	name := r.PathValue("name")
 	if err := folder.CheckName(name); err != nil {
 		refuse(w, http.StatusBadRequest, err.Error())
 		return
@@ -165,15 +171,20 @@ func (s *server) send(w http.ResponseWriter, name string, pathOf func(string) st
 		reply(w, http.StatusAccepted, j)
 		return
 	}
-	file, err := s.folder.OpenInput(pathOf(name))
+	stored := pathOf(name)
+	file, err := s.folder.OpenInput(stored)
+	defer file.Close()
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		refuse(w, http.StatusNotFound, "there is no "+pathOf(name))
+		refuse(w, http.StatusNotFound, "there is no "+stored)
 	case err != nil:
 		refuse(w, http.StatusInternalServerError, err.Error())
-	default:
-		defer file.Close()
-		w.Header().Set("Content-Type", kind)
+	case s.may(read, stored).admits(w, r):
+		w.Header().Set("Content-Type", "application/json")
+		if stored != folder.ResultOf(name) {
+			w.Header().Set("Content-Type", "application/octet-stream")
+			w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": path.Base(stored)}))
+		}
 		_, _ = io.Copy(w, file) // the client has gone
 	}
 }

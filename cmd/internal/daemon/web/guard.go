@@ -8,7 +8,8 @@ import (
 	"strings"
 )
 
-// guard keeps out foreign pages, and whoever lacks the token, which may change.
+// guard keeps out foreign pages, and whoever lacks the token, which may change. Without a token, each
+// route's rule decides.
 func guard(next http.Handler, loopback bool, currentToken func() string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		header := w.Header()
@@ -28,6 +29,8 @@ func guard(next http.Handler, loopback bool, currentToken func() string) http.Ha
 		case token == "" && !loopback, token != "" && !presents(r, token):
 			header.Set("WWW-Authenticate", `Basic realm="satfolio: any user name, and the token as the password"`)
 			refuse(w, http.StatusUnauthorized, `send the token, as "Authorization: Bearer TOKEN" or as a password`)
+		case token != "":
+			next.ServeHTTP(w, withToken(r))
 		default:
 			next.ServeHTTP(w, r)
 		}

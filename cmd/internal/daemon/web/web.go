@@ -31,6 +31,8 @@ type server struct {
 	Service
 	folder *folder.Folder
 
+	rows rowWatch
+
 	submitting sync.Mutex // guards the rest
 	uploads    int        // under way
 }
@@ -47,6 +49,8 @@ func Check(s option.Serve) error {
 	if !isLoopback(host) && s.Token == "" {
 		return fmt.Errorf("--listen %s can be reached from other machines, so it needs a token; set SATFOLIO_TOKEN, or listen on 127.0.0.1",
 			s.Listen)
+	} else if !knowsPeers && s.Token == "" {
+		return fmt.Errorf("--listen %s can be reached by every user of this machine, so it needs a token; set SATFOLIO_TOKEN", s.Listen)
 	}
 	return nil
 }
@@ -59,32 +63,41 @@ func isLoopback(host string) bool {
 func ServeDaemon(d Service, f *folder.Folder, log *slog.Logger) (stop func(), err error) {
 	s := &server{Service: d, folder: f}
 	routes := http.NewServeMux()
-	routes.HandleFunc("GET /{$}", s.page)
+	watching, submitting, cancelling := s.may(read), s.may(write|search, folder.In), s.may(write|search, folder.Cancel)
+	reading := s.may(search, folder.Out)
+	routes.HandleFunc("GET /{$}", watching.guard(s.page))
 	routes.HandleFunc("GET /style.css", style)
-	routes.HandleFunc("POST /cancel", s.cancelFromPage)
-	routes.HandleFunc("GET /api/jobs", s.list)
-	routes.HandleFunc("POST /api/jobs", s.submit)
-	routes.HandleFunc("DELETE /api/jobs", s.cancelAll)
-	routes.HandleFunc("GET /api/jobs/{name}", s.result)
-	routes.HandleFunc("GET /api/jobs/{name}/proof", s.proof)
-	routes.HandleFunc("POST /api/jobs/{name}/retry", s.retry)
-	routes.HandleFunc("DELETE /api/jobs/{name}", s.cancel)
-	return serve(d, routes, log)
+	routes.HandleFunc("POST /cancel", cancelling.guard(s.cancelFromPage))
+	routes.HandleFunc("GET /api/jobs", watching.guard(s.list))
+	routes.HandleFunc("POST /api/jobs", submitting.guard(s.submit))
+	routes.HandleFunc("DELETE /api/jobs", cancelling.guard(s.cancelAll))
+	routes.HandleFunc("GET /api/jobs/{name}", reading.guard(s.result))
+	routes.HandleFunc("GET /api/jobs/{name}/proof", reading.guard(s.proof))
+	routes.HandleFunc("POST /api/jobs/{name}/retry", submitting.guard(s.retry))
+	routes.HandleFunc("DELETE /api/jobs/{name}", cancelling.guard(s.cancel))
+	return serve(d, routes, watching, log)
 }
 
 // ServeWorker is the same for a worker, which a request can tell to drain.
 func ServeWorker(worker Service, drain func(), log *slog.Logger) (stop func(), err error) {
 	routes := http.NewServeMux()
-	routes.HandleFunc("POST /drain", func(w http.ResponseWriter, _ *http.Request) {
+	routes.HandleFunc("POST /drain", rule(owner).guard(func(w http.ResponseWriter, _ *http.Request) {
 		drain()
 		reply(w, http.StatusAccepted, map[string]string{"state": "draining"})
-	})
-	return serve(worker, routes, log)
+	}))
+	return serve(worker, routes, nil, log)
 }
 
-func serve(service Service, routes *http.ServeMux, log *slog.Logger) (stop func(), err error) {
-	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { health(service.Status().Problems, w) })
-	routes.Handle("GET /metrics", metrics(service))
+// serve tells anyone whether the service is healthy, and the rest to those who may watch it.
+func serve(service Service, routes *http.ServeMux, watching rule, log *slog.Logger) (stop func(), err error) {
+	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, r *http.Request) {
+		problems := service.Status().Problems
+		if len(problems) > 0 && watching.check(r) != nil {
+			problems = []string{"the log names them"}
+		}
+		health(problems, w)
+	})
+	routes.HandleFunc("GET /metrics", watching.guard(metrics(service).ServeHTTP))
 	listener, err := net.Listen("tcp", service.Limits().Listen)
 	if err != nil {
 		return nil, fmt.Errorf("%w; give another address with --listen", err)
@@ -92,7 +105,8 @@ func serve(service Service, routes *http.ServeMux, log *slog.Logger) (stop func(
 	loopback := listener.Addr().(*net.TCPAddr).IP.IsLoopback()
 	handler := guard(routes, loopback, func() string { return service.Limits().Token })
 	web := &http.Server{
-		Handler: handler, ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Hour, WriteTimeout: 2 * time.Hour,
+		Handler: handler, ConnContext: withPeer,
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Hour, WriteTimeout: 2 * time.Hour,
 		IdleTimeout: time.Minute, MaxHeaderBytes: 1 << 16, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 	}
 	go func() {

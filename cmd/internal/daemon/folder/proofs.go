@@ -1,0 +1,73 @@
+package folder
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// ProofAs returns the path for a job's proof. It is UTF-8 whatever the name, since JSON can spell no other.
+func ProofAs(name string, lrat bool) string {
+	if !utf8.ValidString(name) {
+		name = fmt.Sprintf("%s-%.8x", strings.ToValidUTF8(name, "_"), sha256.Sum256([]byte(name)))
+	}
+	if lrat {
+		return path.Join(Out, withSuffix(name, ".lrat"))
+	}
+	return path.Join(Out, withSuffix(name, ".drat"))
+}
+
+// ProofOf returns the path for a job's proof in DRAT.
+func ProofOf(name string) string { return ProofAs(name, false) }
+
+// proofsOf returns where a job's proof may be. The last is where earlier releases put any.
+func proofsOf(name string) []string {
+	return []string{ProofAs(name, true), ProofOf(name), path.Join(Out, withSuffix(name, ".drat"))}
+}
+
+// proofIn returns the JSON text with which a result or its draft names its proof, if it does.
+func (f *Folder) proofIn(result string) []byte {
+	var named struct{ Proof json.RawMessage }
+	if file, err := f.OpenInput(result); err == nil {
+		_ = json.NewDecoder(file).Decode(&named) // then it names none
+		file.Close()
+	}
+	return named.Proof
+}
+
+// NamesLRAT reports whether a result or its draft names a proof in LRAT.
+func (f *Folder) NamesLRAT(result string) bool {
+	return bytes.HasSuffix(f.proofIn(result), []byte(`.lrat"`))
+}
+
+// StoredProof returns the path of a finished job's proof, or nothing if it has none. A file of the
+// other format beside it is someone else's.
+func (f *Folder) StoredProof(name string) string {
+	paths := proofsOf(name)
+	i := slices.IndexFunc(paths, func(proof string) bool {
+		return f.Has(proof) && bytes.HasSuffix(f.proofIn(ResultOf(name)), []byte(path.Ext(proof)+`"`))
+	})
+	if i < 0 {
+		return ""
+	}
+	return paths[i]
+}
+
+// renameProofInResult keeps a renamed job's result from naming the proof of the next job of its name.
+func (f *Folder) renameProofInResult(name string) {
+	proof := f.StoredProof(name)
+	if proof == "" {
+		return
+	}
+	key := []byte(`"proof":`)
+	quoted, _ := json.Marshal(proof)
+	if text, err := f.ReadFile(ResultOf(name)); err == nil {
+		// If this fails, the commands and HTTP still find the proof.
+		_ = f.WriteSynced(ResultOf(name), bytes.Replace(text, slices.Concat(key, f.proofIn(ResultOf(name))), slices.Concat(key, quoted), 1))
+	}
+}

@@ -1,0 +1,90 @@
+package web
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/user"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"syscall"
+
+	"github.com/prometheus/procfs"
+	"golang.org/x/sys/unix"
+)
+
+const knowsPeers = true
+
+// A peer is the local user at the other end of a connection.
+type peer struct {
+	uid    int
+	groups []string
+}
+
+// peerOf finds the other end among the machine's sockets.
+func peerOf(c net.Conn) (peer, error) {
+	proc, err := procfs.NewDefaultFS()
+	if err != nil {
+		return peer{}, err
+	}
+	own, other := c.LocalAddr().(*net.TCPAddr), c.RemoteAddr().(*net.TCPAddr)
+	for range 3 { // a listing may pass over a socket while others come and go
+		for _, list := range []func() (procfs.NetTCP, error){proc.NetTCP, proc.NetTCP6} {
+			sockets, _ := list() // a machine may lack either kind
+			for _, s := range sockets {
+				// One that its process has closed has no inode, and passes for root's.
+				if s.Inode != 0 && s.LocalAddr.Equal(other.IP) && int(s.LocalPort) == other.Port &&
+					s.RemAddr.Equal(own.IP) && int(s.RemPort) == own.Port {
+					return newPeer(int(s.UID)), nil
+				}
+			}
+		}
+	}
+	return peer{}, errors.New("the user of this connection cannot be told")
+}
+
+func newPeer(uid int) peer {
+	p := peer{uid: uid}
+	if account, err := user.LookupId(strconv.Itoa(uid)); err == nil {
+		p.groups, _ = account.GroupIds() // then it has none
+	}
+	return p
+}
+
+// isOwner reports whether the peer could do anything to this process.
+func (p peer) isOwner() bool { return p.uid == 0 || p.uid == os.Geteuid() }
+
+// may returns an error unless the peer could reach a file by itself, and has the permission on it.
+func (p peer) may(want permission, name string) error {
+	if p.isOwner() {
+		return nil
+	}
+	name, err := filepath.EvalSymlinks(name)
+	for ; err == nil && p.permissionOn(name)&want == want; name, want = filepath.Dir(name), search {
+		if name == "/" {
+			return nil
+		}
+	}
+	return fmt.Errorf("the permissions of the daemon's folder do not allow user %d this", p.uid)
+}
+
+// permissionOn grants nothing where the mode does not tell: under an access control list, or to a user
+// whose groups are not known and whom the file's group would give less.
+func (p peer) permissionOn(name string) permission {
+	var stat syscall.Stat_t
+	if syscall.Stat(name, &stat) != nil {
+		return 0
+	}
+	mode := permission(stat.Mode)
+	switch _, noList := unix.Getxattr(name, "system.posix_acl_access", nil); {
+	case int(stat.Uid) == p.uid:
+		return mode >> 6
+	case noList == nil:
+		return 0
+	case slices.Contains(p.groups, strconv.Itoa(int(stat.Gid))):
+		return mode >> 3
+	}
+	return mode & (mode >> 3)
+}

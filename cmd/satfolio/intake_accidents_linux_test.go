@@ -1,0 +1,149 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/internal/testkit"
+)
+
+func TestADaemonWhoseFolderIsTakenAwayEndsWithTheReason(t *testing.T) {
+	t.Parallel()
+	for _, takeAway := range []func(s site) error{
+		func(s site) error {
+			return errors.Join(os.Rename(s.dir, t.TempDir()+"/old"), os.MkdirAll(s.path("in"), 0o777))
+		},
+		func(s site) error { _ = os.RemoveAll(s.dir); return os.MkdirAll(s.path("in"), 0o777) },
+		func(s site) error { return os.Remove(s.path(".lock")) },
+	} {
+		s := newSite(t)
+		v := s.serve()
+		testkit.Must(t, takeAway(s))
+		v.awaitLog("removed, moved or replaced")
+		if code := exitCodeOf(v.Wait()); code != 1 {
+			t.Errorf("the exit code is %d", code)
+		}
+	}
+}
+
+func TestAnUploadCanSetItsModeAndTimesAfterTheClose(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.serve()
+	s.put("in/a.cnf", satisfiable)
+	closed := time.Now()
+	s.put("later.cnf", satisfiable)
+	s.run(0, "submit", s.dir, s.path("later.cnf"))
+	s.until("the later job to be taken", func() bool { return !s.has("in/later.cnf") })
+	err := errors.Join(os.Chmod(s.path("in/a.cnf"), 0o640), os.Chtimes(s.path("in/a.cnf"), time.Unix(1, 0), time.Unix(1, 0)))
+	if err != nil && time.Since(closed) < 900*time.Millisecond { // or the machine is too busy to tell
+		t.Error(err)
+	}
+	s.wantResult("a.cnf", job.Satisfiable)
+}
+
+func TestTouchingAFileThatWasTakenKeepsItsResult(t *testing.T) {
+	t.Parallel()
+	a := newSite(t).serveHTTP()
+	a.put("in/a.cnf", satisfiable)
+	a.await("done/a.cnf")
+	a.put("in/a.cnf", "")
+	a.put("in/empty.cnf", "")
+	a.wantError("empty.cnf", "empty") // so the other has had its time
+	a.wantResult("a.cnf", job.Satisfiable)
+	a.wantText(a.run(0, "status", a.dir, "a.cnf"), "a.cnf: SAT")
+	a.want(200, "GET", "/api/jobs/a.cnf", "")
+	a.put("in/a.cnf", unsatisfiable)
+	a.await("out/a.cnf.~1~.json")
+	a.wantResult("a.cnf", job.Unsatisfiable)
+}
+
+func TestEachFileOfACopiedFolderIsAJob(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.put("in/batch/a.cnf", satisfiable)
+	s.put("in/batch/deep/a.cnf", unsatisfiable)
+	s.put("in/batch/.git/HEAD", "x")
+	s.put("in/batch/slow.cnf", "p cnf 1 2\n1 0\n")
+	s.wantText(s.run(0, "status", s.dir), "3 incoming", "batch/deep/a.cnf")
+	s.serve()
+	s.wantResult("batch_a.cnf", job.Satisfiable)
+	s.appendTo("in/batch/slow.cnf", "-1 0\n")
+	s.wantResult("batch_deep_a.cnf", job.Unsatisfiable)
+	s.appendTo("in/batch/deep/late.cnf", satisfiable)
+	s.wantResult("batch_slow.cnf", job.Unsatisfiable)
+	s.wantResult("batch_deep_late.cnf", job.Satisfiable)
+	if len(s.list("failed")) > 0 || !s.has("in/batch/.git/HEAD") {
+		t.Errorf("failed/ has %v, or a hidden file was taken", s.list("failed"))
+	}
+}
+
+func TestAFolderThatTheDaemonCannotEmptyIsNamedAndKept(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	serve := s.asUser(65534, "serve", s.dir)
+	if serve == nil {
+		t.Skip("needs to run as two users")
+	}
+	s.put("in/batch/a.cnf", satisfiable)
+	s.start(serve).awaitLog("batch/a.cnf.*must be able to write")
+	testkit.Must(t, os.Chmod(s.path("in/batch"), 0o777))
+	s.wantResult("batch_a.cnf", job.Satisfiable)
+}
+
+func TestASystemsOwnFilesAreLeftAlone(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	names := []string{"in/Thumbs.db", "in/Desktop.ini", "in/a.cnf:Zone.Identifier", "in/a.cnf\uf03aZone.Identifier", "in/@eaDir/a.cnf",
+		"in/lost+found/#12", "in/batch/desktop.ini", "in/__MACOSX/a.cnf", "work/Thumbs.db", "out/.DS_Store"}
+	for _, name := range names {
+		s.put(name, satisfiable)
+	}
+	s.serve()
+	s.sync()
+	if i := slices.IndexFunc(names, func(name string) bool { return !s.has(name) }); i >= 0 {
+		t.Errorf("%s was taken", names[i])
+	}
+}
+
+func TestANamedFileIsFoundInEitherSpellingOfItsAccents(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.put("files/cafe\u0301.cnf", satisfiable)
+	s.put("in/a.job", "file: caf\u00e9.cnf")
+	s.serve()
+	s.wantResult("a.job", job.Satisfiable)
+}
+
+func TestASubmittedFileNeverLosesItsOptionsSilently(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	changes := map[string]string{
+		"touched": "touch -d 2020-01-01 touched", "appended": "echo c >> appended", "edited": "sed -i s/cnf/CNF/ edited",
+		"mode": "chmod 600 mode", "renamed": "mv renamed other", "moved": "mkdir sub && mv moved sub",
+	}
+	for name, change := range changes {
+		s.put(name, satisfiable+"c "+name+"\n")
+		s.run(0, "submit", s.dir, s.path(name), "--assume", "-1")
+		command := exec.Command("sh", "-c", change)
+		command.Dir = s.path("in")
+		testkit.Must(t, command.Run())
+	}
+	s.serve()
+	for _, name := range []string{"mode", "other", "sub_moved"} {
+		s.wantResult(name, job.Unsatisfiable)
+	}
+	for _, name := range []string{"touched", "appended", "edited"} {
+		s.wantError(name, "submitted with options (assume)")
+	}
+	s.wantText(s.run(0, "retry", s.dir, "touched", "--wait"), "touched: UNSAT")
+	if left := s.list("in"); slices.ContainsFunc(left, func(name string) bool { return strings.HasPrefix(name, ".") }) {
+		t.Errorf("in/ still has %v", left)
+	}
+}
