@@ -181,6 +181,7 @@ func (c *Cluster) attempt(ctx context.Context, timeout time.Duration, operation 
 	}
 	missing := []error{
 		jetstream.ErrStreamNotFound,
+		jetstream.ErrBucketNotFound,
 		jetstream.ErrNoStreamResponse,
 		jetstream.ErrConsumerNotFound,
 		nats.ErrNoResponders,

@@ -100,7 +100,7 @@ func update(ctx context.Context, s *stores, id string, edit func(*record) bool) 
 			return r, err
 		}
 		text, _ := json.Marshal(r)
-		if _, err := s.jobs.Update(ctx, jobKey(id), text, revision); !errors.Is(err, jetstream.ErrKeyExists) {
+		if _, err := s.jobs.Update(ctx, jobKey(id), text, revision); !errors.Is(err, jetstream.ErrKeyRevisionMismatch) {
 			return r, err
 		}
 	}
@@ -130,7 +130,8 @@ func (c *Cluster) create(ctx context.Context, r *record) error {
 		if _, err := s.jobs.Create(ctx, jobKey(r.ID), text); !errors.Is(err, jetstream.ErrKeyExists) {
 			return err
 		}
-		return nil
+		_, err := s.jobs.Get(ctx, jobKey(r.ID)) // replicas say so also of a write that is still under way
+		return err
 	})
 }
 
