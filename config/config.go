@@ -19,7 +19,7 @@ type Config struct {
 	Read    cnf.ReadOptions // for cnf.Read
 	Timeout time.Duration   // for the caller's context; 0 is none
 
-	// Warnings name the keys that stand twice, and those that are left for the caller to act on:
+	// Warnings name the keys that are left for the caller to act on:
 	// "verify", and what asks a question, such as "assume".
 	Warnings []string
 }
@@ -56,16 +56,12 @@ func Load(path string) (Config, error) {
 }
 
 // Values returns all that a file sets, by key, spelled as on a command line. It checks the keys,
-// but not the values.
+// but not the values. At present nothing gives a warning.
 func Values(path string) (values map[string]string, warnings []string, err error) {
-	values, repeated, err := decode.File(path)
-	if err != nil {
+	if values, err = decode.File(path); err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
-	for _, name := range repeated {
-		warnings = append(warnings, fmt.Sprintf("%s: the key %q is there twice; only one counts", path, name))
-	}
-	return values, warnings, nil
+	return values, nil, nil
 }
 
 // Presets returns the built-in mixes by name, each as portfolio.Options.Engines takes it.

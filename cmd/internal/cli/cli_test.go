@@ -122,6 +122,32 @@ func TestMistakesAreNamed(t *testing.T) {
 	}
 }
 
+func TestSlipsOfSyntaxAreNamed(t *testing.T) {
+	for _, c := range [][3]string{
+		{"a.json", `{"seed": 1, "seed": 2}`, `"seed" is there twice`},
+		{"a.toml", "seed = 1\nSeed = 2", `"seed" is there twice`},
+		{"a.json", `{"proof": "C:\temp\new"}`, `proof: it has the control character '\t'`},
+		{"a.toml", `proof = "C:\Users"`, "write a backslash as"},
+		{"a.yaml", "proof: caf\xe9.drat", "UTF-8"},
+		{"a.yaml", "assume:\n- 1\n-", "an entry of the list is empty"},
+		{"a.yaml", "```yaml\nseed: 1\n```", "remove the lines"},
+		{"a.yaml", "engines:\n\t- cdcl", "not tabs"},
+		{"a.yaml", "seed:1\nthreads: 2", "a space after"},
+		{"a.conf", "seed = 1", "ends in .toml"},
+		{"a.toml", "timeout = 10m", "between quotes"},
+		{"a.json", "{“seed”: 1}", "straight quotes"},
+		{"a.json", "", "it is empty"},
+		{"a.json", "// mine\n{}", "no comments"},
+		{"a.json", `{"seed": 1,}`, "remove the comma"},
+		{"a.json", `{"timeout": NaN}`, "write null"},
+		{"a.json", "{'seed': 1}", "double quotes"},
+	} {
+		if _, err := load(file(t, c[0], c[1])); err == nil || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%s with %q: got %v, want %q", c[0], c[1], err, c[2])
+		}
+	}
+}
+
 func TestEveryPresetIsValid(t *testing.T) {
 	for _, name := range option.Presets() {
 		if s, err := load("--preset", name); err != nil || (len(s.Solve.Engines) == 0) != (name == "default") {

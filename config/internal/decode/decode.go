@@ -12,9 +12,11 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/spf13/viper"
@@ -30,23 +32,38 @@ const (
 )
 
 // File returns the values in a file, spelled as on a command line, without those that stand for the
-// default. It also returns the keys that stand twice, where the file's syntax allows that.
-func File(path string) (values map[string]string, repeated []string, err error) {
+// default.
+func File(path string) (values map[string]string, err error) {
 	all := option.Keys(new(option.Settings))
-	file, repeated, err := read(path, all)
+	file, err := read(path, all)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	values = map[string]string{}
 	for _, k := range all {
 		text, err := spell(k.Value, file.Get(k.Name))
+		if err == nil && k.Value.IsText() {
+			err = checkCharacters(text)
+		}
 		if err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", k.Name, err)
+			return nil, fmt.Errorf("%s: %w", k.Name, err)
 		} else if strings.TrimSpace(text) != "" {
 			values[k.Name] = text
 		}
 	}
-	return values, repeated, nil
+	return values, nil
+}
+
+// checkCharacters refuses a path or a secret that was not read as it was typed, such as "C:\temp".
+func checkCharacters(text string) error {
+	for _, r := range strings.TrimSpace(text) {
+		if unicode.IsControl(r) {
+			return fmt.Errorf(`it has the control character %q; between double quotes, write a backslash as \\`, r)
+		} else if r == unicode.ReplacementChar {
+			return errors.New("it has a character that is not UTF-8; save the file as UTF-8")
+		}
+	}
+	return nil
 }
 
 // spell turns what a parser has made of a value into text, so that files and flags follow one set of rules.
@@ -74,7 +91,9 @@ func spellList(value option.Value, given []any) (string, error) {
 	}
 	var items []string
 	for _, item := range given {
-		if _, isText := item.(string); !isText && value.IsNames() {
+		if item == nil {
+			return "", errors.New("an entry of the list is empty")
+		} else if _, isText := item.(string); !isText && value.IsNames() {
 			return "", fmt.Errorf("%v is not text; write each entry like walksat:noise=0.4, with no space after a colon", item)
 		}
 		text := fmt.Sprint(item)
@@ -86,12 +105,12 @@ func spellList(value option.Value, given []any) (string, error) {
 	return strings.Join(items, ","), nil
 }
 
-func read(path string, all []option.Key) (file *viper.Viper, repeated []string, err error) {
+func read(path string, all []option.Key) (file *viper.Viper, err error) {
 	text, err := readText(path)
 	if pathError := new(fs.PathError); errors.As(err, &pathError) {
-		return nil, nil, pathError.Err
+		return nil, pathError.Err
 	} else if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	kind := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 	if kind != "json" && kind != "toml" {
@@ -99,9 +118,35 @@ func read(path string, all []option.Key) (file *viper.Viper, repeated []string, 
 	}
 	file = viper.New()
 	if err := decode(file, kind, text, all); err != nil {
-		return nil, nil, fmt.Errorf("not a %s file of options: %w", strings.ToUpper(kind), err)
+		return nil, fmt.Errorf("not a %s file of options: %w%s", strings.ToUpper(kind), err, hint(kind, text))
 	}
-	return file, repeatedKeys(kind, text), checkKeys(file, all)
+	return file, cmp.Or(checkKeys(file, all), checkRepeats(kind, text))
+}
+
+// slips are what people often write and a parser's message does not name. Each is for some kinds of file.
+var slips = []struct{ kinds, pattern, hint string }{
+	{"json toml yaml", "(?m)^```", "remove the lines that start with ```"},
+	{"json toml yaml", `[“”]`, `write straight quotes, as in "10m"`},
+	{"json", `^\s*$`, "it is empty, and the least is {}"},
+	{"json", `(?m)(^|\s)(//|/\*|#)`, "JSON has no comments"},
+	{"json", `,\s*[]}]`, "remove the comma before a closing bracket"},
+	{"json", `:\s*-?(NaN|Infinity|None)\b`, "write null for the default"},
+	{"json", `[{,]\s*['\w-]+\s*:`, "keys and texts go between double quotes"},
+	{"json toml yaml", `"[A-Za-z]:\\[^\\]`, `between double quotes, write a backslash as \\`},
+	{"toml", `(?m)=\s*[\d.]+[A-Za-z]`, `a value with a unit goes between quotes, as in timeout = "10m"`},
+	{"yaml", `(?m)^\t`, "indent with spaces, not tabs"},
+	{"yaml", `(?m)^[\w-]+:\S`, "put a space after each key's colon"},
+	{"yaml", `(?m)^[\w-]+ *=`, "a file is read as TOML only if its name ends in .toml"},
+}
+
+// hint is for a file that its parser has refused.
+func hint(kind string, text []byte) string {
+	for _, slip := range slips {
+		if strings.Contains(slip.kinds, kind) && regexp.MustCompile(slip.pattern).Match(text) {
+			return "; " + slip.hint
+		}
+	}
+	return ""
 }
 
 func checkKeys(file *viper.Viper, all []option.Key) error {
@@ -124,8 +169,8 @@ func checkKeys(file *viper.Viper, all []option.Key) error {
 	return nil
 }
 
-// repeatedKeys is for a valid file. JSON allows a key twice, and TOML in two cases.
-func repeatedKeys(kind string, text []byte) (repeated []string) {
+// checkRepeats is for a valid file. JSON allows a key twice, and TOML in two cases.
+func checkRepeats(kind string, text []byte) error {
 	var names []string
 	switch kind {
 	case "json":
@@ -139,15 +184,15 @@ func repeatedKeys(kind string, text []byte) (repeated []string) {
 		_ = toml.Unmarshal(text, &options)
 		names = slices.Collect(maps.Keys(options))
 	}
-	seen := map[string]int{}
+	seen := map[string]bool{}
 	for _, name := range names {
 		name = strings.ToLower(name)
-		seen[name]++
-		if seen[name] == 2 {
-			repeated = append(repeated, name)
+		if seen[name] {
+			return fmt.Errorf("the key %q is there twice; keep one", name)
 		}
+		seen[name] = true
 	}
-	return repeated
+	return nil
 }
 
 // decode puts a file's options into viper. Its error has the line, where the parser knows it.
