@@ -19,6 +19,11 @@ func newConfigCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			for _, k := range option.Keys(&settings) {
+				if k.Value.IsSecret() && k.Value.String() != "" {
+					printDiagnostics("warning", k.Name+" is left out, since it may hold a secret; add it to the file yourself")
+				}
+			}
 			return settings.Write(os.Stdout)
 		},
 	}

@@ -148,7 +148,7 @@ func TestEveryKeyFromEverySourceFaresAsTheManualSays(t *testing.T) {
 				case source != "flag":
 				case name == "bench" && key == "preset" || name == "worker" && key == "listen":
 					continue // a flag of its own
-				case name == "worker" && key == "lenient" || name == "serve" && key == "lease":
+				case name == "serve" && key == "lease":
 					want = "warns"
 				case fate != "applies":
 					want = "refuses"

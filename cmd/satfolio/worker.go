@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/service"
@@ -31,10 +30,9 @@ back. It keeps their files in the user's cache folder (XDG_CACHE_HOME).`,
 		Args:    arguments(0, 0),
 		RunE:    func(command *cobra.Command, _ []string) error { return work(command) },
 	}
-	scope := option.Solving | option.Reading | option.Printing |
-		option.Working | option.Guarding | option.Logging | option.Joining | option.Clustering
+	scope := option.Solving | option.Printing | option.Working | option.Guarding | option.Logging | option.Joining | option.Clustering
 	addOptions(command, scope, "json", "exit-zero", "attempts")
-	cli.Ignore(command.Flags(), "lenient", "a job's submitter decides it")
+	command.Flag("retention").Usage = "look for expired jobs four times in this long; a job's own is up to its submitter"
 	command.Flags().Func("listen", "the same as --worker-listen `ADDRESS`", func(address string) error {
 		return command.Flags().Set("worker-listen", address)
 	})

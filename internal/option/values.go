@@ -48,6 +48,9 @@ func (v Value) IsText() bool {
 // IsPath reports whether the value names a file.
 func (v Value) IsPath() bool { return v.kind == fileType }
 
+// IsSecret reports whether the value must not be printed. A URL may hold a password.
+func (v Value) IsSecret() bool { return v.kind == secretType || v.kind == urlType }
+
 // Add reads a text as Set does, but adds to a list.
 func (v Value) Add(text string) error {
 	before := v.String()

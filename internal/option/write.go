@@ -15,8 +15,7 @@ func (s Settings) Write(w io.Writer) error {
 	var out bytes.Buffer
 	fmt.Fprintf(&out, "# satfolio options. 0 or \"\" stands for the default.\nformat: %d\n", FileFormat)
 	for _, k := range Keys(&s) {
-		// A URL may hold a password.
-		if k.Name == FileKey || k.Value.Type() == secretType || k.Value.Type() == urlType {
+		if k.Name == FileKey || k.Value.IsSecret() {
 			continue
 		}
 		text := k.Value.String()

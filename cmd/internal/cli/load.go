@@ -121,7 +121,7 @@ func (in sources) load(s *option.Settings, k option.Key, unused option.Value) er
 	if isFlag && k.Value.IsPath() && len(slices.Compact(slices.Clone(flag.given))) > 1 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("--%s names more than one file; only the last counts", k.Name))
 	}
-	isQuestion := k.Scope&(option.Asking|option.Reading) != 0
+	isQuestion := k.Scope&(option.Asking|option.Reading) != 0 || k.Name == "verify"
 	switch {
 	case applies && isFlag:
 		s.MarkExplicit(k.Name)
