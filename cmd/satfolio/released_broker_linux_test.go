@@ -43,15 +43,15 @@ func (c releasedCopy) parseDump(dump string) (lines []dumpLine) {
 	return lines
 }
 
-// replay fills an empty broker. The jobs are dated now, so that retention leaves them alone.
+// replay fills an empty broker. The jobs are dated three days ago.
 func (c releasedCopy) replay(url, dump string) jetstream.JetStream {
 	conn, err := nats.Connect(url)
 	testkit.Must(c, err)
 	c.Cleanup(conn.Close)
 	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(time.Minute))
 	testkit.Must(c, err)
-	now := time.Now().UTC().Format(time.RFC3339Nano)
-	dump = regexp.MustCompile(`"(submitted|at)":"[^"]+"`).ReplaceAllString(dump, `"$1":"`+now+`"`)
+	then := time.Now().AddDate(0, 0, -3).UTC().Format(time.RFC3339Nano)
+	dump = regexp.MustCompile(`"(submitted|at)":"[^"]+"`).ReplaceAllString(dump, `"$1":"`+then+`"`)
 	for _, line := range c.parseDump(dump) {
 		switch {
 		case line.Stream != nil:
@@ -111,6 +111,30 @@ func TestReleasedBrokerGivesItsResultsAndRunsItsQueue(t *testing.T) {
 			c.run(0, "check", "formulas/holes.cnf", "--proof", name+".drat")
 		}
 	})
+}
+
+func TestReleasedResultsThatNobodyCollectedOutliveTheirDay(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, c releasedCopy) {
+		s := newSite(t)
+		url := s.newBroker("").url()
+		js := c.replay(url, c.read("broker.jsonl"))
+		s.worker(url, "--retention", "1") // so that it sweeps often
+		// It is the youngest, so the sweep has been through the others.
+		s.until("the cancelled job to go", func() bool { return countRecords(t.Context(), js, `"job":"cancelled.cnf"`) == 0 })
+		for name, status := range map[string]string{"wide.cnf": "SAT", "proof.job": "UNSAT", "broken.cnf": "ERROR"} {
+			c.wantFields(c.awaitResult(s, url, name), `{"status": "`+status+`"}`)
+		}
+	})
+}
+
+func TestReleasedLRATProofOnABrokerIsSavedAsLRAT(t *testing.T) {
+	t.Parallel()
+	c := copyReleased(t, secondRelease)
+	url := newSite(t).newBroker("").url()
+	c.replay(url, c.read("broker.jsonl"))
+	result, _ := c.run(0, "status", "--nats", url, "--save-proof", "--json", "hinted.cnf")
+	c.wantFields(result, `{"proof": "hinted.cnf.lrat"}`)
+	c.run(0, "check", "formulas/holes.cnf", "--proof", "hinted.cnf.lrat")
 }
 
 // A releasedRecord is a job on the broker, as the release wrote it.

@@ -70,8 +70,8 @@ func TestReleasedFolderIsServedToItsEnd(t *testing.T) {
 			"wednesday.job": `{"status": "SAT", "model": [1, -2, 3]}`,
 		}
 		if c.release == firstRelease {
-		c.wantFields(c.read("daemon/out/wednesday.job.json"), `{"changes": 1}`) // from the model of tuesday.job
-	} else {
+			c.wantFields(c.read("daemon/out/wednesday.job.json"), `{"changes": 1}`) // from the model of tuesday.job
+		} else {
 			waiting["asked.cnf"] = `{"status": "UNSAT"}` // only under the assumption that it was submitted with
 			waiting["unfinished.cnf"] = `{"status": "UNSAT"}`
 		}

@@ -185,6 +185,7 @@ func clusteringKeys(s *Settings) []Key {
 			"a silent worker's job is taken over after this long (default: as it is, or 30s)"),
 		newKey("attempts", whole(&s.Cluster.Attempts, 1000),
 			"a job is ERROR once this many workers have died on it (default: 5)"),
-		newKey("retention", duration(&s.Cluster.Retention), "the broker keeps a finished job for this long (default: 24h)"),
+		newKey("retention", duration(&s.Cluster.Retention),
+			"the broker deletes a job this long after its end, collected or not (default: a day after it is collected)"),
 	}
 }

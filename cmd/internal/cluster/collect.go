@@ -13,6 +13,7 @@ import (
 	"os"
 	"path"
 	"strings"
+	"time"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
@@ -39,17 +40,18 @@ func (q *Queue) Await(ctx context.Context, receipt folder.Receipt, whole io.Writ
 	if whole != nil {
 		_, err = whole.Write(result)
 	}
-	if _, own := q.submitted.Load(r.ID); own && err == nil {
+	// A feeder collects its own jobs.
+	if err == nil && (r.End.Proof == nil || proof != "") && r.Feeder == "" && r.CollectedAt.IsZero() {
 		q.markCollected(ctx, r)
 	}
 	return r.End.Summary, proof, err
 }
 
-// markCollected lets a job go when room is short. If this fails, it stays for its retention.
+// markCollected lets a job go after a day, or when room is short. If this fails, it stays.
 func (q *Queue) markCollected(ctx context.Context, r *record) {
 	err := q.attempt(ctx, shortTimeout, func(ctx context.Context, s *stores) error {
 		_, err := update(ctx, s, r.ID, func(r *record) bool {
-			r.Collected = true
+			r.Collected, r.CollectedAt = true, time.Now()
 			return true
 		})
 		return err
@@ -112,7 +114,7 @@ func (q *Queue) saveProof(ctx context.Context, r *record) (string, error) {
 		return "", fmt.Errorf("its proof cannot be saved: %w", err)
 	}
 	defer os.RemoveAll(draft.Name())
-	if err := cmp.Or(q.download(ctx, r.End.Proof, io.MultiWriter(draft, hash)), draft.Close()); err != nil {
+	if err := cmp.Or(q.download(ctx, r.End.Proof, io.MultiWriter(draft, hash)), draft.Sync(), draft.Close()); err != nil {
 		return "", err
 	}
 	for _, name := range []string{name, own} {

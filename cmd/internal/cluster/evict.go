@@ -10,7 +10,7 @@ import (
 )
 
 // reclaim makes room on a full broker, and reports whether it has found any. It deletes what has
-// expired or is abandoned, jobs whose submitter has their result, and the formulas of other finished
+// expired or is abandoned, jobs that have been collected, and the formulas of other finished
 // jobs. It never deletes a result that nobody has seen.
 func (c *Cluster) reclaim(ctx context.Context) (found bool) {
 	if !c.space.reclaimIsDue() {

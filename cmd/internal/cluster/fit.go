@@ -82,9 +82,9 @@ func (w *Worker) leavesToAnother(ctx context.Context, r *record) bool {
 // anyOther reports whether a worker that could take the job has limits as wanted.
 func (w *Worker) anyOther(ctx context.Context, r *record, wanted func(limits) bool) bool {
 	return slices.ContainsFunc(w.recentWorkers(ctx), func(other heartbeat) bool {
-		eligible := other.Name != w.name && other.Limits != nil && !other.Draining && !other.Barred &&
+		eligible := other.Name != w.name && !other.Draining && !other.Barred &&
 			(r.Machine == "" || r.Machine == other.Machine)
-		return eligible && wanted(*other.Limits)
+		return eligible && wanted(other.Limits)
 	})
 }
 

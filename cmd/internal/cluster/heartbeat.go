@@ -18,8 +18,8 @@ type heartbeat struct {
 	Name      string              `json:"name"`
 	Machine   string              `json:"machine"`
 	State     pool.State          `json:"state"`
-	Jobs      map[string]pool.Job `json:"jobs"`             // by id
-	Limits    *limits             `json:"limits,omitempty"` // an earlier release does not say
+	Jobs      map[string]pool.Job `json:"jobs"` // by id
+	Limits    limits              `json:"limits"`
 	Draining  bool                `json:"draining,omitempty"`
 	Barred    bool                `json:"barred,omitempty"`     // the broker gives it no jobs
 	NeedsRoom bool                `json:"needs_room,omitempty"` // on the broker, for a result

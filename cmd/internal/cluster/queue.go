@@ -23,9 +23,8 @@ type Queue struct {
 	*Cluster
 	SaveProofs bool
 
-	scratch   *folder.Folder // where a job is put together; nil until one is
-	warning   sync.Once
-	submitted sync.Map // the ids of its own jobs
+	scratch *folder.Folder // where a job is put together; nil until one is
+	warning sync.Once
 }
 
 // An alias leads from a name to the latest job that was submitted under it.
@@ -75,7 +74,7 @@ func (q *Queue) lookUp(ctx context.Context, name string) (*record, error) {
 		}
 	}
 	if len(records) == 0 {
-		return nil, cmp.Or(err, fmt.Errorf("%s: the cluster has no such job; a finished one is removed after the option retention",
+		return nil, cmp.Or(err, fmt.Errorf("%s: the cluster has no such job; a finished one is removed once it has been collected, or after its retention",
 			name))
 	}
 	return records[len(records)-1], nil

@@ -15,10 +15,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/job"
 )
 
-const (
-	defaultAttempts  = 5
-	defaultRetention = 24 * time.Hour
-)
+const defaultAttempts = 5
 
 // A record is a job's state.
 type record struct {
@@ -33,8 +30,8 @@ type record struct {
 	Start    *blob             `json:"start,omitempty"`
 
 	Submitted time.Time     `json:"submitted"`
-	Retention time.Duration `json:"retention_ns"`
-	Attempts  int           `json:"attempts"` // allowed for each node
+	Retention time.Duration `json:"retention_ns"` // as storedRetention gives it
+	Attempts  int           `json:"attempts"`     // allowed for each node
 	Nodes     []node        `json:"nodes"`
 
 	// Outgrew is the memory of a worker that has turned out too small for the job.
@@ -44,7 +41,9 @@ type record struct {
 
 	// On a full broker, these let a job go before its retention is over.
 	Evicted   bool `json:"evicted,omitempty"`   // its formula and start are deleted
-	Collected bool `json:"collected,omitempty"` // its submitter has the result
+	Collected bool `json:"collected,omitempty"` // someone has the result, and any proof
+
+	CollectedAt time.Time `json:"collected_at,omitzero"`
 }
 
 // A node is one of the places in a job that workers take. Most jobs have one.
@@ -120,7 +119,7 @@ func (c *Cluster) records(ctx context.Context) (records []*record, err error) {
 // create writes the record of a new job, unless it exists.
 func (c *Cluster) create(ctx context.Context, r *record) error {
 	r.Submitted = time.Now()
-	r.Retention = cmp.Or(c.options.Retention, defaultRetention)
+	r.Retention = storedRetention(c.options.Retention)
 	r.Attempts = cmp.Or(c.options.Attempts, defaultAttempts)
 	text, _ := json.Marshal(r)
 	if limit := c.conn.MaxPayload(); limit > 0 && int64(len(text))+2*c.inlineBytes() > limit {

@@ -89,6 +89,12 @@ func (w *Worker) prepare(ctx context.Context, l *lease, r *record, run option.Ru
 	if l.Trial {
 		run = option.Run{Memory: run.Memory / int64(max(1, cores/l.cores))} // none of this worker's defaults
 	}
+	if l.Shared {
+		run.Solve.Deterministic = false // a race between machines cannot be repeated
+	}
+	if _, err := (option.Job{Run: run}).With(j.Options); err != nil && run.Verify {
+		return nil, final{fmt.Errorf("%w; its worker has --verify, so submit it with --verify=false", err)}
+	}
 	settings, warnings, err := j.ApplyOnWorker(run)
 	if err != nil {
 		return nil, final{err}
@@ -180,13 +186,10 @@ func (w *Worker) recordsAreTight(ctx context.Context) bool {
 	return u.recordsAreTight()
 }
 
-// sendResult waits for room, and meanwhile has the submitters hold back.
+// sendResult waits for room for as long as it takes, and meanwhile has the submitters hold back.
 func (w *Worker) sendResult(ctx context.Context, l *lease, r *record, t *transfer) error {
-	const (
-		ownFormulaAfter = 3 * time.Second  // by then the submitters have heard
-		giveUpAfter     = 10 * time.Minute // of waiting for jobs that may never end
-	)
-	evicted := r.Machine != "" || l.Shared // others still need it
+	const ownFormulaAfter = 3 * time.Second // by then the submitters have heard
+	evicted := r.Machine != "" || l.Shared  // others still need it
 	for began := time.Now(); ; {
 		err := w.send(ctx, t, func() error { return nil })
 		if !isFull(err) {
@@ -212,9 +215,7 @@ func (w *Worker) sendResult(ctx context.Context, l *lease, r *record, t *transfe
 				break
 			}
 		}
-		if time.Since(began) > giveUpAfter {
-			return final{fmt.Errorf("the broker has had no room for it for %v", giveUpAfter)}
-		} else if time.Since(began) > 2*shortTimeout {
+		if time.Since(began) > 2*shortTimeout {
 			w.health.noteProblem(problemFull, errFull)
 		}
 	}

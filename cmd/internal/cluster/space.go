@@ -28,7 +28,7 @@ const (
 	spacePoll      = 500 * time.Millisecond // for room that another process frees
 )
 
-var errFull = errors.New("the broker is full; waiting for room (finished jobs keep their results there for the option retention)")
+var errFull = errors.New("the broker is full; waiting for room (a result stays there until `satfolio status --nats URL --save-proof JOB` has collected it)")
 
 // space is what this process knows of the broker's storage, in bytes of the cluster's files and records.
 type space struct {

@@ -55,7 +55,6 @@ func (q *Queue) submitNamed(ctx context.Context, p submission) (folder.Receipt, 
 	if err := q.submit(ctx, p); err != nil {
 		return folder.Receipt{}, fmt.Errorf("%s: %w", p.Job, err)
 	}
-	q.submitted.Store(p.ID, true)
 	text, _ := json.Marshal(alias{p.Job, p.ID})
 	return p.receipt(), q.retry(ctx, func(ctx context.Context, s *stores) error {
 		_, err := s.jobs.Put(ctx, nameKey(hashed(p.Job)), text)

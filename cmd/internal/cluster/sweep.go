@@ -19,8 +19,7 @@ const (
 	// for as long looks whether its files are still there.
 	orphanAge = time.Minute
 
-	// longOrphanAge is for the formulas of trials, which wait for their next use, and for the
-	// files of an earlier release, which does not look.
+	// longOrphanAge is for the formulas of trials, which wait for their next use.
 	longOrphanAge = 6 * time.Hour
 )
 
@@ -33,7 +32,7 @@ func (c *Cluster) sweepNowAndThen(ctx context.Context) {
 		sweptKey     = "swept"
 		longestSweep = 5 * time.Minute // enough to list and remove a hundred thousand jobs
 	)
-	interval := min(cmp.Or(c.options.Retention, defaultRetention)/4, 10*time.Minute)
+	interval := min(cmp.Or(c.options.Retention, day)/4, 10*time.Minute)
 	for pause(ctx, interval/2+rand.N(interval+1)) {
 		err := c.attempt(ctx, longestSweep, func(ctx context.Context, s *stores) error {
 			if last, err := s.jobs.Get(ctx, sweptKey); err == nil && time.Since(last.Created()) < interval {
@@ -70,8 +69,6 @@ func (c *Cluster) sweep(ctx context.Context, s *stores) error {
 	}
 	return errors.Join(err, failure, c.sweepFiles(ctx, s, records))
 }
-
-func (r *record) expired() bool { return r.End != nil && time.Since(r.End.At) > r.Retention }
 
 // names reports whether the job needs a blob.
 func (r *record) names(name string) bool {
@@ -120,7 +117,7 @@ func (c *Cluster) storedBlobs(ctx context.Context, s *stores) (map[string]*store
 		if parts := strings.Split(nuid, "."); isChunk && len(parts) > 2 {
 			add(subject, parts)
 		} else if isChunk {
-			blobs[subject] = &storedBlob{subjects: []string{subject}, legacy: true}
+			blobs[subject] = &storedBlob{subjects: []string{subject}}
 		}
 	}
 	for subject := range info.State.Subjects {
@@ -154,7 +151,7 @@ func (b *storedBlob) purge(ctx context.Context, s *stores) (err error) {
 // abandoned reports whether nobody has written to the blob for too long.
 func (b *storedBlob) abandoned(ctx context.Context, s *stores) bool {
 	age := orphanAge
-	if b.legacy || strings.HasPrefix(b.name, trialPrefix) {
+	if strings.HasPrefix(b.name, trialPrefix) {
 		age = longOrphanAge
 	}
 	return !slices.ContainsFunc(b.subjects, func(subject string) bool {

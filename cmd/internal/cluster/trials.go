@@ -41,7 +41,7 @@ type upload struct {
 }
 
 // NewTrialExecutor takes the kind of machine that has the most cores. Closing the executor closes the cluster.
-// A tuner's trials are read as common says, and are deterministic if that is.
+// A tuner's trials take from common what is not part of their mix.
 func NewTrialExecutor(ctx context.Context, c *Cluster, common option.Job) (*TrialExecutor, error) {
 	workers, err := c.workers(ctx)
 	if err != nil || len(workers) == 0 {
@@ -107,6 +107,8 @@ func (e *TrialExecutor) Run(ctx context.Context, t tune.Trial) (benchmarks.Run, 
 	settings.Strict = e.common.Strict
 	settings.MaxInput = e.common.MaxInput
 	settings.Solve.Deterministic = e.common.Solve.Deterministic
+	settings.Solve.MaxConflicts, settings.Solve.MaxDecisions = e.common.Solve.MaxConflicts, e.common.Solve.MaxDecisions
+	settings.Solve.NoPin = e.common.Solve.NoPin
 	settings.Solve.Threads = t.Threads
 	settings.Solve.Seed = t.Seed
 	settings.Timeout = t.Limit
@@ -121,6 +123,9 @@ func (e *TrialExecutor) Run(ctx context.Context, t tune.Trial) (benchmarks.Run, 
 
 // Attempt solves a file on a worker. The time is the worker's, from the first byte read.
 func (e *TrialExecutor) Attempt(ctx context.Context, path string, settings option.Job) (benchmarks.Run, error) {
+	if settings.StartFrom != "" {
+		return benchmarks.Run{}, errors.New("--start-from cannot go with --nats: the workers do not have that file")
+	}
 	settings.Solve.Threads = cmp.Or(settings.Solve.Threads, e.Cores())
 	settings.NoModel = false
 	formula, err := e.provide(ctx, path)

@@ -216,7 +216,7 @@ func (w *Worker) heartbeat() []byte {
 		p.State.Problems = append(p.State.Problems, bar.Error())
 	}
 	w.locked(func() {
-		p.Limits = new(limitsOf(w.run))
+		p.Limits = limitsOf(w.run)
 		p.Draining = w.draining
 		for id, l := range w.leases {
 			p.NeedsRoom = p.NeedsRoom || l.needsRoom
