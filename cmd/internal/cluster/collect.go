@@ -17,6 +17,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/job"
+	"github.com/satfolio/satfolio/internal/option"
 )
 
 // Await checks the result's models against the formula. With SaveProofs it saves any proof in the
@@ -37,9 +38,7 @@ func (q *Queue) Await(ctx context.Context, receipt folder.Receipt, whole io.Writ
 	if err != nil {
 		return job.Summary{}, "", fmt.Errorf("%s: %w", receipt.Job, err)
 	}
-	if whole != nil {
-		_, err = whole.Write(result)
-	}
+	_, err = whole.Write(result)
 	// A feeder collects its own jobs.
 	if err == nil && (r.End.Proof == nil || proof != "") && r.Feeder == "" && r.CollectedAt.IsZero() {
 		q.markCollected(ctx, r)
@@ -101,13 +100,14 @@ func (c *Cluster) recheckOnBroker(ctx context.Context, r *record, result io.Read
 
 // saveProof replaces no file. If another has the proof's name, the job's id goes into it.
 func (q *Queue) saveProof(ctx context.Context, r *record) (string, error) {
-	name := path.Base(folder.ProofOf(r.Job))
+	settings, _ := option.Job{}.With(r.Options) // its worker has read them
+	name := path.Base(folder.ProofAs(r.Job, settings.LRAT()))
 	if folder.CheckName(name) != nil || folder.CheckName(r.ID) != nil {
 		return "", errors.New("the job's record is damaged")
 	}
 	const longestStem = 200
-	stem := strings.TrimSuffix(name, ".drat")
-	own := strings.ToValidUTF8(stem[:min(len(stem), longestStem)], "") + "." + r.ID + ".drat"
+	stem := strings.TrimSuffix(name, path.Ext(name))
+	own := strings.ToValidUTF8(stem[:min(len(stem), longestStem)], "") + "." + r.ID + path.Ext(name)
 	hash := sha256.New()
 	draft, err := os.OpenFile(".satfolio-"+folder.NewID(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {

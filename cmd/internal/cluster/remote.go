@@ -131,7 +131,7 @@ func (j *remoteJob) settings() (option.Job, error) {
 	settings, err := option.Job{}.With(j.task.Spec.Options)
 	settings.StartFrom = ""
 	if settings.Proof != "" {
-		settings.Proof = folder.ProofOf(j.task.Spec.Name)
+		settings.Proof = folder.ProofAs(j.task.Spec.Name, settings.LRAT())
 	}
 	return settings, err
 }
@@ -151,6 +151,9 @@ func (j *remoteJob) hash() string {
 
 func (j *remoteJob) asksTheSame(r *record, settings option.Job, hash string) bool {
 	sent, err := option.Job{}.With(r.Options)
+	if sent.Proof == folder.ProofOf(j.task.Spec.Name) {
+		sent.Proof = folder.ProofAs(j.task.Spec.Name, sent.LRAT()) // an earlier release named LRAT so too
+	}
 	return err == nil && r.SHA256 == hash && len(r.Nodes) == max(1, settings.Nodes) &&
 		maps.Equal(sent.Question.Options(), settings.Question.Options())
 }

@@ -149,7 +149,8 @@ func (q *Queue) repack(ctx context.Context, r *record, options map[string]string
 		return p, err
 	}
 	if j.Proof {
-		settings.Proof = r.Proof
+		p.Proof = folder.ProofAs(p.Job, settings.LRAT())
+		settings.Proof = p.Proof
 	}
 	p.Options = settings.Options()
 	p.Nodes = make([]node, max(1, settings.Nodes))
