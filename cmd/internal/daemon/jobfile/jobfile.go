@@ -218,11 +218,12 @@ func textOf(node *yaml.Node, isName bool) (string, error) {
 	}
 	var texts []string
 	for _, item := range items {
-		if !isPlain(item) || item.Tag == "!!null" {
+		switch {
+		case !isPlain(item) || item.Tag == "!!null":
 			return "", errors.New("it needs a plain value or a list of them, with no ! before one and no space after a colon inside one")
-		} else if isName {
+		case isName:
 			texts = append(texts, item.Value)
-		} else {
+		default:
 			texts = append(texts, withoutPoint(item.Value))
 		}
 	}

@@ -173,13 +173,16 @@ func (s *server) send(w http.ResponseWriter, r *http.Request, pathOf func(string
 	}
 	stored := pathOf(name)
 	file, err := s.folder.OpenInput(stored)
-	defer file.Close()
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		refuse(w, http.StatusNotFound, "there is no "+stored)
 	case err != nil:
 		refuse(w, http.StatusInternalServerError, err.Error())
-	case s.may(read, stored).admits(w, r):
+	default:
+		defer file.Close()
+		if !s.may(read, stored).admits(w, r) {
+			return
+		}
 		w.Header().Set("Content-Type", "application/json")
 		if stored != folder.ResultOf(name) {
 			w.Header().Set("Content-Type", "application/octet-stream")
