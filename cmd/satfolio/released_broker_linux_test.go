@@ -217,7 +217,7 @@ func TestReleasedFeederIsUpgradedWithItsJobsOnTheBroker(t *testing.T) {
 }
 
 func TestReleasedFeedersFolderIsServedWithoutItsBroker(t *testing.T) {
-	forEachRelease(t, func(t *testing.T, c releasedCopy) {
+	forEachRelease(t, func(_ *testing.T, c releasedCopy) {
 		s := c.site("feeder")
 		s.serve()
 		s.awaitNoUnfinishedJob()

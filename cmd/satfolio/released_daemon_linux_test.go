@@ -25,7 +25,7 @@ func (s site) awaitNoUnfinishedJob() {
 }
 
 func TestReleasedFolderIsReadWithoutADaemon(t *testing.T) {
-	forEachRelease(t, func(t *testing.T, c releasedCopy) {
+	forEachRelease(t, func(_ *testing.T, c releasedCopy) {
 		c.site("daemon")
 		status, _ := c.run(0, "status", "daemon", "--json")
 		c.wantFields(status, map[string]string{

@@ -131,7 +131,7 @@ var slips = []struct{ kinds, pattern, hint string }{
 	{"json", `(?m)(^|\s)(//|/\*|#)`, "JSON has no comments"},
 	{"json", `,\s*[]}]`, "remove the comma before a closing bracket"},
 	{"json", `:\s*-?(NaN|Infinity|None)\b`, "write null for the default"},
-	{"json", `[{,]\s*['\w-]+\s*:`, "keys and texts go between double quotes"},
+	{"json", `(?m)(^|\{)\s*['\w-]+\s*:`, "keys and texts go between double quotes"},
 	{"json toml yaml", `"[A-Za-z]:\\[^\\]`, `between double quotes, write a backslash as \\`},
 	{"toml", `(?m)=\s*[\d.]+[A-Za-z]`, `a value with a unit goes between quotes, as in timeout = "10m"`},
 	{"yaml", `(?m)^\t`, "indent with spaces, not tabs"},
