@@ -22,7 +22,7 @@ type (
 	Instance = runner.Instance
 
 	// Results are the Runs of a plan. ScoreOf(solver) sums up those of one solver, WriteTable(w)
-	// compares all, and Faults() lists wrong answers and failures.
+	// compares all, Faults() lists wrong answers and failures, and Missing() says what is left out.
 	Results = runner.Results
 
 	// A Run is one solver's attempt at one instance: its Answer (SAT, UNSAT or empty) and its Time.
@@ -36,7 +36,8 @@ type (
 	Score = runner.Score
 
 	// A Report is Results under a Title. Its method Save(path) writes one HTML page with plots and
-	// tables, and beside it the raw runs as JSON Lines and CSV.
+	// tables, and beside it the raw runs as JSON Lines and CSV. SaveWith also takes the function that
+	// writes each file.
 	Report = report.Report
 )
 
@@ -44,6 +45,9 @@ type (
 // "file", and optionally "set", "family" and "answer". If sets is not empty, only those are taken,
 // and a folder stands for its index.tsv.
 func Find(paths, sets []string) ([]Instance, error) { return runner.Find(paths, sets) }
+
+// ReportPaths returns the files that a report at path consists of.
+func ReportPaths(path string) []string { return report.Paths(path) }
 
 // CheckReportPath finds out before a long run whether a report could be saved there.
 func CheckReportPath(path string) error { return report.Check(path) }

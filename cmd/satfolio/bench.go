@@ -44,11 +44,14 @@ func newBenchCommand() *cobra.Command {
 		Long: `Run every solver on every formula, one run at a time, check the models and that the
 answers agree, and print solved runs, PAR-2 and time ratios to the first solver listed.
 --timeout (default 30s) applies to all solvers, the other solving flags to satfolio's.
-The exit code is 1 if an answer is wrong or a solver fails.`,
+The exit code is 1 if an answer is wrong, a solver fails or a formula cannot be read,
+and 130 after Ctrl-C.`,
 		Example: `  satfolio bench formulas/ --peer 'cadical=cadical -q --seed={seed}' --runs 3
   satfolio bench corpus/index.tsv --set core --with 'one=--threads 1' --with 'two=--threads 2'`,
 		Args: arguments(1, math.MaxInt),
-		RunE: func(command *cobra.Command, args []string) error { return compare(command, args, flags) },
+		RunE: func(command *cobra.Command, args []string) error {
+			return exitIfInterrupted(compare(command, args, flags))
+		},
 	}
 	f := command.Flags()
 	for _, flag := range [][2]string{
@@ -67,23 +70,19 @@ The exit code is 1 if an answer is wrong or a solver fails.`,
 	return command
 }
 
-func (f benchFlags) check() error {
-	switch {
-	case f.runs == 0:
-		return errors.New("--runs must be at least 1")
-	case f.report != "":
-		return benchmarks.CheckReportPath(f.report)
-	}
-	return nil
-}
-
 func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 	settings, err := loadOptions(command)
-	if err := cmp.Or(err, flags.check()); err != nil {
+	if err != nil {
 		return err
+	}
+	if flags.runs == 0 {
+		return errors.New("--runs must be at least 1")
 	}
 	plan := benchmarks.Plan{Timeout: cmp.Or(settings.Timeout, defaultBenchTimeout), Read: settings.ReadOptions()}
 	if plan.Instances, err = benchmarks.Find(paths, flags.sets); err != nil {
+		return err
+	}
+	if err := admitOutputs(paths, plan.Instances, flags.report); err != nil {
 		return err
 	}
 	var own []option.Settings
@@ -119,27 +118,27 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 		printDiagnostics("warning", "skipped "+skipped.Error())
 	}
 	setting := fmt.Sprintf("%s; limit %v", machine, plan.Timeout)
-	fmt.Printf("%s\n\n", setting)
-	err = results.WriteTable(os.Stdout)
-	if flags.report != "" {
-		err = errors.Join(err, benchmarks.Report{
-			Title:   "satfolio bench",
-			Notes:   []string{setting + "; satfolio " + version()},
-			Results: results,
-		}.Save(flags.report))
+	if len(results.Runs) > 0 {
+		fmt.Printf("%s\n\n", setting)
+		report := benchmarks.Report{Title: "satfolio bench", Notes: []string{setting + "; satfolio " + version()}, Results: results}
+		err = errors.Join(results.WriteTable(os.Stdout), saveReport(report, flags.report, results.Unfinished > 0))
 	}
-	if err != nil {
-		return err
+	return errors.Join(err, shortcomings(results, len(plan.Instances)))
+}
+
+// shortcomings returns an error unless every formula was run, and nothing went wrong.
+func shortcomings(results benchmarks.Results, formulas int) (err error) {
+	if faults := results.Faults(); len(faults) > 0 {
+		printDiagnostics("error", faults...)
+		err = fmt.Errorf("%d runs went wrong", len(faults))
 	}
-	faults := results.Faults()
-	printDiagnostics("error", faults...)
-	switch {
-	case len(faults) > 0:
-		return fmt.Errorf("%d runs went wrong", len(faults))
-	case len(results.Skipped) == len(plan.Instances):
-		return errors.New("no formula could be read")
+	if skipped := len(results.Skipped); skipped > 0 {
+		err = errors.Join(err, fmt.Errorf("%d of %d formulas could not be read; mend or remove them", skipped, formulas))
 	}
-	return nil
+	if results.Unfinished > 0 {
+		err = errors.Join(err, fmt.Errorf("%w, with %d of %d formulas not finished", errInterrupted, results.Unfinished, formulas))
+	}
+	return err
 }
 
 // runRemotely has the plan's runs done by a cluster's workers.
@@ -203,10 +202,6 @@ func parseNamed(text string) (benchmarks.Solver, error) {
 			text)
 	}
 	return benchmarks.Solver{Name: printable.Text(name), Command: words}, nil
-}
-
-func addReportFlag(command *cobra.Command, path *string) {
-	command.Flags().StringVar(path, "report", "", "write plots and tables to `R.html`, and the raw runs to R.jsonl and R.csv")
 }
 
 func printRuns(runs []benchmarks.Run) {

@@ -35,10 +35,13 @@ func newTuneCommand() *cobra.Command {
 workers. It starts from the default, or from --preset, --config or --engines. A third of the
 formulas is kept aside. Unless the best mix beats the start on those, it writes the start.
 --timeout limits each trial (default: a sixtieth of the budget). Ctrl-C writes the best so
-far, and the same command resumes from the journal.`,
+far, and the same command resumes from the journal. The exit code is then 130, and 1 if no
+formula was solved.`,
 		Example: "  satfolio tune formulas/ --budget 10m --out tuned.yaml --report tuned.html\n  satfolio --config tuned.yaml next.cnf",
 		Args:    arguments(1, math.MaxInt),
-		RunE:    func(command *cobra.Command, args []string) error { return runTuner(command, args, flags) },
+		RunE: func(command *cobra.Command, args []string) error {
+			return exitIfInterrupted(runTuner(command, args, flags))
+		},
 	}
 	f := command.Flags()
 	f.Var(option.Duration(&flags.budget), "budget", "wall-clock time for the whole run, resumed or not")
@@ -63,11 +66,9 @@ func (f tuneFlags) check() error {
 		return fmt.Errorf("--out %s: the config would be written over a formula or an index; name a file such as tuned.yaml",
 			f.out)
 	case err == nil && info.Mode().IsRegular() && !f.outNamed && !tune.IsOwnConfig(f.out):
-		return fmt.Errorf("%s: tune has not written this file; name it with --out to replace it, or name another", f.out)
+		return fmt.Errorf("%s: tune has not written this file, or not all of it; name it with --out to replace it, or name another", f.out)
 	case noFolder != nil:
 		return fmt.Errorf("--out %s: %w; create the folder first", f.out, errors.Unwrap(noFolder))
-	case f.report != "":
-		return benchmarks.CheckReportPath(f.report)
 	}
 	return nil
 }
@@ -81,6 +82,15 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 	}
 	found, err := benchmarks.Find(paths, flags.sets)
 	if err != nil {
+		return err
+	}
+	flags.journal = cmp.Or(flags.journal, flags.out+".journal")
+	inputs := paths
+	// A config that the tuner wrote can be tuned further in place.
+	if config := configPath(command); config != "" && !tune.IsOwnConfig(config) {
+		inputs = append(inputs, config)
+	}
+	if err := admitOutputs(inputs, found, flags.report, flags.out, flags.journal); err != nil {
 		return err
 	}
 	var executor tune.Executor
@@ -105,14 +115,16 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 			}
 		},
 	}
-	plan.Instances = local.Load(command.Context(), found, func(reason string) {
+	plan.Instances, plan.Skipped = local.Load(command.Context(), found, func(reason string) {
 		printDiagnostics("warning", "skipped "+reason)
 	})
+	if command.Context().Err() != nil {
+		return fmt.Errorf("%w while the formulas were read, so nothing is written", errInterrupted)
+	}
 	if err := plan.Check(); err != nil {
 		return err
 	}
-	if plan.Journal, err = tune.OpenJournal(cmp.Or(flags.journal, flags.out+".journal"), plan.Executor.Machine(),
-		time.Since(began)); err != nil {
+	if plan.Journal, err = tune.OpenJournal(flags.journal, plan.Executor.Machine(), time.Since(began)); err != nil {
 		return err
 	}
 	defer plan.Journal.Close()
@@ -129,16 +141,26 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 }
 
 func saveOutcome(o tune.Outcome, flags tuneFlags) error {
+	var stopped error
+	switch {
+	case !o.Complete && o.Chosen().Equal(o.Start):
+		return fmt.Errorf("%w after %d trials, before anything beat the start, so nothing is written; the same command resumes it",
+			errInterrupted, o.Trials)
+	case !o.Complete:
+		stopped = fmt.Errorf("%w after %d trials; the same command resumes it", errInterrupted, o.Trials)
+		flags.out = besideEarlier(flags.out)
+	case o.Solved == 0:
+		return fmt.Errorf("no formula was solved in %d trials of up to %v, so nothing is written; "+
+			"give a larger --budget and --timeout, or tune on easier formulas of the same kind", o.Trials, o.Timeout)
+	}
 	fmt.Println(strings.Join(o.Verdict(), "\n"))
-	if err := os.WriteFile(flags.out, []byte(o.Config()), 0o666); err != nil {
+	if err := replaceFile(flags.out, []byte(o.Config())); err != nil {
 		return fmt.Errorf("%w; the same command with the same --journal and another --out writes it at once", err)
 	}
 	fmt.Println("Written to", printable.Text(flags.out))
-	if flags.report == "" {
-		return nil
-	}
-	return benchmarks.Report{
+	report := benchmarks.Report{
 		Title: "satfolio tune", Notes: append(o.Verdict(), o.Executor.Machine()+"; satfolio "+version()), Alone: o.Screening,
-		Results: benchmarks.Results{Solvers: []string{"start", "tuned"}, Timeout: o.Timeout, Runs: o.Validation},
-	}.Save(flags.report)
+		Results: benchmarks.Results{Solvers: []string{"start", "tuned"}, Timeout: o.Timeout, Runs: o.Validation, Skipped: o.Skipped},
+	}
+	return errors.Join(saveReport(report, flags.report, !o.Complete), stopped)
 }

@@ -49,25 +49,38 @@ func Check(path string) error {
 	return errors.Join(probe.Close(), os.Remove(probe.Name()))
 }
 
+// Paths returns the page's, and those of the raw runs beside it.
+func Paths(page string) []string {
+	paths := []string{page}
+	for _, raw := range rawFiles {
+		paths = append(paths, raw.pathBeside(page))
+	}
+	return paths
+}
+
 // Save writes the page to path, and the raw runs beside it.
 func (r Report) Save(path string) error {
-	failures := []error{r.saveFile(path, Report.writePage)}
+	return r.SaveWith(path, func(path string, content []byte) error { return os.WriteFile(path, content, 0o666) })
+}
+
+// SaveWith is Save with the caller's way to write each file.
+func (r Report) SaveWith(path string, writeFile func(path string, content []byte) error) error {
+	save := func(path string, write func(Report, io.Writer) error) error {
+		var content bytes.Buffer
+		if err := write(r, &content); err != nil {
+			return err
+		}
+		return writeFile(path, content.Bytes())
+	}
+	failures := []error{save(path, Report.writePage)}
 	for _, raw := range rawFiles {
 		err := raw.checkBeside(path) // a file may have appeared during the run
 		if err == nil {
-			err = r.saveFile(raw.pathBeside(path), raw.write)
+			err = save(raw.pathBeside(path), raw.write)
 		}
 		failures = append(failures, err)
 	}
 	return errors.Join(failures...)
-}
-
-func (r Report) saveFile(path string, write func(Report, io.Writer) error) error {
-	var content bytes.Buffer
-	if err := write(r, &content); err != nil {
-		return err
-	}
-	return os.WriteFile(path, content.Bytes(), 0o666)
 }
 
 func (r Report) writePage(w io.Writer) error {

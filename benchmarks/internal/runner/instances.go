@@ -113,7 +113,7 @@ func readIndex(path string, sets []string) ([]Instance, error) {
 	for _, row := range rows[1:] {
 		name := cell(row, "file")
 		set := cell(row, "set")
-		answer := strings.ToUpper(cell(row, "answer"))
+		answer := strings.TrimSuffix(strings.ToUpper(cell(row, "answer")), "ISFIABLE")
 		if set != "" && !slices.Contains(present, set) {
 			present = append(present, set)
 		}

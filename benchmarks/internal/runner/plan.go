@@ -38,6 +38,9 @@ type Results struct {
 	Timeout time.Duration
 	Runs    []Run
 	Skipped []error // instances that could not be read
+
+	// Unfinished counts the instances that have no runs because the context ended.
+	Unfinished int
 }
 
 // Run carries out the plan, one run at a time. The solvers take turns on each
@@ -45,6 +48,14 @@ type Results struct {
 // all read the same plain DIMACS copy of it. If ctx ends, the results hold the
 // instances finished by then.
 func (p Plan) Run(ctx context.Context) (Results, error) {
+	results, err := p.run(ctx)
+	if err == nil {
+		results.Unfinished = len(p.Instances) - len(results.Skipped) - len(results.Runs)/(len(p.Solvers)*len(p.Seeds))
+	}
+	return results, err
+}
+
+func (p Plan) run(ctx context.Context) (Results, error) {
 	results := Results{Timeout: p.Timeout}
 	for _, s := range p.Solvers {
 		results.Solvers = append(results.Solvers, s.Name)

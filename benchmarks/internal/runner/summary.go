@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 	"text/tabwriter"
 	"time"
 )
@@ -64,10 +65,28 @@ func (r Results) WriteTable(w io.Writer) error {
 			remarks += fmt.Sprintf("%s printed no model in %d runs, so those are not checked.\n", solver, s.Unchecked)
 		}
 	}
+	if missing := r.Missing(); missing != "" {
+		remarks += missing + "\n"
+	}
 	fmt.Fprintf(table, "\nPAR-2 is the mean in seconds, with %v for an unsolved run. The time ratio is the\n", 2*r.Timeout)
 	fmt.Fprintf(table, "geometric mean of those times, each plus %g s. Ratios are to %s.\n%s",
 		RatioShift.Seconds(), r.Solvers[0], remarks)
 	return table.Flush()
+}
+
+// Missing says which formulas the results leave out. It is empty if they are complete.
+func (r Results) Missing() string {
+	var causes []string
+	if len(r.Skipped) > 0 {
+		causes = append(causes, fmt.Sprintf("%d that could not be read", len(r.Skipped)))
+	}
+	if r.Unfinished > 0 {
+		causes = append(causes, fmt.Sprintf("%d that the run had not finished when it was interrupted", r.Unfinished))
+	}
+	if causes == nil {
+		return ""
+	}
+	return "INCOMPLETE. Of the formulas, these results leave out " + strings.Join(causes, ", and ") + "."
 }
 
 // Faults describes each wrong answer and each program that failed.

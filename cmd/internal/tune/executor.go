@@ -90,15 +90,19 @@ func (l *LocalExecutor) Cores() int { return len(l.busy) }
 // Slots divides the cores.
 func (l *LocalExecutor) Slots(threads int) int { return len(l.busy) / threads }
 
-// Load reads the formulas. It names and skips those that cannot be read, and copies of another.
-func (l *LocalExecutor) Load(ctx context.Context, found []benchmarks.Instance, skip func(reason string)) (instances []Instance) {
+// Load reads the formulas. It names and skips copies of another, and those that cannot be read, whose errors
+// it also returns.
+func (l *LocalExecutor) Load(
+	ctx context.Context, found []benchmarks.Instance, skip func(reason string),
+) (instances []Instance, unreadable []error) {
 	first := map[string]string{}
 	for _, instance := range found {
 		known, sum, err := l.read(ctx, instance.Path)
 		switch {
 		case ctx.Err() != nil:
-			return instances
+			return instances, unreadable
 		case err != nil:
+			unreadable = append(unreadable, err)
 			skip(err.Error())
 		case first[sum] != "":
 			skip(instance.Path + ": a copy of " + first[sum])
@@ -112,7 +116,7 @@ func (l *LocalExecutor) Load(ctx context.Context, found []benchmarks.Instance, s
 			instances = append(instances, Instance{instance, sum})
 		}
 	}
-	return instances
+	return instances, unreadable
 }
 
 func (l *LocalExecutor) read(ctx context.Context, path string) (known loaded, sha256 string, err error) {

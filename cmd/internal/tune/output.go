@@ -3,8 +3,12 @@ package tune
 import (
 	"fmt"
 	"os"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/satfolio/satfolio/benchmarks"
 )
 
 // Verdict says in a few lines what was found, and what is written.
@@ -12,8 +16,18 @@ func (o Outcome) Verdict() []string {
 	g := o.Gain
 	lines := []string{fmt.Sprintf("Tuned for %d threads in %d trials on %d formulas, from: %v",
 		o.Threads, o.Trials, len(o.Training), o.Start)}
-	if o.Best.Equal(o.Start) {
+	if len(o.Skipped) > 0 {
+		lines = append(lines, fmt.Sprintf("This leaves out %d of the formulas, which could not be read.", len(o.Skipped)))
+	}
+	if o.Solved < len(o.Training)/2 && o.Complete {
+		lines = append(lines, fmt.Sprintf("Only %d formulas were solved in any trial. Give a larger --budget and --timeout.", o.Solved))
+	}
+	const stoppedEarly = "The run was interrupted before anything beat the start. The same command resumes it."
+	switch {
+	case o.Best.Equal(o.Start) && o.Complete:
 		return append(lines, "Nothing beat the start, so this is the start.")
+	case o.Best.Equal(o.Start):
+		return append(lines, stoppedEarly)
 	}
 	lines = append(lines, fmt.Sprintf("The best on those: %v", o.Best))
 	if g.Runs > 0 {
@@ -31,6 +45,10 @@ func (o Outcome) Verdict() []string {
 	switch {
 	case !o.Complete && o.Chosen().Equal(o.Best):
 		return append(lines, "The run was interrupted, so this is the best so far and is not confirmed. The same command resumes it.")
+	case !o.Complete:
+		return append(lines, stoppedEarly)
+	case g.Runs > 0 && !slices.ContainsFunc(o.Validation, benchmarks.Run.Solved):
+		return append(lines, "Neither solved any formula kept aside, so this is the start. Give a larger --budget and --timeout.")
 	case g.High == 0:
 		return append(lines, "There was no time to confirm it, so this is the start. Give a larger --budget or a lower --timeout.")
 	case g.Low <= 1:
@@ -39,10 +57,11 @@ func (o Outcome) Verdict() []string {
 	return lines
 }
 
-// IsOwnConfig reports whether a file starts as those of Config do.
+// IsOwnConfig reports whether a file starts as those of Config do, and nobody has added a key to it.
 func IsOwnConfig(path string) bool {
+	const line = `(#.*|  - .*|(format|threads|preset|engines|no-simplify|without|no-share|share-volume):.*|)\r?\n`
 	text, err := os.ReadFile(path)
-	return err == nil && strings.HasPrefix(string(text), "# Tuned for ")
+	return err == nil && regexp.MustCompile(`\A# Tuned for .*\n(`+line+`)*\z`).Match(text)
 }
 
 // Config returns the chosen mix as a config file.

@@ -21,6 +21,7 @@ import (
 // A Plan is a tuning run.
 type Plan struct {
 	Instances []Instance
+	Skipped   []error // formulas that could not be read
 	Start     Mix
 	Threads   int
 	Budget    time.Duration // for the trials
@@ -45,6 +46,7 @@ type Outcome struct {
 	Best     Mix  // on the training formulas
 	Complete bool // false if the search was interrupted
 	Trials   int
+	Solved   int  // formulas that some trial answered
 	Gain     Gain // of Best over the start, on the others
 
 	Training, HeldOut []Instance
@@ -122,7 +124,7 @@ func (p Plan) Run(ctx context.Context) (Outcome, error) {
 		s.validate()
 	}
 	s.Complete = ctx.Err() == nil
-	s.Trials = s.count
+	s.Trials, s.Solved = s.count, len(s.answers)
 	return s.Outcome, s.err
 }
 

@@ -218,3 +218,23 @@ func FuzzJournal(f *testing.F) {
 		}
 	})
 }
+
+func TestTheVerdictHasTheReportsPAR2ThoughARoundIsCutShort(t *testing.T) {
+	if g := gainOf([][]pair{{{1, 1}, {1, 1}}, {{10, 4}}}); g.Before != 4 || g.After != 2 {
+		t.Errorf("%+v", g)
+	}
+}
+
+func TestTheVerdictNamesWhyThereIsNoGain(t *testing.T) {
+	other := Mix{noSimplify: true}
+	for want, o := range map[string]Outcome{
+		"interrupted before anything": {},
+		"The same command resumes it": {Best: other, Gain: Gain{Runs: 6, Before: 1, After: 2, Low: 0.3, High: 0.7}},
+		"Neither solved":              {Best: other, Complete: true, Gain: Gain{Runs: 6, Low: 1, High: 1}, Validation: make([]benchmarks.Run, 12)},
+		"Only 1 formulas were solved": {Complete: true, Solved: 1, Training: make([]Instance, 10)},
+	} {
+		if verdict := strings.Join(o.Verdict(), "\n"); !strings.Contains(verdict, want) {
+			t.Errorf("no %q in:\n%s", want, verdict)
+		}
+	}
+}

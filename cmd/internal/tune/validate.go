@@ -8,7 +8,7 @@ import (
 // A Gain compares a mix with the start on formulas that the search has not seen.
 type Gain struct {
 	Formulas, Runs int     // runs of each
-	Before, After  float64 // PAR-2 in seconds
+	Before, After  float64 // PAR-2 in seconds: the mean over the runs, as in a report
 	Low, High      float64 // the 90% interval of Before over After; 0 if there are too few runs
 }
 
@@ -49,16 +49,18 @@ func gainOf(pairs [][]pair) (g Gain) {
 		tail       = 0.05 // of those on each side, for a 90% interval
 		fewestRuns = 5    // with fewer, a bootstrap shows nothing
 	)
-	par2 := func(pick func(i, n int) int) (mean pair) {
+	par2 := func(pick func(i, n int) int) pair {
+		var sum pair
+		count := 0.0
 		for i := range pairs {
 			runs := pairs[pick(i, len(pairs))]
 			for j := range runs {
 				run := runs[pick(j, len(runs))]
-				weight := float64(len(runs) * len(pairs))
-				mean = pair{mean[0] + run[0]/weight, mean[1] + run[1]/weight}
+				sum = pair{sum[0] + run[0], sum[1] + run[1]}
+				count++
 			}
 		}
-		return mean
+		return pair{sum[0] / max(1, count), sum[1] / max(1, count)}
 	}
 	mean := par2(func(i, _ int) int { return i })
 	g = Gain{Formulas: len(pairs), Runs: len(slices.Concat(pairs...)), Before: mean[0], After: mean[1]}
