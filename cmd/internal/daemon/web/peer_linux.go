@@ -31,7 +31,9 @@ func peerOf(c net.Conn) (peer, error) {
 	}
 	own, other := c.LocalAddr().(*net.TCPAddr), c.RemoteAddr().(*net.TCPAddr)
 	lists := []func() (procfs.NetTCP, error){proc.NetTCP, proc.NetTCP6} //nolint:staticcheck // not every kernel has the netlink module for this
-	for range 3 { // a listing may pass over a socket while others come and go
+
+	// A listing may pass over a socket while others come and go.
+	for range 3 {
 		for _, list := range lists {
 			sockets, _ := list() // a machine may lack either kind
 			for _, s := range sockets {
