@@ -93,7 +93,7 @@ func serve(command *cobra.Command, dir string) error {
 // one run, and not for the budget.
 func loadServeOptions(command *cobra.Command) (settings option.Settings, jobThreads int64, err error) {
 	settings, err = loadOptions(command)
-	path := cmp.Or(command.Flag(option.FileKey).Value.String(), os.Getenv("SATFOLIO_CONFIG"))
+	path := configPath(command)
 	if err != nil || !tune.IsOwnConfig(path) {
 		return settings, 0, err
 	}
