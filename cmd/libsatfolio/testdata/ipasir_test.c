@@ -201,12 +201,12 @@ static void shares_what_ulimit_leaves(void) {
 }
 
 int main(int count, char **arguments) {
+    main_thread = pthread_self();
+    CHECK(strncmp(ipasir_signature(), "satfolio", 8) == 0); /* the runtime has its addresses now */
     if (count > 1) {
         shares_what_ulimit_leaves();
         return 0;
     }
-    main_thread = pthread_self();
-    CHECK(strncmp(ipasir_signature(), "satfolio", 8) == 0);
     answers_queries();
     calls_back_and_leaves_signals_to_the_host();
     runs_many_at_once();

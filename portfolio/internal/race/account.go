@@ -17,6 +17,9 @@ const (
 	// The solvers hold much once they have one part in muchOneIn of what they may.
 	muchOneIn = 16
 
+	// leastLimit lets small formulas be solved even where the system seems to have nothing free.
+	leastLimit = 8 << 20
+
 	// noRuntimeLimit is the runtime's memory limit in a program that has set none.
 	noRuntimeLimit = math.MaxInt64
 )
@@ -95,9 +98,9 @@ func (p *pool) measure() {
 		free = affinity.DefaultMemoryLimit()
 	}
 	if !p.holdsMuch() {
-		p.ceiling, p.program = p.used+free, runtimeBytes()
+		p.ceiling, p.program = max(leastLimit, p.used+free), runtimeBytes()
 	}
-	p.limit = min(p.ceiling, p.used+free)
+	p.limit = max(leastLimit, min(p.ceiling, p.used+free))
 	p.measured = time.Now()
 }
 
