@@ -3,7 +3,9 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"debug/elf"
 	"errors"
+	"fmt"
 	"log"
 	"os"
 	"os/exec"
@@ -26,17 +28,42 @@ func cCompiler(arch string) (string, error) {
 	return exec.LookPath(cmp.Or(machines[arch], arch) + "-linux-gnu-gcc")
 }
 
-// releaseLibrary builds the C library and the wheel, if there is a C compiler for the architecture.
-func releaseLibrary(arch, version, dir, out string) (built bool, err error) {
+// releaseLibrary builds the C library and the wheel, if there is a C compiler for the architecture. It then
+// returns the version of glibc that they need.
+func releaseLibrary(arch, version, dir, out string) (glibc string, err error) {
 	compiler, err := cCompiler(arch)
 	if err != nil {
 		log.Printf("no C library and no wheel for linux/%s: %v", arch, err)
-		return false, nil
+		return "", nil
 	}
 	if err := buildLibrary(compiler, arch, version, dir); err != nil {
-		return false, err
+		return "", err
 	}
-	return true, buildWheel(filepath.Join(dir, libraryPath), arch, version, out)
+	if glibc, err = neededGlibc(filepath.Join(dir, libraryPath)); err != nil {
+		return "", err
+	}
+	return glibc, buildWheel(dir, arch, glibc, version, out)
+}
+
+// neededGlibc returns the latest version, such as 2.34, that any of a library's symbols asks for.
+func neededGlibc(path string) (string, error) {
+	library, err := elf.Open(path)
+	if err != nil {
+		return "", err
+	}
+	symbols, err := library.ImportedSymbols()
+	err = errors.Join(err, library.Close())
+	latest := 0
+	for _, symbol := range symbols {
+		var minor int
+		if _, err := fmt.Sscanf(symbol.Version, "GLIBC_2.%d", &minor); err == nil {
+			latest = max(latest, minor)
+		}
+	}
+	if latest == 0 {
+		return "", cmp.Or(err, errors.New("the library is not linked with glibc, which the packages are for; set CC"))
+	}
+	return fmt.Sprint("2.", latest), nil
 }
 
 // buildLibrary puts the C library into dir, with its headers and its pkg-config file.

@@ -70,18 +70,25 @@ func releaseFor(system, arch, version, dir, out string) error {
 	if _, err := build(system, arch, dir); err != nil {
 		return err
 	}
+	licences, err := notices(system, arch)
+	if err == nil {
+		err = os.WriteFile(filepath.Join(dir, noticesName), licences, 0o644)
+	}
+	if err != nil {
+		return err
+	}
 	var debs []string
+	var glibc string
 	if system == "linux" {
 		debs = append(debs, "packaging/nfpm.yaml")
-		built, err := releaseLibrary(arch, version, dir, out)
-		if err != nil {
+		if glibc, err = releaseLibrary(arch, version, dir, out); err != nil {
 			return err
-		} else if built {
+		} else if glibc != "" {
 			debs = append(debs, "packaging/nfpm-library.yaml")
 		}
 	}
 	for _, config := range debs {
-		env := []string{"STAGE=" + dir, "ARCH=" + arch, "VERSION=" + version}
+		env := []string{"STAGE=" + dir, "ARCH=" + arch, "VERSION=" + version, "GLIBC=" + glibc}
 		if _, err := output(env, "go", "run", nfpm, "package", "--packager", "deb", "--config", config, "--target", out); err != nil {
 			return err
 		}

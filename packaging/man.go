@@ -1,10 +1,14 @@
 package main
 
 import (
+	_ "embed" // the end of the page
 	"fmt"
 	"regexp"
 	"strings"
 )
+
+//go:embed man-end.roff
+var manEnd string
 
 // manPage is made of each command's help, so the two cannot differ.
 func manPage(binary, version string) (string, error) {
@@ -25,7 +29,7 @@ func manPage(binary, version string) (string, error) {
 			page += ".SH SATFOLIO " + strings.ToUpper(name) + "\n" + roff(help)
 		}
 	}
-	return page + ".SH SEE ALSO\nThe manual in /usr/share/doc/satfolio, or in docs/ beside the program.\n", nil
+	return page + manEnd, nil
 }
 
 // roff sets flags and commands as tagged paragraphs, other indented lines as they are, and the rest as prose.

@@ -7,7 +7,7 @@ maintainer: The satfolio project
 description: |-
   parallel portfolio SAT solver
   It runs CDCL, local search, lookahead and algebra on one formula, once or as a daemon.
-depends: [passwd]
+depends: [passwd, procps] # for useradd, and for the units' /bin/kill
 umask: 0o022
 contents:
   - {src: "${STAGE}/satfolio", dst: /usr/bin/satfolio, expand: true, file_info: {mode: 0755}}
@@ -15,6 +15,7 @@ contents:
   - {src: "${STAGE}/completions/satfolio.bash", dst: /usr/share/bash-completion/completions/satfolio, expand: true}
   - {src: "${STAGE}/completions/satfolio.zsh", dst: /usr/share/zsh/vendor-completions/_satfolio, expand: true}
   - {src: "${STAGE}/completions/satfolio.fish", dst: /usr/share/fish/vendor_completions.d/satfolio.fish, expand: true}
+  - {src: "${STAGE}/THIRD-PARTY-NOTICES.txt", dst: /usr/share/doc/satfolio/copyright, expand: true}
   - {src: README.md, dst: /usr/share/doc/satfolio/README.md}
   - {src: docs/, dst: /usr/share/doc/satfolio/docs/}
   - {src: examples/, dst: /usr/share/doc/satfolio/examples/}

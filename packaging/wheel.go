@@ -24,10 +24,11 @@ func pythonVersion(version string) string {
 	return parts[0] + "+" + strings.Join(parts[1:], ".")
 }
 
-// buildWheel writes the Python package with the library in it, as a binary distribution (PEP 427).
-func buildWheel(library, arch, version, out string) error {
+// buildWheel writes the Python package with the library in it, as a binary distribution (PEP 427). Its tag
+// keeps pip from installing it where glibc is too old (PEP 600).
+func buildWheel(dir, arch, glibc, version, out string) error {
 	version = pythonVersion(version)
-	tag := "py3-none-linux_" + cmp.Or(machines[arch], arch)
+	tag := "py3-none-manylinux_" + strings.ReplaceAll(glibc, ".", "_") + "_" + cmp.Or(machines[arch], arch)
 	info := "satfolio-" + version + ".dist-info/"
 	files := map[string][]byte{
 		info + "WHEEL": []byte("Wheel-Version: 1.0\nGenerator: satfolio\nRoot-Is-Purelib: false\nTag: " + tag + "\n"),
@@ -38,10 +39,13 @@ func buildWheel(library, arch, version, out string) error {
 	if err != nil {
 		return err
 	}
-	for _, path := range append(sources, "python/satfolio/py.typed", library) {
+	for _, path := range append(sources, "python/satfolio/py.typed", filepath.Join(dir, libraryPath)) {
 		if files["satfolio/"+filepath.Base(path)], err = os.ReadFile(path); err != nil {
 			return err
 		}
+	}
+	if files[info+"licenses/"+noticesName], err = os.ReadFile(filepath.Join(dir, noticesName)); err != nil {
+		return err
 	}
 	names := slices.Sorted(maps.Keys(files))
 	slices.Reverse(names) // the package, and then what describes it
