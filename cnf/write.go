@@ -2,6 +2,8 @@ package cnf
 
 import (
 	"bufio"
+	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"strconv"
@@ -39,4 +41,20 @@ func appendLine(line []byte, lits []Lit) []byte {
 		line = append(strconv.AppendInt(line, int64(l.Int()), 10), ' ')
 	}
 	return append(line, '0', '\n')
+}
+
+// MarshalText returns f as DIMACS, so that a value which holds a formula can be stored as JSON and the like.
+func (f *Formula) MarshalText() ([]byte, error) {
+	var text bytes.Buffer
+	err := Write(&text, f)
+	return text.Bytes(), err
+}
+
+// UnmarshalText is the inverse of MarshalText.
+func (f *Formula) UnmarshalText(text []byte) error {
+	read, err := Read(context.Background(), bytes.NewReader(text), ReadOptions{XORs: true, Strict: true})
+	if err == nil {
+		*f = *read
+	}
+	return err
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/ticks"
 	"github.com/satfolio/satfolio/share"
 )
 
@@ -47,6 +48,7 @@ type Stats struct {
 	Decisions    int64
 	Propagations int64
 	Flips        int64
+	Restarts     int64
 	Variables    int     // neither fixed nor eliminated yet
 	Violated     int     // the fewest clauses that an assignment has violated
 	Covered      float64 // the part of its search tree that is finished, from 0 to 1
@@ -54,6 +56,16 @@ type Stats struct {
 	Bytes        int64   // memory held, and needed for the next growth
 	Justifying   bool    // it has refuted the formula, and is writing the proof
 }
+
+// A Counter is an engine that counts what each of its techniques does.
+type Counter interface {
+	// Techniques is called between steps.
+	Techniques() []Technique
+}
+
+// A Technique has a Name, and the counts Tried and Achieved, whose units docs/engines.md gives. Its Ticks and its
+// Time are 0 if it is a part of the search's inner loop.
+type Technique = ticks.Tally
 
 // Setup is what an engine is built from.
 type Setup struct {

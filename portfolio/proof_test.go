@@ -105,7 +105,7 @@ func TestWithoutAddedVariablesAProofHasNoneAndTheResultSaysWhoCouldNotProve(t *t
 	var proof strings.Builder
 	f := testkit.Pigeonhole(7)
 	result := solve(t, f, portfolio.Options{Threads: 1, Proof: &proof, LRAT: true, TextProof: true, Without: []string{"add-variables"}})
-	if !slices.Contains(result.Notes, "engine count refuted the formula but cannot prove it") {
+	if !slices.Contains(result.Notes, "engine count refuted the formula but cannot prove it without added variables") {
 		t.Errorf("the notes are %q", result.Notes)
 	}
 	mustRefuteStrictly(t, f, strings.NewReader(proof.String()))

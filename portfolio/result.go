@@ -62,10 +62,12 @@ type Result struct {
 	// every model. If not, Reason may say what stopped it.
 	Exhausted bool
 
-	Winner   string // the engine that answered, or "simplify"
-	Engines  []EngineStats
-	Warnings []string // engines that failed or were dropped
-	Notes    []string // how the run was set up, where that is not the usual way
+	Winner  string // the engine that answered, or "simplify"
+	Engines []EngineStats
+	// Techniques is empty without Options.CountTechniques. Those of the first pass have the engine "simplify".
+	Techniques []TechniqueStats
+	Warnings   []string // engines that failed or were dropped
+	Notes      []string // how the run was set up, where that is not the usual way
 
 	// Schedule says which default mix was chosen and why, and how its time has moved.
 	Schedule []string
@@ -94,8 +96,19 @@ type EngineStats struct {
 	Exported, Imported int64 // clauses and units
 }
 
+// TechniqueStats says what one technique has done in all instances of one engine.
+type TechniqueStats struct {
+	Engine string
+	engines.Technique
+}
+
 func fromRace(r race.Result) Result {
+	var techniques []TechniqueStats
+	for _, t := range r.Techniques {
+		techniques = append(techniques, TechniqueStats(t))
+	}
 	return Result{
+		Techniques: techniques,
 		Status:     Status(r.Status),
 		Reason:     Reason(r.Reason),
 		Model:      r.Model,

@@ -60,6 +60,8 @@ func (e *engine) Stats() engines.Stats {
 	return stats
 }
 
+func (e *engine) Techniques() []engines.Technique { return e.Engine.(engines.Counter).Techniques() }
+
 // eliminate returns Paused if the search should go on with the matrix.
 func (e *engine) eliminate(meter *ticks.Meter) (*parity.Matrix, engines.Outcome) {
 	xors, clauses := e.recoverXORs(meter)

@@ -4,6 +4,7 @@ package clausestore
 import (
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/raw"
@@ -87,4 +88,25 @@ func (s *Store) All() iter.Seq[Ref] {
 			c = next
 		}
 	}
+}
+
+// Normalize sorts a clause in place, without its repeated and false literals. needed is false if
+// the clause is always true.
+func Normalize(clause []cnf.Lit, values []int8) (lits []cnf.Lit, needed bool) {
+	lits = clause[:0]
+	for _, l := range clause {
+		if values[l] > 0 {
+			return nil, false
+		} else if values[l] == 0 {
+			lits = append(lits, l)
+		}
+	}
+	slices.Sort(lits)
+	lits = slices.Compact(lits)
+	for i := 1; i < len(lits); i++ {
+		if lits[i] == lits[i-1].Not() {
+			return nil, false
+		}
+	}
+	return lits, true
 }

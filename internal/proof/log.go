@@ -20,7 +20,7 @@ const (
 type Log struct {
 	file  *File
 	vars  int
-	name  func(cnf.Var) cnf.Var
+	names []cnf.Var
 	added []cnf.Var // the names of its variables from vars up
 	lines []byte
 
@@ -30,8 +30,8 @@ type Log struct {
 
 // NewLog returns a log for a formula of so many variables, each of which it writes under the given name,
 // or its own if that is nil. Any higher variable is the log's own, and gets a name that is new to the proof.
-func (f *File) NewLog(vars int, name func(cnf.Var) cnf.Var) *Log {
-	return &Log{file: f, vars: vars, name: name}
+func (f *File) NewLog(vars int, names []cnf.Var) *Log {
+	return &Log{file: f, vars: vars, names: names}
 }
 
 // Name returns what the proof calls a variable.
@@ -41,8 +41,8 @@ func (l *Log) Name(v cnf.Var) cnf.Var {
 			l.added = append(l.added, l.file.newVariable())
 		}
 		return l.added[int(v)-l.vars]
-	} else if l.name != nil {
-		return l.name(v)
+	} else if l.names != nil {
+		return l.names[v]
 	}
 	return v
 }

@@ -42,7 +42,7 @@ func TestTheLastHolderDeletesASharedClauseAfterAllThatWasDerivedFromIt(t *testin
 func TestLogsGetDifferentNewVariables(t *testing.T) {
 	var written strings.Builder
 	file := NewFile(&written, Options{Text: true, Vars: 9})
-	for _, log := range []*Log{file.NewLog(9, nil), file.NewLog(2, func(v cnf.Var) cnf.Var { return v + 4 })} {
+	for _, log := range []*Log{file.NewLog(9, nil), file.NewLog(2, []cnf.Var{4, 5})} {
 		log.Add([]cnf.Lit{cnf.Var(log.vars).Lit(true), 0})
 		log.Flush()
 	}

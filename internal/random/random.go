@@ -35,3 +35,9 @@ func (s *Source) Below64(n uint64) uint64 {
 	high, _ := bits.Mul64(s.Uint64(), n)
 	return high
 }
+
+// Mix scrambles a word for a hash. It is a bijection that keeps 0.
+func Mix(x uint64) uint64 {
+	x *= 0x9e3779b97f4a7c15
+	return x ^ x>>29
+}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // Bounded variable addition is elimination in reverse (Manthey, Heule and Biere,
@@ -34,25 +35,25 @@ type match struct {
 	literal     cnf.Lit
 }
 
-func (s *Simplifier) addVariables(b budget) {
+func (s *Simplifier) addVariables(b ticks.Budget) {
 	f := factoring{Simplifier: s}
-	allowed := s.renewable(b, factoringGrant)
+	allowed := s.Meter.Renewable(b, factoringGrant)
 	var waiting []cnf.Lit
 	for l := range cnf.Lit(2 * len(s.vars)) {
 		waiting = append(waiting, l)
 	}
-	for len(waiting) > 0 && s.within(allowed.limit) {
+	for len(waiting) > 0 && s.within(allowed.Limit) {
 		for _, l := range waiting {
 			s.Meter.Spend(1)
-			if s.count(l) > 2 {
-				s.sorter.Add(^uint32(s.count(l)), uint32(l))
+			if s.Count(l) > 2 {
+				s.sorter.Add(^uint32(s.Count(l)), uint32(l))
 			}
 		}
 		waiting = waiting[:0]
 		for _, entry := range slices.Clone(s.sorter.Drain()) {
 			l := cnf.Lit(entry.Item())
-			if s.within(allowed.limit) && len(s.History.names) < cnf.MaxVariables && f.findProduct(l, allowed.limit) {
-				s.renew(&allowed)
+			if s.within(allowed.Limit) && len(s.History.names) < cnf.MaxVariables && s.tally.Note(f.findProduct(l, allowed.Limit)) {
+				s.Meter.Renew(&allowed)
 				x := f.replaceProduct()
 				waiting = append(waiting, l, x, x.Not())
 			}
@@ -64,12 +65,12 @@ func saving(factors, rows int) int { return factors*rows - factors - rows }
 
 // findProduct starts from all the clauses of one literal, and greedily adds the
 // literal that shares most of their remainders for as long as that saves more.
-func (f *factoring) findProduct(first cnf.Lit, b budget) bool {
+func (f *factoring) findProduct(first cnf.Lit, b ticks.Budget) bool {
 	f.factors = append(f.factors[:0], first)
 	f.rows = f.rows[:0]
 	f.matches = f.matches[:0]
 	f.matchCounts = append(f.matchCounts, make([]int32, len(f.marks)-len(f.matchCounts))...)
-	for _, row := range f.containing(first) {
+	for _, row := range f.Containing(first) {
 		if f.store.Length(row) <= maxFactoredLength && f.within(b) {
 			f.rows = append(f.rows, row)
 			f.findMatches(row, first)
@@ -92,14 +93,14 @@ func (f *factoring) findMatches(row ref, first cnf.Lit) {
 	for _, l := range lits {
 		if l != first {
 			f.marks[l] = true
-			if rarest == first || f.count(l) < f.count(rarest) {
+			if rarest == first || f.Count(l) < f.Count(rarest) {
 				rarest = l
 			}
 		}
 	}
 	start := len(f.matches)
 	signature := f.store.Signature(row)
-	for _, c := range f.containing(rarest) {
+	for _, c := range f.Containing(rarest) {
 		if f.store.Length(c) != len(lits) || bits.OnesCount32(f.store.Signature(c)&^signature) > 1 {
 			continue
 		}
@@ -167,9 +168,9 @@ func (f *factoring) keepRowsWith(l cnf.Lit) {
 // replaceProduct returns the new variable. It comes first in each clause that is
 // logged, which makes the clause a resolution asymmetric tautology.
 func (f *factoring) replaceProduct() cnf.Lit {
-	x := f.newVariable()
+	x, _ := f.NewVariable() // the caller has seen to its number
 	introduce := func(clause ...cnf.Lit) {
-		f.logAdd(clause...)
+		f.Log(clause...)
 		lits, _ := f.normalize(clause)
 		f.keep(lits, false)
 	}
@@ -181,24 +182,12 @@ func (f *factoring) replaceProduct() cnf.Lit {
 		introduce(slices.DeleteFunc(f.lits, func(l cnf.Lit) bool { return l == f.factors[0] })...)
 	}
 	for _, row := range f.rows {
-		f.remove(row)
+		f.Remove(row)
 	}
 	for _, m := range f.matches {
 		if slices.Contains(f.factors, m.literal) && !f.store.Removed(m.clause) {
-			f.remove(m.clause)
+			f.Remove(m.clause)
 		}
 	}
-	return x
-}
-
-func (s *Simplifier) newVariable() cnf.Lit {
-	x := cnf.Var(len(s.vars)).Lit(true)
-	s.Names = append(s.Names, cnf.Var(len(s.History.names)))
-	s.History.names = append(s.History.names, nameInfo{})
-	s.renaming.addVariable()
-	s.vars = append(s.vars, variable{equal: x})
-	s.values = append(s.values, 0, 0)
-	s.marks = append(s.marks, false, false)
-	s.occurrences.lists = append(s.occurrences.lists, occurrenceList{}, occurrenceList{})
 	return x
 }

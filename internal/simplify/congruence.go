@@ -5,6 +5,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/gates"
+	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // Two gates with the same function of the same inputs have equal outputs, and merging
@@ -29,13 +30,13 @@ type storedGate struct {
 	queued     bool
 }
 
-func (s *Simplifier) closeCongruence(b budget) {
+func (s *Simplifier) closeCongruence(b ticks.Budget) {
 	c := closure{Simplifier: s}
 	began := s.Meter.Spent
 	// One gate that is missed keeps all above it apart. So the search for gates goes on past its
 	// budget for as long as it finds them.
 	const ticksPerGate = 100 // a few times what one takes
-	for v := cnf.Var(0); int(v) < len(s.vars) && s.within(b+budget(ticksPerGate*len(c.gates))); v++ {
+	for v := cnf.Var(0); int(v) < len(s.vars) && s.within(b+ticks.Budget(ticksPerGate*len(c.gates))); v++ {
 		for g := range s.definitions(v) {
 			start := uint32(len(c.inputs))
 			c.inputs = append(c.inputs, g.Inputs...)
@@ -61,7 +62,7 @@ func (s *Simplifier) closeCongruence(b budget) {
 	}
 	// A closure that is cut short loses the most, so it gets a multiple of the set-up on top.
 	const setUpMultiple = 5
-	b = max(b, s.budget(setUpMultiple*(s.Meter.Spent-began)))
+	b = max(b, s.Meter.Budget(setUpMultiple*(s.Meter.Spent-began)))
 	for len(c.waiting[0])+len(c.waiting[1]) > 0 && s.within(b) {
 		queue := &c.waiting[0]
 		if len(*queue) == 0 {
@@ -72,6 +73,7 @@ func (s *Simplifier) closeCongruence(b budget) {
 		c.gates[next].queued = false
 		units, merged := len(s.units.lits), len(s.merged)
 		c.examine(next)
+		s.tally.Note(len(s.units.lits) > units || len(s.merged) > merged)
 		for _, l := range s.units.lits[units:] {
 			c.enqueueUsers(l.Var())
 		}
@@ -109,7 +111,7 @@ func (c *closure) examine(i int32) {
 	case len(f.inputs) == 0:
 		if c.values[f.output] <= 0 {
 			c.justify([]cnf.Lit{f.output}, i)
-			c.derive(f.output)
+			c.Derive(f.output)
 		}
 	case len(f.inputs) == 1:
 		c.equate(f.output, f.inputs[0], i)
@@ -130,7 +132,7 @@ func (c *closure) equate(a, b cnf.Lit, reasons ...int32) {
 	if a != b && (c.values[a] == 0 || c.values[a] != c.values[b]) {
 		c.justify([]cnf.Lit{a.Not(), b}, reasons...)
 		c.justify([]cnf.Lit{a, b.Not()}, reasons...)
-		c.merge(a, b)
+		c.Merge(a, b)
 	}
 }
 
@@ -158,13 +160,13 @@ func (c *closure) justify(clause []cnf.Lit, reasons ...int32) {
 
 func (c *closure) logByCases(clause, splits []cnf.Lit) {
 	if len(splits) == 0 {
-		c.logAdd(clause...)
+		c.Log(clause...)
 		return
 	}
 	cases := [2][]cnf.Lit{append(slices.Clip(clause), splits[0]), append(slices.Clip(clause), splits[0].Not())}
 	c.logByCases(cases[0], splits[1:])
 	c.logByCases(cases[1], splits[1:])
-	c.logAdd(clause...)
-	c.logDelete(cases[0]...)
-	c.logDelete(cases[1]...)
+	c.Log(clause...)
+	c.Unlog(cases[0]...)
+	c.Unlog(cases[1]...)
 }

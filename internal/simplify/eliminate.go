@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // Bounded variable elimination replaces the clauses of a variable by all their
@@ -37,7 +38,7 @@ type eliminator struct {
 	maxLiterals int // if not 0, the only bound: on the literals of the resolvents
 }
 
-func (s *Simplifier) eliminate(b budget) {
+func (s *Simplifier) eliminate(b ticks.Budget) {
 	e := eliminator{Simplifier: s}
 	s.fresh = s.fresh[:0]
 	for range maxEliminatePasses {
@@ -58,10 +59,10 @@ func (s *Simplifier) eliminate(b budget) {
 }
 
 // pass tries the variables whose clauses have changed, the cheapest first.
-func (e *eliminator) pass(b budget) (tried, gone int) {
+func (e *eliminator) pass(b ticks.Budget) (tried, gone int) {
 	for v := range cnf.Var(len(e.vars)) {
 		e.Meter.Spend(1)
-		if e.isActive(v) && !e.nameInfo(v).frozen && e.nameInfo(v).failedDigest != e.digest(v) {
+		if e.IsActive(v) && !e.nameInfo(v).frozen && e.nameInfo(v).failedDigest != e.digest(v) {
 			e.sorter.Add(e.cost(v), uint32(v))
 		}
 	}
@@ -71,11 +72,11 @@ func (e *eliminator) pass(b budget) (tried, gone int) {
 			break
 		}
 		// One that has become dearer waits for its new place in the next pass.
-		if !e.isActive(v) || e.cost(v) > 2*entry.Key()+4 {
+		if !e.IsActive(v) || e.cost(v) > 2*entry.Key()+4 {
 			continue
 		}
 		tried++
-		if e.resolveAll(v) {
+		if e.tally.Note(e.resolveAll(v)) {
 			e.replace(v)
 			gone++
 		} else {
@@ -86,12 +87,12 @@ func (e *eliminator) pass(b budget) (tried, gone int) {
 }
 
 func (e *eliminator) cost(v cnf.Var) uint32 {
-	return uint32(min(math.MaxInt32/2, int64(e.count(v.Lit(true)))*int64(e.count(v.Lit(false)))))
+	return uint32(min(math.MaxInt32/2, int64(e.Count(v.Lit(true)))*int64(e.Count(v.Lit(false)))))
 }
 
 // digest hashes what decides whether v can be eliminated. It is never 0, which stands for untried.
 func (e *eliminator) digest(v cnf.Var) uint16 {
-	return uint16(e.count(v.Lit(true))*2531+e.count(v.Lit(false))*37+e.History.growth)<<1 | 1
+	return uint16(e.Count(v.Lit(true))*2531+e.Count(v.Lit(false))*37+e.History.growth)<<1 | 1
 }
 
 // resolveAll collects the resolvents on v, and reports whether they are within bounds.
@@ -99,13 +100,13 @@ func (e *eliminator) resolveAll(v cnf.Var) bool {
 	e.resolvents = e.resolvents[:0]
 	e.ends = e.ends[:0]
 	e.defining = [2]int{}
-	positive, negative := e.count(v.Lit(true)), e.count(v.Lit(false))
+	positive, negative := e.Count(v.Lit(true)), e.Count(v.Lit(false))
 	if e.maxLiterals == 0 && min(positive, negative) > 0 && positive+negative > maxEliminateCount {
 		return false
 	}
-	e.sides[0] = append(e.sides[0][:0], e.containing(v.Lit(true))...)
-	e.sides[1] = append(e.sides[1][:0], e.containing(v.Lit(false))...)
-	defined := e.Techniques&Gates != 0 && min(positive, negative) > 0 && e.putGateFirst(v)
+	e.sides[0] = append(e.sides[0][:0], e.Containing(v.Lit(true))...)
+	e.sides[1] = append(e.sides[1][:0], e.Containing(v.Lit(false))...)
+	defined := e.Techniques&Gates != 0 && min(positive, negative) > 0 && e.History.tallyOf(Gates).Note(e.putGateFirst(v))
 	mostLiterals := 0
 	for _, clauses := range e.sides {
 		for _, c := range clauses {
@@ -193,12 +194,12 @@ func (e *eliminator) replace(v cnf.Var) {
 	}
 	start := 0
 	for _, end := range e.ends {
-		e.derive(e.resolvents[start:end]...)
+		e.Derive(e.resolvents[start:end]...)
 		start = end
 	}
 	for _, clauses := range e.sides {
 		for _, c := range clauses {
-			e.remove(c)
+			e.Remove(c)
 		}
 	}
 	e.vars[v].status = eliminated

@@ -6,6 +6,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/gates"
+	"github.com/satfolio/satfolio/internal/random"
 )
 
 // A form is a gate in terms of the current representatives and units, written in the
@@ -19,7 +20,7 @@ type form struct {
 }
 
 func (f *form) hash() uint64 {
-	hash := mix(uint64(f.table)) // or tables would collide with inputs
+	hash := random.Mix(uint64(f.table)) // or tables would collide with inputs
 	for _, l := range f.inputs {
 		hash = (hash<<7 ^ hash>>29 + uint64(l)) * 0x9e3779b97f4a7c15
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A graph has the two implications of each binary clause, as they were when it was
@@ -48,13 +49,13 @@ func (s *Simplifier) implications() *graph {
 
 // literalsFromAnywhere yields every literal once, starting at a random one, so that
 // runs with a short budget do not all cover the same ground.
-func (s *Simplifier) literalsFromAnywhere(b budget) iter.Seq[cnf.Lit] {
+func (s *Simplifier) literalsFromAnywhere(b ticks.Budget) iter.Seq[cnf.Lit] {
 	return func(yield func(cnf.Lit) bool) {
 		total := 2 * len(s.vars)
 		start := s.rng.Below(total)
 		for i := 0; i < total && s.within(b); i++ {
 			s.Meter.Spend(1)
-			if l := cnf.Lit((start + i) % total); s.isActive(l.Var()) && !yield(l) {
+			if l := cnf.Lit((start + i) % total); s.IsActive(l.Var()) && !yield(l) {
 				return
 			}
 		}

@@ -1,29 +1,29 @@
 package simplify
 
 import (
+	"math/bits"
+
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A History carries over from one run to the next what has been tried, and how to
 // undo the runs in a model. It knows variables by their names.
 type History struct {
-	names []nameInfo // by name
+	Removed varmap.Stack
 
-	// removed is the reconstruction stack. It has, for each clause taken out, a witness literal,
-	// the other literals and their count. Making the witness true repairs the clause and breaks
-	// none that was left at the time (Järvisalo, Heule and Biere, 2012).
-	removed []cnf.Lit
-
-	growth int // clauses that an elimination may add
-	sweeps int // times that every variable has been swept
+	names   []nameInfo // by name
+	growth  int        // clauses that an elimination may add
+	sweeps  int        // times that every variable has been swept
+	tallies [techniqueCount]ticks.Tally
 }
 
 type nameInfo struct {
 	failedDigest uint16 // a digest of its clauses when elimination last failed
 	swept        bool
 	frozen       bool
-	wanted       bool // during Restore
 }
 
 // NewHistory returns an empty history for the names below vars.
@@ -37,52 +37,50 @@ func (h *History) Freeze(name cnf.Var) { h.names[name].frozen = true }
 func (h *History) Names() int { return len(h.names) }
 
 // Bytes returns the memory that the history holds.
-func (h *History) Bytes() int64 { return raw.Bytes(h.names) + raw.Bytes(h.removed) }
+func (h *History) Bytes() int64 { return raw.Bytes(h.names) + raw.Bytes(h.Removed) }
 
 // Grow extends the history to the names below vars.
 func (h *History) Grow(vars int) {
 	h.names = append(h.names, make([]nameInfo, max(0, vars-len(h.names)))...)
 }
 
-// Extend turns a model of the last run's result, whose variables have the given
-// names, into a value for every name that satisfies the first run's clauses. The
-// preferred literals stay true where their variables are gone and the clauses allow.
+// Extend is varmap.Stack.Extend, for a model of the last run's result.
 func (h *History) Extend(model []bool, names []cnf.Var, preferred []cnf.Lit) []bool {
-	values := make([]bool, len(h.names))
-	if len(model) < len(values) {
-		for _, l := range preferred {
-			values[l.Var()] = l.Positive()
-		}
+	return h.Removed.Extend(model, names, len(h.names), preferred)
+}
+
+// Restore is varmap.Stack.Restore. No run may have used FirstPassOnly.
+func (h *History) Restore(names []cnf.Var, current varmap.Mapping) (back []cnf.Var, clauses *cnf.Formula) {
+	back, clauses = h.Removed.Restore(names, current)
+	for _, name := range back {
+		h.names[name].failedDigest = 0
 	}
-	for v, value := range model {
-		values[names[v]] = value
+	return back, clauses
+}
+
+func (h *History) tallyOf(t Techniques) *ticks.Tally {
+	return &h.tallies[bits.TrailingZeros32(uint32(t))]
+}
+
+// Tallies returns what each technique has done in all runs.
+func (h *History) Tallies() (tallies []ticks.Tally) {
+	for _, d := range Describe() {
+		tally := *h.tallyOf(d.Technique)
+		tally.Name = d.Name
+		tallies = append(tallies, tally)
 	}
-	for end := len(h.removed); end > 0; {
-		start := end - 1 - int(h.removed[end-1])
-		clause := h.removed[start : end-1]
-		satisfied := false
-		for _, l := range clause {
-			satisfied = satisfied || values[l.Var()] == l.Positive()
-		}
-		if !satisfied {
-			values[clause[0].Var()] = clause[0].Positive()
-		}
-		end = start
-	}
-	return values
+	return tallies
 }
 
 // remember records the clause of witness and lits, which may repeat the witness.
 func (s *Simplifier) remember(witness cnf.Lit, lits ...cnf.Lit) {
-	h := s.History
-	start := len(h.removed)
-	h.removed = append(raw.Grow(h.removed, len(lits)+2), s.name(witness))
+	s.removed = append(s.removed[:0], s.name(witness))
 	for _, l := range lits {
 		if l != witness {
-			h.removed = append(h.removed, s.name(l))
+			s.removed = append(s.removed, s.name(l))
 		}
 	}
-	h.removed = append(h.removed, cnf.Lit(len(h.removed)-start))
+	s.History.Removed.Push(s.removed)
 }
 
 func (s *Simplifier) name(l cnf.Lit) cnf.Lit { return s.Names[l.Var()].Lit(l.Positive()) }

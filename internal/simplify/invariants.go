@@ -54,7 +54,7 @@ func (s *Simplifier) checkClauses() {
 			switch {
 			case i > 0 && lits[i-1].Var() >= l.Var():
 				broken("the clause %v is not sorted by variable", lits)
-			case !s.isActive(l.Var()):
+			case !s.IsActive(l.Var()):
 				broken("the clause %v has the inactive literal %v", lits, l)
 			case s.store.Signature(c)>>(l.Var()%32)&1 == 0:
 				broken("the signature of %v lacks %v", lits, l)
@@ -98,12 +98,12 @@ func (s *Simplifier) checkReconstructionStack() {
 	h := s.History
 	namedLater := make([]bool, len(h.names)) // other than as the witness
 	isWitness := make([]bool, len(h.names))
-	for end := len(h.removed); end > 0; {
-		length := int(h.removed[end-1])
+	for end := len(h.Removed); end > 0; {
+		length := int(h.Removed[end-1])
 		if length < 1 || length >= end {
 			broken("the reconstruction stack has the length %d at word %d", length, end-1)
 		}
-		clause := h.removed[end-1-length : end-1]
+		clause := h.Removed[end-1-length : end-1]
 		end -= 1 + length
 		if int(slices.Max(clause).Var()) >= len(h.names) {
 			broken("the removed clause %v has an unknown name", clause)

@@ -16,8 +16,8 @@ func midRun(t *testing.T) *Simplifier {
 	f := testkit.Formula(t, []int{1, 2, 3}, []int{-1, 4}, []int{5}, []int{-6, 7}, []int{6, -7})
 	s := Load(f, false, Config{Meter: new(ticks.Meter)})
 	s.index()
-	s.merge(cnf.FromInt(6), cnf.FromInt(7))
-	s.applyPending()
+	s.Merge(cnf.FromInt(6), cnf.FromInt(7))
+	s.Settle()
 	return s
 }
 
@@ -36,11 +36,11 @@ func TestEachCheckFiresOnADamagedSimplifier(t *testing.T) {
 		"out of bounds":         func(s *Simplifier) { s.occurrences.lists[lit(1)].capacity = 0 },
 		"has the clauses":       func(s *Simplifier) { s.occurrences.lists[lit(1)].length = 0 },
 		"is counted in":         func(s *Simplifier) { s.occurrences.lists[lit(1)].live++ },
-		"stack has the length":  func(s *Simplifier) { s.History.removed = append(s.History.removed, 1000) },
-		"unknown name":          func(s *Simplifier) { s.History.removed[0] = lit(8) },
+		"stack has the length":  func(s *Simplifier) { s.History.Removed = append(s.History.Removed, 1000) },
+		"unknown name":          func(s *Simplifier) { s.History.Removed[0] = lit(8) },
 		"removed later":         func(s *Simplifier) { s.remember(lit(7), lit(5)) },
 		"is a witness":          func(s *Simplifier) { s.remember(lit(1), lit(2)) },
-		"nothing reconstructs":  func(s *Simplifier) { s.History.removed = nil },
+		"nothing reconstructs":  func(s *Simplifier) { s.History.Removed = nil },
 	} {
 		s := midRun(t)
 		damage(s)

@@ -39,19 +39,19 @@ func (o *occurrences) push(l cnf.Lit, c ref) {
 	list.live++
 }
 
-// count returns the number of clauses with l.
-func (s *Simplifier) count(l cnf.Lit) int { return int(raw.At(s.occurrences.lists, l).live) }
+// Count returns the number of clauses with l.
+func (s *Simplifier) Count(l cnf.Lit) int { return int(raw.At(s.occurrences.lists, l).live) }
 
-// containing returns the clauses with l. While the caller goes through them it may
+// Containing returns the clauses with l. While the caller goes through them it may
 // add and remove clauses, but not ask for the same literal's again.
-func (s *Simplifier) containing(l cnf.Lit) []ref {
-	refs := s.containingUncounted(l)
+func (s *Simplifier) Containing(l cnf.Lit) []ref {
+	refs := s.ContainingUncounted(l)
 	s.Meter.Spend(1 + len(refs))
 	return refs
 }
 
-// containingUncounted is for a caller that may read only some of them, and counts that itself.
-func (s *Simplifier) containingUncounted(l cnf.Lit) []ref {
+// ContainingUncounted is for a caller that may read only some of them, and counts that itself.
+func (s *Simplifier) ContainingUncounted(l cnf.Lit) []ref {
 	list := &s.occurrences.lists[l]
 	refs := s.occurrences.pool[list.start:][:list.length]
 	if list.live != list.length {
@@ -59,6 +59,12 @@ func (s *Simplifier) containingUncounted(l cnf.Lit) []ref {
 		list.length = list.live
 	}
 	return refs
+}
+
+func (s *Simplifier) indexOnce() {
+	if s.occurrences.lists == nil {
+		s.index()
+	}
 }
 
 // index builds the occurrence lists.

@@ -3,6 +3,7 @@ package simplify
 import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A literal has failed if assuming it propagates to a conflict, and its negation is
@@ -11,10 +12,10 @@ import (
 
 // findBackbone probes with the binary clauses alone, which is cheap enough to try
 // every literal.
-func (s *Simplifier) findBackbone(b budget) { s.newProber(false).run(b) }
+func (s *Simplifier) findBackbone(b ticks.Budget) { s.newProber(false).run(b) }
 
 // probe propagates all clauses, from the roots of the implication graph.
-func (s *Simplifier) probe(b budget) { s.newProber(true).run(b) }
+func (s *Simplifier) probe(b ticks.Budget) { s.newProber(true).run(b) }
 
 type prober struct {
 	*Simplifier
@@ -41,7 +42,7 @@ func (s *Simplifier) newProber(long bool) *prober {
 	}
 }
 
-func (p *prober) run(b budget) {
+func (p *prober) run(b ticks.Budget) {
 	for _, roots := range []bool{true, false} {
 		for l := range p.literalsFromAnywhere(b) {
 			isRoot := len(p.graph.from(l.Not())) == 0
@@ -60,8 +61,8 @@ func (p *prober) try(l cnf.Lit) {
 		p.values[a.lit], p.values[a.lit.Not()] = 0, 0
 		p.cleared[a.lit] = p.cleared[a.lit] || !failed
 	}
-	if failed {
-		p.derive(p.trail[dominator].lit.Not())
+	if p.tally.Note(failed) {
+		p.Derive(p.trail[dominator].lit.Not())
 		p.propagate()
 	}
 }
@@ -104,7 +105,7 @@ func (p *prober) follow() (dominator uint32, failed bool) {
 }
 
 func (p *prober) commonAncestor(place uint32, other cnf.Lit) uint32 {
-	if !p.isActive(other.Var()) {
+	if !p.IsActive(other.Var()) {
 		return place
 	}
 	for otherPlace := p.places[other.Var()]; place != otherPlace; {
@@ -118,7 +119,7 @@ func (p *prober) commonAncestor(place uint32, other cnf.Lit) uint32 {
 
 // followLong reports false if a clause with the literal is falsified.
 func (p *prober) followLong(falsified cnf.Lit) bool {
-	for _, c := range p.containing(falsified) {
+	for _, c := range p.Containing(falsified) {
 		// Scanning a very long clause for each of its literals would be quadratic.
 		const longest = 200 // literals
 		if p.store.Length(c) > longest {

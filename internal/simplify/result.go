@@ -2,29 +2,11 @@ package simplify
 
 import (
 	"iter"
-	"math"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/raw"
 )
-
-// What a literal can become, other than a literal.
-const (
-	Gone  cnf.Lit = math.MaxUint32 - 3 // its variable was eliminated
-	True  cnf.Lit = math.MaxUint32 - 1
-	False cnf.Lit = True ^ 1
-)
-
-// A Mapping says what became of each variable's positive literal.
-type Mapping []cnf.Lit
-
-// Lit returns what became of l: a literal, True, False or Gone.
-func (m Mapping) Lit(l cnf.Lit) cnf.Lit {
-	if to := m[l.Var()]; to != Gone {
-		return to ^ l&1
-	}
-	return Gone
-}
 
 // renumber closes the gaps between the variables that are left, in their order.
 func (s *Simplifier) renumber() {
@@ -34,14 +16,14 @@ func (s *Simplifier) renumber() {
 		l := v.Lit(true)
 		switch {
 		case s.values[l] > 0:
-			s.mapping[v] = True
+			s.mapping[v] = varmap.True
 		case s.values[l] < 0:
-			s.mapping[v] = False
-		case s.isActive(v) && (s.count(l)+s.count(l.Not()) > 0 || s.nameInfo(v).frozen):
+			s.mapping[v] = varmap.False
+		case s.IsActive(v) && (s.Count(l)+s.Count(l.Not()) > 0 || s.nameInfo(v).frozen):
 			s.mapping[v] = next.Lit(true)
 			next++
 		default:
-			s.mapping[v] = Gone
+			s.mapping[v] = varmap.Gone
 		}
 		s.Meter.Spend(1)
 	}
@@ -54,29 +36,15 @@ func (s *Simplifier) renumber() {
 	s.fresh = nil
 }
 
-// Model returns a value for every name, if the run has ended with a model, and otherwise nil.
-func (s *Simplifier) Model() []bool {
-	if s.model == nil {
-		return nil
-	}
-	return s.History.Extend(s.model, s.Names, nil)
-}
-
-// The rest is valid after a Run that has neither refuted the formula nor found a model.
+// The rest is valid after a Run that has not refuted the formula.
 
 // Mapping leads from the variables that were given to those that are left.
-func (s *Simplifier) Mapping() Mapping { return s.mapping }
-
-// IsCircuit reports whether fraiging has found the clauses to be those of a circuit.
-func (s *Simplifier) IsCircuit() bool { return s.simulated != nil }
-
-// Simulated returns the values that one input gives such a circuit, in the variables that were given.
-func (s *Simplifier) Simulated() []cnf.Lit { return s.simulated }
+func (s *Simplifier) Mapping() varmap.Mapping { return s.mapping }
 
 // Survivors returns, for each variable that is left, the one that it was.
 func (s *Simplifier) Survivors() (vars []cnf.Var) {
 	for v := range cnf.Var(len(s.vars)) {
-		if s.isActive(v) && s.mapping[v] != Gone {
+		if s.IsActive(v) && s.mapping[v] != varmap.Gone {
 			vars = append(vars, v)
 		}
 	}

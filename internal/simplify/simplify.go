@@ -12,6 +12,7 @@ package simplify
 
 import (
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/clausestore"
 	"github.com/satfolio/satfolio/internal/gates"
 	"github.com/satfolio/satfolio/internal/radix"
@@ -43,12 +44,6 @@ type Config struct {
 	// OnRemoveShared, if set, is given each shared clause that is removed, as the proof has it.
 	OnRemoveShared func(clause []cnf.Lit)
 
-	// Threads is how many cores fraiging may use, if more than one. The result depends on it.
-	Threads int
-
-	// WantsModel lets the run end early, if it comes across one.
-	WantsModel bool
-
 	// Clauses and Literals are about how many will be added.
 	Clauses, Literals int
 }
@@ -62,21 +57,20 @@ type Simplifier struct {
 	values      []int8 // by literal: 1 is true, -1 false
 	marks       []bool // by literal; all false between uses
 	refuted     bool
-	lexLeaders  bool      // clauses have been added that break symmetries
-	simulated   []cnf.Lit // the values in one pattern, if the clauses are a circuit
-	model       []bool    // by variable, if one is wanted and has been found
 
 	units    units
 	merged   []cnf.Var // merged into another, and not yet substituted
 	fresh    []ref     // clauses that have not been tried as subsumers
 	gates    gates.Finder
-	mapping  Mapping
+	mapping  varmap.Mapping
 	renaming renaming
 
 	rng     random.Source
 	sorter  radix.Sorter
 	clause  []cnf.Lit // the clause being stored
 	renamed []cnf.Lit
+	removed []cnf.Lit    // the clause being remembered
+	tally   *ticks.Tally // of the technique that runs
 }
 
 type ref = clausestore.Ref
@@ -105,6 +99,7 @@ func New(config Config) *Simplifier {
 		values: raw.Zeros[int8](2 * vars),
 		marks:  raw.Zeros[bool](2 * vars),
 		rng:    random.New(config.Seed, 0),
+		tally:  new(ticks.Tally),
 	}
 	s.gates = gates.NewFinder(&s.store, config.Meter)
 	words := clausestore.HeaderWords*config.Clauses + config.Literals
@@ -163,36 +158,24 @@ const (
 	transitiveEffort    = 0.02
 
 	// These use this much only while they succeed.
-	fraigEffort        = 1
 	sweepEffort        = 1
-	symmetryEffort     = 1
 	addVariablesEffort = 2
-
-	// circuitSymmetryEffort is low, since it takes as many passes as a circuit is deep to tell its nodes apart.
-	circuitSymmetryEffort = 0.1
 )
 
 // A step is a technique, and its fraction of a round's effort.
 type step struct {
 	technique Techniques
 	fraction  float64
-	run       func(budget)
+	run       func(ticks.Budget)
 }
 
 // Run simplifies in rounds, for as long as they pay. Each takes about the given
 // ticks at most, beyond a few passes over the formula. It reports false if the
 // formula is refuted.
 func (s *Simplifier) Run(effort int64, rounds int) bool {
-	s.index()
-	// These two need the structure that the encoder gave the formula.
-	s.runSteps(effort, step{Fraig, fraigEffort, s.fraig})
-	if s.IsCircuit() {
-		s.runSteps(effort, step{Symmetry, circuitSymmetryEffort, s.breakSymmetry})
-	} else {
-		s.runSteps(effort, step{Symmetry, symmetryEffort, s.breakSymmetry})
-	}
+	s.indexOnce()
 	for range rounds {
-		before := s.activeVars()
+		before := s.ActiveVars()
 		s.runSteps(effort,
 			step{Substitute, unbudgeted, s.mergeComponents},
 			step{Congruence, congruenceEffort, s.closeCongruence},
@@ -205,12 +188,12 @@ func (s *Simplifier) Run(effort int64, rounds int) bool {
 			step{Subsume, subsumeEffort, s.subsume},
 			step{Eliminate, eliminateEffort, s.eliminate})
 		const worthAnother = 20 // a round must remove one variable in this many
-		if (before-s.activeVars())*worthAnother <= before {
+		if (before-s.ActiveVars())*worthAnother <= before {
 			break
 		}
 	}
 	s.runSteps(effort, step{AddVariables, addVariablesEffort, s.addVariables})
-	if s.model == nil && s.applyPending() {
+	if s.Settle() {
 		s.checkInvariants()
 		s.renumber()
 	}
@@ -219,15 +202,12 @@ func (s *Simplifier) Run(effort int64, rounds int) bool {
 
 func (s *Simplifier) runSteps(effort int64, steps ...step) {
 	for _, step := range steps {
-		if s.model == nil && s.applyPending() && s.Techniques&step.technique != 0 {
-			s.collectIfWasteful()
-			s.checkInvariants()
-			step.run(s.budget(int64(step.fraction * float64(effort))))
-		}
+		s.Apply(step.technique, int64(step.fraction*float64(effort)), func(b ticks.Budget, _ *ticks.Tally) { step.run(b) })
 	}
 }
 
-func (s *Simplifier) activeVars() (count int) {
+// ActiveVars counts the variables that are neither fixed nor removed.
+func (s *Simplifier) ActiveVars() (count int) {
 	for _, v := range s.vars {
 		if v.status == active {
 			count++
@@ -236,15 +216,18 @@ func (s *Simplifier) activeVars() (count int) {
 	return count
 }
 
-// applyPending brings the clauses in line with the units and merges found so far. It
+// Settle brings the clauses in line with the units and merges found so far. It
 // reports false if the formula is refuted.
-func (s *Simplifier) applyPending() bool {
+func (s *Simplifier) Settle() bool {
 	for s.propagate() && len(s.merged) > 0 {
 		s.substitute()
 	}
 	return !s.refuted
 }
 
-func (s *Simplifier) isActive(v cnf.Var) bool { return s.vars[v].status == active }
+func (s *Simplifier) within(b ticks.Budget) bool { return s.Meter.Within(b) && !s.refuted }
+
+// IsActive reports whether a variable is neither fixed nor removed.
+func (s *Simplifier) IsActive(v cnf.Var) bool { return s.vars[v].status == active }
 
 func (s *Simplifier) nameInfo(v cnf.Var) *nameInfo { return &s.History.names[s.Names[v]] }

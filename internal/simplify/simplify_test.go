@@ -1,13 +1,11 @@
 package simplify
 
 import (
-	"bytes"
 	"slices"
 	"testing"
 
-	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/internal/ticks"
@@ -18,18 +16,16 @@ type run struct {
 	*Simplifier
 	left  *cnf.Formula // nil if refuted
 	names []cnf.Var
-	proof []byte
+	proof *testkit.Proof
 }
 
-func simplified(t *testing.T, f *cnf.Formula, techniques Techniques, history *History) run {
-	var written bytes.Buffer
-	file := proof.NewFile(&written, proof.Options{Text: true, Vars: f.NumVars()})
-	log := file.NewLog(f.NumVars(), nil)
+func simplified(f *cnf.Formula, techniques Techniques, history *History) run {
+	log := testkit.NewProof(f)
 	config := Config{History: history, Techniques: techniques, Meter: new(ticks.Meter), Proof: log}
 	for v := range cnf.Var(f.NumVars()) {
 		config.Names = append(config.Names, v)
 	}
-	r := run{Simplifier: New(config)}
+	r := run{Simplifier: New(config), proof: log}
 	for clause := range f.Clauses() {
 		r.Add(clause, false)
 	}
@@ -43,26 +39,7 @@ func simplified(t *testing.T, f *cnf.Formula, techniques Techniques, history *Hi
 			r.names = append(r.names, r.Names[v])
 		}
 	}
-	log.Flush()
-	testkit.Must(t, file.Close())
-	r.proof = written.Bytes()
 	return r
-}
-
-func eachModel(f *cnf.Formula, visit func(values []bool)) {
-	values := make([]bool, f.NumVars())
-assignments:
-	for bits := range 1 << f.NumVars() {
-		for v := range values {
-			values[v] = bits>>v&1 == 1
-		}
-		for clause := range f.Clauses() {
-			if !slices.ContainsFunc(clause, func(l cnf.Lit) bool { return values[l.Var()] == l.Positive() }) {
-				continue assignments
-			}
-		}
-		visit(values)
-	}
 }
 
 // This is what lets engines that have simplified differently share clauses.
@@ -80,37 +57,18 @@ func holdsItsModels(t *testing.T, rng *random.Source, f *cnf.Formula, techniques
 	for v := range frozen / 2 {
 		history.Freeze(v)
 	}
-	r := simplified(t, f, techniques, history)
+	r := simplified(f, techniques, history)
 	if r.left == nil {
-		testkit.MustRefute(t, f, r.proof)
+		r.proof.MustRefute(t)
 		return
 	}
 	for v := range frozen / 2 {
-		if r.Mapping()[v] == Gone || r.vars[v].status == substituted {
+		if r.Mapping()[v] == varmap.Gone || r.vars[v].status == substituted {
 			t.Fatalf("the frozen variable %d was removed", v)
 		}
 	}
-	eachModel(r.left, func(model []bool) {
-		extended := history.Extend(model, r.names, testkit.Literals(rng, f.NumVars(), f.NumVars()))
-		testkit.MustSatisfy(t, f, extended)
-		for v, name := range r.names {
-			if extended[name] != model[v] {
-				t.Fatalf("extending changed variable %d", name)
-			}
-		}
-	})
-	eachModel(f, func(values []bool) {
-		var model []bool
-		for _, name := range r.names {
-			model = append(model, values[name])
-		}
-		testkit.MustSatisfy(t, r.left, model)
-		for v, l := range r.Mapping() {
-			if l == True && !values[v] || l == False && values[v] ||
-				l < Gone && values[v] != (model[l.Var()] == l.Positive()) {
-				t.Fatalf("variable %d is mapped to %d against a model", v, l)
-			}
-		}
+	testkit.MustKeepModels(t, f, r.left, r.names, r.Mapping(), func(model []bool) []bool {
+		return history.Extend(model, r.names, testkit.Literals(rng, f.NumVars(), f.NumVars()))
 	})
 }
 
@@ -141,9 +99,9 @@ func TestEachTechniqueDoesItsJob(t *testing.T) {
 		"rewritten":  {Congruence | Sweep, testkit.Miter(10, 300, 0, 1), refuted},
 		"product":    {AddVariables, &atMostOne, 200},
 	} {
-		r := simplified(t, c.formula, c.techniques, NewHistory(c.formula.NumVars()))
+		r := simplified(c.formula, c.techniques, NewHistory(c.formula.NumVars()))
 		if r.left == nil {
-			testkit.MustRefute(t, c.formula, r.proof)
+			r.proof.MustRefute(t)
 		} else if r.left.NumClauses() > c.mostClauses {
 			t.Errorf("%s: %d clauses are left, want at most %d", name, r.left.NumClauses(), c.mostClauses)
 		}
@@ -165,73 +123,7 @@ func TestCongruenceMergesTwoCopiesOfACircuit(t *testing.T) {
 		twice.AddLits(circuit.Clause(i))
 		twice.AddLits(twin)
 	}
-	if r := simplified(t, &twice, Congruence, NewHistory(twice.NumVars())); len(r.names) > circuit.NumVars() {
+	if r := simplified(&twice, Congruence, NewHistory(twice.NumVars())); len(r.names) > circuit.NumVars() {
 		t.Errorf("%d variables are left; one copy has %d", len(r.names), circuit.NumVars())
-	}
-}
-
-// symmetric returns random clauses over a grid of variables, with every copy of each under
-// rotations of the rows and of the columns.
-func symmetric(rng *random.Source) *cnf.Formula {
-	f := new(cnf.Formula)
-	rows := 2 + rng.Below(3)
-	columns := 2 + rng.Below(2)
-	cell := func(row, column int) cnf.Lit { return cnf.Var(row%rows*columns + column%columns).Lit(true) }
-	for row := range rows {
-		var clause []cnf.Lit
-		for column := range columns {
-			clause = append(clause, cell(row, column))
-		}
-		f.AddLits(clause)
-	}
-	for range 2 + rng.Below(3) {
-		shape := make([][3]int, 2+rng.Below(5)/4)
-		for i := range shape {
-			shape[i] = [3]int{rng.Below(rows), rng.Below(columns), min(1, rng.Below(5))}
-		}
-		for shift := range rows * columns {
-			var clause []cnf.Lit
-			for _, l := range shape {
-				clause = append(clause, cell(l[0]+shift/columns, l[1]+shift)^cnf.Lit(l[2]))
-			}
-			f.AddLits(clause)
-		}
-	}
-	for range rng.Below(3) { // to spoil some of the symmetry
-		f.AddLits([]cnf.Lit{cnf.Lit(rng.Below(2 * rows * columns)), cnf.Lit(rng.Below(2 * rows * columns))})
-	}
-	return benchmarks.Shuffle(f, rng.Uint64())
-}
-
-func TestBreakingSymmetryKeepsAModel(t *testing.T) {
-	fired := 0
-	testkit.Rounds(t, 3000, func(rng *random.Source) {
-		f := symmetric(rng)
-		plain := Load(f, false, Config{Meter: new(ticks.Meter)})
-		s := Load(f, false, Config{Techniques: Symmetry, Meter: new(ticks.Meter)})
-		plain.Run(1e8, 1)
-		var left cnf.Formula
-		if !s.Run(1e8, 1) {
-			left.AddLits(nil)
-		} else {
-			for clause := range s.Remaining() {
-				left.AddLits(clause)
-			}
-		}
-		if testkit.BruteForce(&left) != testkit.BruteForce(f) {
-			t.Errorf("the answer to %v has changed", slices.Collect(f.Clauses()))
-		}
-		fired += min(1, len(s.units.lits)-len(plain.units.lits))
-	})
-	if fired == 0 {
-		t.Error("no symmetry was ever used")
-	}
-}
-
-func TestSymmetryAloneRefutesShuffledPigeonholes(t *testing.T) {
-	s := Load(benchmarks.Shuffle(testkit.Pigeonhole(14), 1), false,
-		Config{Techniques: Symmetry, Meter: new(ticks.Meter)})
-	if s.Run(1e8, 1) {
-		t.Errorf("%d variables are left", len(s.Survivors()))
 	}
 }

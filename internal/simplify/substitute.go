@@ -6,6 +6,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // representative returns the literal that stands for all those merged with l.
@@ -19,18 +20,18 @@ func (s *Simplifier) representative(l cnf.Lit) cnf.Lit {
 	}
 }
 
-// merge records that a and b are equivalent; each implication must follow by unit
-// propagation. The clauses change at the next applyPending.
-func (s *Simplifier) merge(a, b cnf.Lit) {
-	s.logAdd(a.Not(), b)
-	s.logAdd(a, b.Not())
+// Merge records that a and b are equivalent; each implication must follow by unit
+// propagation. The clauses change at the next Settle.
+func (s *Simplifier) Merge(a, b cnf.Lit) {
+	s.Log(a.Not(), b)
+	s.Log(a, b.Not())
 	a, b = s.representative(a), s.representative(b)
 	if a == b {
 		return
 	}
 	// As clauses, the two implications carry over any value that either has or gets.
-	s.derive(a.Not(), b)
-	s.derive(a, b.Not())
+	s.Derive(a.Not(), b)
+	s.Derive(a, b.Not())
 	if s.nameInfo(b.Var()).frozen || !s.nameInfo(a.Var()).frozen && s.vars[a.Var()].rank < s.vars[b.Var()].rank {
 		a, b = b, a
 	}
@@ -45,7 +46,7 @@ func (s *Simplifier) merge(a, b cnf.Lit) {
 // substitute rewrites the clauses of the merged variables with their representatives.
 // Units must have been propagated.
 func (s *Simplifier) substitute() {
-	merged := slices.DeleteFunc(s.merged, func(v cnf.Var) bool { return !s.isActive(v) })
+	merged := slices.DeleteFunc(s.merged, func(v cnf.Var) bool { return !s.IsActive(v) })
 	for _, v := range merged {
 		l := v.Lit(true)
 		equal := s.representative(l)
@@ -56,13 +57,13 @@ func (s *Simplifier) substitute() {
 	var lits []cnf.Lit
 	for _, v := range merged {
 		for _, l := range []cnf.Lit{v.Lit(true), v.Lit(false)} {
-			for _, c := range s.containing(l) {
+			for _, c := range s.Containing(l) {
 				lits = lits[:0]
 				for _, member := range s.store.Lits(c) {
 					lits = append(lits, s.representative(member))
 				}
-				s.derive(lits...)
-				s.remove(c)
+				s.Derive(lits...)
+				s.Remove(c)
 			}
 		}
 	}
@@ -72,13 +73,14 @@ func (s *Simplifier) substitute() {
 // mergeComponents merges the literals on each cycle of implications (Aspvall, Plass
 // and Tarjan, 1979). It finds them as Pearce's variant of Tarjan's algorithm does,
 // with one number for each literal.
-func (s *Simplifier) mergeComponents(budget) {
+func (s *Simplifier) mergeComponents(ticks.Budget) {
 	const finished = math.MaxUint32
 	type visit struct {
 		lit          cnf.Lit
 		next, number uint32
 	}
 	g := s.implications()
+	s.tally.Tried += int64(len(g.edges) / 2)
 	lowest := raw.Zeros[uint32](2 * len(s.vars)) // 0 until visited
 	var path []visit
 	var open []cnf.Lit
@@ -111,7 +113,8 @@ func (s *Simplifier) mergeComponents(budget) {
 				open = open[:len(open)-1]
 				lowest[member] = finished
 				if s.representative(member) != s.representative(head) {
-					s.merge(head, member)
+					s.Merge(head, member)
+					s.tally.Achieved++
 				}
 			}
 			path = path[:len(path)-1]

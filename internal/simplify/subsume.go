@@ -1,6 +1,10 @@
 package simplify
 
-import "github.com/satfolio/satfolio/cnf"
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
 
 // A clause that contains another is not needed. If it contains the other with one
 // literal negated, their resolvent is itself without that literal (Eén and Biere,
@@ -13,18 +17,20 @@ const (
 
 // subsumeWithBinaries tries all the binary clauses of a literal at once, which is
 // linear where trying them one by one is quadratic.
-func (s *Simplifier) subsumeWithBinaries(b budget) {
+func (s *Simplifier) subsumeWithBinaries(b ticks.Budget) {
 	var partners []cnf.Lit
 	for l := range s.literalsFromAnywhere(b) {
-		clauses := s.containing(l)
+		clauses := s.Containing(l)
 		partners = partners[:0]
 		for _, c := range clauses {
 			if lits := s.store.Lits(c); len(lits) == 2 {
 				if other := lits[0] ^ lits[1] ^ l; s.marks[other] {
-					s.remove(c)
+					s.Remove(c)
+					s.tally.Achieved++
 				} else {
 					s.marks[other] = true
 					partners = append(partners, other)
+					s.tally.Tried++
 				}
 			}
 		}
@@ -46,10 +52,12 @@ func (s *Simplifier) subsumeByMarks(c ref) {
 	s.Meter.Spent += int64(len(lits) / 4)
 	for _, l := range lits {
 		if s.marks[l] && len(lits) > 2 {
-			s.remove(c)
+			s.Remove(c)
+			s.tally.Achieved++
 			return
 		} else if s.marks[l.Not()] {
 			s.strengthen(c, l)
+			s.tally.Achieved++
 			return
 		}
 	}
@@ -57,7 +65,7 @@ func (s *Simplifier) subsumeByMarks(c ref) {
 
 // subsume tries every longer clause, from a random one on, and then whatever that
 // has strengthened.
-func (s *Simplifier) subsume(b budget) {
+func (s *Simplifier) subsume(b ticks.Budget) {
 	start, end := ref(s.rng.Below(len(s.store.Words))), ref(len(s.store.Words))
 	s.fresh = s.fresh[:0]
 	for _, late := range []bool{true, false} {
@@ -74,7 +82,7 @@ func (s *Simplifier) subsume(b budget) {
 	s.subsumeFresh(b)
 }
 
-func (s *Simplifier) subsumeFresh(b budget) {
+func (s *Simplifier) subsumeFresh(b ticks.Budget) {
 	for i := 0; i < len(s.fresh) && s.within(b); i++ {
 		if c := s.fresh[i]; !s.store.Removed(c) {
 			s.subsumeWith(c)
@@ -91,10 +99,12 @@ func (s *Simplifier) subsumeWith(c ref) {
 	if len(lits) > maxSubsumerLength {
 		return
 	}
+	tally := s.History.tallyOf(Subsume) // elimination calls this too
+	tally.Tried++
 	rarest := lits[0]
 	fewest := maxSubsumeScan
 	for _, l := range lits {
-		if count := s.count(l) + s.count(l.Not()); count < fewest {
+		if count := s.Count(l) + s.Count(l.Not()); count < fewest {
 			rarest = l
 			fewest = count
 		}
@@ -104,15 +114,17 @@ func (s *Simplifier) subsumeWith(c ref) {
 		return
 	}
 	for _, l := range []cnf.Lit{rarest, rarest.Not()} {
-		for _, d := range s.containing(l) {
+		for _, d := range s.Containing(l) {
 			if signature&^s.store.Signature(d) != 0 || d == c || s.store.Removed(d) {
 				continue
 			}
 			s.Meter.Spent += int64(1 + s.store.Length(d)/8)
-			if negated, contained := embed(lits, s.store.Lits(d)); contained && negated == Gone {
-				s.remove(d)
+			if negated, contained := embed(lits, s.store.Lits(d)); contained && negated == varmap.Gone {
+				s.Remove(d)
+				tally.Achieved++
 			} else if contained {
 				s.strengthen(d, negated)
+				tally.Achieved++
 			}
 		}
 	}
@@ -122,20 +134,20 @@ func (s *Simplifier) subsumeWith(c ref) {
 // embed reports whether large contains small with at most one literal negated. It
 // returns that literal of large, or Gone.
 func embed(small, large []cnf.Lit) (negated cnf.Lit, contained bool) {
-	negated = Gone
+	negated = varmap.Gone
 	for _, l := range large {
 		switch {
 		case l.Var() < small[0].Var():
 			continue
-		case l == small[0].Not() && negated == Gone:
+		case l == small[0].Not() && negated == varmap.Gone:
 			negated = l
 		case l != small[0]:
-			return Gone, false
+			return varmap.Gone, false
 		}
 		small = small[1:]
 		if len(small) == 0 {
 			return negated, true
 		}
 	}
-	return Gone, false
+	return varmap.Gone, false
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/smallsat"
+	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // SAT sweeping finds the units and equivalences that no pattern gives away. For each
@@ -31,30 +33,27 @@ const (
 
 type sweeper struct {
 	*Simplifier
-	solver     smallSolver
-	local      []cnf.Var // by variable: its number in the solver + 1
-	members    []cnf.Var // the inverse
-	expanded   int       // members whose clauses have been taken
+	solver     *smallsat.Solver
+	expanded   int // members whose clauses have been taken
 	candidates []cnf.Lit
 	pending    []cnf.Var // to be swept next, the last first
 	logged     int       // how many of the solver's clauses are in the proof
 	given      int       // how many of them were there from the start
-	lits       []cnf.Lit
 }
 
-func (s *Simplifier) sweep(b budget) {
-	w := sweeper{Simplifier: s, solver: smallSolver{meter: s.Meter}, local: make([]cnf.Var, len(s.vars))}
-	allowed := s.renewable(b, sweepGrant)
+func (s *Simplifier) sweep(b ticks.Budget) {
+	w := sweeper{Simplifier: s, solver: smallsat.New(len(s.vars), s.Meter)}
+	allowed := s.Meter.Renewable(b, sweepGrant)
 	first := s.firstToSweep()
 	for i := range len(s.vars) {
 		w.pending = append(w.pending, cnf.Var((first+i)%len(s.vars)))
 		for len(w.pending) > 0 {
-			if !s.within(allowed.limit) {
+			if !s.within(allowed.Limit) {
 				return
 			}
 			if w.sweepNext() {
-				allowed.ceiling = min(allowed.ceiling+sweepReward, b+maxSweepReward)
-				s.renew(&allowed)
+				allowed.Ceiling = min(allowed.Ceiling+sweepReward, b+maxSweepReward)
+				s.Meter.Renew(&allowed)
 			}
 		}
 	}
@@ -75,16 +74,17 @@ func (w *sweeper) sweepNext() (found bool) {
 	v := w.pending[len(w.pending)-1]
 	w.pending = w.pending[:len(w.pending)-1]
 	w.Meter.Spend(1)
-	if !w.isActive(v) || w.nameInfo(v).swept {
+	if !w.IsActive(v) || w.nameInfo(v).swept {
 		return false
 	}
 	w.nameInfo(v).swept = true
 	w.gather(v)
-	w.examine()
+	w.examine(v.Lit(true))
 	w.release()
 	merged := len(w.merged) > 0
 	found = merged || w.units.propagated < len(w.units.lits)
-	if w.applyPending() && merged {
+	w.tally.Note(found)
+	if w.Settle() && merged {
 		w.revisitAround(w.representative(v.Lit(true)))
 	}
 	return found
@@ -93,11 +93,11 @@ func (w *sweeper) sweepNext() (found bool) {
 // revisitAround makes a merged literal's neighbours the next to be swept. One merge often allows another
 // beside it, and a pass in the order of the variables would take only one step of such a chain.
 func (w *sweeper) revisitAround(merged cnf.Lit) {
-	if w.count(merged)+w.count(merged.Not()) > firstSweepVars {
+	if w.Count(merged)+w.Count(merged.Not()) > firstSweepVars {
 		return
 	}
 	for _, side := range []cnf.Lit{merged, merged.Not()} {
-		for _, c := range w.containing(side) {
+		for _, c := range w.Containing(side) {
 			for _, l := range w.store.Lits(c)[:min(w.store.Length(c), maxSweptLength)] {
 				w.nameInfo(l.Var()).swept = false
 				w.pending = append(w.pending, l.Var())
@@ -106,24 +106,24 @@ func (w *sweeper) revisitAround(merged cnf.Lit) {
 	}
 }
 
-// gather gives the solver the clauses nearest to v, which becomes its variable 0.
+// gather gives the solver the clauses nearest to v.
 func (w *sweeper) gather(v cnf.Var) {
 	maxVars := firstSweepVars << min(w.History.sweeps, sweepDoublings)
-	w.solver.reset()
-	w.localLiteral(v.Lit(true))
-	w.expanded = 0
-	for ; w.expanded < len(w.members); w.expanded++ {
+	w.solver.Reset()
+	w.solver.Admit(v, w.rng.Bool())
+	for w.expanded = 0; w.expanded < len(w.solver.Members()); w.expanded++ {
 		// Beyond the limit, only clauses among the members so far are taken.
-		for _, l := range []cnf.Lit{w.members[w.expanded].Lit(true), w.members[w.expanded].Lit(false)} {
-			if w.count(l) <= maxVars && w.solver.clauses() < sweepClauseRate*maxVars {
-				for _, c := range w.containing(l) {
+		member := w.solver.Members()[w.expanded]
+		for _, l := range []cnf.Lit{member.Lit(true), member.Lit(false)} {
+			if w.Count(l) <= maxVars && w.solver.Clauses() < sweepClauseRate*maxVars {
+				for _, c := range w.Containing(l) {
 					w.take(w.store.Lits(c), maxVars)
 				}
 			}
 		}
 	}
-	w.given = w.solver.clauses()
-	w.logged = w.solver.clauses()
+	w.given = w.solver.Clauses()
+	w.logged = w.solver.Clauses()
 }
 
 func (w *sweeper) take(clause []cnf.Lit, maxVars int) {
@@ -132,48 +132,37 @@ func (w *sweeper) take(clause []cnf.Lit, maxVars int) {
 	}
 	newVars := 0
 	for _, l := range clause {
-		if number := int(w.local[l.Var()]); number == 0 {
+		if place := w.solver.Place(l.Var()); place < 0 {
 			newVars++
-		} else if number <= w.expanded {
+		} else if place < w.expanded {
 			return // it was seen from that variable
 		}
 	}
-	if len(w.members)+newVars > maxVars {
+	if len(w.solver.Members())+newVars > maxVars {
 		return
 	}
-	w.lits = w.lits[:0]
 	for _, l := range clause {
-		w.lits = append(w.lits, w.localLiteral(l))
+		if w.solver.Place(l.Var()) < 0 {
+			w.solver.Admit(l.Var(), w.rng.Bool())
+		}
 	}
-	w.solver.add(w.lits)
+	w.solver.Add(clause)
 }
-
-func (w *sweeper) localLiteral(l cnf.Lit) cnf.Lit {
-	if w.local[l.Var()] == 0 {
-		w.members = append(w.members, l.Var())
-		w.local[l.Var()] = cnf.Var(len(w.members))
-		w.solver.addVariable(w.rng.Bool())
-	}
-	return (w.local[l.Var()] - 1).Lit(l.Positive())
-}
-
-func (w *sweeper) global(l cnf.Lit) cnf.Lit { return w.members[l.Var()].Lit(l.Positive()) }
 
 // examine looks for the centre's value, or else for a literal that always has the same.
-func (w *sweeper) examine() {
-	centre := cnf.Var(0).Lit(true)
+func (w *sweeper) examine(centre cnf.Lit) {
 	w.candidates = w.candidates[:0]
 	for _, l := range []cnf.Lit{centre, centre.Not()} {
-		switch w.solver.solve(l) {
-		case undecided:
+		switch w.solver.Solve(l) {
+		case smallsat.Undecided:
 			return
-		case noModel:
+		case smallsat.Unsatisfiable:
 			w.logLemmas()
-			w.derive(w.global(l.Not()))
+			w.Derive(l.Not())
 			return
 		}
 		if l == centre {
-			w.candidates = append(w.candidates, w.solver.trail...)
+			w.candidates = append(w.candidates, w.solver.Model()...)
 		}
 	}
 	w.refine(centre)
@@ -183,9 +172,9 @@ func (w *sweeper) examine() {
 		w.candidates = w.candidates[1:]
 		if w.implies(centre, candidate) && w.implies(centre.Not(), candidate.Not()) {
 			w.logLemmas()
-			w.merge(w.global(centre), w.global(candidate))
-			w.nameInfo(w.members[0]).swept = false
-			w.nameInfo(w.members[candidate.Var()]).swept = false
+			w.Merge(centre, candidate)
+			w.nameInfo(centre.Var()).swept = false
+			w.nameInfo(candidate.Var()).swept = false
 		}
 	}
 }
@@ -194,43 +183,31 @@ func (w *sweeper) examine() {
 // other candidates as possible differ from the centre too.
 func (w *sweeper) implies(centre, l cnf.Lit) bool {
 	for _, candidate := range w.candidates {
-		w.solver.phases[candidate.Var()] = candidate.Positive() != centre.Positive()
+		w.solver.Prefer(candidate.Var().Lit(candidate.Positive() != centre.Positive()))
 	}
-	answer := w.solver.solve(centre, l.Not())
-	if answer == model {
+	answer := w.solver.Solve(centre, l.Not())
+	if answer == smallsat.Satisfiable {
 		w.refine(centre.Var().Lit(true))
 	}
-	return answer == noModel
+	return answer == smallsat.Unsatisfiable
 }
 
 // refine drops the candidates that differ from the centre in the solver's model.
 func (w *sweeper) refine(centre cnf.Lit) {
-	values := w.solver.values
-	w.candidates = slices.DeleteFunc(w.candidates, func(l cnf.Lit) bool { return values[l] != values[centre] })
+	holds := w.solver.Holds(centre)
+	w.candidates = slices.DeleteFunc(w.candidates, func(l cnf.Lit) bool { return w.solver.Holds(l) != holds })
 }
 
 // logLemmas puts what the solver has learned in the proof, after which its last
 // answer follows by unit propagation.
 func (w *sweeper) logLemmas() {
-	for ; w.Proof != nil && w.logged < w.solver.clauses(); w.logged++ {
-		w.logAdd(w.lemma(w.logged)...)
+	for ; w.Proof != nil && w.logged < w.solver.Clauses(); w.logged++ {
+		w.Log(w.solver.Clause(w.logged)...)
 	}
-}
-
-func (w *sweeper) lemma(i int) []cnf.Lit {
-	w.lits = w.lits[:0]
-	for _, l := range w.solver.clause(int32(i)) {
-		w.lits = append(w.lits, w.global(l))
-	}
-	return w.lits
 }
 
 func (w *sweeper) release() {
 	for i := w.given; i < w.logged; i++ {
-		w.logDelete(w.lemma(i)...)
+		w.Unlog(w.solver.Clause(i)...)
 	}
-	for _, v := range w.members {
-		w.local[v] = 0
-	}
-	w.members = w.members[:0]
 }

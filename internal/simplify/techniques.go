@@ -3,7 +3,7 @@ package simplify
 // Techniques is a set of techniques. Units are always propagated.
 type Techniques uint32
 
-// The techniques, each in a file of its name.
+// The techniques. Each has a file of its name, here or, for those of the first pass alone, in package fraig or symmetry.
 const (
 	Substitute Techniques = 1 << iota
 	Subsume
@@ -18,6 +18,7 @@ const (
 	Symmetry
 	Fraig
 	LexLeader
+	techniqueCount = iota
 
 	// FirstPassOnly are those that change the models, so that no other engine's clauses
 	// would fit afterwards.

@@ -1,11 +1,14 @@
 package simplify
 
-import "github.com/satfolio/satfolio/cnf"
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
 
 // reduceTransitively removes a binary clause if a path of others leads from one end
 // of its implication to the other (Heule, Järvisalo and Biere, 2011). Propagation
 // finds the same, and more variables become cheap to eliminate.
-func (s *Simplifier) reduceTransitively(b budget) {
+func (s *Simplifier) reduceTransitively(b ticks.Budget) {
 	g := s.implications()
 	var reached []cnf.Lit
 	for source := range s.literalsFromAnywhere(b) {
@@ -18,10 +21,12 @@ func (s *Simplifier) reduceTransitively(b budget) {
 		reached = append(reached[:0], source)
 		s.marks[source] = true
 		for _, e := range direct {
+			s.tally.Tried++
 			switch {
 			case s.store.Removed(e.clause):
 			case s.marks[e.to]:
-				s.remove(e.clause)
+				s.Remove(e.clause)
+				s.tally.Achieved++
 			default:
 				reached = s.reach(g, e.to, source, reached)
 			}

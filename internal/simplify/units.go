@@ -17,8 +17,8 @@ type units struct {
 // an entry in the map.
 const longClause = 32
 
-// fix makes an unassigned literal true. Its unit clause must be in the proof.
-func (s *Simplifier) fix(l cnf.Lit) {
+// Fix makes an unassigned literal true. Its unit clause must be in the proof.
+func (s *Simplifier) Fix(l cnf.Lit) {
 	s.values[l], s.values[l.Not()] = 1, -1
 	s.vars[l.Var()].status = fixed
 	s.units.lits = append(s.units.lits, l)
@@ -33,10 +33,10 @@ func (s *Simplifier) propagate() bool {
 		case u.propagated < len(u.lits):
 			l := u.lits[u.propagated]
 			u.propagated++
-			for _, c := range s.containing(l) {
-				s.remove(c)
+			for _, c := range s.Containing(l) {
+				s.Remove(c)
 			}
-			for _, c := range s.containing(l.Not()) {
+			for _, c := range s.Containing(l.Not()) {
 				if length := s.store.Length(c); length < longClause || u.countFalse(c) >= length-1 {
 					s.dropFalse(c)
 				}
@@ -56,8 +56,8 @@ func (s *Simplifier) propagate() bool {
 
 func (s *Simplifier) dropFalse(c ref) {
 	if !s.store.Removed(c) {
-		s.derive(s.store.Lits(c)...)
-		s.remove(c)
+		s.Derive(s.store.Lits(c)...)
+		s.Remove(c)
 	}
 }
 

@@ -76,17 +76,7 @@ func Formula(t testing.TB, clauses ...[]int) *cnf.Formula {
 
 // BruteForce reports whether f, of at most about 20 variables, is satisfiable.
 func BruteForce(f *cnf.Formula) bool {
-assignments:
-	for bits := range 1 << f.NumVars() {
-		for clause := range f.Clauses() {
-			satisfied := false
-			for _, l := range clause {
-				satisfied = satisfied || (bits>>l.Var()&1 == 1) == l.Positive()
-			}
-			if !satisfied {
-				continue assignments
-			}
-		}
+	for range Models(f) {
 		return true
 	}
 	return false
@@ -103,12 +93,34 @@ func MustRefute(t *testing.T, f *cnf.Formula, proof []byte) {
 	Must(t, err)
 }
 
+// A Proof is the log of one thread's steps on a formula.
+type Proof struct {
+	*proof.Log
+	Written bytes.Buffer // once it has ended
+	file    *proof.File
+	formula *cnf.Formula
+}
+
+// NewProof returns one with no steps.
+func NewProof(f *cnf.Formula) *Proof {
+	p := &Proof{formula: f}
+	p.file = proof.NewFile(&p.Written, proof.Options{Vars: f.NumVars()})
+	p.Log = p.file.NewLog(f.NumVars(), nil)
+	return p
+}
+
+// MustRefute ends it with the empty clause, and stops the test unless that follows.
+func (p *Proof) MustRefute(t *testing.T) {
+	t.Helper()
+	p.Refute()
+	Must(t, p.file.Close())
+	MustRefute(t, p.formula, p.Written.Bytes())
+}
+
 // Prove runs one engine alone. If that refutes f, it stops the test unless the proof does too.
 func Prove(t *testing.T, d engines.Description, f *cnf.Formula) engines.Outcome {
 	t.Helper()
-	var written bytes.Buffer
-	file := proof.NewFile(&written, proof.Options{Vars: f.NumVars()})
-	log := file.NewLog(f.NumVars(), nil)
+	log := NewProof(f)
 	e := d.New(engines.Setup{Formula: f, Params: d.Values(0), Port: share.Connect(2, f.NumVars(), 0)[0], Proof: log})
 	defer e.Close()
 	outcome := engines.Paused
@@ -116,9 +128,7 @@ func Prove(t *testing.T, d engines.Description, f *cnf.Formula) engines.Outcome 
 		outcome = e.Step(1e6)
 	}
 	if outcome == engines.Unsatisfiable {
-		log.Refute()
-		Must(t, file.Close())
-		MustRefute(t, f, written.Bytes())
+		log.MustRefute(t)
 	}
 	return outcome
 }

@@ -19,6 +19,8 @@ type Meter struct {
 	pause  func(struct{}) bool     // set while a task is under way
 	resume func() (struct{}, bool) // likewise
 	stop   func()
+
+	account account
 }
 
 // abandoned unwinds a paused task that will never be resumed.
@@ -45,9 +47,14 @@ func (m *Meter) NextPause() int64 {
 
 // Pause gives up the rest of the step. Outside a task it does nothing.
 func (m *Meter) Pause() {
-	if m.pause != nil && !m.pause(struct{}{}) {
+	if m.pause == nil {
+		return
+	}
+	charged := m.switchTally(nil)
+	if !m.pause(struct{}{}) {
 		panic(abandoned{})
 	}
+	m.switchTally(charged)
 }
 
 // Begin makes task the current task; Run runs it. There is at most one. A task that has

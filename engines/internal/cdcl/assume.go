@@ -2,7 +2,7 @@ package cdcl
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/simplify"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 )
 
 // assumptions are the first decisions of a search (Eén and Sörensson, 2003). Being decisions,
@@ -47,9 +47,9 @@ func (s *solver) assumeNext() bool {
 		*cursor = (*cursor + 1) % len(choices)
 		s.meter.Spent++
 		switch l := s.numbering.inner.Lit(choices[*cursor]); {
-		case l == simplify.False, l != simplify.True && s.value(l) == isFalse:
+		case l == varmap.False, l != varmap.True && s.value(l) == isFalse:
 			continue
-		case l != simplify.True && s.value(l) == unassigned:
+		case l != varmap.True && s.value(l) == unassigned:
 			a.decided = append(a.decided, a.next)
 			s.assume(l)
 		}
@@ -67,7 +67,7 @@ func (s *solver) assumeNext() bool {
 func (s *solver) analyzeFailed(falsified []cnf.Lit) {
 	a := &s.assumptions
 	for _, outer := range falsified {
-		if l := s.numbering.inner.Lit(outer); l != simplify.False {
+		if l := s.numbering.inner.Lit(outer); l != varmap.False {
 			s.see(l)
 		}
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/simplify"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/share"
 )
 
@@ -108,7 +108,7 @@ func (s *solver) decideCube() bool {
 	for i := 0; i < min(len(c.splits), len(c.values)); i++ {
 		l := s.numbering.inner.Lit(c.splits[i].Lit(c.values[i]))
 		switch {
-		case l >= simplify.Gone, s.value(l) != unassigned && s.variable(l).level <= c.levels:
+		case l >= varmap.Gone, s.value(l) != unassigned && s.variable(l).level <= c.levels:
 			c.values = append(c.values, c.values[i])
 		case c.levels < s.trail.level() && s.trail.decision(c.levels+1) == l:
 			c.levels++

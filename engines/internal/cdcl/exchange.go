@@ -65,7 +65,7 @@ func (s *solver) importClauses() {
 			return
 		}
 		// Its exporter vivifies it, and shares what comes of that.
-		if !s.importClause(clause, learnedInfo(glue)|vivified) {
+		if !s.tallies.imports.Note(s.importClause(clause, learnedInfo(glue)|vivified)) {
 			e.port.Drop()
 		}
 	}

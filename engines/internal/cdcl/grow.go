@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/simplify"
 )
 
 // loadNewClauses adds the variables and clauses that f has gained. Eliminated variables that those
@@ -23,7 +23,7 @@ func (s *solver) loadNewClauses(f *cnf.Formula, named ...[]cnf.Lit) {
 	}
 	var fresh, gone []cnf.Var
 	for v := cnf.Var(len(n.inner)); int(v) < f.NumVars(); v++ {
-		n.inner = append(n.inner, simplify.Gone)
+		n.inner = append(n.inner, varmap.Gone)
 		fresh = append(fresh, v)
 	}
 	n.history.Grow(f.NumVars())
@@ -31,7 +31,7 @@ func (s *solver) loadNewClauses(f *cnf.Formula, named ...[]cnf.Lit) {
 
 	noteGone := func(lits []cnf.Lit) {
 		for _, l := range lits {
-			if n.inner[l.Var()] == simplify.Gone {
+			if n.inner[l.Var()] == varmap.Gone {
 				gone = append(gone, l.Var())
 			}
 		}

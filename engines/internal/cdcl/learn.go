@@ -54,11 +54,11 @@ func (s *solver) learnFrom(conflict ref) {
 	}
 	s.deriveClause(lits)
 	if s.learning.minimize {
-		s.minimize()
+		s.shortenLearned(&s.tallies.minimize, (*solver).minimize)
 	}
 	s.sortByLevel()
 	if s.learning.shrink {
-		s.shrink()
+		s.shortenLearned(&s.tallies.shrink, (*solver).shrink)
 	}
 	glue := len(s.analysis.levels)
 	s.restarts.noteConflict(glue, s.modes.stable)

@@ -13,7 +13,7 @@ func (s *solver) tryLuckyPhases() {
 	defer s.phases.pause()()
 	for _, backwards := range []bool{false, true} {
 		for _, value := range []bool{true, false} {
-			if s.decideAll(value, backwards) {
+			if s.tallies.lucky.Note(s.decideAll(value, backwards)) {
 				return
 			}
 			s.backtrack(0)

@@ -2,6 +2,7 @@ package cdcl
 
 import (
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/raw"
 	"github.com/satfolio/satfolio/internal/simplify"
 )
@@ -9,8 +10,8 @@ import (
 // numbering relates the solver's variables, which each simplification renumbers, to
 // the outer ones of the formula, which the proof and the other engines know.
 type numbering struct {
-	outer   []cnf.Var        // by inner variable
-	inner   simplify.Mapping // by outer variable
+	outer   []cnf.Var      // by inner variable
+	inner   varmap.Mapping // by outer variable
 	history *simplify.History
 
 	outerLits, innerLits []cnf.Lit // scratch
@@ -44,10 +45,10 @@ func (n *numbering) outerClause(clause []cnf.Lit) []cnf.Lit {
 }
 
 // follow moves on to the variables that a simplification has left.
-func (n *numbering) follow(mapping simplify.Mapping, survivors []cnf.Var) {
+func (n *numbering) follow(mapping varmap.Mapping, survivors []cnf.Var) {
 	n.outer = pick(n.outer, survivors)
 	for v, l := range n.inner {
-		if l < simplify.Gone {
+		if l < varmap.Gone {
 			n.inner[v] = mapping.Lit(l)
 		}
 	}
@@ -63,13 +64,13 @@ func pick[T any](byVariable []T, vars []cnf.Var) []T {
 
 // translate returns a normalized copy of a clause in the current variables, valid
 // until the next call. needed is false if it is true or names one that is gone.
-func (s *solver) translate(clause []cnf.Lit, mapping simplify.Mapping) (lits []cnf.Lit, needed bool) {
+func (s *solver) translate(clause []cnf.Lit, mapping varmap.Mapping) (lits []cnf.Lit, needed bool) {
 	lits = s.numbering.innerLits[:0]
 	for _, l := range clause {
 		l = mapping.Lit(l)
-		if l < simplify.Gone {
+		if l < varmap.Gone {
 			lits = append(lits, l)
-		} else if l != simplify.False {
+		} else if l != varmap.False {
 			return nil, false
 		}
 	}

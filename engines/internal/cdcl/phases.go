@@ -3,8 +3,8 @@ package cdcl
 import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/simplify"
 )
 
 // The choices of the parameters "phase" and "target".
@@ -109,7 +109,7 @@ func (s *solver) rephase() {
 		p.bestLength = 0
 	case 1, 4:
 		s.importPhases()
-		s.walk()
+		s.meter.Charge(&s.tallies.walk, s.walk)
 	case 2:
 		s.setInitialPhases(true)
 	case 5:
@@ -143,7 +143,7 @@ func (s *solver) startFrom(model []cnf.Lit) {
 func (s *solver) setPhases(outerLits []cnf.Lit) {
 	p := &s.phases
 	for _, outer := range outerLits {
-		if l := s.numbering.inner.Lit(outer); l < simplify.Gone {
+		if l := s.numbering.inner.Lit(outer); l < varmap.Gone {
 			p.saved[l.Var()] = l.Positive()
 			p.target[l.Var()] = l.Positive()
 			p.best[l.Var()] = l.Positive()

@@ -3,7 +3,7 @@ package cdcl
 import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/simplify"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 )
 
 // queries lets one solver answer many questions. A new one may arrive while the solver is
@@ -118,7 +118,7 @@ func (s *solver) takeQuery() {
 func (s *solver) freeze(lits []cnf.Lit) {
 	n := &s.numbering
 	for _, outer := range lits {
-		if l := n.inner.Lit(outer); l < simplify.Gone {
+		if l := n.inner.Lit(outer); l < varmap.Gone {
 			n.history.Freeze(n.outer[l.Var()])
 		}
 	}

@@ -6,8 +6,8 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/share"
 )
@@ -59,7 +59,7 @@ func TestQueriesOnAGrowingFormula(t *testing.T) {
 			q.Constraint = testkit.Literals(rng, rng.Below(2)*rng.Below(4), f.NumVars())
 			for _, s := range solvers {
 				if slices.ContainsFunc(q.Assumptions, func(l cnf.Lit) bool {
-					return int(l.Var()) < len(s.numbering.inner) && s.numbering.inner[l.Var()] == simplify.Gone
+					return int(l.Var()) < len(s.numbering.inner) && s.numbering.inner[l.Var()] == varmap.Gone
 				}) {
 					restored++
 				}

@@ -64,7 +64,7 @@ func (s *solver) markOverBound() {
 				counted++
 			}
 		}
-		if i := s.arena.info(c); i.is(learned) && counted > s.reductions.bound {
+		if i := s.arena.info(c); i.is(learned) && s.tallies.reduce.Note(counted > s.reductions.bound) {
 			*i |= garbage
 		}
 		s.meter.Spend(1 + counted/4)
@@ -80,6 +80,7 @@ func (s *solver) markIdle() {
 			if s.idle(*i) {
 				s.sorter.Add(uint32(i.glue()<<16|min(len(s.arena.lits(c)), math.MaxUint16)), uint32(c))
 			}
+			s.tallies.reduce.Tried++
 			*i = i.withLife(max(0, i.life()-1))
 		}
 		s.meter.Spend(1)
@@ -88,6 +89,7 @@ func (s *solver) markIdle() {
 	fraction := r.fraction - max(0, r.fraction-firstFraction)/slowLog(r.count)
 	for _, entry := range idle[len(idle)-int(fraction*float64(len(idle))):] {
 		*s.arena.info(ref(entry.Item())) |= garbage
+		s.tallies.reduce.Achieved++
 	}
 }
 

@@ -118,7 +118,10 @@ func (s *solver) restart() {
 	default:
 		r.earliest = s.conflicts + r.interval + int64(slowLog(r.count)) - 2
 	}
-	s.backtrack(s.reusableLevels())
+	kept := s.reusableLevels()
+	s.tallies.reuseTrail.Tried += int64(s.trail.level())
+	s.tallies.reuseTrail.Achieved += int64(min(kept, s.trail.level()))
+	s.backtrack(kept)
 }
 
 // reusableLevels counts the decisions that would be made again at once (van der

@@ -32,7 +32,7 @@ func (s *solver) search() engines.Outcome {
 		case s.xorsDue():
 			s.propagateXORs()
 		case s.reductions.due(s.conflicts):
-			s.reduce()
+			s.meter.Charge(&s.tallies.reduce, s.reduce)
 		case s.modes.due(s.conflicts, s.searchTicks()):
 			s.switchMode()
 		case s.restartDue():
@@ -40,7 +40,7 @@ func (s *solver) search() engines.Outcome {
 		case s.rephaseDue():
 			s.outsideSearch(s.rephase)
 		case s.vivifier.due(s.conflicts):
-			s.outsideSearch(s.vivify)
+			s.outsideSearch(func() { s.meter.Charge(&s.tallies.vivify, s.vivify) })
 		case s.simplifyDue():
 			s.outsideSearch(s.simplify)
 		case s.cubes.due(s.conflicts):

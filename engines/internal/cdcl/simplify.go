@@ -3,6 +3,7 @@ package cdcl
 import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/raw"
 	"github.com/satfolio/satfolio/internal/simplify"
 )
@@ -161,7 +162,7 @@ func (s *solver) fromSimplifier(simplifier *simplify.Simplifier, learnedClauses 
 }
 
 // renumber carries what the search knows about variables over to the survivors.
-func (s *solver) renumber(mapping simplify.Mapping, survivors []cnf.Var) {
+func (s *solver) renumber(mapping varmap.Mapping, survivors []cnf.Var) {
 	s.numbering.follow(mapping, survivors)
 	s.numbering.outerLits = nil // a copy of the old numbering keeps that one
 	p := &s.phases
@@ -174,7 +175,7 @@ func (s *solver) renumber(mapping simplify.Mapping, survivors []cnf.Var) {
 	order := s.queue.order()
 	kept := order[:0]
 	for _, v := range order {
-		if l := mapping[v]; l < simplify.Gone && survivors[l.Var()] == v {
+		if l := mapping[v]; l < varmap.Gone && survivors[l.Var()] == v {
 			kept = append(kept, l.Var())
 		}
 		s.meter.Spend(2)

@@ -48,6 +48,7 @@ type solver struct {
 
 	invariants invariants // empty without the build tag "checked"
 
+	tallies        tallies
 	conflicts      int64
 	propagations   int64
 	nonSearchTicks int64 // spent on other things than search
@@ -85,7 +86,7 @@ func (s *solver) run(setup engines.Setup) {
 	s.setPhases(setup.Phases)
 	s.startFrom(setup.Start)
 	if setup.Start == nil && setup.Params.On("lucky") {
-		s.outsideSearch(s.tryLuckyPhases)
+		s.outsideSearch(func() { s.meter.Charge(&s.tallies.lucky, s.tryLuckyPhases) })
 	}
 	if setup.Learned != nil && !s.allAssigned() {
 		s.outsideSearch(func() { s.importLearned(setup.Learned) })
@@ -115,6 +116,7 @@ func (s *solver) Stats() engines.Stats {
 		Conflicts:    s.conflicts,
 		Decisions:    s.decisions.count,
 		Propagations: s.propagations,
+		Restarts:     s.restarts.count,
 		Variables:    len(s.vars) - s.trail.fixed(),
 		Bytes:        arena + pool + raw.Bytes(s.watches.lists) + perVariable*int64(len(s.vars)) + s.numbering.bytes(),
 	}

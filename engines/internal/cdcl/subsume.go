@@ -25,7 +25,7 @@ func (s *solver) subsumeRecent(clause []cnf.Lit, stored ref) {
 		s.marks[l] = true
 	}
 	for _, c := range r.clauses[:min(r.count, len(r.clauses))] {
-		if lits := s.arena.lits(c); len(lits) > len(clause) && s.countMarked(lits) == len(clause) {
+		if lits := s.arena.lits(c); len(lits) > len(clause) && s.tallies.subsumeLearned.Note(s.countMarked(lits) == len(clause)) {
 			*s.arena.info(c) |= garbage
 		}
 	}

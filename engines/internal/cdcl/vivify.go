@@ -192,6 +192,7 @@ func (s *solver) vivifyClause(c ref) {
 	case i.is(learned) && implied != nil, byFormulaAlone:
 		s.discard(c)
 	}
+	s.tallies.vivify.Note(s.arena.info(c).is(garbage))
 	if s.trail.level() == 0 || s.propagate() != noClause {
 		s.propagateAtRoot()
 	}

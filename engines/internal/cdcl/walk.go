@@ -38,6 +38,7 @@ func (s *solver) walk() {
 	clauses.Index()
 	s.warmUp()
 	state := flip.NewState(clauses, slices.Clone(s.phases.saved))
+	atFirst := len(state.Violated)
 	// Structured formulas like a greedier walk than their short clauses suggest.
 	const maxExtraLength = 2 // literals
 	length := clauses.MeanLength() + float64(s.rng.Below(maxExtraLength+1))
@@ -46,6 +47,7 @@ func (s *solver) walk() {
 		state.Flip(rule.Pick(state, &s.rng))
 	}
 	best, violated := state.Best()
+	s.tallies.walk.Note(violated < atFirst)
 	copy(s.phases.saved, best)
 	s.exportPhases(violated)
 }

@@ -81,6 +81,7 @@ func (s *solver) meetsXORs() bool {
 
 func (s *solver) propagateXORs() {
 	s.xors.upToDate = true
+	defer func() { s.tallies.xors.Note(!s.xors.upToDate) }()
 	for clause := range s.xors.matrix.Implied(s.values, &s.xors.scratch) {
 		if s.proof != nil && !s.xors.justify(clause) {
 			s.xors.unproven = true

@@ -7,18 +7,16 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/literal"
 )
-
-// ByVariable orders DIMACS literals by their variables.
-func ByVariable(a, b int) int { return max(a, -a) - max(b, -b) }
 
 // SortStart checks a model to start from, and returns a copy with each variable once, in order.
 func SortStart(start []int) ([]int, error) {
 	if err := literal.Check(start, cnf.MaxVariables); err != nil {
 		return nil, fmt.Errorf("the start model: %w", err)
 	}
-	sorted := slices.Compact(slices.SortedFunc(slices.Values(start), ByVariable))
+	sorted := slices.Compact(slices.SortedFunc(slices.Values(start), varmap.ByVariable))
 	for i := 1; i < len(sorted); i++ {
 		if sorted[i] == -sorted[i-1] {
 			return nil, fmt.Errorf("the start model has both %d and %d", sorted[i-1], sorted[i])
@@ -32,14 +30,14 @@ func SortStart(start []int) ([]int, error) {
 func MergeStart(model, start []int) (merged []int, changes int) {
 	merged = model
 	for _, n := range start {
-		i, found := slices.BinarySearchFunc(model, n, ByVariable)
+		i, found := slices.BinarySearchFunc(model, n, varmap.ByVariable)
 		if !found {
 			merged = append(merged, n)
 		} else if model[i] != n {
 			changes++
 		}
 	}
-	slices.SortFunc(merged, ByVariable)
+	slices.SortFunc(merged, varmap.ByVariable)
 	return merged, changes
 }
 

@@ -9,16 +9,18 @@ import (
 // Config is portfolio.Options, which documents the fields, once they are checked and parsed.
 // Nothing changes it during a race.
 type Config struct {
-	Mix           mix.Config
-	Threads       int // at least 1
-	Deterministic bool
-	Start         []int // sorted by variable
-	Memory        int64
-	Limits        Limits
-	NoShare       bool
-	ShareVolume   float64
-	SparseModel   bool
-	Progress      func([]EngineStats)
+	Mix             mix.Config
+	Threads         int // at least 1
+	Deterministic   bool
+	Start           []int // sorted by variable
+	Memory          int64
+	Limits          Limits
+	NoShare         bool
+	ShareVolume     float64
+	SparseModel     bool
+	Progress        func([]EngineStats)
+	OnNote          func(string)
+	CountTechniques bool
 
 	// Only Solve uses these.
 	Proof     io.Writer

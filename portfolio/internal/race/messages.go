@@ -17,7 +17,8 @@ type messages struct {
 	warnings []string
 	notes    []string
 	schedule []string
-	failures int // engines that have failed on the current stage
+	failures int          // engines that have failed on the current stage
+	onNote   func(string) // may be nil
 }
 
 func (m *messages) warn(format string, args ...any) {
@@ -40,11 +41,18 @@ func (m *messages) note(format string, args ...any) {
 	defer m.mu.Unlock()
 	if !slices.Contains(m.notes, text) {
 		m.notes = append(m.notes, text)
+		if m.onNote != nil {
+			m.onNote(text)
+		}
 	}
 }
 
 func (m *messages) unproven(engine string) {
 	m.note("engine %s refuted the formula but cannot prove it", engine)
+}
+
+func (m *messages) needsVariables(finding string) {
+	m.note("%s but cannot prove it without added variables", finding)
 }
 
 func (m *messages) weightChanged(e mix.Entry, factor float64, reason string) {

@@ -7,36 +7,18 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/flip"
 	"github.com/satfolio/satfolio/internal/raw"
 	"github.com/satfolio/satfolio/internal/ticks"
 )
 
-// A Stage is a formula that engines work on, and its way back to the input.
-type Stage struct {
-	Formula *cnf.Formula
-	Start   []cnf.Lit // an earlier model, or nil
-
-	withXORs    *Stage // the same with its XORs not encoded, if it has any; only a first stage has one
-	isCircuit   bool
-	fewerModels bool    // lex-leader clauses have ruled out most of them
-	carried     carried // empty on the first stage
-
-	proofVar func(cnf.Var) cnf.Var     // the variable in the proof; nil if it is the same
-	extend   func(model []bool) []bool // to the variables of the first stage
-}
-
-// NewStage returns a stage that has the variables of the first.
-func NewStage(f *cnf.Formula, start []cnf.Lit) *Stage {
-	return &Stage{Formula: f, Start: start, extend: func(model []bool) []bool { return model }}
-}
-
 // A problem is what a race must answer, and what an engine's answer is checked against.
 type problem struct {
 	input     *cnf.Formula
-	numbering numbering     // from the first stage to the input
-	query     engines.Query // empty unless the solver is incremental
-	near      *Stage        // if set, models are brought nearer to its start
+	numbering varmap.Numbering // from the first stage to the input
+	query     engines.Query    // empty unless the solver is incremental
+	near      *Stage           // if set, models are brought nearer to its start
 }
 
 // inputModel turns an engine's values on a stage into DIMACS literals of the input. It checks
@@ -45,7 +27,7 @@ func (p *problem) inputModel(stage *Stage, values []bool) ([]int, error) {
 	if len(values) != stage.Formula.NumVars() {
 		return nil, fmt.Errorf("its model has %d values for %d variables", len(values), stage.Formula.NumVars())
 	}
-	values = stage.extend(values)
+	values = stage.Extend(values, stage.firstStart)
 	if p.near != nil {
 		undoNeedlessChanges(p.near.Formula, values, p.near.Start, p.query.Assumptions)
 	}
@@ -54,7 +36,7 @@ func (p *problem) inputModel(stage *Stage, values []bool) ([]int, error) {
 		return nil, errors.New("its model goes against the assumptions")
 	}
 	isAdded := func(n int) bool { return max(n, -n) > p.input.NumVars() } // by the encoding of an XOR
-	model := p.numbering.toInput(values)
+	model := p.numbering.ToInput(values)
 	if len(p.input.XORs()) > 0 {
 		model = slices.DeleteFunc(model, isAdded)
 	}

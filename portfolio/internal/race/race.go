@@ -50,6 +50,7 @@ type Race struct {
 func newRace(ctx context.Context, config *Config, p problem) *Race {
 	r := &Race{ctx: ctx, config: config, problem: p, usage: newUsage(config)}
 	r.memory = memoryBudget{limit: config.Memory, input: p.input, messages: &r.messages}
+	r.messages.onNote = config.OnNote
 	r.pinning = pinning{messages: &r.messages}
 	return r
 }
@@ -257,6 +258,9 @@ func (r *Race) submitRefutation(runner *Runner) error {
 	switch {
 	case !runner.entry.Engine.Refutes:
 		return errors.New("it claimed a refutation, which its description rules out")
+	case r.proof != nil && runner.log == nil && runner.entry.Engine.Justifies:
+		r.messages.needsVariables("engine " + runner.entry.Engine.Name + " refuted the formula")
+		return nil
 	case r.proof != nil && runner.log == nil:
 		r.messages.unproven(runner.entry.Engine.Name)
 		return nil
@@ -310,6 +314,9 @@ func (r *Race) Result() (Result, error) {
 		Warnings:   r.messages.warnings,
 		Notes:      r.messages.notes,
 		Schedule:   r.messages.schedule,
+	}
+	if r.config.CountTechniques {
+		result.Techniques = sumTechniques(r.runners)
 	}
 	if result.Status != Unknown {
 		return result, nil

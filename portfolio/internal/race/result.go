@@ -54,6 +54,7 @@ type Result struct {
 	Changes    int
 	Winner     string
 	Engines    []EngineStats
+	Techniques []TechniqueStats
 	Warnings   []string
 	Notes      []string
 	Schedule   []string

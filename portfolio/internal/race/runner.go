@@ -30,6 +30,8 @@ type Runner struct {
 	keepsPhases bool      // it has a successor, if the first pass gains anything
 	phases      []cnf.Lit // its engine's, once that is closed
 
+	closedTechniques []TechniqueStats
+
 	counts  counts      // anyone may read them
 	bytes   int64       // charged to the memory budget, whose lock guards it
 	retired atomic.Bool // it has stopped, or must stop after its step; any worker may set it
@@ -46,10 +48,10 @@ func newRunner(e mix.Entry, stage *Stage, file *proof.File) *Runner {
 	}
 	r.setup.Instance = e.Instance
 	r.setup.Port = unconnectedPort()
-	r.setup.Learned = stage.carried.learned
+	r.setup.Learned = stage.learned
 	r.counts.stats = EngineStats{Name: e.Engine.Name, Params: e.Params(), Worker: e.Worker, CPU: unpinned}
 	if file != nil {
-		r.log = file.NewLog(stage.Formula.NumVars(), stage.proofVar)
+		r.log = file.NewLog(stage.Formula.NumVars(), stage.ProofNames)
 		r.setup.Proof = r.log
 	}
 	return r
@@ -70,17 +72,18 @@ func (r *Runner) staysOnInput() bool {
 
 // staysRatherThan also keeps a local search where it has more models to find (Prestwich and Roli, 2005).
 func (r *Runner) staysRatherThan(next *Stage) bool {
-	return r.staysOnInput() || next.fewerModels && !r.entry.Engine.Refutes
+	return r.staysOnInput() || next.FewerModels && !r.entry.Engine.Refutes
 }
 
 // takeOverFrom carries over what outlasts an engine when its place in the mix starts again.
 func (r *Runner) takeOverFrom(before *Runner) {
 	r.counts.continueFrom(before.counts.total())
+	r.closedTechniques = before.techniques()
 	if before.staysOnInput() {
 		r.setup.Team = before.setup.Team
 		r.resumes = before.stride.given > 0
 	} else {
-		r.setup.Phases = r.stage.carried.phasesFor(before)
+		r.setup.Phases = r.stage.phasesFor(before)
 	}
 }
 
@@ -140,11 +143,12 @@ func (r *Runner) Close() {
 	if instance == nil {
 		return
 	}
-	r.instance = nil
+	defer func() { r.instance = nil }()
 	closeEngine := func() {
 		// The engine's work is over, so a panic here changes nothing.
 		_ = catchPanic(func() error {
 			defer instance.Close()
+			r.closedTechniques = r.techniques()
 			if saver, saves := instance.(phaseSaver); saves && r.keepsPhases {
 				r.phases = saver.Phases()
 			}
@@ -202,6 +206,7 @@ func (c *counts) record(stats engines.Stats, traffic share.Traffic, elapsed time
 	s.Flips += c.earlier.Flips
 	s.Conflicts += c.earlier.Conflicts
 	s.Decisions += c.earlier.Decisions
+	s.Restarts += c.earlier.Restarts
 	s.Propagations += c.earlier.Propagations
 	s.Exported = traffic.Exported + c.earlier.Exported
 	s.Imported = traffic.Imported + c.earlier.Imported

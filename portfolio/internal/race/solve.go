@@ -6,11 +6,13 @@ import (
 	"sync/atomic"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/parity"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/models"
+	"github.com/satfolio/satfolio/portfolio/internal/preprocess"
 )
 
 // Solve decides f, as portfolio.Solve documents.
@@ -44,11 +46,9 @@ func Solve(ctx context.Context, f *cnf.Formula, config *Config) (Result, error) 
 
 // newProblem returns the problem of deciding f, and its first stage. Neither is whole if ctx has ended.
 func newProblem(ctx context.Context, f *cnf.Formula, start []int) (problem, *Stage) {
-	dense, numbering := renumber(ctx, parity.AsClauses(f))
-	first := NewStage(dense, numbering.fromInput(start))
-	if numbering != nil {
-		first.proofVar = func(v cnf.Var) cnf.Var { return numbering[v] }
-	}
+	dense, numbering := varmap.Compact(ctx, parity.AsClauses(f))
+	first := NewStage(dense, numbering.FromInput(start))
+	first.ProofNames = numbering
 	p := problem{input: f, numbering: numbering}
 	if first.Start != nil {
 		p.near = first
@@ -64,6 +64,7 @@ type oneShot struct {
 	config     *Config
 	plan       mix.Plan
 	simplified *Simplified // nil until the first pass has finished
+	firstPass  *Runner     // nil until it has begun
 }
 
 // run starts the engines on the input while the first worker simplifies it, and starts them again
@@ -116,7 +117,7 @@ func (s *oneShot) setRunners(stage *Stage) {
 			runner.stride.virtualTime -= e.HeadStart()
 		}
 		if s.plan.Adaptive && !runner.resumes {
-			runner.stride.startAt = e.Wait(runner.stage.Formula, stage.isCircuit) / StepTicks
+			runner.stride.startAt = e.Wait(runner.stage.Formula, stage.Pattern != nil) / StepTicks
 		}
 		runners = append(runners, runner)
 	}
@@ -139,14 +140,13 @@ func (s *oneShot) connect(stage *Stage) {
 // something or others wait for it, it stops them and returns the next stage.
 func (s *oneShot) runBesideFirstPass(pass *firstPass) *Stage {
 	r := s.race
-	runner := pass.newRunner(s.config.Mix.Seed, r.proof)
-	r.firstPass = runner
+	runner := pass.newRunner(r.proof)
+	r.firstPass, s.firstPass = runner, runner
 	s.connect(pass.from)
 	r.RunRound(NoStepLimit)
-	if pass.size != nil {
-		s.simplified = pass.size
-		s.simplified.Time = runner.counts.total().Time
-		s.simplified.Ticks = pass.meter.Spent
+	if pass.result != nil && pass.result.Formula != nil {
+		f := pass.result.Formula
+		s.simplified = &Simplified{f.NumVars(), f.NumClauses(), runner.counts.total().Time, pass.meter.Spent}
 	}
 	if r.Over() || pass.next == nil && !pass.mustEnd {
 		return nil
@@ -200,12 +200,17 @@ func (s *oneShot) newFirstPass(first *Stage) *firstPass {
 		runner.keepsPhases = true
 	}
 	return &firstPass{
-		from:       first,
-		techniques: s.plan.Techniques,
-		maxBytes:   r.memory.capacity - taken,
-		endRound:   func() { r.round.end(firstPassWorker) },
-		mustEnd:    slices.ContainsFunc(r.runners, func(runner *Runner) bool { return runner.deferred }),
-		threads:    s.firstPassThreads(),
+		from: first,
+		pass: preprocess.Pass{
+			Techniques: s.plan.Techniques,
+			Seed:       s.config.Mix.Seed,
+			Threads:    s.firstPassThreads(),
+			WantsModel: first.Start == nil, // a random one would be far from the start
+			OnUnproven: func() { r.messages.needsVariables("symmetry breaking has found a literal to fix") },
+		},
+		maxBytes: r.memory.capacity - taken,
+		endRound: func() { r.round.end(firstPassWorker) },
+		mustEnd:  slices.ContainsFunc(r.runners, func(runner *Runner) bool { return runner.deferred }),
 	}
 }
 
@@ -231,5 +236,8 @@ func (s *oneShot) result() (Result, error) {
 	}
 	result, err := s.race.Result()
 	result.Simplified = s.simplified
+	if s.config.CountTechniques && s.firstPass != nil {
+		result.Techniques = append(sumTechniques([]*Runner{s.firstPass}), result.Techniques...)
+	}
 	return result, err
 }

@@ -1,28 +1,29 @@
-package simplify
+package fraig
 
 import (
 	"math"
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/clauses/smallsat"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
+	"github.com/satfolio/satfolio/internal/clausestore"
 	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A window is the gates nearest below two nodes of a circuit, in a small solver. What is outside it is
 // left free, so an equivalence that holds in the window holds in the circuit.
 type window struct {
-	*fraig
+	*reduction
 	meter  *ticks.Meter // its own, if it runs beside others
-	solver smallSolver
+	solver *smallsat.Solver
 
-	local    []cnf.Var // by variable: its number in the solver + 1
-	members  []member  // the inverse
-	frontier []cnf.Var // the members, by number, whose definitions are not in it yet
+	members  []member // as the solver orders them
+	frontier []int    // the places of those whose definitions are not in it yet
 
 	cutDistance uint32
-	given       int     // the solver's clauses that it has not learned
-	shrunk      []int32 // those of them in which two literals have been merged
+	given       int   // the solver's clauses that it has not learned
+	shrunk      []int // those of them in which two literals have been merged
 	scratch     []cnf.Lit
 	lits        []cnf.Lit
 }
@@ -44,34 +45,31 @@ const (
 	farCutDistance = 50 // gates; in a larger one that is beyond the carry chain of a word
 )
 
-func newWindow(f *fraig, meter *ticks.Meter) *window {
-	return &window{fraig: f, meter: meter, solver: smallSolver{meter: meter}, local: raw.Zeros[cnf.Var](len(f.vars))}
+func newWindow(f *reduction, meter *ticks.Meter) *window {
+	return &window{reduction: f, meter: meter, solver: smallsat.New(len(f.Levels), meter)}
 }
 
-// prove reports whether a equals b, which may be False, given at most so many gates. If so, that
+// prove reports whether a equals b, which may be varmap.False, given at most so many gates. If so, that
 // follows by unit propagation from the lemmas.
 func (w *window) prove(a, b cnf.Lit, gates int) bool {
-	for _, m := range w.members {
-		w.local[m.v] = 0
-	}
 	w.members = w.members[:0]
 	w.frontier = w.frontier[:0]
 	w.shrunk = w.shrunk[:0]
-	w.solver.reset()
+	w.solver.Reset()
 	w.cutDistance = 1
 	if gates > smallWindow {
 		w.cutDistance = farCutDistance
 	}
-	a = w.admit(a, 1, 0)
+	w.admit(a.Var(), 1, 0)
 	units := w.expand(0, nil)
-	if b != False {
-		b = w.admit(b, 2, 0)
+	if b != varmap.False {
+		w.admit(b.Var(), 2, 0)
 	}
 	for ; gates > 1 && len(w.frontier) > 0; gates-- {
 		units = w.expand(w.next(), units)
 	}
-	w.given = w.solver.clauses()
-	if b == False {
+	w.given = w.solver.Clauses()
+	if b == varmap.False {
 		return w.refutes(units, a)
 	}
 	return w.refutes(units, a, b.Not()) && w.refutes(units, a.Not(), b)
@@ -79,25 +77,21 @@ func (w *window) prove(a, b cnf.Lit, gates int) bool {
 
 func (w *window) refutes(units []cnf.Lit, assumptions ...cnf.Lit) bool {
 	w.lits = append(append(w.lits[:0], units...), assumptions...)
-	return w.solver.solve(w.lits...) == noModel
+	return w.solver.Solve(w.lits...) == smallsat.Unsatisfiable
 }
 
 // isWhole reports whether a larger window would be the same.
 func (w *window) isWhole() bool { return len(w.frontier) == 0 }
 
-func (w *window) admit(l cnf.Lit, readers uint8, distance uint32) cnf.Lit {
-	v := l.Var()
-	if w.local[v] == 0 {
-		if w.circuit.Levels[v] > 0 {
-			w.frontier = append(w.frontier, cnf.Var(len(w.members)))
+func (w *window) admit(v cnf.Var, readers uint8, distance uint32) {
+	if w.solver.Place(v) < 0 {
+		if w.Levels[v] > 0 {
+			w.frontier = append(w.frontier, len(w.members))
 		}
 		w.members = append(w.members, member{v: v, distance: distance, isCutPoint: w.isCutPoint[v]})
-		w.local[v] = cnf.Var(len(w.members))
-		w.solver.addVariable(w.phase(v))
+		w.solver.Admit(v, w.phase(v))
 	}
-	number := w.local[v] - 1
-	w.members[number].readers |= readers
-	return number.Lit(l.Positive())
+	w.members[w.solver.Place(v)].readers |= readers
 }
 
 // next returns the place in the frontier of the nearest gate, and of those the highest.
@@ -105,7 +99,7 @@ func (w *window) next() (best int) {
 	lowest := uint64(math.MaxUint64)
 	for i, number := range w.frontier {
 		m := w.members[number]
-		if rank := uint64(w.distance(m))<<32 | uint64(^w.circuit.Levels[m.v]); rank < lowest {
+		if rank := uint64(w.distance(m))<<32 | uint64(^w.Levels[m.v]); rank < lowest {
 			best, lowest = i, rank
 		}
 	}
@@ -125,52 +119,46 @@ func (w *window) distance(m member) uint32 {
 func (w *window) expand(place int, units []cnf.Lit) []cnf.Lit {
 	m := w.members[w.frontier[place]]
 	w.frontier = slices.Delete(w.frontier, place, place+1)
-	for _, c := range w.definition(m.v) {
-		lits, needed := w.mapped(c)
+	for clause := range w.In(w.Definition(m.v)) {
+		lits, needed := w.mapped(clause)
 		if !needed {
 			continue
 		}
-		for i, l := range lits {
-			lits[i] = w.admit(l, m.readers, w.distance(m)+1)
+		for _, l := range lits {
+			w.admit(l.Var(), m.readers, w.distance(m)+1)
 		}
 		if len(lits) == 1 {
 			units = append(units, lits[0])
 		}
-		if added := w.solver.add(lits); len(lits) < w.store.Length(c) {
-			w.shrunk = append(w.shrunk, added)
+		if len(lits) < len(clause) {
+			w.shrunk = append(w.shrunk, w.solver.Clauses())
 		}
+		w.solver.Add(lits)
 	}
 	return units
 }
 
 // mapped returns a normalized clause in terms of the merges and constants so far, valid until the next.
-func (w *window) mapped(c ref) (lits []cnf.Lit, needed bool) {
+func (w *window) mapped(clause []cnf.Lit) (lits []cnf.Lit, needed bool) {
 	w.scratch = w.scratch[:0]
-	for _, l := range w.store.Lits(c) {
+	for _, l := range clause {
 		w.scratch = append(w.scratch, w.equal[l.Var()]^l&1)
 	}
 	w.meter.Spend(1 + len(w.scratch)/2)
-	return normalize(w.scratch, w.values)
+	return clausestore.Normalize(w.scratch, w.fixed)
 }
 
 // lemmas returns what the solver has learned, if there is a proof. Unit propagation does not see that two
 // literals of a clause are equivalent, so the clauses that have shrunk come first.
 func (w *window) lemmas() (lemmas [][]cnf.Lit) {
-	if w.Proof == nil {
+	if !w.Proving {
 		return nil
 	}
-	add := func(c int32) {
-		lemma := slices.Clone(w.solver.clause(c))
-		for i, l := range lemma {
-			lemma[i] = w.members[l.Var()].v.Lit(l.Positive())
-		}
-		lemmas = append(lemmas, lemma)
-	}
 	for _, c := range w.shrunk {
-		add(c)
+		lemmas = append(lemmas, slices.Clone(w.solver.Clause(c)))
 	}
-	for c := w.given; c < w.solver.clauses(); c++ {
-		add(int32(c))
+	for c := w.given; c < w.solver.Clauses(); c++ {
+		lemmas = append(lemmas, slices.Clone(w.solver.Clause(c)))
 	}
 	return lemmas
 }

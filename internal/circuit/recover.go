@@ -1,4 +1,4 @@
-package gates
+package circuit
 
 import (
 	"slices"
@@ -14,24 +14,6 @@ import (
 // encoded. If all resolvents on a variable are tautologies, some value of it satisfies its clauses
 // whatever the others are, so those clauses define it. Taking them away leaves the gate's inputs
 // with only their own definitions, and so on (Iser, Manthey and Sinz, 2015).
-
-// A Circuit is a formula's clauses, as acyclic definitions and constraints on those.
-type Circuit struct {
-	Nodes       []Node            // inputs before what reads them
-	Constraints []clausestore.Ref // the clauses that are in no definition
-	Levels      []uint32          // by variable: 0 for an input, and otherwise above all that it reads
-
-	clauses []clausestore.Ref
-}
-
-// A Node is a defined variable. Its definition may allow both values, as a one-directional one does.
-type Node struct {
-	Output     cnf.Var
-	start, end uint32
-}
-
-// Clauses returns a node's definition.
-func (c *Circuit) Clauses(n Node) []clausestore.Ref { return c.clauses[n.start:n.end] }
 
 const (
 	// maxDefinitionClauses allows any table of six inputs. A wide AND may have more.
@@ -57,7 +39,9 @@ type extraction struct {
 	occurrences func(cnf.Lit) []clausestore.Ref
 	meter       *ticks.Meter
 	giveUpAt    int64 // on the meter
-	circuit     Circuit
+
+	nodes                    []Node // whose spans are of definitions
+	definitions, constraints []clausestore.Ref
 
 	all     []clausestore.Ref
 	taken   []bool   // by a quarter of the ref, since no clause has fewer words
@@ -70,8 +54,8 @@ type extraction struct {
 }
 
 // Recover returns nil if the clauses are not mostly those of a circuit. It takes linear time, and
-// may reorder the lists that occurrences gives.
-func Recover(store *clausestore.Store, vars int, occurrences func(cnf.Lit) []clausestore.Ref, meter *ticks.Meter) *Circuit {
+// may reorder the lists that occurrences gives. origins has the place in the store of each of the circuit's clauses.
+func Recover(store *clausestore.Store, vars int, occurrences func(cnf.Lit) []clausestore.Ref, meter *ticks.Meter) (c *Circuit, origins []clausestore.Ref) {
 	e := extraction{store: store, occurrences: occurrences, meter: meter}
 	e.giveUpAt = meter.Spent + maxTicksPerWord*int64(len(store.Words))
 	e.taken = raw.Zeros[bool](len(store.Words)/4 + 1)
@@ -85,15 +69,22 @@ func Recover(store *clausestore.Store, vars int, occurrences func(cnf.Lit) []cla
 		}
 		meter.Spend(1)
 	}
-	e.circuit.clauses = raw.Make[clausestore.Ref](0, len(e.all))
+	e.definitions = raw.Make[clausestore.Ref](0, len(e.all))
 	for v := range cnf.Var(vars) {
 		e.enqueue(v)
 	}
-	if !e.run() || len(e.circuit.Nodes) == 0 {
-		return nil
+	if !e.run() || len(e.nodes) == 0 {
+		return nil, nil
 	}
-	e.sortByLevel(vars)
-	return &e.circuit
+	c = &Circuit{Levels: raw.Zeros[uint32](vars)}
+	e.sortByLevel(c)
+	origins = e.copyClauses(c)
+	for v := range cnf.Var(vars) {
+		if c.Levels[v] == 0 && len(occurrences(v.Lit(true)))+len(occurrences(v.Lit(false))) > 0 {
+			c.Inputs = append(c.Inputs, v)
+		}
+	}
+	return c, origins
 }
 
 // run reports whether it has accounted for all clauses. Where no variable is defined by what is left
@@ -107,7 +98,7 @@ func (e *extraction) run() bool {
 		maxConstraints = len(e.all) / constraintOneIn
 		e.takeUnpaired()
 	}
-	for last := len(e.all) - 1; len(e.circuit.Constraints) <= maxConstraints+1 && !e.gaveUp(); {
+	for last := len(e.all) - 1; len(e.constraints) <= maxConstraints+1 && !e.gaveUp(); {
 		e.takeDefinitions()
 		if !twoWay && len(e.partial) > 0 {
 			v := e.partial[len(e.partial)-1]
@@ -155,17 +146,16 @@ func (e *extraction) takeDefinitions() {
 
 func (e *extraction) define(v cnf.Var) {
 	e.gather(v)
-	c := &e.circuit
-	start := uint32(len(c.clauses))
-	c.clauses = append(append(c.clauses, e.sides[0]...), e.sides[1]...)
-	c.Nodes = append(raw.Grow(c.Nodes, 1), Node{v, start, uint32(len(c.clauses))})
-	for _, clause := range c.clauses[start:] {
+	start := uint32(len(e.definitions))
+	e.definitions = append(append(e.definitions, e.sides[0]...), e.sides[1]...)
+	e.nodes = append(raw.Grow(e.nodes, 1), Node{v, Span{start, uint32(len(e.definitions))}})
+	for _, clause := range e.definitions[start:] {
 		e.take(clause)
 	}
 }
 
 func (e *extraction) constrain(c clausestore.Ref) {
-	e.circuit.Constraints = append(e.circuit.Constraints, c)
+	e.constraints = append(e.constraints, c)
 	e.take(c)
 }
 
@@ -179,25 +169,39 @@ func (e *extraction) take(c clausestore.Ref) {
 }
 
 // sortByLevel puts equal nodes of two similar circuits near each other.
-func (e *extraction) sortByLevel(vars int) {
-	c := &e.circuit
-	c.Levels = raw.Zeros[uint32](vars)
+func (e *extraction) sortByLevel(c *Circuit) {
 	var order radix.Sorter
-	for i, n := range slices.Backward(c.Nodes) {
+	for i, n := range slices.Backward(e.nodes) {
 		level := uint32(0)
-		for _, clause := range c.Clauses(n) {
+		for _, clause := range e.definitions[n.Definition.Start:n.Definition.End] {
 			for _, l := range e.store.Lits(clause) {
 				level = max(level, c.Levels[l.Var()])
 			}
 		}
 		c.Levels[n.Output] = level + 1
 		order.Add(level, uint32(i))
-		e.meter.Spend(1 + len(c.Clauses(n)))
+		e.meter.Spend(1 + n.Definition.Len())
 	}
-	sorted := raw.Make[Node](0, len(c.Nodes))
+	c.Nodes = raw.Make[Node](0, len(e.nodes))
 	for _, entry := range order.Drain() {
-		sorted = append(sorted, c.Nodes[entry.Item()])
+		c.Nodes = append(c.Nodes, e.nodes[entry.Item()])
+	}
+}
+
+func (e *extraction) copyClauses(c *Circuit) (origins []clausestore.Ref) {
+	c.Clauses.Reserve(len(e.all), len(e.store.Words)-e.store.Wasted-clausestore.HeaderWords*len(e.all))
+	origins = e.all[:0]
+	add := func(clauses []clausestore.Ref) Span {
+		for _, clause := range clauses {
+			c.Clauses.AddLits(e.store.Lits(clause))
+		}
+		origins = append(origins, clauses...)
+		return Span{uint32(len(origins) - len(clauses)), uint32(len(origins))}
+	}
+	for i, n := range c.Nodes {
+		c.Nodes[i].Definition = add(e.definitions[n.Definition.Start:n.Definition.End])
 		e.meter.Spend(1)
 	}
-	c.Nodes = sorted
+	c.Constraints = add(e.constraints)
+	return origins
 }

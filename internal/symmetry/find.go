@@ -1,6 +1,7 @@
-// Package symmetry looks for permutations of the literals that leave a set of clauses as it is.
+// Package symmetry looks for permutations of the literals that leave a set of clauses as it is, and
+// breaks them: by fixing literals (fix.go, with proof.go) and by lex-leader clauses (lexleader.go).
 //
-// It works by individualisation and refinement (McKay, 1981). Literals get colours that only their
+// The search works by individualisation and refinement (McKay, 1981). Literals get colours that only their
 // place in the formula decides, so a symmetry keeps colours. Singling out one literal in one colouring
 // and another in a second, and refining both, narrows down where the rest must go. Like saucy (Darga,
 // Sakallah and Markov, 2008), it stops as soon as whatever is still ambiguous can stay where it is.
@@ -15,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/raw"
 	"github.com/satfolio/satfolio/internal/ticks"
 )
@@ -38,10 +40,7 @@ type Colours []uint64
 // PassDiscount is the literals that a pass over the clauses reads in a tick.
 const PassDiscount = 6
 
-func scramble(x uint64) uint64 {
-	x = (x ^ x>>31) * 0x9e3779b97f4a7c15
-	return x ^ x>>29
-}
+func scramble(x uint64) uint64 { return random.Mix(x ^ x>>31) }
 
 // Hash returns a hash of the literals in their order.
 func Hash(lits []cnf.Lit) (hash uint64) {

@@ -1,10 +1,11 @@
-package simplify
+package fraig
 
 import (
 	"math"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/gates"
+	"github.com/satfolio/satfolio/internal/circuit"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 )
 
 // windowSizes are the numbers of gates with which a proof is tried, in turn.
@@ -51,7 +52,7 @@ func (a *allowance) follow(from, to *allowance) {
 // An attempt tries to prove a node equal to what simulation proposes. It changes only itself and its
 // window, so several can run at once.
 type attempt struct {
-	node                      gates.Node
+	node                      circuit.Node
 	definitionHash, signature uint64
 	targets                   [3]cnf.Lit // noLit where there is none
 	allowance                 allowance  // a copy
@@ -61,11 +62,11 @@ type attempt struct {
 	ticks  int64
 }
 
-func (f *fraig) newAttempt(n gates.Node, definitionHash uint64) attempt {
+func (f *reduction) newAttempt(n circuit.Node, definitionHash uint64) attempt {
 	a := attempt{node: n, definitionHash: definitionHash, signature: f.signature(n.Output), proved: noLit}
 	a.targets = [...]cnf.Lit{noLit, noLit, noLit}
 	if a.signature == 0 {
-		a.targets[0] = False
+		a.targets[0] = varmap.False
 	}
 	if equivalent := f.bySignature.find(a.signature); equivalent.known() {
 		a.targets[1] = f.inPhase(equivalent.latest())
@@ -93,7 +94,7 @@ func (a *attempt) run(w *window) {
 // tryWindows tries ever larger windows, as far as their allowances go.
 func (a *attempt) tryWindows(w *window, target cnf.Lit) bool {
 	left := &a.allowance.bySize[0]
-	if target == False {
+	if target == varmap.False {
 		left = &a.allowance.bySize[1]
 	}
 	var costs [len(windowSizes)]int64

@@ -1,10 +1,9 @@
-package simplify
+package symmetry
 
 import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/symmetry"
 )
 
 // Read an assignment as a word, with the variables in order. Symmetries turn models into models, so if there
@@ -25,23 +24,20 @@ const (
 	maxFailedMatches = 3
 )
 
-func (m *matcher) addLexLeaders(colours symmetry.Colours) {
-	const needed = LexLeader | AddVariables
-	if m.Proof != nil || m.Techniques&needed != needed || !m.within(m.limit) {
+func (m *breaker) addLexLeaders(colours Colours) {
+	if m.Proving || !m.LexLeaders || !m.AddVariables || !m.mayGoOn() {
 		return
 	}
 	// All are found before any is broken, since the new clauses are not symmetric.
 	for _, moves := range m.findGenerators(colours) {
 		m.requireNoSmallerImage(moves)
-		m.lexLeaders = true
+		m.HasLexLeaders = true
+		m.Tally.Achieved++
 	}
 }
 
-// HasLexLeaders reports whether the result is easier than its size suggests.
-func (s *Simplifier) HasLexLeaders() bool { return s.lexLeaders }
-
 // findGenerators looks for symmetries that lead from the first literal of each colour to all the others.
-func (m *matcher) findGenerators(colours symmetry.Colours) (generators [][]move) {
+func (m *breaker) findGenerators(colours Colours) (generators [][]move) {
 	type class struct {
 		first  cnf.Lit
 		latest []cnf.Lit // the last symmetry that was found for it
@@ -65,7 +61,7 @@ func (m *matcher) findGenerators(colours symmetry.Colours) (generators [][]move)
 		image := m.symmetryTo(from, colours, c.first, l)
 		if image == nil {
 			failures++
-			if failures == maxFailedMatches || !m.within(m.limit) {
+			if failures == maxFailedMatches || !m.mayGoOn() {
 				break
 			}
 			continue
@@ -74,10 +70,10 @@ func (m *matcher) findGenerators(colours symmetry.Colours) (generators [][]move)
 		orbits.join(image)
 		m.Meter.Spend(len(image))
 		moves := movesOf(image)
-		if len(moves)*worthwhileOneIn < m.activeVars() {
+		if len(moves)*worthwhileOneIn < m.ActiveVars() {
 			continue
 		}
-		m.renew(&m.renewableBudget)
+		m.Meter.Renew(&m.budget)
 		if c.latest != nil && c.latest[l] == l {
 			// Swaps of neighbouring rows sort all the rows. Swaps with the first would only find the least.
 			moves = movesOf(conjugate(image, c.latest))
@@ -98,26 +94,29 @@ func conjugate(p, renaming []cnf.Lit) []cnf.Lit {
 }
 
 // requireNoSmallerImage says that where an assignment first differs from its image, it is false.
-func (s *Simplifier) requireNoSmallerImage(moves []move) {
+func (m *breaker) requireNoSmallerImage(moves []move) {
 	// The second variable of a swap compares equal if the first does.
 	to := make(map[cnf.Var]cnf.Lit, len(moves))
-	for _, m := range moves {
-		to[m.from] = m.to
+	for _, move := range moves {
+		to[move.from] = move.to
 	}
 	moves = slices.DeleteFunc(moves, func(m move) bool {
 		return m.to.Var() < m.from && to[m.to.Var()] == m.from.Lit(m.to.Positive())
 	})
 	moves = moves[:min(len(moves), maxCompared)]
 	var differed []cnf.Lit // may be true only if an earlier variable differs from its image
-	for i, m := range moves {
-		x, y := m.from.Lit(true), m.to
-		s.derive(append(differed, x.Not(), y)...)
-		if y == x.Not() || i == len(moves)-1 || len(s.History.names) == cnf.MaxVariables {
+	for i, move := range moves {
+		x, y := move.from.Lit(true), move.to
+		m.Derive(append(differed, x.Not(), y)...)
+		if y == x.Not() || i == len(moves)-1 {
 			return
 		}
-		equal := s.newVariable()
-		s.derive(append(differed, x.Not(), equal)...)
-		s.derive(append(differed, y, equal)...)
+		equal, numbered := m.NewVariable()
+		if !numbered {
+			return
+		}
+		m.Derive(append(differed, x.Not(), equal)...)
+		m.Derive(append(differed, y, equal)...)
 		differed = []cnf.Lit{equal.Not()}
 	}
 }

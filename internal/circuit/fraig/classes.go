@@ -1,9 +1,10 @@
-package simplify
+package fraig
 
 import (
 	"math/bits"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/raw"
 )
 
@@ -21,7 +22,7 @@ func newClasses(members int) classes {
 }
 
 func (t classes) find(hash uint64) *class {
-	hash = mix(hash)
+	hash = random.Mix(hash)
 	slot, _ := bits.Mul64(hash, uint64(len(t)))
 	for t[slot].known() && t[slot].check != uint32(hash) {
 		slot++

@@ -1,4 +1,4 @@
-package simplify
+package fraig_test
 
 import (
 	"bytes"
@@ -8,8 +8,10 @@ import (
 
 	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/internal/circuit"
+	"github.com/satfolio/satfolio/internal/circuit/fraig"
 	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/internal/ticks"
 )
@@ -109,28 +111,48 @@ func adderMiter(rng *random.Source, width, rounds int, wired, faulty bool) *cnf.
 	return &n.Formula
 }
 
+const helpers = simplify.Eliminate | simplify.Substitute // which Yosys's encoding needs
+
+// A run is fraiging, with no round of the simplifier after it.
+type run struct {
+	*simplify.Simplifier
+	fraig.Result
+	proof *testkit.Proof
+}
+
+func fraiged(f *cnf.Formula, others simplify.Techniques, config fraig.Config, frozen ...cnf.Var) run {
+	r := run{proof: testkit.NewProof(f)}
+	r.Simplifier = simplify.Load(f, false, simplify.Config{Techniques: simplify.Fraig | others, Meter: new(ticks.Meter), Proof: r.proof})
+	for _, v := range frozen {
+		r.History.Freeze(v)
+	}
+	r.Apply(simplify.Fraig, 1e6, func(b ticks.Budget, tally *ticks.Tally) {
+		config.Meter, config.Tally, config.Rand, config.Proving = r.Meter, tally, r.Rand(), true
+		r.Result = fraig.Run(r.Simplifier, b, config)
+	})
+	return r
+}
+
 func TestFraigingRefutesAMiterWhateverItsEncodingAndOrder(t *testing.T) {
 	rng := random.New(1, 0)
-	for _, wired := range []bool{false, true} {
+	for wired, others := range map[bool]simplify.Techniques{false: 0, true: helpers} {
 		f := adderMiter(&rng, 16, 30, wired, false)
 		for _, f := range []*cnf.Formula{f, benchmarks.Shuffle(f, 1)} {
-			techniques := Fraig
-			if wired {
-				techniques |= Eliminate | Substitute
+			r := fraiged(f, others, fraig.Config{})
+			if r.Run(1e8, 2) {
+				t.Fatalf("wired %v: %d of %d variables are left", wired, r.ActiveVars(), f.NumVars())
 			}
-			r := simplified(t, f, techniques, NewHistory(f.NumVars()))
-			if r.left != nil {
-				t.Fatalf("wired %v: %d of %d variables are left", wired, r.left.NumVars(), f.NumVars())
-			}
-			testkit.MustRefute(t, f, r.proof)
+			r.proof.MustRefute(t)
 		}
 	}
 }
 
 func modelOf(f *cnf.Formula) []bool {
-	s := Load(f, false, Config{Techniques: Fraig | Eliminate | Substitute, Meter: new(ticks.Meter), WantsModel: true})
-	s.Run(1e6, 0)
-	return s.Model()
+	r := fraiged(f, helpers, fraig.Config{WantsModel: true})
+	if r.Solution == nil {
+		return nil
+	}
+	return r.History.Extend(r.Solution, r.Names, nil)
 }
 
 func TestSimulationFindsAShallowBug(t *testing.T) {
@@ -172,7 +194,20 @@ func smallCircuit(rng *random.Source, vars int) *cnf.Formula {
 func TestFraigingKeepsExactlyTheModelsOfSmallCircuits(t *testing.T) {
 	testkit.Rounds(t, 3000, func(rng *random.Source) {
 		f := smallCircuit(rng, 4+rng.Below(9))
-		holdsItsModels(t, rng, f, Fraig|Techniques(rng.Uint64())&(Eliminate|Substitute))
+		frozen := []cnf.Var{cnf.Var(rng.Below(f.NumVars())), cnf.Var(rng.Below(f.NumVars()))}[:rng.Below(3)]
+		r := fraiged(f, simplify.Techniques(rng.Uint64())&helpers, fraig.Config{}, frozen...)
+		if !r.Run(0, 0) {
+			r.proof.MustRefute(t)
+			return
+		}
+		left := new(cnf.Formula)
+		left.Declare(len(r.Survivors()))
+		for clause := range r.Remaining() {
+			left.AddLits(clause)
+		}
+		testkit.MustKeepModels(t, f, left, r.Survivors(), r.Mapping(), func(model []bool) []bool {
+			return r.History.Extend(model, r.Survivors(), nil)
+		})
 		if model := modelOf(f); model != nil {
 			testkit.MustSatisfy(t, f, model)
 		}
@@ -182,11 +217,11 @@ func TestFraigingKeepsExactlyTheModelsOfSmallCircuits(t *testing.T) {
 func TestFraigingJustifiesItsStepsOnLargerCircuits(t *testing.T) {
 	testkit.Rounds(t, 300, func(rng *random.Source) {
 		f := smallCircuit(rng, 16<<bits.Len(uint(rng.Below(16))))
-		r := simplified(t, f, ^FirstPassOnly, NewHistory(f.NumVars()))
-		if r.left == nil {
-			testkit.MustRefute(t, f, r.proof)
-		} else if r.left.NumClauses() == 0 {
-			testkit.MustSatisfy(t, f, r.History.Extend(make([]bool, len(r.names)), r.names, nil))
+		r := fraiged(f, ^simplify.FirstPassOnly, fraig.Config{})
+		if !r.Run(1e8, 2) {
+			r.proof.MustRefute(t)
+		} else if clauses, _ := r.Size(); clauses == 0 {
+			testkit.MustSatisfy(t, f, r.History.Extend(make([]bool, len(r.Survivors())), r.Survivors(), nil))
 		}
 	})
 }
@@ -213,7 +248,7 @@ func TestCongruenceMergesIdenticalHalvesBeyondItsBudget(t *testing.T) {
 		}
 	}
 	n.clause(n.xor(halves[0][inputs+gates-1], halves[1][inputs+gates-1]))
-	if Load(&n.Formula, false, Config{Techniques: Congruence | Substitute, Meter: new(ticks.Meter)}).Run(1000, 1) {
+	if simplify.Load(&n.Formula, false, simplify.Config{Techniques: simplify.Congruence | simplify.Substitute, Meter: new(ticks.Meter)}).Run(1000, 1) {
 		t.Error("the miter is not refuted")
 	}
 }
@@ -250,7 +285,9 @@ func TestALiteralInEveryGateDoesNotMakeRecoveryQuadratic(t *testing.T) {
 			}
 		}
 		meter := new(ticks.Meter)
-		Load(f, false, Config{Techniques: Fraig, Meter: meter}).Run(1000, 0)
+		s := simplify.Load(f, false, simplify.Config{Meter: meter})
+		s.Apply(0, 0, nil) // which indexes the clauses
+		circuit.Recover(s.Store(), f.NumVars(), s.ContainingUncounted, meter)
 		return meter.Spent
 	}
 	if small, large := ticksFor(1000), ticksFor(4000); large > 6*small {
@@ -295,18 +332,16 @@ func TestCounterexamplesFindARareDifference(t *testing.T) {
 func TestFraigingOnSeveralThreadsIsRepeatableAndJustified(t *testing.T) {
 	rng := random.New(1, 0)
 	f := adderMiter(&rng, 16, 30, false, false)
-	var proofs [2]bytes.Buffer
+	var proofs [2][]byte
 	for i := range proofs {
-		file := proof.NewFile(&proofs[i], proof.Options{Vars: f.NumVars()})
-		log := file.NewLog(f.NumVars(), nil)
-		if Load(f, false, Config{Techniques: Fraig, Meter: new(ticks.Meter), Proof: log, Threads: 4}).Run(1e6, 0) {
+		r := fraiged(f, 0, fraig.Config{Threads: 4})
+		if r.Settle() {
 			t.Fatal("the miter is not refuted")
 		}
-		log.Refute()
-		testkit.Must(t, file.Close())
+		r.proof.MustRefute(t)
+		proofs[i] = r.proof.Written.Bytes()
 	}
-	if !bytes.Equal(proofs[0].Bytes(), proofs[1].Bytes()) {
+	if !bytes.Equal(proofs[0], proofs[1]) {
 		t.Error("two runs differ")
 	}
-	testkit.MustRefute(t, f, proofs[0].Bytes())
 }

@@ -1,4 +1,4 @@
-package simplify
+package fraig
 
 import "math/bits"
 
@@ -56,12 +56,12 @@ func (m *simulation) mutate() {
 		seldomHalvings = 6 // one in 64, for a long way that must stay intact
 	)
 	for i, value := range m.guide.parent {
-		beyondCut := uint64(1)<<(64*i/len(m.inputs)) - 1
-		p := patterns{m.rareBits(oftenHalvings), m.rareBits(seldomHalvings), m.rng.Uint64() & beyondCut, m.rng.Uint64() &^ beyondCut}
+		beyondCut := uint64(1)<<(64*i/len(m.Inputs)) - 1
+		p := patterns{m.rareBits(oftenHalvings), m.rareBits(seldomHalvings), m.Rand.Uint64() & beyondCut, m.Rand.Uint64() &^ beyondCut}
 		if value {
 			p = patterns{^p[0], ^p[1], ^p[2], ^p[3]}
 		}
-		m.patterns[i] = p
+		m.Values[i] = p
 		m.Meter.Spend(1)
 	}
 }
@@ -70,7 +70,7 @@ func (m *simulation) mutate() {
 func (m *simulation) rareBits(halvings int) uint64 {
 	word := allPatterns
 	for range halvings {
-		word &= m.rng.Uint64()
+		word &= m.Rand.Uint64()
 	}
 	return word
 }

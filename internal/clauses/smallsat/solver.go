@@ -1,4 +1,4 @@
-package simplify
+package smallsat
 
 import (
 	"slices"
@@ -7,10 +7,8 @@ import (
 	"github.com/satfolio/satfolio/internal/ticks"
 )
 
-// A smallSolver is CDCL with nothing extra, for the thousands of tiny formulas of a
-// sweep. It decides variables in the order they were added, and forgets nothing. The engine's solver
-// cannot serve: it imports this package, and costs more to set up than most of these take to solve.
-type smallSolver struct {
+// dense is the solver itself, over variables that are numbered from 0.
+type dense struct {
 	meter *ticks.Meter
 
 	lits    []cnf.Lit
@@ -30,21 +28,13 @@ type smallSolver struct {
 	learned    []cnf.Lit
 }
 
-type answer int
-
 const (
-	undecided answer = iota
-	model
-	noModel
+	maxConflicts = 100 // for one question; the budget is better spent on many easy ones
+	noReason     = -1
 )
 
-const (
-	maxSmallConflicts = 100 // for one question; the budget is better spent on many easy ones
-	noReason          = -1
-)
-
-func (s *smallSolver) reset() {
-	*s = smallSolver{
+func (s *dense) reset() {
+	*s = dense{
 		meter:      s.meter,
 		lits:       s.lits[:0],
 		starts:     append(s.starts[:0], 0),
@@ -60,7 +50,7 @@ func (s *smallSolver) reset() {
 	}
 }
 
-func (s *smallSolver) addVariable(phase bool) {
+func (s *dense) addVariable(phase bool) {
 	l := len(s.values)
 	if l == len(s.watches) {
 		s.watches = append(s.watches, nil, nil)
@@ -72,13 +62,11 @@ func (s *smallSolver) addVariable(phase bool) {
 	s.seen = append(s.seen, false)
 }
 
-func (s *smallSolver) clauses() int { return len(s.starts) - 1 }
-
-func (s *smallSolver) clause(c int32) []cnf.Lit { return s.lits[s.starts[c]:s.starts[c+1]] }
+func (s *dense) clause(c int32) []cnf.Lit { return s.lits[s.starts[c]:s.starts[c+1]] }
 
 // add stores a clause and watches its first two literals, if it has two.
-func (s *smallSolver) add(clause []cnf.Lit) int32 {
-	c := int32(s.clauses())
+func (s *dense) add(clause []cnf.Lit) int32 {
+	c := int32(len(s.starts) - 1)
 	s.lits = append(s.lits, clause...)
 	s.starts = append(s.starts, int32(len(s.lits)))
 	if len(clause) > 1 {
@@ -89,9 +77,9 @@ func (s *smallSolver) add(clause []cnf.Lit) int32 {
 }
 
 // solve looks for a model with the assumptions, and leaves it in values and trail.
-func (s *smallSolver) solve(assumptions ...cnf.Lit) answer {
+func (s *dense) solve(assumptions []cnf.Lit) Answer {
 	s.backtrack(0)
-	for conflicts := 0; conflicts < maxSmallConflicts && !s.refuted; {
+	for conflicts := 0; conflicts < maxConflicts && !s.refuted; {
 		if conflict := s.propagate(); conflict != noReason {
 			conflicts++
 			s.learn(conflict)
@@ -100,7 +88,7 @@ func (s *smallSolver) solve(assumptions ...cnf.Lit) answer {
 		open := slices.IndexFunc(assumptions, func(l cnf.Lit) bool { return s.values[l] <= 0 })
 		if open >= 0 {
 			if s.values[assumptions[open]] < 0 {
-				return noModel
+				return Unsatisfiable
 			}
 			s.decide(assumptions[open])
 			continue
@@ -109,7 +97,7 @@ func (s *smallSolver) solve(assumptions ...cnf.Lit) answer {
 			for _, l := range s.trail {
 				s.phases[l.Var()] = l.Positive()
 			}
-			return model
+			return Satisfiable
 		}
 		for s.values[s.cursor.Lit(true)] != 0 {
 			s.cursor++
@@ -117,24 +105,24 @@ func (s *smallSolver) solve(assumptions ...cnf.Lit) answer {
 		s.decide(s.cursor.Lit(s.phases[s.cursor]))
 	}
 	if s.refuted {
-		return noModel
+		return Unsatisfiable
 	}
-	return undecided
+	return Undecided
 }
 
-func (s *smallSolver) decide(l cnf.Lit) {
+func (s *dense) decide(l cnf.Lit) {
 	s.levelStart = append(s.levelStart, len(s.trail))
 	s.assign(l, noReason)
 }
 
-func (s *smallSolver) assign(l cnf.Lit, reason int32) {
+func (s *dense) assign(l cnf.Lit, reason int32) {
 	s.values[l], s.values[l.Not()] = 1, -1
 	s.levels[l.Var()] = int32(len(s.levelStart))
 	s.reasons[l.Var()] = reason
 	s.trail = append(s.trail, l)
 }
 
-func (s *smallSolver) backtrack(level int32) {
+func (s *dense) backtrack(level int32) {
 	if int(level) >= len(s.levelStart) {
 		return
 	}
@@ -148,7 +136,7 @@ func (s *smallSolver) backtrack(level int32) {
 	s.cursor = 0
 }
 
-func (s *smallSolver) propagate() (conflict int32) {
+func (s *dense) propagate() (conflict int32) {
 	for ; s.propagated < len(s.trail); s.propagated++ {
 		falsified := s.trail[s.propagated].Not()
 		list := s.watches[falsified]
@@ -183,7 +171,7 @@ func (s *smallSolver) propagate() (conflict int32) {
 }
 
 // learn adds the first-UIP clause of a conflict, and asserts it.
-func (s *smallSolver) learn(conflict int32) {
+func (s *dense) learn(conflict int32) {
 	level := int32(len(s.levelStart))
 	s.refuted = level == 0
 	if s.refuted {

@@ -1,4 +1,4 @@
-package simplify
+package fraig
 
 import (
 	"slices"
@@ -8,7 +8,7 @@ import (
 )
 
 // Nodes on one level of a circuit do not read each other, so several threads can try them at once. They
-// only read the simplifier, and the merges are made afterwards, in order. So the result does not
+// only read the circuit, and the merges are made afterwards, in order. So the result does not
 // depend on which thread is faster.
 
 const (
@@ -43,21 +43,21 @@ func (b *batch) resembles(definitionHash, signature uint64) bool {
 	return false
 }
 
-func (f *fraig) schedule(a attempt) {
+func (f *reduction) schedule(a attempt) {
 	if !a.hasTargets() {
 		f.addCandidate(a.node.Output, a.definitionHash)
 		return
 	}
 	b := &f.batch
 	b.attempts = append(b.attempts, a)
-	b.level = f.circuit.Levels[a.node.Output]
+	b.level = f.Levels[a.node.Output]
 	if f.Threads <= 1 || len(b.attempts) == attemptsPerThread*min(f.Threads, maxFraigThreads) {
 		f.settle()
 	}
 }
 
 // settle runs the attempts that wait, and merges what they prove.
-func (f *fraig) settle() {
+func (f *reduction) settle() {
 	b := &f.batch
 	if len(b.attempts) == 0 {
 		return
@@ -71,6 +71,7 @@ func (f *fraig) settle() {
 		a := &b.attempts[i]
 		f.allowance.follow(&before, &a.allowance)
 		if a.proved == noLit {
+			f.Tally.Note(false)
 			f.addCandidate(a.node.Output, a.definitionHash)
 		} else {
 			f.replace(a.node, a.proved, a.lemmas)
@@ -79,7 +80,7 @@ func (f *fraig) settle() {
 	b.attempts = slices.Delete(b.attempts, 0, len(b.attempts))
 }
 
-func (f *fraig) runBatch() {
+func (f *reduction) runBatch() {
 	b := &f.batch
 	count := int64(len(b.attempts))
 	inParallel := count > 1 && count*b.meanTicks >= minParallelTicks

@@ -1,4 +1,4 @@
-package simplify
+package fraig
 
 import (
 	"cmp"
@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/gates"
+	"github.com/satfolio/satfolio/internal/circuit"
+	"github.com/satfolio/satfolio/internal/clauses/smallsat"
 	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A node that is rarely true, such as a comparison with a constant, looks constant in simulation, and
@@ -15,16 +17,15 @@ import (
 // these counterexamples are simulated (Lee, Riener, Mishchenko, Brayton and De Micheli, 2020).
 type refinement struct {
 	*simulation
-	solver smallSolver
-	limits renewableBudget
+	solver *smallsat.Solver
+	limits ticks.Renewable
 
 	tooHigh uint32 // the lowest level at which a cone was too large
 
-	tried []bool    // by variable
-	local []cnf.Var // by variable: its number in the solver + 1
-	cone  []cnf.Var // the inverse
+	tried  []bool // by variable
+	inCone []bool // by variable
+	cone   []cnf.Var
 
-	lits   []cnf.Lit
 	hashes []uint64
 }
 
@@ -34,16 +35,16 @@ const (
 	refinementGrant       = 0.1    // of the budget, for the next counterexample
 )
 
-// refine simulates counterexamples for as long as it finds some. Like run, it may return a model.
-func (m *simulation) refine(b budget) (model []bool) {
+// refine simulates counterexamples for as long as it finds some. Like explore, it may return a model.
+func (m *simulation) refine(b ticks.Budget) (model []bool) {
 	if m.isExhaustive() {
 		return nil
 	}
-	r := refinement{simulation: m, solver: smallSolver{meter: m.Meter}, tooHigh: math.MaxUint32}
-	r.limits = m.renewable(b, refinementGrant)
-	r.tried = raw.Zeros[bool](len(m.vars))
-	r.local = raw.Zeros[cnf.Var](len(m.vars))
-	for model == nil && m.within(r.limits.limit) && r.drawCounterexamples() {
+	r := refinement{simulation: m, solver: smallsat.New(len(m.Levels), m.Meter), tooHigh: math.MaxUint32}
+	r.limits = m.Meter.Renewable(b, refinementGrant)
+	r.tried = raw.Zeros[bool](len(m.Levels))
+	r.inCone = raw.Zeros[bool](len(m.Levels))
+	for model == nil && m.Meter.Within(r.limits.Limit) && r.drawCounterexamples() {
 		model = m.round()
 	}
 	return model
@@ -53,11 +54,11 @@ func (m *simulation) refine(b budget) (model []bool) {
 func (r *refinement) drawCounterexamples() bool {
 	r.drawInputs()
 	found := 0
-	for _, n := range r.circuit.Nodes {
-		if found == counterexamplesARound || !r.within(r.limits.limit) {
+	for _, n := range r.Nodes {
+		if found == counterexamplesARound || !r.Meter.Within(r.limits.Limit) {
 			break
 		}
-		v, level := n.Output, r.circuit.Levels[n.Output]
+		v, level := n.Output, r.Levels[n.Output]
 		if r.signature(v) != 0 || r.tried[v] || level >= r.tooHigh || !r.hasDistinctInputs(n) {
 			continue
 		}
@@ -66,7 +67,7 @@ func (r *refinement) drawCounterexamples() bool {
 			r.tooHigh = level
 		} else if r.toggles(v) {
 			r.copyInputs(found)
-			r.renew(&r.limits)
+			r.Meter.Renew(&r.limits)
 			found++
 		}
 	}
@@ -76,11 +77,11 @@ func (r *refinement) drawCounterexamples() bool {
 // hasDistinctInputs reports whether a node's inputs look neither constant nor equal to each other. If one
 // looks constant, that must be toggled first. If two look equal, the node most likely is a constant,
 // such as the output of a miter, and merging will show that more cheaply.
-func (r *refinement) hasDistinctInputs(n gates.Node) bool {
-	for _, c := range r.circuit.Clauses(n) {
+func (r *refinement) hasDistinctInputs(n circuit.Node) bool {
+	for clause := range r.In(n.Definition) {
 		r.Meter.Spend(1)
 		r.hashes = r.hashes[:0]
-		for _, l := range r.store.Lits(c) {
+		for _, l := range clause {
 			r.hashes = append(r.hashes, r.signature(l.Var())) // the node's own is that of a constant
 		}
 		slices.Sort(r.hashes)
@@ -94,16 +95,16 @@ func (r *refinement) hasDistinctInputs(n gates.Node) bool {
 // collectCone gathers a node and all that it depends on, unless that is too much.
 func (r *refinement) collectCone(root cnf.Var) bool {
 	for _, v := range r.cone {
-		r.local[v] = 0
+		r.inCone[v] = false
 	}
 	r.cone = append(r.cone[:0], root)
-	r.local[root] = 1
+	r.inCone[root] = true
 	for i := 0; i < len(r.cone) && len(r.cone) <= maxConeSize; i++ {
-		for _, c := range r.definition(r.cone[i]) {
+		for clause := range r.In(r.Definition(r.cone[i])) {
 			r.Meter.Spend(1)
-			for _, l := range r.store.Lits(c) {
-				if r.local[l.Var()] == 0 {
-					r.local[l.Var()] = 1
+			for _, l := range clause {
+				if !r.inCone[l.Var()] {
+					r.inCone[l.Var()] = true
 					r.cone = append(r.cone, l.Var())
 				}
 			}
@@ -116,37 +117,30 @@ func (r *refinement) collectCone(root cnf.Var) bool {
 // highest nodes first, each as in the first pattern. So the change falls to the shortest paths from
 // the inputs, where it is easiest to make.
 func (r *refinement) toggles(root cnf.Var) bool {
-	levels := r.circuit.Levels
+	levels := r.Levels
 	slices.SortStableFunc(r.cone, func(v, w cnf.Var) int { return cmp.Compare(levels[w], levels[v]) })
-	r.solver.reset()
-	for i, v := range r.cone {
-		r.local[v] = cnf.Var(i + 1)
-		r.solver.addVariable(r.phase(v))
+	r.solver.Reset()
+	for _, v := range r.cone {
+		r.solver.Admit(v, r.phase(v))
 	}
 	for _, v := range r.cone {
-		for _, c := range r.definition(v) {
-			r.lits = r.lits[:0]
-			for _, l := range r.store.Lits(c) {
-				r.lits = append(r.lits, r.inSolver(l))
-			}
-			r.solver.add(r.lits)
+		for clause := range r.In(r.Definition(v)) {
+			r.solver.Add(clause)
 		}
 	}
-	return r.solver.solve(r.inSolver(root.Lit(!r.phase(root)))) == model
+	return r.solver.Solve(root.Lit(!r.phase(root))) == smallsat.Satisfiable
 }
-
-func (r *refinement) inSolver(l cnf.Lit) cnf.Lit { return (r.local[l.Var()] - 1).Lit(l.Positive()) }
 
 // copyInputs puts the solver's model in one bit of each word. The inputs outside the cone stay random.
 func (r *refinement) copyInputs(bit int) {
 	for _, v := range r.cone {
-		if r.circuit.Levels[v] > 0 {
+		if r.Levels[v] > 0 {
 			continue
 		}
-		p := &r.patterns[r.slots[v].Var()]
+		p := &r.Values[r.Slot(v.Lit(true)).Var()]
 		for w := range p {
 			p[w] &^= 1 << bit
-			if r.solver.values[r.inSolver(v.Lit(true))] > 0 {
+			if r.solver.Holds(v.Lit(true)) {
 				p[w] |= 1 << bit
 			}
 		}

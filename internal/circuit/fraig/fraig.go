@@ -1,0 +1,134 @@
+// Package fraig merges the equivalent nodes of a circuit (Kuehlmann and Krohm, 1997; Mishchenko,
+// Chatterjee, Jiang and Brayton, 2005). Simulation proposes them, and a SAT solver proves them from the
+// inputs up. All below a node is merged by then, so a window of a few gates usually settles it.
+//
+// A window holds only definitions, of the node and of earlier ones. So once a node is known to be
+// constant or equal to an earlier one, its own definition follows from the rest, and is removed.
+//
+//	recover.go                          from the clauses to a circuit
+//	signatures.go, guide.go, refine.go  the patterns that tell nodes apart
+//	reduce.go, classes.go               the candidates for each node, and its replacement
+//	attempt.go, window.go, batch.go     proving a candidate, on several threads
+package fraig
+
+import (
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clausestore"
+	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/ticks"
+)
+
+// Clauses is what fraiging needs of a simplifier.
+type Clauses interface {
+	Store() *clausestore.Store
+	ContainingUncounted(cnf.Lit) []clausestore.Ref
+	Values() []int8
+	IsActive(cnf.Var) bool
+	Refuted() bool
+
+	Derive(clause ...cnf.Lit)
+	Merge(a, b cnf.Lit)
+	Remove(clausestore.Ref)
+	ResolveAway([]cnf.Var) bool
+	Settle() bool
+
+	Log(clause ...cnf.Lit)
+	Unlog(clause ...cnf.Lit)
+}
+
+// Config is what a run needs besides the clauses.
+type Config struct {
+	Meter      *ticks.Meter
+	Tally      *ticks.Tally // of the nodes that have a candidate, and those that are replaced
+	Rand       *random.Source
+	Threads    int  // that it may use, if more than one; the result depends on it
+	Proving    bool // the clauses have a proof
+	WantsModel bool // it may end early, if it comes across one
+}
+
+// A Result is what simulation has shown.
+type Result struct {
+	Solution []bool    // by variable, if a model is wanted and has come up
+	Pattern  []cnf.Lit // the values that one input gives the circuit; nil if there is no circuit
+}
+
+type run struct {
+	Config
+	Result
+	clauses Clauses
+	fixed   []int8 // by literal: 1 is true, -1 false
+}
+
+const (
+	simulationFraction = 0.5  // of the budget
+	refinementFraction = 0.5  // likewise
+	initialFraction    = 0.05 // likewise, for each size of window
+)
+
+// Run merges what it can within about the budget.
+func Run(clauses Clauses, b ticks.Budget, config Config) Result {
+	r := &run{Config: config, clauses: clauses, fixed: clauses.Values()}
+	effort := float64(int64(b) - r.Meter.Spent)
+	m := r.simulateBriefly()
+	// Identical halves need no more simulation, and what is left after merging them is half the work.
+	if m != nil && m.hasTwinHalves() {
+		m.reduceAll(newAllowance(noAllowance, noAllowance))
+		if !clauses.Settle() {
+			return r.Result
+		}
+		m = r.simulateBriefly()
+	}
+	if m == nil {
+		return r.Result
+	}
+	r.Solution = m.explore(r.Meter.Budget(int64(simulationFraction * effort)))
+	if r.Solution == nil {
+		r.Solution = m.refine(r.Meter.Budget(int64(refinementFraction * effort)))
+	}
+	if r.Solution == nil {
+		m.reduceAll(newAllowance(int64(initialFraction*effort), int64(effort)))
+	}
+	return r.Result
+}
+
+// simulateBriefly returns nil if there is no circuit, or if a model has come up.
+func (r *run) simulateBriefly() *simulation {
+	c, origins := r.recoverCircuit()
+	if c == nil {
+		return nil
+	}
+	m := r.newSimulation(c, origins)
+	for m.rounds < minRounds {
+		m.drawInputs()
+		if r.Solution = m.round(); r.Solution != nil {
+			return nil
+		}
+	}
+	return m
+}
+
+// hasTwinHalves reports whether nearly all nodes look equal to another on their level. It looks at the
+// levels in the middle of the circuit, since those near the inputs are alike in any miter.
+func (m *simulation) hasTwinHalves() bool {
+	const (
+		samples     = 10_000 // nodes
+		singleOneIn = 10     // allows for the levels that the sample cuts through
+	)
+	middle := m.Nodes[len(m.Nodes)/2:]
+	counts := map[uint64]int{}
+	sampled := 0
+	for _, n := range middle[:min(len(middle), samples)] {
+		if signature := m.signature(n.Output); signature != 0 {
+			counts[signature+uint64(m.Levels[n.Output])]++
+			sampled++
+		}
+		m.Meter.Spend(2)
+	}
+	singles := 0
+	for _, count := range counts {
+		if count == 1 {
+			singles++
+		}
+	}
+	return singles*singleOneIn < sampled
+}

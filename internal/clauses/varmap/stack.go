@@ -1,0 +1,52 @@
+package varmap
+
+import (
+	"iter"
+
+	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/raw"
+)
+
+// A Stack is the reconstruction stack. It has, for each clause taken out, a witness literal, the other literals
+// and their count. Making the witness true repairs the clause and breaks none that was left at the time (Järvisalo,
+// Heule and Biere, 2012).
+type Stack []cnf.Lit
+
+// Push records a clause, whose first literal is its witness.
+func (s *Stack) Push(clause []cnf.Lit) {
+	*s = append(append(raw.Grow(*s, len(clause)+1), clause...), cnf.Lit(len(clause)))
+}
+
+// Backward yields the clauses, the latest first.
+func (s Stack) Backward() iter.Seq[[]cnf.Lit] {
+	return func(yield func([]cnf.Lit) bool) {
+		for end := len(s) - 1; end > 0 && yield(s[end-int(s[end]):end]); {
+			end -= 1 + int(s[end])
+		}
+	}
+}
+
+// Extend turns a model of what is left, whose variables have the given names, into a value for each of so many
+// names that satisfies the removed clauses too. The preferred literals stay true where their variables are gone
+// and the clauses allow.
+func (s Stack) Extend(model []bool, names []cnf.Var, allNames int, preferred []cnf.Lit) []bool {
+	values := make([]bool, allNames)
+	if len(model) < len(values) {
+		for _, l := range preferred {
+			values[l.Var()] = l.Positive()
+		}
+	}
+	for v, value := range model {
+		values[names[v]] = value
+	}
+	for clause := range s.Backward() {
+		satisfied := false
+		for _, l := range clause {
+			satisfied = satisfied || values[l.Var()] == l.Positive()
+		}
+		if !satisfied {
+			values[clause[0].Var()] = clause[0].Positive()
+		}
+	}
+	return values
+}
