@@ -189,6 +189,8 @@ func replay(text *display.Text, name string, r client.Result) (err error) {
 // checkArguments is told how many arguments name the queue.
 func (q *queueCommand) checkArguments(command *cobra.Command, args []string, queue int) error {
 	switch {
+	case command.Name() == "status" && q.saveProofs && len(args) == queue:
+		return errors.New("--save-proof saves the proofs of the jobs that are named; name one")
 	case q.everyJob:
 		return arguments(queue, queue)(command, args)
 	case q.needsJobs:

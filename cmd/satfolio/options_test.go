@@ -148,8 +148,6 @@ func TestEveryKeyFromEverySourceFaresAsTheManualSays(t *testing.T) {
 				case source != "flag":
 				case name == "bench" && key == "preset" || name == "worker" && key == "listen":
 					continue // a flag of its own
-				case name == "serve" && key == "lease":
-					want = "warns"
 				case fate != "applies":
 					want = "refuses"
 				}

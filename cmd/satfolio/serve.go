@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
 	"github.com/satfolio/satfolio/cmd/internal/cluster/broker"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
@@ -37,8 +36,7 @@ With --nats, a cluster's workers run the jobs, each within its own budget.`,
 		Args:    arguments(1, 1),
 		RunE:    func(command *cobra.Command, args []string) error { return serve(command, args[0]) },
 	}
-	addOptions(command, option.Everything, "proof", "start-from", "json", "exit-zero", "worker-listen")
-	cli.Ignore(command.Flags(), "lease", "the workers set it")
+	addOptions(command, option.Everything, "proof", "start-from", "json", "exit-zero", "worker-listen", "lease")
 	return command
 }
 

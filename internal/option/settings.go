@@ -23,7 +23,7 @@ type Settings struct {
 	Warnings []string
 
 	// Ignored are the keys that the command does not take, where a user must hear of that: those of
-	// a question, and those on its own command line.
+	// a question, and verify.
 	Ignored []Ignored
 }
 

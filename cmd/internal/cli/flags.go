@@ -12,8 +12,7 @@ import (
 // and of any other values the last counts.
 type flagValue struct {
 	option.Value
-	given   []string
-	ignored bool
+	given []string
 }
 
 func (f *flagValue) Set(text string) error {
@@ -44,12 +43,6 @@ func AddFlags(flags *pflag.FlagSet, scope option.Scope, except ...string) {
 		}
 		flag.DefValue = "" // the help text says what the default is
 	}
-}
-
-// Ignore has Load treat a key as one that the command does not take, though it accepts the flag.
-func Ignore(flags *pflag.FlagSet, key, reason string) {
-	optionFlag(flags, key).ignored = true
-	flags.Lookup(key).Usage = "has no effect here: " + reason
 }
 
 // IsJobFlag reports whether a flag of AddFlags is an option of a job.

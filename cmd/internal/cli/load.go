@@ -108,7 +108,7 @@ func (in sources) load(s *option.Settings, k option.Key, unused option.Value) er
 	text, place := in.valueOf(k.Name)
 	flag := optionFlag(in.flags, k.Name)
 	isFlag := in.sourceOf(k.Name) == inFlags
-	applies := flag != nil && !flag.ignored
+	applies := flag != nil
 	if !applies {
 		k.Value = unused
 	}
@@ -123,9 +123,9 @@ func (in sources) load(s *option.Settings, k option.Key, unused option.Value) er
 	}
 	isQuestion := k.Scope&(option.Asking|option.Reading) != 0 || k.Name == "verify"
 	switch {
-	case applies && isFlag:
+	case isFlag:
 		s.MarkExplicit(k.Name)
-	case !applies && (isQuestion || isFlag) && k.Value.String() != before:
+	case !applies && isQuestion && k.Value.String() != before:
 		s.Ignored = append(s.Ignored, option.Ignored{Key: k.Name, Place: place})
 	}
 	return nil

@@ -92,11 +92,10 @@ func (w *Worker) prepare(ctx context.Context, l *lease, r *record, run option.Ru
 	if l.Shared {
 		run.Solve.Deterministic = false // a race between machines cannot be repeated
 	}
-	if _, err := (option.Job{Run: run}).With(j.Options); err != nil && run.Verify {
-		return nil, final{fmt.Errorf("%w; its worker has --verify, so submit it with --verify=false", err)}
-	}
 	settings, warnings, err := j.ApplyOnWorker(run)
-	if err != nil {
+	if err != nil && run.Verify {
+		return nil, final{fmt.Errorf("%w; its worker has --verify, so submit it with --verify=false", err)}
+	} else if err != nil {
 		return nil, final{err}
 	}
 	if !fits && len(warnings) > 0 {

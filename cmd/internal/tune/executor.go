@@ -156,6 +156,7 @@ func (l *LocalExecutor) Run(ctx context.Context, t Trial) (benchmarks.Run, error
 	options.Seed = t.Seed
 	options.SparseModel = true
 	options.Deterministic = l.settings.Solve.Deterministic
+	options.MaxConflicts, options.MaxDecisions = l.settings.Solve.MaxConflicts, l.settings.Solve.MaxDecisions
 	options.Memory = l.settings.Memory / 4 * 3 / int64(l.Slots(t.Threads))
 	defer l.takeCores(&options)()
 	limited, cancel := context.WithTimeout(ctx, t.Limit-known.took)

@@ -83,12 +83,7 @@ func (j Job) Apply(daemon option.Job) (s option.Job, warnings []string, err erro
 
 // ApplyOnWorker is Apply for a worker, which has no question of its own.
 func (j Job) ApplyOnWorker(worker option.Run) (s option.Job, warnings []string, err error) {
-	s, warnings, err = j.apply(option.Job{Run: worker}, "worker")
-	if err != nil {
-		worker.Verify, worker.Solve.Deterministic = false, false // defaults that cannot go with every job
-		return j.apply(option.Job{Run: worker}, "worker")
-	}
-	return s, warnings, nil
+	return j.apply(option.Job{Run: worker}, "worker")
 }
 
 func (j Job) apply(daemon option.Job, whose string) (s option.Job, warnings []string, err error) {
