@@ -67,3 +67,19 @@ func TestSolversShareTheDefaultMemoryLimit(t *testing.T) {
 		}
 	})
 }
+
+func TestRunsShareTheDefaultMemoryLimit(t *testing.T) {
+	underUlimit(t, func(f *cnf.Formula, options portfolio.Options) {
+		var running sync.WaitGroup
+		for range 2 {
+			running.Go(func() {
+				options := options
+				options.Threads, options.NoSimplify = 64, true
+				if result, err := portfolio.Solve(t.Context(), f, options); err != nil || result.Reason != portfolio.LimitReached {
+					t.Errorf("%v, %v", result.Reason, err)
+				}
+			})
+		}
+		running.Wait()
+	})
+}

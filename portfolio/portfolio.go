@@ -5,7 +5,7 @@
 // Solve decides one formula. A Solver answers one query after another on a formula that
 // grows, finds models near an earlier one, and enumerates them.
 //
-// The package has no global state, and leaves GOMAXPROCS and signals alone.
+// The package leaves GOMAXPROCS and signals alone. Its only global state is the default of Options.Memory.
 package portfolio
 
 import (

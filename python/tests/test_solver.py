@@ -165,6 +165,7 @@ class Mistakes(unittest.TestCase):
     def test_a_setting_that_asks_another_question_is_refused(self):
         with mock.patch.dict(os.environ, SATFOLIO_ASSUME="-1"):
             self.assertRaisesRegex(ValueError, "SATFOLIO_ASSUME: only the command", Solver)
+        self.assertRaisesRegex(ValueError, "verify: only the command", Solver, verify=True)
 
 
 class Readme(unittest.TestCase):

@@ -38,7 +38,7 @@ func Load(flags *pflag.FlagSet) (option.Settings, error) {
 // NAME=VALUE. The overrides are meant for this very search, so each must be one of its options.
 func FromEnvironment(environ, overrides []string) (option.Settings, error) {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
-	AddFlags(flags, option.Solving, "verify", "max-input")
+	AddFlags(flags, option.Solving, "max-input")
 	var known []string
 	flags.VisitAll(func(flag *pflag.Flag) { known = append(known, envName(flag.Name)) })
 	for _, setting := range overrides {

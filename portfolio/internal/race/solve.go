@@ -22,6 +22,11 @@ func Solve(ctx context.Context, f *cnf.Formula, config *Config) (Result, error) 
 	start := slices.DeleteFunc(slices.Clone(config.Start), func(n int) bool { return max(n, -n) > f.NumVars() })
 	p, first := newProblem(ctx, f, start)
 	s := oneShot{race: newRace(ctx, config, p), config: config}
+	if config.Memory == 0 {
+		account := new(Account)
+		defer account.Hold(0)
+		s.race.DrawOn(account)
+	}
 	if config.Proof != nil {
 		s.race.proof = proof.NewFile(config.Proof, proof.Options{
 			Text:       config.TextProof,

@@ -78,7 +78,7 @@ type Budget struct {
 
 // NewBudget looks at the machine.
 func NewBudget() Budget {
-	return Budget{min(affinity.Cores(), portfolio.MaxThreads), affinity.Memory() / 10 * 9}
+	return Budget{min(affinity.Cores(), portfolio.MaxThreads), affinity.DefaultMemoryLimit()}
 }
 
 // Fill returns the settings with the cores and the memory that their defaults stand for.
