@@ -9,6 +9,10 @@ import (
 // reserveNext lets the formula take one more literal and one more clause.
 func (p *parser) reserveNext() (err error) {
 	f := p.formula
+	if p.forgets && p.clauseStart > 0 {
+		p.forgotten, f.ends = p.constraints(), f.ends[:0]
+		f.lits, p.clauseStart = f.lits[:copy(f.lits, f.lits[p.clauseStart:])], 0
+	}
 	f.lits, err = withSpareCapacity(p, f.lits, "literals")
 	if err != nil {
 		return err

@@ -23,7 +23,7 @@ func (p *parser) closeLastClause() error {
 	}
 	isLastDeclared := p.constraints()+1 == p.declared
 	switch {
-	case p.lastLine > p.clauseLine && !isLastDeclared && (len(p.formula.ends) == 0 || p.constraints() >= p.declared):
+	case p.lastLine > p.clauseLine && !isLastDeclared && (p.constraints() == 0 || p.constraints() >= p.declared):
 		p.in.line = p.clauseLine
 		return p.errorf("no 0 from here to the end of the file; each clause must end in 0")
 	case p.in.line > p.lastLine && p.paddingLine == 0:

@@ -19,6 +19,10 @@ type parser struct {
 	formula  *Formula
 	fileSize int64 // 0 if unknown
 
+	forgets   bool // it drops the clauses where it would otherwise make room for more
+	forgotten int
+	xorBytes  int64
+
 	declared     int // clauses in the header, or noHeader
 	declaredVars int
 	clauseStart  int // where in formula.lits the open clause begins
@@ -163,7 +167,7 @@ func (p *parser) readComment() error {
 func plainSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b == '\t' }
 
 // constraints counts what the header does.
-func (p *parser) constraints() int { return len(p.formula.ends) + len(p.formula.xors) }
+func (p *parser) constraints() int { return p.forgotten + len(p.formula.ends) + len(p.formula.xors) }
 
 func (p *parser) clauseOpen() bool { return len(p.formula.lits) > p.clauseStart }
 

@@ -55,6 +55,16 @@ func ReadFile(path string) (*Formula, error) {
 // When ctx ends, Read returns its cause at once, even if r is blocked; that one
 // call of r.Read is left to finish in the background.
 func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Formula, error) {
+	return read(ctx, r, options, false)
+}
+
+// Validate returns the error that Read would for a formula with a header, but holds only a few of its clauses at a time.
+func Validate(ctx context.Context, r io.Reader, options ReadOptions) error {
+	_, err := read(ctx, r, options, true)
+	return err
+}
+
+func read(ctx context.Context, r io.Reader, options ReadOptions, forgets bool) (*Formula, error) {
 	options.Name = cmp.Or(options.Name, "input")
 	options.MaxBytes = cmp.Or(options.MaxBytes, DefaultMaxBytes)
 	size := fileSize(r)
@@ -63,7 +73,7 @@ func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Formula, erro
 	}
 	text := startPrefetcher(ctx, r, options.MaxBytes)
 	defer text.stop()
-	p := parser{options: options, in: newScanner(text), fileSize: size, declared: noHeader, formula: new(Formula)}
+	p := parser{options: options, in: newScanner(text), fileSize: size, declared: noHeader, formula: new(Formula), forgets: forgets}
 	if err := p.parse(); err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package cnf
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -45,10 +46,19 @@ func (p *parser) readXOR(word []byte) error {
 		case n == 0 && len(lits) == 0:
 			return p.errorf("this XOR has no literals, and solvers differ on what that means; remove it")
 		case n == 0:
-			p.formula.AddXOR(lits)
+			if p.forgets {
+				p.forgotten++
+			} else {
+				p.formula.AddXOR(lits)
+			}
 			p.lastLine = p.in.line
 			return nil
 		}
+		// An XOR takes several times its size as clauses, which are counted later.
+		if p.options.Memory > 0 && p.xorBytes > p.options.Memory/4 {
+			return fmt.Errorf("%s: %w", p.options.Name, ErrMemory)
+		}
+		p.xorBytes += 4
 		p.countVariable(FromInt(n))
 		lits = append(lits, FromInt(n))
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/literal"
+	"github.com/satfolio/satfolio/internal/tempfile"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/models"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
@@ -68,8 +69,10 @@ type Options struct {
 	TextProof bool // text in place of the binary format
 
 	// LRAT makes the proof LRAT. Such a proof, like one under assumptions, is written only after the
-	// refutation, from a temporary file. That takes memory beyond the limit, about twice the proof's size.
+	// refutation, from a temporary file. That takes about twice the proof's size of the memory limit.
 	LRAT bool
+	// TempFile, if set, makes that file in place of one in the system's folder.
+	TempFile func() (TempFile, error)
 
 	// Without names techniques to turn off, in the first simplification and in every
 	// engine that has a switch of that name.
@@ -96,7 +99,14 @@ type Options struct {
 
 	// Progress, if set, is called several times a second on Solve's goroutine.
 	Progress func([]EngineStats)
+	// OnNote, if set, is given each of Result.Notes as soon as it arises, on any goroutine but one at a time.
+	OnNote func(string)
+	// CountTechniques fills Result.Techniques.
+	CountTechniques bool
 }
+
+// A TempFile is an io.WriteCloser and an io.ReaderAt. It is written, then read, and gone once it is closed.
+type TempFile = tempfile.File
 
 // Validate returns the error that Solve would return for these options.
 func (o Options) Validate() error {
@@ -135,22 +145,28 @@ func (o Options) parse() (*race.Config, error) {
 		return nil, err
 	}
 	config := &race.Config{
-		Mix:           mix.Config{Specs: specs, Seed: o.Seed, Without: o.Without, NoSimplify: o.NoSimplify},
-		Threads:       o.Threads,
-		Deterministic: o.Deterministic,
-		Start:         start,
-		Memory:        o.Memory,
-		Limits:        race.Limits{Conflicts: o.MaxConflicts, Decisions: o.MaxDecisions},
-		NoShare:       o.NoShare,
-		ShareVolume:   o.ShareVolume,
-		SparseModel:   o.SparseModel,
-		Proof:         o.Proof,
-		TextProof:     o.TextProof,
-		LRAT:          o.LRAT,
-		Assume:        o.Assume,
-		NoPin:         o.NoPin,
-		CPUs:          o.CPUs,
-		Link:          (*race.Link)(o.Link),
+		Mix:             mix.Config{Specs: specs, Seed: o.Seed, Without: o.Without, NoSimplify: o.NoSimplify},
+		Threads:         o.Threads,
+		Deterministic:   o.Deterministic,
+		Start:           start,
+		Memory:          o.Memory,
+		Limits:          race.Limits{Conflicts: o.MaxConflicts, Decisions: o.MaxDecisions},
+		NoShare:         o.NoShare,
+		ShareVolume:     o.ShareVolume,
+		SparseModel:     o.SparseModel,
+		Proof:           o.Proof,
+		TextProof:       o.TextProof,
+		LRAT:            o.LRAT,
+		TempFile:        o.TempFile,
+		OnNote:          o.OnNote,
+		CountTechniques: o.CountTechniques,
+		Assume:          o.Assume,
+		NoPin:           o.NoPin,
+		CPUs:            o.CPUs,
+		Link:            (*race.Link)(o.Link),
+	}
+	if o.TempFile == nil {
+		config.TempFile = tempfile.Create
 	}
 	if progress := o.Progress; progress != nil {
 		config.Progress = func(stats []race.EngineStats) { progress(fromEngineStats(stats)) }

@@ -14,10 +14,11 @@ func underBatchLimits(parent context.Context) (ctx context.Context, release func
 	return context.WithCancel(parent)
 }
 
-func cpuTime() time.Duration {
+// resourcesUsed does not know the peak.
+func resourcesUsed() (cpu time.Duration, peakBytes int64) {
 	times, err := (&process.Process{Pid: int32(os.Getpid())}).Times()
 	if err != nil {
-		return 0
+		return 0, 0
 	}
-	return time.Duration((times.User + times.System) * float64(time.Second))
+	return time.Duration((times.User + times.System) * float64(time.Second)), 0
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"os/signal"
+	"runtime"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -46,9 +47,9 @@ func nearHardCPULimit(ctx context.Context) <-chan struct{} {
 	go func() {
 		defer close(near)
 		tick := time.Tick(interval)
-		for before := cpuTime(); ctx.Err() == nil; {
+		for before, _ := resourcesUsed(); ctx.Err() == nil; {
 			<-tick
-			now := cpuTime()
+			now, _ := resourcesUsed()
 			if now+(now-before)*(lead/interval) >= time.Duration(limit.Max)*time.Second {
 				return
 			}
@@ -58,8 +59,12 @@ func nearHardCPULimit(ctx context.Context) <-chan struct{} {
 	return near
 }
 
-func cpuTime() time.Duration {
+func resourcesUsed() (cpu time.Duration, peakBytes int64) {
 	var usage unix.Rusage
 	_ = unix.Getrusage(unix.RUSAGE_SELF, &usage) // it fails only for a wrong argument
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+	unit := int64(1024)
+	if runtime.GOOS == "darwin" {
+		unit = 1
+	}
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()), unit * int64(usage.Maxrss) //nolint:unconvert // it has 32 bits on some systems
 }

@@ -95,7 +95,7 @@ func (flags *checkFlags) run(interrupted context.Context, formulaPath string) er
 		err = context.Cause(ctx)
 	}
 	if err != nil && interrupted.Err() != nil {
-		os.Exit(exitInterrupted)
+		os.Exit(exitInterrupted) //nolint:gocritic // the deferred calls only stop timers
 	} else if err != nil {
 		fmt.Println("s NOT VERIFIED")
 		if errors.Is(err, cnf.ErrMemory) || errors.Is(err, check.ErrMemory) {

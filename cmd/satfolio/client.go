@@ -70,7 +70,8 @@ func newRetryCommand() *cobra.Command {
 		Short: "Run finished or failed jobs again",
 		Long: `Submit each job's input again under its name, with the options that came with it and any
 that are given now. The earlier result is kept. Output and exit code are as for submit.`,
-		Example: "  satfolio retry jobs plan.cnf --timeout 2h\n  satfolio retry jobs --failed",
+		Example:           "  satfolio retry jobs plan.cnf --timeout 2h\n  satfolio retry jobs --failed",
+		ValidArgsFunction: completeJobs(false, true),
 	})
 	command.Flags().BoolVar(&q.everyJob, "failed", false, "every job whose latest result is ERROR")
 	return flags.addTo(command)
@@ -111,9 +112,10 @@ func newStatusCommand() *cobra.Command {
 		return c.PrintJobs(ctx, jobs)
 	}}
 	command := q.bind(&cobra.Command{
-		Use:     "status DIR|--nats URL [JOB...]",
-		Short:   "Show a queue, or the state or result of some jobs, by name or id",
-		Example: "  satfolio status jobs\n  satfolio status jobs plan.cnf --json",
+		Use:               "status DIR|--nats URL [JOB...]",
+		Short:             "Show a queue, or the state or result of some jobs, by name or id",
+		Example:           "  satfolio status jobs\n  satfolio status jobs plan.cnf --json",
+		ValidArgsFunction: completeJobs(true, true),
 	})
 	command.Flags().BoolVar(&q.saveProofs, "save-proof", false, "save the proofs of a cluster's jobs in the working folder")
 	return command
@@ -128,9 +130,10 @@ func newCancelCommand() *cobra.Command {
 		return c.CancelJobs(ctx, jobs)
 	}
 	command := q.bind(&cobra.Command{
-		Use:     "cancel DIR|--nats URL JOB...|--all",
-		Short:   "End unfinished jobs, by name or id, with the result UNKNOWN",
-		Example: "  satfolio cancel jobs plan.cnf\n  satfolio cancel jobs --all",
+		Use:               "cancel DIR|--nats URL JOB...|--all",
+		Short:             "End unfinished jobs, by name or id, with the result UNKNOWN",
+		Example:           "  satfolio cancel jobs plan.cnf\n  satfolio cancel jobs --all",
+		ValidArgsFunction: completeJobs(true, false),
 	})
 	command.Flags().BoolVar(&q.everyJob, "all", false, "every unfinished job")
 	return command

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/cmd/internal/cli"
-	"github.com/satfolio/satfolio/engines/registry"
 	"github.com/satfolio/satfolio/internal/option"
 )
 
@@ -16,20 +15,6 @@ import (
 func addOptions(command *cobra.Command, scope option.Scope, except ...string) {
 	cli.AddFlags(command.Flags(), scope, except...)
 	addCompletions(command)
-}
-
-func addCompletions(command *cobra.Command) {
-	for flag, words := range map[string][]string{"preset": option.Presets(), "engines": engineNames()} {
-		// This fails only for a flag that the command has left out.
-		_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
-	}
-}
-
-func engineNames() (names []string) {
-	for _, d := range registry.All() {
-		names = append(names, d.Name)
-	}
-	return names
 }
 
 func loadOptions(command *cobra.Command) (option.Settings, error) {

@@ -7,11 +7,13 @@ import (
 	"io"
 	"os"
 	"slices"
+	"sync"
 
 	"github.com/satfolio/satfolio/cmd/internal/display"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/output"
 	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/portfolio"
 )
 
 // A printer sends a job's outcome to standard output and its warnings to standard error, and
@@ -23,6 +25,10 @@ type printer struct {
 	comments bool          // c lines are wanted
 	copies   []format      // for result files, which have the model in any case
 	live     *display.Live // may be nil
+	verbose  bool
+
+	mu    sync.Mutex // during the search: guards the live view and the notes
+	notes []string   // that have been printed
 }
 
 type format interface {
@@ -31,7 +37,7 @@ type format interface {
 }
 
 func newPrinter(settings option.Settings, noStatus bool) *printer {
-	p := &printer{answers: os.Stdout, noModel: settings.NoModel, comments: !settings.Quiet && !settings.JSON}
+	p := &printer{answers: os.Stdout, noModel: settings.NoModel, verbose: settings.Verbose, comments: !settings.Quiet && !settings.JSON}
 	// Readers of text DRAT pass over c and s lines, so /dev/stdout can have both.
 	mixes := settings.Proof != "-" && settings.TextProof() && !settings.LRAT()
 	if settings.Proof != "" && output.IsStandard(settings.Proof) && !mixes {
@@ -53,6 +59,21 @@ func (p *printer) clearLiveView(warnings []string) {
 		p.live.Clear()
 	}
 	printDiagnostics("warning", warnings...)
+}
+
+func (p *printer) progress(engines []portfolio.EngineStats) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.live.Update(engines)
+}
+
+// note prints at once what may explain a search that does not end.
+func (p *printer) note(text string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.clearLiveView(nil)
+	display.Comment(p.answers, "%s", text)
+	p.notes = append(p.notes, text)
 }
 
 func (p *printer) BeginQuery() {
@@ -79,7 +100,13 @@ func (p *printer) Answer(r job.Result) error { return p.toAll(format.Answer, r) 
 func (p *printer) End(r job.Result) error {
 	if p.comments && r.Status != job.Error {
 		p.clearLiveView(nil)
-		display.Comment(p.answers, "process-time: %.2f seconds", cpuTime().Seconds()) // as Kissat words it, for the tools that read that
+		// These are worded as Kissat's, for the tools that read those.
+		cpu, peakBytes := resourcesUsed()
+		display.Comment(p.answers, "process-time: %.2f seconds", cpu.Seconds())
+		if p.verbose && peakBytes > 0 {
+			display.Comment(p.answers, "maximum-resident-set-size: %d bytes %d MB", peakBytes, peakBytes>>20)
+		}
+		r.Notes = slices.DeleteFunc(r.Notes, func(note string) bool { return slices.Contains(p.notes, note) })
 	}
 	if err := p.toAll(format.End, r); err != nil || r.Status != job.Error {
 		return err

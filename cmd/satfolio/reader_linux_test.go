@@ -21,7 +21,10 @@ func TestASearchEndsWhenItsReaderHasGone(t *testing.T) {
 	command.Stdin = &endless
 	pipe, err := command.StdoutPipe()
 	testkit.Must(t, errors.Join(err, command.Start()))
-	for lines := bufio.NewScanner(pipe); lines.Scan() && !strings.Contains(lines.Text(), "clauses"); {
+	for lines := bufio.NewScanner(pipe); lines.Scan(); {
+		if strings.Contains(lines.Text(), "clauses") { // the last line before the search
+			break
+		}
 	}
 	testkit.Must(t, pipe.Close())
 	_ = command.Wait() // SIGPIPE ends it

@@ -203,7 +203,6 @@ func TestAJobThatKeepsCrashingFailsAndTakesNoOtherDown(t *testing.T) {
 }
 
 func TestOnAFullDiskTheJobWaitsAndHealthSaysSo(t *testing.T) {
-	t.Parallel()
 	s := newSite(t)
 	if err := syscall.Mount("tmpfs", s.dir, "tmpfs", 0, "size=256k"); err != nil {
 		t.Skip("needs to mount a small file system:", err)
@@ -211,6 +210,8 @@ func TestOnAFullDiskTheJobWaitsAndHealthSaysSo(t *testing.T) {
 	t.Cleanup(func() { _ = syscall.Unmount(s.dir, syscall.MNT_DETACH) })
 	s.put("in/a.cnf", satisfiable)
 	s.put("in/bad.job", "x")
+	s.put("in/proof.job", "clauses: [[1, 2], [-1, 2], [1, -2], [-1, -2]]\nproof: true\nlrat: true\nverify: true")
+	t.Setenv("TMPDIR", s.dir)
 	if err := os.WriteFile(s.path("ballast"), make([]byte, 1<<20), 0o600); !errors.Is(err, syscall.ENOSPC) {
 		t.Fatal(err)
 	}
@@ -220,10 +221,11 @@ func TestOnAFullDiskTheJobWaitsAndHealthSaysSo(t *testing.T) {
 		return code == 503 && strings.Count(body, "no space") == 2
 	})
 	api.want(507, "POST", "/api/jobs", satisfiable)
-	if len(s.list("out")) > 0 || len(s.list("work")) != 2 {
+	if len(s.list("out")) > 0 || len(s.list("work")) != 3 {
 		t.Errorf("out/ has %v", s.list("out"))
 	}
 	testkit.Must(t, os.Remove(s.path("ballast")))
+	s.wantResult("proof.job", job.Unsatisfiable)
 	s.wantResult("a.cnf", job.Satisfiable)
 	s.wantResult("bad.job", job.Error)
 	s.until("health to return", func() bool { code, _ := api.call("GET", "/healthz", ""); return code == 200 })

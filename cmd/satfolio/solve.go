@@ -118,12 +118,13 @@ func (s *solveState) solve(command *cobra.Command, path string, settings option.
 	defer input.Close()
 	request := job.Request{Name: name, Input: input, Stream: out, Cubes: s.cubes}
 	if out.live != nil {
-		settings.Solve.Progress = out.live.Update
+		settings.Solve.Progress = out.progress
 	}
 	if out.comments {
 		for _, note := range s.peer.Notes {
 			display.Comment(out.answers, "%s", note)
 		}
+		request.Note = out.note
 		request.Loaded = func(f *cnf.Formula, threads int) { announce(out.answers, name, f, threads, settings) }
 	}
 	request.Settings = settings.Job

@@ -2,6 +2,8 @@
 package registry
 
 import (
+	"slices"
+
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
 	"github.com/satfolio/satfolio/engines/cls"
@@ -16,6 +18,7 @@ import (
 	"github.com/satfolio/satfolio/engines/simulate"
 	"github.com/satfolio/satfolio/engines/symmetric"
 	"github.com/satfolio/satfolio/engines/walk"
+	"github.com/satfolio/satfolio/internal/simplify"
 )
 
 // All returns the description of every built-in engine.
@@ -34,4 +37,20 @@ func All() []engines.Description {
 		metaproof.Describe(),
 		repair.Describe(),
 	}, walk.Describe()...)
+}
+
+// Techniques returns the names of all that can be turned off: the simplifier's techniques, and the switches of the
+// built-in engines and of any others.
+func Techniques(custom ...engines.Description) (known []string) {
+	for _, d := range simplify.Describe() {
+		known = append(known, d.Name)
+	}
+	for _, d := range append(All(), custom...) {
+		for _, p := range d.Parameters {
+			if p.Kind == engines.Switch && !slices.Contains(known, p.Name) {
+				known = append(known, p.Name)
+			}
+		}
+	}
+	return known
 }

@@ -58,12 +58,12 @@ func JobKeys(j *Job) []Key {
 	return slices.Concat(in(Solving, runKeys(&j.Run)), questionKeys(&j.Question), in(Asking, []Key{
 		newKey("nodes", whole(&j.Nodes, maxNodes),
 			"in a cluster, solve each formula on this many workers together (default: 1)"),
-		newKey("verbose v", toggle(&j.Verbose), "give more detail"),
+		newKey("verbose v", toggle(&j.Verbose), "give more detail, such as what each technique did"),
 	}))
 }
 
 func questionKeys(q *Question) []Key {
-	lenient := newKey("lenient", toggle(&q.Lenient), "accept a file with fewer clauses than its header declares")
+	lenient := newKey("lenient", toggle(&q.Lenient), "accept a file that may be cut short, or is otherwise in doubt")
 	return slices.Concat(in(Reading, []Key{lenient}), in(Asking, askingKeys(q)))
 }
 
@@ -110,6 +110,12 @@ func runKeys(s *Run) []Key {
 	}
 }
 
+// ProofFormats returns the values of proof-format, the default first.
+func ProofFormats() []string { return []string{"binary", "text", "lrat", "lrat-text"} }
+
+// LogFormats returns those of log-format.
+func LogFormats() []string { return []string{"text", "json"} }
+
 func askingKeys(q *Question) []Key {
 	return []Key{
 		newKey("assume", numbers(&q.Assume, literalsType),
@@ -121,9 +127,9 @@ func askingKeys(q *Question) []Key {
 		newKey("models", countOrAll(&q.Models), "list this many models, or all"),
 		newKey("project", numbers(&q.Project, variablesType), `list the models over these variables only, such as "1 2 10-20"`),
 		newKey("proof", path(&q.Proof), "write a proof to this file, compressed by its suffix, or with - to standard output"),
-		newKey("proof-format", choice(&q.proofFormat, "proof format", []string{"binary", "text", "lrat", "lrat-text"}),
-			"binary or text for DRAT, lrat or lrat-text (default: binary)"),
-		newKey("lrat", toggle(&q.lrat), "write the proof as LRAT, for a verified checker"),
+		newKey("proof-format", choice(&q.proofFormat, "proof format", ProofFormats()),
+			"binary or text for DRAT, lrat or lrat-text (default: by the file's name, or binary)"),
+		newKey("lrat", toggle(&q.lrat), "write the proof as LRAT that adds no variables, which every checker takes"),
 		newKey("no-model n", toggle(&q.NoModel), "leave the model out"),
 	}
 }
@@ -162,7 +168,7 @@ func workingKeys(s *Settings) []Key {
 }
 
 func loggingKeys(s *Settings) []Key {
-	return []Key{newKey("log-format", choice(&s.LogFormat, "log format", []string{"text", "json"}),
+	return []Key{newKey("log-format", choice(&s.LogFormat, "log format", LogFormats()),
 		"text or json (default: text)")}
 }
 

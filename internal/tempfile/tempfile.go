@@ -1,21 +1,33 @@
 // Package tempfile makes files that do not outlive the process.
 package tempfile
 
-import "os"
+import (
+	"fmt"
+	"io"
+	"os"
+)
 
-// Create is os.CreateTemp in the default folder. Where an open file can be removed, not even a kill
-// leaves it behind.
-func Create(pattern string) (file *os.File, remove func(), err error) {
-	file, err = os.CreateTemp("", pattern)
+// A File is written, then read, and gone once it is closed.
+type File interface {
+	io.WriteCloser
+	io.ReaderAt
+}
+
+// Create makes one in the default folder. Where an open file can be removed, not even a kill leaves it behind.
+func Create() (File, error) {
+	file, err := os.CreateTemp("", "satfolio-*.proof")
 	if err != nil {
-		return nil, nil, err
+		return nil, fmt.Errorf("this proof needs a temporary file (TMPDIR says where): %w", err)
 	}
-	removed := os.Remove(file.Name()) == nil
-	return file, func() {
-		// Its content is of no use any more, so neither is an error.
-		_ = file.Close()
-		if !removed {
-			_ = os.Remove(file.Name())
-		}
-	}, nil
+	if os.Remove(file.Name()) == nil {
+		return file, nil
+	}
+	return named{file}, nil
+}
+
+type named struct{ *os.File }
+
+func (f named) Close() error {
+	defer os.Remove(f.Name()) //nolint:errcheck // it only takes up room
+	return f.File.Close()
 }

@@ -38,7 +38,7 @@ func statistics(w io.Writer, r job.Result, verbose bool) {
 	}
 	if len(r.Engines) > 0 {
 		row("engine\tworker\tcpu\tseconds\tconflicts\tflips\texported\timported",
-			"\tdecisions\tpropagations\tticks\tparameters")
+			"\tdecisions\tpropagations\trestarts\tticks\tparameters")
 	}
 	for _, e := range r.Engines {
 		cpu := "-"
@@ -47,9 +47,10 @@ func statistics(w io.Writer, r job.Result, verbose bool) {
 		}
 		row(fmt.Sprintf("%s\t%d\t%s\t%.2f\t%d\t%d\t%d\t%d",
 			e.Name, e.Worker, cpu, e.Seconds, e.Conflicts, e.Flips, e.Exported, e.Imported),
-			fmt.Sprintf("\t%d\t%d\t%d\t%s", e.Decisions, e.Propagations, e.Ticks, e.Params))
+			fmt.Sprintf("\t%d\t%d\t%d\t%d\t%s", e.Decisions, e.Propagations, e.Restarts, e.Ticks, e.Params))
 	}
 	_ = table.Flush() // as in Comment
+	techniques(w, r.Techniques)
 	if r.Verified {
 		Comment(w, "the proof is verified")
 	}
@@ -62,6 +63,22 @@ func statistics(w io.Writer, r job.Result, verbose bool) {
 	default:
 		Comment(w, "answered by %s in %.2f seconds", r.Winner, r.Seconds)
 	}
+}
+
+// techniques has no cost for those in the search's inner loop, where a clock would slow it.
+func techniques(w io.Writer, all []job.Technique) {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	if len(all) > 0 {
+		fmt.Fprintln(table, "c technique\tin\ttried\tachieved\tseconds\tticks")
+	}
+	for _, t := range all {
+		cost := "-\t-"
+		if t.Ticks > 0 {
+			cost = fmt.Sprintf("%.3f\t%d", t.Seconds, t.Ticks)
+		}
+		fmt.Fprintf(table, "c %s\t%s\t%d\t%d\t%s\n", t.Name, t.Engine, t.Tried, t.Achieved, cost)
+	}
+	_ = table.Flush() // as in Comment
 }
 
 // counts writes how many variables changed, or how many models there are.

@@ -10,12 +10,14 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/internal/tempfile"
 	"github.com/satfolio/satfolio/portfolio"
 )
 
@@ -44,6 +46,8 @@ type Request struct {
 	// will work on it.
 	Loaded func(f *cnf.Formula, threads int)
 
+	// Note, if set, is given the notes of a single search as they arise, on any goroutine. The result has them too.
+	Note func(string)
 	// Stream takes what comes before the result.
 	Stream Stream
 }
@@ -158,7 +162,13 @@ func solveOnce(ctx context.Context, formula *cnf.Formula, options portfolio.Opti
 	for _, n := range settings.Assume {
 		vars = max(vars, n, -n)
 	}
+	if request.Note != nil {
+		options.OnNote = func(note string) { request.Note(withWayOut(note, settings)) }
+	}
 	answer, err := solveWithProof(ctx, formula, options, request)
+	for i, note := range answer.Notes {
+		answer.Notes[i] = withWayOut(note, settings)
+	}
 	result := newResult(answer, vars)
 	result.Warnings = slices.Concat(formula.Warnings(), result.Warnings)
 	if err == nil && answer.Status == portfolio.Unsatisfiable {
@@ -174,11 +184,22 @@ func solveOnce(ctx context.Context, formula *cnf.Formula, options portfolio.Opti
 	return result, err
 }
 
+// withWayOut adds to a note on a proof that --lrat has ruled out.
+func withWayOut(note string, settings option.Job) string {
+	if settings.KeepsVariables() && strings.HasSuffix(note, "without added variables") {
+		return note + "; --proof-format lrat allows those, in place of --lrat"
+	}
+	return note
+}
+
 func solvingOptions(request Request, room int64) (options portfolio.Options, err error) {
 	settings := request.Settings
 	options = settings.Solve
 	options.Start, options.TextProof = request.Start, settings.TextProof()
-	options.LRAT = settings.LRAT()
+	options.LRAT, options.CountTechniques = settings.LRAT(), settings.Verbose
+	if options.TempFile == nil {
+		options.TempFile = tempfile.Create
+	}
 	if settings.KeepsVariables() {
 		options.Without = append(slices.Clip(options.Without), "add-variables")
 	}

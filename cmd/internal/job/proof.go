@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 
 	"github.com/satfolio/satfolio/cmd/internal/output"
@@ -30,14 +31,13 @@ func solveWithProof(ctx context.Context, f *cnf.Formula, options portfolio.Optio
 		defer named.Discard()
 		writers = append(writers, named)
 	}
-	var spare *os.File // the named one may be a pipe, so the check reads a copy
+	var spare tempfile.File // the named one may be a pipe, so the check reads a copy
 	if settings.Verify {
-		file, remove, err := tempfile.Create("satfolio-*.proof")
-		if err != nil {
-			return portfolio.Result{}, fmt.Errorf("--verify needs a temporary file (TMPDIR says where): %w", err)
+		var err error
+		if spare, err = options.TempFile(); err != nil {
+			return portfolio.Result{}, err
 		}
-		defer remove()
-		spare = file
+		defer spare.Close()
 		writers = append(writers, spare)
 	}
 	if len(writers) > 0 {
@@ -77,11 +77,8 @@ func WithUnits(f *cnf.Formula, failed []int) *cnf.Formula {
 	return f
 }
 
-func verify(ctx context.Context, f *cnf.Formula, written *os.File, options portfolio.Options) error {
-	if _, err := written.Seek(0, io.SeekStart); err != nil {
-		return err
-	}
-	if _, err := check.Refutation(ctx, f, written, check.Options{Threads: options.Threads, Memory: max(1, options.Memory-f.Bytes())}); err != nil {
+func verify(ctx context.Context, f *cnf.Formula, written io.ReaderAt, options portfolio.Options) error {
+	if _, err := check.Refutation(ctx, f, io.NewSectionReader(written, 0, math.MaxInt64), check.Options{Threads: options.Threads, Memory: max(1, options.Memory-f.Bytes())}); err != nil {
 		return check.Withheld(err)
 	}
 	return nil

@@ -48,6 +48,7 @@ type Result struct {
 
 	Simplified *Simplified `json:"simplified,omitempty"`
 	Engines    []Engine    `json:"engines,omitempty"`
+	Techniques []Technique `json:"techniques,omitempty"`
 
 	// Model yields a literal for every variable. It is nil if there is none to show.
 	Model iter.Seq[int] `json:"-"`
@@ -113,8 +114,19 @@ type Engine struct {
 	Decisions    int64   `json:"decisions,omitempty"`
 	Propagations int64   `json:"propagations,omitempty"`
 	Flips        int64   `json:"flips,omitempty"`
+	Restarts     int64   `json:"restarts,omitempty"`
 	Exported     int64   `json:"exported,omitempty"`
 	Imported     int64   `json:"imported,omitempty"`
+}
+
+// A Technique is what one technique did in all instances of one engine.
+type Technique struct {
+	Engine   string  `json:"engine"`
+	Name     string  `json:"name"`
+	Tried    int64   `json:"tried"`
+	Achieved int64   `json:"achieved"`
+	Ticks    int64   `json:"ticks,omitempty"`
+	Seconds  float64 `json:"seconds,omitempty"`
 }
 
 // Failure returns the result of a job that could not be carried out.
@@ -135,11 +147,14 @@ func newResult(answer portfolio.Result, vars int) Result {
 	if s := answer.Simplified; s != nil {
 		r.Simplified = &Simplified{s.Variables, s.Clauses, seconds(s.Time), s.Ticks}
 	}
+	for _, t := range answer.Techniques {
+		r.Techniques = append(r.Techniques, Technique{t.Engine, t.Name, t.Tried, t.Achieved, t.Ticks, seconds(t.Time)})
+	}
 	for _, s := range answer.Engines {
 		e := Engine{
 			Name: s.Name, Params: s.Params, Worker: s.Worker, Seconds: seconds(s.Time), Ticks: s.Ticks,
 			Conflicts: s.Conflicts, Decisions: s.Decisions, Propagations: s.Propagations, Flips: s.Flips,
-			Exported: s.Exported, Imported: s.Imported,
+			Restarts: s.Restarts, Exported: s.Exported, Imported: s.Imported,
 		}
 		if s.CPU >= 0 {
 			e.CPU = &s.CPU

@@ -10,7 +10,6 @@ package elaborate
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -18,7 +17,6 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/proof"
-	"github.com/satfolio/satfolio/internal/tempfile"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
@@ -41,11 +39,11 @@ func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (result rac
 }
 
 func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config) (race.Result, []int, error) {
-	drat, remove, err := tempfile.Create("satfolio-*.drat")
+	drat, err := config.TempFile()
 	if err != nil {
-		return race.Result{}, nil, fmt.Errorf("this proof needs a temporary file (TMPDIR says where): %w", err)
+		return race.Result{}, nil, err
 	}
-	defer remove()
+	defer drat.Close()
 	plain := *config
 	plain.Proof, plain.TextProof = drat, false
 	result, err := race.Solve(ctx, f, &plain)

@@ -17,17 +17,7 @@ func CheckTechniques(names []string, custom []engines.Description) error {
 	if len(names) == 0 {
 		return nil
 	}
-	var known []string
-	for _, d := range simplify.Describe() {
-		known = append(known, d.Name)
-	}
-	for _, d := range append(registry.All(), custom...) {
-		for _, p := range d.Parameters {
-			if p.Kind == engines.Switch && !slices.Contains(known, p.Name) {
-				known = append(known, p.Name)
-			}
-		}
-	}
+	known := registry.Techniques(custom...)
 	for _, name := range names {
 		if !slices.Contains(known, name) {
 			return suggest.Unknown("technique", name, known)

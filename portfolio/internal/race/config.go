@@ -3,6 +3,7 @@ package race
 import (
 	"io"
 
+	"github.com/satfolio/satfolio/internal/tempfile"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 )
 
@@ -25,8 +26,9 @@ type Config struct {
 	// Only Solve uses these.
 	Proof     io.Writer
 	TextProof bool
-	LRAT      bool // for package elaborate, like the next
+	LRAT      bool // for package elaborate, like the next two
 	Assume    []int
+	TempFile  func() (tempfile.File, error)
 	NoPin     bool
 	CPUs      []int
 	Link      *Link

@@ -119,6 +119,11 @@ func (spec Spec) Run(ctx context.Context, watcher Watcher, connect Connector) (O
 	if err != nil {
 		result = job.Failure(err)
 	} else {
+		temporaries := 0
+		settings.Solve.TempFile = func() (portfolio.TempFile, error) {
+			temporaries++
+			return &retryingFile{folder: f, name: fmt.Sprint(spec.Draft, ".", temporaries), stalled: watcher.Stalled, unlinked: true}, nil
+		}
 		result = spec.solve(ctx, in, job.Request{Settings: settings, Stream: out, Proof: proof}, watcher, connect)
 		in.Close()
 	}

@@ -15,6 +15,7 @@ type retryingFile struct {
 	name     string
 	stalled  func(err error, answered bool)
 	answered bool
+	unlinked bool // it is removed as soon as it is created, and so leaves nothing behind
 
 	file *os.File
 	err  error // the first that waiting cannot mend
@@ -25,7 +26,9 @@ func (f *retryingFile) Write(data []byte) (written int, err error) {
 	for waited := false; ; waited = true {
 		err = nil
 		if f.file == nil {
-			f.file, err = f.folder.Create(f.name)
+			if f.file, err = f.folder.Create(f.name); f.unlinked {
+				_ = f.folder.Remove(f.name) // or the next daemon does
+			}
 		}
 		if err == nil {
 			var n int
@@ -42,6 +45,10 @@ func (f *retryingFile) Write(data []byte) (written int, err error) {
 		f.stalled(err, f.answered)
 		time.Sleep(pause)
 	}
+}
+
+func (f *retryingFile) ReadAt(data []byte, offset int64) (int, error) {
+	return f.file.ReadAt(data, offset)
 }
 
 func (f *retryingFile) Close() error {
