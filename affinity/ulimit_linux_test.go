@@ -5,7 +5,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 func TestWhatIsMappedComesOffEitherUlimit(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/satfolio/satfolio/benchmarks/internal/generate"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/suggest"
+	"github.com/satfolio/satfolio/internal/base/suggest"
 )
 
 // mostLiterals keeps a slip of the finger from filling the memory.

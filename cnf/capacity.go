@@ -3,7 +3,7 @@ package cnf
 import (
 	"fmt"
 
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 // reserveNext lets the formula take one more literal and one more clause.

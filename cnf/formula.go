@@ -7,8 +7,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/satfolio/satfolio/internal/literal"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 // maxLiterals bounds the literals of a formula, and its clauses, so that 32 bits
@@ -34,7 +33,7 @@ func (f *Formula) Add(clause ...int) error {
 	if len(f.lits) > maxLiterals-len(clause) || len(f.ends) == maxLiterals {
 		return fmt.Errorf("a formula holds at most %d clauses and as many literals", maxLiterals)
 	}
-	if err := literal.Check(clause, MaxVariables); err != nil {
+	if err := CheckLiterals(clause); err != nil {
 		return err
 	}
 	lits := make([]Lit, 0, 16)

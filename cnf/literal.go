@@ -1,6 +1,9 @@
 package cnf
 
-import "strconv"
+import (
+	"fmt"
+	"strconv"
+)
 
 // MaxVariables is the highest variable number that a formula may use.
 const MaxVariables = 1<<28 - 1
@@ -48,3 +51,13 @@ func (l Lit) Int() int {
 
 // String returns the literal's DIMACS number.
 func (l Lit) String() string { return strconv.Itoa(l.Int()) }
+
+// CheckLiterals returns an error for the first number that is no DIMACS literal.
+func CheckLiterals(numbers []int) error {
+	for _, n := range numbers {
+		if n == 0 || n > MaxVariables || n < -MaxVariables {
+			return fmt.Errorf("%d is not a literal; use 1 to %d or their negatives, and no closing 0", n, MaxVariables)
+		}
+	}
+	return nil
+}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/satfolio/satfolio/internal/unpack"
+	"github.com/satfolio/satfolio/cnf/unpack"
 )
 
 const (

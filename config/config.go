@@ -8,7 +8,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/config/internal/decode"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/config"
-	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

@@ -124,8 +124,10 @@ func gather(binary, version, dir string) error {
 	if err != nil {
 		return fmt.Errorf("%w; run this from the root of a clone", err)
 	}
-	page, err := manPage(binary, version)
-	files := map[string]string{"README.md": string(readme), "satfolio.1": page}
+	changes, err := os.ReadFile("CHANGELOG.md")
+	_, failure := output(nil, "go", "run", "-tags", "manual", "./cmd/satfolio", filepath.Join(dir, "man"), version)
+	err = errors.Join(err, failure)
+	files := map[string]string{"README.md": string(readme), "CHANGELOG.md": string(changes)}
 	for shell, extension := range map[string]string{"bash": "bash", "zsh": "zsh", "fish": "fish", "powershell": "ps1"} {
 		script, failure := output(nil, binary, "completion", shell)
 		files["completions/satfolio."+extension] = script

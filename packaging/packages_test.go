@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 func TestEachSystemHasTheLicencesOfItsOwnLibraries(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

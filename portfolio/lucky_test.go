@@ -3,7 +3,7 @@ package portfolio_test
 import (
 	"testing"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

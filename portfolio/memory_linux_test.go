@@ -12,8 +12,8 @@ import (
 	"github.com/shirou/gopsutil/v4/process"
 	"golang.org/x/sys/unix"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

@@ -8,8 +8,7 @@ import (
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/literal"
-	"github.com/satfolio/satfolio/internal/tempfile"
+	"github.com/satfolio/satfolio/internal/base/tempfile"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/models"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
@@ -130,7 +129,7 @@ func (o Options) parse() (*race.Config, error) {
 	if err := o.checkLink(); err != nil {
 		return nil, err
 	}
-	if err := literal.Check(o.Assume, cnf.MaxVariables); err != nil {
+	if err := cnf.CheckLiterals(o.Assume); err != nil {
 		return nil, err
 	}
 	start, err := models.SortStart(o.Start)

@@ -14,7 +14,7 @@ import (
 	"fmt"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/parity"
+	"github.com/satfolio/satfolio/internal/clauses/parity"
 	"github.com/satfolio/satfolio/portfolio/internal/elaborate"
 )
 

@@ -12,11 +12,11 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/simplify"
-	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 	"github.com/satfolio/satfolio/share"
 )

@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/literal"
 	"github.com/satfolio/satfolio/portfolio/internal/incremental"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
@@ -68,7 +67,7 @@ func (s *Solver) Close() error {
 
 // lock checks a call's literals and takes the solver. If it succeeds, unlock busy.
 func (s *Solver) lock(lits []int) error {
-	if err := literal.Check(lits, cnf.MaxVariables); err != nil {
+	if err := cnf.CheckLiterals(lits); err != nil {
 		return err
 	}
 	if !s.busy.TryLock() {

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

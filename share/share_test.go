@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/base/random"
 )
 
 // numbered returns a clause that its first literal determines, so that a reader

@@ -21,7 +21,7 @@ import (
 	"runtime/debug"
 	"unsafe"
 
-	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/internal/base/printable"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

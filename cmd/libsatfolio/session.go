@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/satfolio/satfolio/cmd/internal/cli"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

@@ -12,8 +12,8 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func writeFormula(t *testing.T, f *cnf.Formula) string {

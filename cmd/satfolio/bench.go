@@ -20,8 +20,8 @@ import (
 	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/cluster"
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/config/option"
+	"github.com/satfolio/satfolio/internal/base/printable"
 )
 
 const defaultBenchTimeout = 30 * time.Second

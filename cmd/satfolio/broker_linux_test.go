@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 var brokerProgram = flag.String("broker", "test-nats-server", "a nats-server to test with, in place of that of the Go module")

@@ -11,8 +11,8 @@ import (
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cmd/internal/output"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/unpack"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/unpack"
 )
 
 // A proofChecker verifies proofs, and can write what the last of them needs.

@@ -20,7 +20,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon/client"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
 	"github.com/satfolio/satfolio/cmd/internal/display"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 // A queueCommand works on a daemon's folder or a cluster.

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 var formulas = flag.String("formulas", "", "a pattern of files for BenchmarkNodes")

@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
+	"github.com/satfolio/satfolio/config/option"
 	"github.com/satfolio/satfolio/engines/registry"
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/internal/base/printable"
 )
 
 // addCompletions is for the flags that take one of a few names, or a list of them.

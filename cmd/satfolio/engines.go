@@ -11,7 +11,7 @@ import (
 
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/registry"
-	"github.com/satfolio/satfolio/internal/suggest"
+	"github.com/satfolio/satfolio/internal/base/suggest"
 )
 
 func newEnginesCommand() *cobra.Command {

@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 // awaitNoOrphan waits until the broker has no job, no ticket and no file.

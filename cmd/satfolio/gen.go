@@ -10,7 +10,7 @@ import (
 
 	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/suggest"
+	"github.com/satfolio/satfolio/internal/base/suggest"
 )
 
 func newGenCommand() *cobra.Command {

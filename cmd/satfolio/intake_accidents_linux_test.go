@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func TestADaemonWhoseFolderIsTakenAwayEndsWithTheReason(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 func TestImportsRunDownTheManualsPictureOfLayers(t *testing.T) {

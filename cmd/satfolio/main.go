@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/internal/base/printable"
 )
 
 const (

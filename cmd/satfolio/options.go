@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/cmd/internal/cli"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 // addOptions gives a command the flags of a scope, but for the named ones.

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 // essence is the part of a result that only its question decides.

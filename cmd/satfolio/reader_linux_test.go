@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func TestASearchEndsWhenItsReaderHasGone(t *testing.T) {

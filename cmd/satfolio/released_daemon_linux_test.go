@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 // site gives a released folder back the empty folders that git leaves out.

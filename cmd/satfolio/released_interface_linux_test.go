@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 var listInterface = flag.String("list-interface", "", "write this build's commands, flags, keys, routes and fields to a file, for a release")

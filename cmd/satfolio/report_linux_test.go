@@ -7,7 +7,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 func TestTheReportStandsAloneAndShowsNamesAsText(t *testing.T) {

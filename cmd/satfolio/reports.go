@@ -14,7 +14,7 @@ import (
 
 	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/output"
-	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/internal/base/printable"
 )
 
 // This file has what bench and tune do alike with their results.

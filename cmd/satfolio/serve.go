@@ -19,7 +19,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon/web"
 	"github.com/satfolio/satfolio/cmd/internal/tune"
 	"github.com/satfolio/satfolio/config"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 func newServeCommand() *cobra.Command {

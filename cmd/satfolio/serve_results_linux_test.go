@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/affinity"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func (s site) content(name string) string {

@@ -18,7 +18,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cmd/internal/peerflags"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 // solveState is what the solve command needs beyond its options, and the exit code that it leaves.

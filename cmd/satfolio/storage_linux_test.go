@@ -10,8 +10,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 var largeFiles = flag.Int("large-files", 30, "how many files of 1 MB pass through a broker that holds a twentieth of them, or 6 MB")

@@ -14,9 +14,9 @@ import (
 
 	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/tune"
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/printable"
-	"github.com/satfolio/satfolio/internal/unpack"
+	"github.com/satfolio/satfolio/cnf/unpack"
+	"github.com/satfolio/satfolio/config/option"
+	"github.com/satfolio/satfolio/internal/base/printable"
 )
 
 type tuneFlags struct {

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/satfolio/satfolio/cmd/internal/peerflags"
-	"github.com/satfolio/satfolio/internal/suggest"
+	"github.com/satfolio/satfolio/internal/base/suggest"
 )
 
 // arguments accepts from least to most arguments, and otherwise shows the usage line.

@@ -14,7 +14,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/service"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/web"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 func newWorkerCommand() *cobra.Command {

@@ -3,8 +3,8 @@ package cls
 import (
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/share"
 )
 

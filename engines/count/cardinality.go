@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/extension"
+	"github.com/satfolio/satfolio/internal/proof/extension"
 )
 
 // If every m of some n literals form a clause, then fewer than m of them are false. Such sets are

@@ -3,9 +3,9 @@ package count
 import (
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/internal/base/random"
 )
 
 // colouring asks for so many colours on a graph with a clique among random edges. No random edge joins

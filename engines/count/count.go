@@ -12,8 +12,8 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
-	"github.com/satfolio/satfolio/internal/extension"
-	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
+	"github.com/satfolio/satfolio/internal/proof/extension"
 )
 
 // Describe returns the engine's description.
@@ -27,7 +27,7 @@ func Describe() engines.Description {
 		AddsVariables: true,
 		Parameters:    []engines.Parameter{effort},
 		Variant:       engines.Spread(effort),
-		Memory:        flip.Memory,
+		Memory:        occurrence.Memory,
 		New: func(setup engines.Setup) engines.Engine {
 			c := new(counter)
 			c.Begin(setup, c.search)
@@ -38,7 +38,7 @@ func Describe() engines.Description {
 
 type counter struct {
 	task.Task
-	clauses *flip.Clauses
+	clauses *occurrence.Clauses
 	limit   int64 // of the present argument
 
 	// argument is set by the one that succeeds. It writes the proof, and reports whether that was short enough.
@@ -54,7 +54,7 @@ func (c *counter) search() engines.Outcome {
 		// of its constraints, so a part of a larger one would be no use.
 		mostLiterals = 100_000
 	)
-	c.clauses = flip.Load(c.Formula, nil, &c.Meter)
+	c.clauses = occurrence.Load(c.Formula, nil, &c.Meter)
 	if c.clauses == nil {
 		return engines.Unsatisfiable
 	}

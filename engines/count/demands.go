@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/extension"
+	"github.com/satfolio/satfolio/internal/proof/extension"
 )
 
 // Take constraints that share no literal. Each variable then counts for one of at most two: that of its

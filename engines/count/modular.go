@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/extension"
+	"github.com/satfolio/satfolio/internal/proof/extension"
 )
 
 // Equations over the integers also hold modulo a prime, where Gaussian elimination decides them. That

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/extension"
+	"github.com/satfolio/satfolio/internal/proof/extension"
 )
 
 // Clauses that share no literal each need a true literal of their own. If they cannot all be matched

@@ -4,9 +4,9 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/internal/base/random"
 )
 
 func shuffled(t *testing.T, clauses [][]int, rng *random.Source) *cnf.Formula {

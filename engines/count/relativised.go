@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/extension"
+	"github.com/satfolio/satfolio/internal/proof/extension"
 )
 
 // In a relativised pigeonhole formula (Atserias, Müller and Oliva, 2015) the pigeons have holes enough, but

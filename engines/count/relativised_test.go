@@ -4,10 +4,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/internal/base/random"
 )
 
 // viaPlaces returns the clauses by which each pigeon rests in a place of its own, and goes on to a hole of its own.

@@ -8,8 +8,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/unitprop"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // Describe returns the engine's description.
@@ -24,7 +23,7 @@ func Describe() engines.Description {
 		Justifies:   true,
 		Parameters:  []engines.Parameter{noise, engines.On("pure", "assign pure literals")},
 		Variant:     engines.Spread(noise),
-		Memory:      flip.Memory,
+		Memory:      occurrence.Memory,
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
 			s.Begin(setup, s.search)
@@ -35,8 +34,8 @@ func Describe() engines.Description {
 
 type solver struct {
 	task.Task
-	unitprop.Assignment
-	clauses *flip.Clauses
+	occurrence.Assignment
+	clauses *occurrence.Clauses
 	open    []int32 // by literal: its clauses that are not satisfied
 	counts  []count // by clause
 
@@ -70,11 +69,11 @@ func (s *solver) search() engines.Outcome {
 }
 
 func (s *solver) load() bool {
-	s.clauses = flip.Load(s.Formula, nil, &s.Meter)
+	s.clauses = occurrence.Load(s.Formula, nil, &s.Meter)
 	if s.clauses == nil {
 		return false
 	}
-	s.Assignment = unitprop.NewAssignment(s.clauses.Vars())
+	s.Assignment = occurrence.NewAssignment(s.clauses.Vars())
 	s.open = make([]int32, 2*s.clauses.Vars())
 	s.counts = make([]count, s.clauses.Len())
 	for c := range s.counts {
@@ -207,7 +206,7 @@ func (s *solver) Model() []bool { return task.Model(s.Values) }
 func (s *solver) Stats() engines.Stats {
 	stats := s.stats
 	stats.Ticks = s.Meter.Spent
-	stats.Bytes = flip.Memory(s.Formula)
+	stats.Bytes = occurrence.Memory(s.Formula)
 	stats.Variables = s.Formula.NumVars()
 	return stats
 }

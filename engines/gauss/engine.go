@@ -6,10 +6,10 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/cdcl"
-	"github.com/satfolio/satfolio/internal/extension"
-	"github.com/satfolio/satfolio/internal/gates"
-	"github.com/satfolio/satfolio/internal/parity"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/gates"
+	"github.com/satfolio/satfolio/internal/clauses/parity"
+	"github.com/satfolio/satfolio/internal/proof/extension"
 	"github.com/satfolio/satfolio/share"
 )
 

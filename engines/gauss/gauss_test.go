@@ -5,11 +5,11 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/share"
 )
 

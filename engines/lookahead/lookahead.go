@@ -11,7 +11,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
-	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // doubleDecay is the default factor on the threshold for a double lookahead, at each trial. It is
@@ -53,12 +53,12 @@ func memory(f *cnf.Formula) int64 {
 		perLiteral  = 24 // bytes in the reduced formula
 		perVariable = 40 // bytes of weights and stamps
 	)
-	return flip.Memory(f) + perLiteral*int64(f.NumLits()) + perVariable*int64(f.NumVars())
+	return occurrence.Memory(f) + perLiteral*int64(f.NumLits()) + perVariable*int64(f.NumVars())
 }
 
 type solver struct {
 	task.Task
-	clauses *flip.Clauses
+	clauses *occurrence.Clauses
 
 	// A literal is true if its stamp is at least the current one. A trial takes a new
 	// stamp, which undoes the trial before it at no cost.

@@ -2,9 +2,9 @@ package lookahead
 
 import (
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // reduced is what is left of the formula at a node, indexed by the literal whose truth
@@ -27,7 +27,7 @@ type lists struct {
 	start, implied, pairs, longs uint32
 }
 
-func newReduced(clauses *flip.Clauses, params engines.Values) reduced {
+func newReduced(clauses *occurrence.Clauses, params engines.Values) reduced {
 	lits := 2 * clauses.Vars()
 	r := reduced{
 		lists:        make([]lists, lits),

@@ -6,7 +6,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // fixedAtNode is the stamp of a literal that holds at the node, whatever is tried out.
@@ -22,7 +22,7 @@ const (
 )
 
 func (s *solver) search() engines.Outcome {
-	s.clauses = flip.Load(s.Formula, nil, &s.Meter)
+	s.clauses = occurrence.Load(s.Formula, nil, &s.Meter)
 	if s.clauses == nil {
 		return engines.Unsatisfiable
 	}

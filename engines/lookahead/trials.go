@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/radix"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/internal/base/radix"
 )
 
 // trials tries out literals at a node.

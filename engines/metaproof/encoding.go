@@ -6,15 +6,15 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // An encoding says that the given clauses, followed by some resolvents, are a refutation.
 // The numbers in comments are those of the paper's sets of clauses. Sign 0 is positive.
 type encoding struct {
 	cnf.Formula
-	given *flip.Clauses
+	given *occurrence.Clauses
 	meter *ticks.Meter
 	steps int
 

@@ -10,7 +10,7 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
 	"github.com/satfolio/satfolio/engines/walk"
-	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 	"github.com/satfolio/satfolio/share"
 )
 
@@ -37,7 +37,7 @@ func Describe() engines.Description {
 			engines.OneOf("search", "the local search on the encoding; the paper uses rsaps", searches...),
 			literals},
 		Variant: func(n int) engines.Values { return engines.Values{"steps": float64(20 + n%900)} },
-		Memory:  flip.Memory,
+		Memory:  occurrence.Memory,
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
 			s.Begin(setup, s.search)
@@ -55,7 +55,7 @@ type solver struct {
 }
 
 func (s *solver) search() engines.Outcome {
-	clauses := flip.Load(s.Formula, nil, &s.Meter)
+	clauses := occurrence.Load(s.Formula, nil, &s.Meter)
 	if clauses == nil {
 		return engines.Unsatisfiable
 	}

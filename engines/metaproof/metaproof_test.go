@@ -3,11 +3,11 @@ package metaproof
 import (
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/testkit"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 	"github.com/satfolio/satfolio/share"
 )
 
@@ -20,7 +20,7 @@ func TestEncodingHasAModelExactlyWhenTheStepsSuffice(t *testing.T) {
 				params[name] = float64(options >> (i + 1) & 1)
 			}
 			meter := new(ticks.Meter)
-			s := solver{encoding: &encoding{given: flip.Load(f, nil, meter), meter: meter}}
+			s := solver{encoding: &encoding{given: occurrence.Load(f, nil, meter), meter: meter}}
 			s.Port = share.Connect(1, 0, 0)[0]
 			s.encoding.build(params, 1e6)
 			oracle := cdcl.Describe().New(engines.Setup{

@@ -10,7 +10,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
-	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // Describe returns the engine's description.
@@ -31,7 +31,7 @@ func Describe() engines.Description {
 			engines.On("feedback", "let working clauses replace those of the formula that they subsume"),
 		},
 		Variant: engines.Spread(greed),
-		Memory:  func(f *cnf.Formula) int64 { return 2*flip.Memory(f) + emptySlotBytes*int64(f.NumClauses()) },
+		Memory:  func(f *cnf.Formula) int64 { return 2*occurrence.Memory(f) + emptySlotBytes*int64(f.NumClauses()) },
 		New: func(setup engines.Setup) engines.Engine {
 			s := new(solver)
 			s.Begin(setup, s.search)
@@ -81,7 +81,7 @@ func (s *solver) search() engines.Outcome {
 }
 
 func (s *solver) load() {
-	clauses := flip.Load(s.Formula, nil, &s.Meter)
+	clauses := occurrence.Load(s.Formula, nil, &s.Meter)
 	s.refuted = clauses == nil
 	if s.refuted || clauses.Len() == 0 {
 		return
@@ -97,7 +97,7 @@ func (s *solver) load() {
 	}
 	s.slotBytes = emptySlotBytes + literalBytes*int64(longest)
 	if s.Memory > 0 {
-		size = min(size, max(2, int((s.Memory-2*flip.Memory(s.Formula))/s.slotBytes)))
+		size = min(size, max(2, int((s.Memory-2*occurrence.Memory(s.Formula))/s.slotBytes)))
 	}
 	s.occurrences = make([]int32, 2*clauses.Vars())
 	s.formula = newClauseSet(clauses.Len(), clauses.Vars())
@@ -167,6 +167,6 @@ func (s *solver) Stats() engines.Stats {
 	return engines.Stats{
 		Ticks: s.Meter.Spent,
 		Flips: s.steps,
-		Bytes: 2*flip.Memory(s.Formula) + s.slotBytes*int64(len(s.working.slots)),
+		Bytes: 2*occurrence.Memory(s.Formula) + s.slotBytes*int64(len(s.working.slots)),
 	}
 }

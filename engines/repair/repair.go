@@ -8,10 +8,11 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/raw"
 )
 
 // The choices of the parameters "objective" and "escape".
@@ -62,7 +63,7 @@ const (
 	bytesPerClause = 9
 )
 
-func memory(f *cnf.Formula) int64 { return flip.Memory(f) + bytesPerClause*int64(f.NumClauses()) }
+func memory(f *cnf.Formula) int64 { return occurrence.Memory(f) + bytesPerClause*int64(f.NumClauses()) }
 
 type solver struct {
 	task.Task
@@ -102,7 +103,7 @@ func (s *solver) search() engines.Outcome {
 }
 
 // load drops the tautologies, and returns nil if the unit clauses contradict a clause (1).
-func (s *solver) load() *flip.Clauses {
+func (s *solver) load() *occurrence.Clauses {
 	s.fixed = raw.Zeros[int8](2 * s.Formula.NumVars())
 	for clause := range s.Formula.Clauses() {
 		s.Meter.Spend(1)
@@ -110,7 +111,7 @@ func (s *solver) load() *flip.Clauses {
 			s.fixed[clause[0]], s.fixed[clause[0].Not()] = 1, -1
 		}
 	}
-	return flip.Load(s.Formula, s.fixed, &s.Meter)
+	return occurrence.Load(s.Formula, s.fixed, &s.Meter)
 }
 
 func (s *solver) Model() []bool { return s.model }

@@ -4,10 +4,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/share"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // A split tells the old clauses, the paper's KB, from the new ones, its alpha. The earlier
@@ -26,7 +26,7 @@ const (
 )
 
 // splitFormula also sets the values that the search starts from.
-func (s *solver) splitFormula(clauses *flip.Clauses, values []bool) split {
+func (s *solver) splitFormula(clauses *occurrence.Clauses, values []bool) split {
 	sp := split{
 		earlier: raw.Zeros[int8](2 * len(values)),
 		isOld:   raw.Zeros[bool](clauses.Len()),
@@ -84,7 +84,7 @@ func (sp split) reach(reached []cnf.Var, clause []cnf.Lit, ifOld kind) []cnf.Var
 	return reached
 }
 
-func (s *solver) firstValue(v cnf.Var, sp split, clauses *flip.Clauses) bool {
+func (s *solver) firstValue(v cnf.Var, sp split, clauses *occurrence.Clauses) bool {
 	switch l := v.Lit(true); {
 	case s.fixed[l] != 0:
 		return s.fixed[l] > 0

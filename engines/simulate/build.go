@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // A builder turns the deriver's steps into a circuit. Each clause belongs to the step of its last
@@ -13,12 +13,12 @@ import (
 // becomes a check.
 type builder struct {
 	*circuit
-	clauses *flip.Clauses
+	clauses *occurrence.Clauses
 	built   []uint32 // by clause: how many of its variables are
 	marks   []bool   // by literal; all false between uses
 }
 
-func build(clauses *flip.Clauses, steps []step, fixed []int8, meter *ticks.Meter) *circuit {
+func build(clauses *occurrence.Clauses, steps []step, fixed []int8, meter *ticks.Meter) *circuit {
 	b := builder{
 		newCircuit(clauses.Vars(), meter),
 		clauses,

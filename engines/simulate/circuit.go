@@ -3,7 +3,7 @@ package simulate
 import (
 	"slices"
 
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // A signal is a gate's output or its negation: twice the gate's index, plus 1 if negated.

@@ -4,9 +4,8 @@ import (
 	"math/bits"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/ticks"
-	"github.com/satfolio/satfolio/internal/unitprop"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // A deriver works out which variables can be computed from which. It looks for no particular
@@ -18,7 +17,7 @@ import (
 //     (Plaisted and Greenbaum, 1986), or
 //   - the known variables of a relation decide it.
 type deriver struct {
-	clauses *flip.Clauses
+	clauses *occurrence.Clauses
 	meter   *ticks.Meter
 
 	steps   []step
@@ -46,7 +45,7 @@ type step struct {
 }
 
 // newDeriver starts with all that is known without any input.
-func newDeriver(clauses *flip.Clauses, relations []*relation, meter *ticks.Meter) *deriver {
+func newDeriver(clauses *occurrence.Clauses, relations []*relation, meter *ticks.Meter) *deriver {
 	vars := clauses.Vars()
 	d := &deriver{
 		clauses: clauses,
@@ -55,7 +54,7 @@ func newDeriver(clauses *flip.Clauses, relations []*relation, meter *ticks.Meter
 		queued:  make([]bool, vars),
 		ready:   make([]uint32, 2*vars),
 		unknown: make([]uint32, clauses.Len()),
-		local:   localSolver{clauses: clauses, meter: meter, Assignment: unitprop.NewAssignment(vars)},
+		local:   localSolver{clauses: clauses, meter: meter, Assignment: occurrence.NewAssignment(vars)},
 	}
 	d.relations = map[cnf.Var][]*relation{}
 	for _, r := range relations {

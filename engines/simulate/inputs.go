@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/radix"
+	"github.com/satfolio/satfolio/internal/base/radix"
 )
 
 // chooseInputs returns few variables from which all others follow, or false if it finds no set

@@ -2,17 +2,16 @@ package simulate
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/ticks"
-	"github.com/satfolio/satfolio/internal/unitprop"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // A localSolver is a plain backtracking search over the few clauses around one variable. It
 // propagates by scanning them all, since an index would cost more to build than it saves.
 type localSolver struct {
-	clauses             *flip.Clauses
-	meter               *ticks.Meter
-	unitprop.Assignment // empty between calls
+	clauses               *occurrence.Clauses
+	meter                 *ticks.Meter
+	occurrence.Assignment // empty between calls
 
 	visits int // to clauses, that it may still make
 }

@@ -3,7 +3,7 @@ package simulate
 import (
 	"math"
 
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // A program is a circuit as straight-line code on numbered blocks, a stretch for each level.

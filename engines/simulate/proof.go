@@ -6,8 +6,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/unitprop"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // A checker has no lanes: it propagates the circuit once for each value of the inputs. So the tree is
@@ -37,8 +36,8 @@ func branchingOrder(c *circuit, layers layering, steps []step) (order []cnf.Lit)
 
 type tree struct {
 	*simulator
-	unitprop.Assignment
-	clauses *flip.Clauses
+	occurrence.Assignment
+	clauses *occurrence.Clauses
 	order   []cnf.Lit
 	nogood  []cnf.Lit // the negated decisions
 	began   int64     // ticks
@@ -52,9 +51,9 @@ func (s *simulator) justify(p *plan) engines.Outcome {
 		return engines.GaveUp
 	}
 	defer s.team.proving.Store(false) // also if this instance is closed halfway
-	s.need(2 * flip.Memory(s.Formula))
+	s.need(2 * occurrence.Memory(s.Formula))
 	// The units that this propagates stay in the proof, with the clauses that force them.
-	fixed, clauses := unitprop.Load(s.Formula, &s.Meter)
+	fixed, clauses := occurrence.Propagate(s.Formula, &s.Meter)
 	t := &tree{simulator: s, clauses: clauses, order: p.order, began: s.Meter.Spent}
 	t.Values = fixed
 	s.tree = t

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // A relation is many clauses over a few variables, such as a minimised S-box. Each clause may name several
@@ -37,13 +37,13 @@ const (
 )
 
 type relationFinder struct {
-	clauses *flip.Clauses
+	clauses *occurrence.Clauses
 	meter   *ticks.Meter
 	tried   []bool // by clause
 }
 
 // findRelations stops once the meter has reached limit.
-func findRelations(clauses *flip.Clauses, meter *ticks.Meter, limit int64) (found []*relation) {
+func findRelations(clauses *occurrence.Clauses, meter *ticks.Meter, limit int64) (found []*relation) {
 	f := relationFinder{clauses, meter, make([]bool, clauses.Len())}
 	rare := func(l cnf.Lit) bool {
 		return len(clauses.Containing(l))+len(clauses.Containing(l.Not())) < leastOccurrences

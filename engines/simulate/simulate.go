@@ -17,8 +17,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/unitprop"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // Describe returns the engine's description.
@@ -102,8 +101,8 @@ func (s *simulator) makePlan() *plan {
 		// bear on no check.
 		mostTried = 2 * mostInputs
 	)
-	s.need(2 * flip.Memory(s.Formula))
-	fixed, clauses := unitprop.Load(s.Formula, &s.Meter)
+	s.need(2 * occurrence.Memory(s.Formula))
+	fixed, clauses := occurrence.Propagate(s.Formula, &s.Meter)
 	if clauses == nil {
 		return &plan{outcome: engines.Unsatisfiable}
 	}

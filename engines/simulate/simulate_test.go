@@ -5,13 +5,13 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
-	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/testkit"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 	"github.com/satfolio/satfolio/share"
 )
 
@@ -280,7 +280,7 @@ func TestAVariableIsNotCalledForcedWhereThatIsTooMuchToCheck(t *testing.T) {
 			f.AddLits([]cnf.Lit{v.Lit(true), (v + 1).Lit(true), (v + 2).Lit(true)})
 			f.AddLits([]cnf.Lit{v.Lit(false), (v + 1).Lit(false), (v + 2).Lit(false)})
 			meter := new(ticks.Meter)
-			d := newDeriver(flip.Load(f, nil, meter), nil, meter)
+			d := newDeriver(occurrence.Load(f, nil, meter), nil, meter)
 			for other := range v {
 				d.give(other)
 			}
@@ -312,7 +312,7 @@ func TestAVariableThatIsForcedOneWayOnlyIsNoInput(t *testing.T) {
 	meter := new(ticks.Meter)
 	f := testkit.Formula(t, []int{1, -2}, []int{-1, -2}, []int{2, 3, 4}, []int{-2, -3, -4}, []int{3, -4, 1},
 		[]int{-3, 4, -1})
-	d := newDeriver(flip.Load(f, nil, meter), nil, meter)
+	d := newDeriver(occurrence.Load(f, nil, meter), nil, meter)
 	d.give(0)
 	if !d.known[1] {
 		t.Errorf("the steps are %v", d.steps)

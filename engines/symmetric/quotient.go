@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/symmetry"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A permutation has the image of each literal.

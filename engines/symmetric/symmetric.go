@@ -11,7 +11,7 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
 	"github.com/satfolio/satfolio/engines/internal/task"
-	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 	"github.com/satfolio/satfolio/internal/symmetry"
 )
 
@@ -41,7 +41,7 @@ func Describe() engines.Description {
 // memory is for the colours, and for a copy of half the formula with its two searches.
 func memory(f *cnf.Formula) int64 {
 	const perVariable = 200 // bytes
-	return perVariable*int64(f.NumVars()) + cdcl.Describe().Memory(f)/2 + flip.Memory(f)
+	return perVariable*int64(f.NumVars()) + cdcl.Describe().Memory(f)/2 + occurrence.Memory(f)
 }
 
 const (

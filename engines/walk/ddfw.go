@@ -3,8 +3,8 @@ package walk
 import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/random"
 )
 
 // DDFW descends on weighted clauses whose total weight never changes. In a local

@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/flip"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // Describe returns the descriptions of the local searches.
@@ -92,7 +92,7 @@ func describe(name, summary string, method method, parameters ...engines.Paramet
 		Justifies:   true, // it derives nothing
 		Parameters:  parameters,
 		Variant:     engines.Spread(parameters[0]),
-		Memory:      flip.Memory,
+		Memory:      occurrence.Memory,
 		New:         func(setup engines.Setup) engines.Engine { return newEngine(setup, method) },
 	}
 }

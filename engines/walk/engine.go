@@ -1,11 +1,12 @@
 package walk
 
 import (
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/raw"
 )
 
 // A method sets up one algorithm on a state. The function that it returns makes
@@ -135,7 +136,7 @@ func (e *engine) build(values []bool) bool {
 	e.state = nil
 	e.run = nil
 	e.newUnits = false
-	clauses := flip.Load(f, e.fixed, &e.Meter)
+	clauses := occurrence.Load(f, e.fixed, &e.Meter)
 	if clauses == nil {
 		return false
 	}
@@ -153,7 +154,7 @@ func (e *engine) build(values []bool) bool {
 func (e *engine) Model() []bool { return e.state.Values }
 
 func (e *engine) Stats() engines.Stats {
-	stats := engines.Stats{Ticks: e.Meter.Spent, Flips: e.flips, Bytes: flip.Memory(e.Formula)}
+	stats := engines.Stats{Ticks: e.Meter.Spent, Flips: e.flips, Bytes: occurrence.Memory(e.Formula)}
 	if e.state != nil {
 		stats.Flips += e.state.Flips
 		_, stats.Violated = e.state.Best()

@@ -3,8 +3,8 @@ package walk
 import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/random"
 )
 
 // Novelty takes the best variable of a violated clause, the older if two score alike.

@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/random"
 )
 
 // The choices of the parameter "function".

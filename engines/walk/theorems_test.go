@@ -4,12 +4,13 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/testkit"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // The formulas and the starting states are those of Hoos, "On the Run-time Behaviour of
@@ -20,7 +21,7 @@ import (
 func solves(f *cnf.Formula, start []bool, m method, params engines.Values) (solved int) {
 	for seed := range uint64(seeds) {
 		rng := random.New(seed, 0)
-		s := flip.NewState(flip.Load(f, nil, new(ticks.Meter)), slices.Clone(start))
+		s := flip.NewState(occurrence.Load(f, nil, new(ticks.Meter)), slices.Clone(start))
 		m(s, params, &rng)(100_000)
 		if len(s.Violated) == 0 {
 			solved++

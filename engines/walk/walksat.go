@@ -5,8 +5,8 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/random"
 )
 
 // newWalkSAT is the rule of Selman, Kautz and Cohen (1994). In a random violated

@@ -13,8 +13,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 // inEveryEncoding returns a text with and without a byte-order mark, and compressed or not.

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func TestWrongModelsAreRefused(t *testing.T) {

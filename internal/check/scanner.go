@@ -9,7 +9,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/satfolio/satfolio/internal/unpack"
+	"github.com/satfolio/satfolio/cnf/unpack"
 )
 
 // A scanner reads what DRAT and LRAT are both made of, in text or binary: the kind of a step, and lists

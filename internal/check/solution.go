@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/unpack"
+	"github.com/satfolio/satfolio/cnf/unpack"
 )
 
 // Solved returns nil if r holds a solver's output with a model of f. One that is cut short may still be a model.

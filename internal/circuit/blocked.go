@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/clausestore"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 )
 
 // A definedness is what a variable's clauses say about it.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // A Simulation evaluates a circuit on many patterns of its inputs at once, one to a bit.

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/random"
 )
 
 // ProbSAT is the rule of Balint and Schöning (2012): from a violated clause, draw

@@ -2,13 +2,14 @@ package flip
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // Revert brings a model of the clauses nearer to an earlier one. It gives each variable its
 // earlier value back if that violates nothing, until none is left that can. The fixed
 // literals, as for Add, stay.
-func Revert(c *Clauses, model []bool, earlier []cnf.Lit, fixed []int8) {
+func Revert(c *occurrence.Clauses, model []bool, earlier []cnf.Lit, fixed []int8) {
 	s := NewState(c, model)
 	changed := raw.Zeros[bool](len(model))
 	var candidates []cnf.Var

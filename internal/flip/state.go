@@ -1,3 +1,4 @@
+// Package flip is the core of the local searches: an assignment whose violated clauses and break counts follow each flip.
 package flip
 
 import (
@@ -5,14 +6,15 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // A State is a full assignment, with the clauses that it violates and, for each
 // variable, the number of clauses that flipping it would break.
 type State struct {
-	*Clauses
+	*occurrence.Clauses
 	Values   []bool
 	Violated []uint32
 	Flips    int64
@@ -31,15 +33,15 @@ type support struct {
 }
 
 // NewState returns a state that starts at values, and keeps that slice.
-func NewState(c *Clauses, values []bool) *State {
+func NewState(c *occurrence.Clauses, values []bool) *State {
 	s := &State{
 		Clauses:  c,
 		Values:   values,
 		Violated: raw.Make[uint32](0, c.Len()),
 		support:  raw.Zeros[support](c.Len()),
-		breaks:   raw.Zeros[int32](1 << bits.Len(uint(c.vars))),
+		breaks:   raw.Zeros[int32](1 << bits.Len(uint(c.Vars()))),
 	}
-	s.best = bestAssignment{values: slices.Clone(values), violated: c.Len() + 1, since: make([]cnf.Var, 0, c.vars/4+1)}
+	s.best = bestAssignment{values: slices.Clone(values), violated: c.Len() + 1, since: make([]cnf.Var, 0, c.Vars()/4+1)}
 	s.Recount()
 	return s
 }
@@ -65,7 +67,7 @@ func (s *State) Recount() {
 			s.breaks[held.xor]++
 		}
 		s.support[c] = held
-		s.meter.Spend(1 + len(clause)/2)
+		s.Meter.Spend(1 + len(clause)/2)
 	}
 	s.best.jumped(s.Values, len(s.Violated))
 }
@@ -90,13 +92,13 @@ func (s *State) Pass(ticks int) {
 }
 
 // Spend counts the work of choosing a flip.
-func (s *State) Spend(ticks int) { s.meter.Spend(ticks) }
+func (s *State) Spend(ticks int) { s.Meter.Spend(ticks) }
 
 // RandomViolated returns the literals of a violated clause, and counts going through them.
 // There must be one.
 func (s *State) RandomViolated(rng *random.Source) []cnf.Lit {
 	clause := s.Clause(*raw.At(s.Violated, rng.Below(len(s.Violated))))
-	s.meter.Spent += int64(len(clause) / 4)
+	s.Meter.Spent += int64(len(clause) / 4)
 	return clause
 }
 
@@ -112,7 +114,7 @@ func (s *State) toggle(v cnf.Var) (gaining, losing []uint32) {
 func (s *State) count(v cnf.Var, visits int) {
 	s.Flips++
 	s.best.flipped(v, s.Values, len(s.Violated))
-	s.meter.Spend(6 + visits>>s.logVisitsPerTick())
+	s.Meter.Spend(6 + visits>>s.logVisitsPerTick())
 }
 
 // removeViolated takes the clause at the given place out of Violated.

@@ -4,14 +4,15 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/testkit"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 func stateOf(f *cnf.Formula) *State {
-	clauses := NewClauses(f.NumVars(), 0, 0, new(ticks.Meter))
+	clauses := occurrence.NewClauses(f.NumVars(), 0, 0, new(ticks.Meter))
 	for clause := range f.Clauses() {
 		clauses.Add(clause, make([]int8, 2*f.NumVars()))
 	}

@@ -2,8 +2,8 @@ package flip
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/random"
 )
 
 // Weighted is a State whose clauses have weights, and whose variables have scores: the
@@ -27,8 +27,8 @@ func NewWeighted(s *State, weight, threshold float64) *Weighted {
 		Weights:   raw.Zeros[float64](s.Len()),
 		Scores:    raw.Zeros[float64](len(s.breaks)),
 		threshold: threshold,
-		improving: make([]cnf.Var, 0, s.vars),
-		listed:    make([]bool, s.vars),
+		improving: make([]cnf.Var, 0, s.Vars()),
+		listed:    make([]bool, s.Vars()),
 	}
 	for c := range w.Weights {
 		w.Weights[c] = weight
@@ -83,7 +83,7 @@ func (w *Weighted) raise(v cnf.Var, by float64) {
 }
 
 func (w *Weighted) raiseAll(c uint32, by float64) {
-	w.meter.Spent += int64(len(w.Clause(c)) / 4)
+	w.Meter.Spent += int64(len(w.Clause(c)) / 4)
 	for _, l := range w.Clause(c) {
 		w.raise(l.Var(), by)
 	}
@@ -157,6 +157,6 @@ func (w *Weighted) BestImproving(rng *random.Source) (best cnf.Var, found bool) 
 		seen++
 	}
 	w.improving = list
-	w.meter.Spent += int64(min(len(list), sample) / 8)
+	w.Meter.Spent += int64(min(len(list), sample) / 8)
 	return best, ties > 0
 }

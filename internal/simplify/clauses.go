@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/clausestore"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 )
 
 // Add gives the simplifier a clause that is already in the proof. If shared, it is

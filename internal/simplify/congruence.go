@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/gates"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/gates"
 )
 
 // Two gates with the same function of the same inputs have equal outputs, and merging

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // Bounded variable elimination replaces the clauses of a variable by all their

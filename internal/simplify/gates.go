@@ -4,7 +4,7 @@ import (
 	"iter"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/gates"
+	"github.com/satfolio/satfolio/internal/clauses/gates"
 )
 
 // definitions yields the gates whose output is v or its negation. A gate is valid

@@ -4,8 +4,8 @@ import (
 	"iter"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // A graph has the two implications of each binary clause, as they were when it was

@@ -4,9 +4,9 @@ import (
 	"math/bits"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
-	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A History carries over from one run to the next what has been tried, and how to

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/clausestore"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 )
 
 // checkInvariants panics on a damaged state. The units and merges must have been applied, without

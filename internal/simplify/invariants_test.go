@@ -5,10 +5,10 @@ package simplify
 import (
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/clausestore"
-	"github.com/satfolio/satfolio/internal/testkit"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 )
 
 // midRun returns a simplifier that has fixed 5 and substituted 7. Its first clause is 1 2 3.

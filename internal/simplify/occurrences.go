@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/clausestore"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 )
 
 // occurrences lists the clauses of each literal, in no order and all in one pool. A removed clause

@@ -2,8 +2,8 @@ package simplify
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // A literal has failed if assuming it propagates to a conflict, and its negation is

@@ -4,8 +4,8 @@ import (
 	"iter"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
-	"github.com/satfolio/satfolio/internal/raw"
 )
 
 // renumber closes the gaps between the variables that are left, in their order.

@@ -12,13 +12,13 @@ package simplify
 
 import (
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/radix"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
+	"github.com/satfolio/satfolio/internal/clauses/gates"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
-	"github.com/satfolio/satfolio/internal/clausestore"
-	"github.com/satfolio/satfolio/internal/gates"
-	"github.com/satfolio/satfolio/internal/radix"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A Proof takes the clauses that are derived and deleted, under the variables' names.

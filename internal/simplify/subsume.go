@@ -2,8 +2,8 @@ package simplify
 
 import (
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A clause that contains another is not needed. If it contains the other with one

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/clauses/smallsat"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // SAT sweeping finds the units and equivalences that no pattern gives away. For each

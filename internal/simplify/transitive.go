@@ -2,7 +2,7 @@ package simplify
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // reduceTransitively removes a binary clause if a path of others leads from one end

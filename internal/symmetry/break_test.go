@@ -5,12 +5,12 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/symmetry"
-	"github.com/satfolio/satfolio/internal/testkit"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // extends reports whether values for the first variables are part of a model.

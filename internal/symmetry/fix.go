@@ -4,10 +4,10 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/clausestore"
-	"github.com/satfolio/satfolio/internal/extension"
-	"github.com/satfolio/satfolio/internal/radix"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/radix"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
+	"github.com/satfolio/satfolio/internal/proof/extension"
 )
 
 // A symmetry is a renaming of the literals that leaves the clauses as they are, so it

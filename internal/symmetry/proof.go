@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/clausestore"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 )
 
 // A proof breaks a symmetry by applying it to the assignment under a condition (Heule, Hunt and Wetzler,

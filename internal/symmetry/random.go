@@ -2,7 +2,7 @@ package symmetry
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/base/random"
 )
 
 // Random sends up to so many literals, one after the other, to any place that is still open to them, and

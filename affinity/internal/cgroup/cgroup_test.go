@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 func TestCgroupLimits(t *testing.T) {

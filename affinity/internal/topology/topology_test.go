@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 func TestPhysicalCoresComeBeforeTheirSiblings(t *testing.T) {

@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/benchmarks/internal/generate"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func TestFamiliesHaveTheirStatedAnswers(t *testing.T) {

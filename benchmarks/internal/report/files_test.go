@@ -9,7 +9,7 @@ import (
 
 	"github.com/satfolio/satfolio/benchmarks/internal/report"
 	"github.com/satfolio/satfolio/benchmarks/internal/runner"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 func TestAReportReplacesAnEarlierOne(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/satfolio/satfolio/benchmarks/internal/runner"
-	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/internal/base/printable"
 )
 
 // rawFormat is the version of both raw files.

@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/satfolio/satfolio/benchmarks/internal/runner"
-	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/internal/base/printable"
 )
 
 //go:embed report.html

@@ -17,8 +17,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/satfolio/satfolio/internal/suggest"
-	"github.com/satfolio/satfolio/internal/unpack"
+	"github.com/satfolio/satfolio/cnf/unpack"
+	"github.com/satfolio/satfolio/internal/base/suggest"
 )
 
 const indexName = "index.tsv"

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cmd/internal/cli"
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 func load(arguments ...string) (option.Settings, error) {

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/satfolio/satfolio/config"
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/suggest"
+	"github.com/satfolio/satfolio/config/option"
+	"github.com/satfolio/satfolio/internal/base/suggest"
 )
 
 const envPrefix = "SATFOLIO_"

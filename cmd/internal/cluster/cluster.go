@@ -20,7 +20,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/cluster/broker"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 // A Feeder is a daemon's executor that has the cluster run the tasks. The folder stays the truth:

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 // limits are what a worker allows a job, or what a job asks for. 0 is no limit, or no demand.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/config/option"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/option"
 )
 
 // claims are the models in a result.

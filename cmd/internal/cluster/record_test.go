@@ -12,8 +12,8 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 // joinThreeReplicas starts three servers on loopback.

@@ -17,7 +17,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

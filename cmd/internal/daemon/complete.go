@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/textfile"
+	"github.com/satfolio/satfolio/internal/base/textfile"
 )
 
 // A script may build a file with > and >>, and close it in between. This file tells from the

@@ -14,7 +14,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 // rescanInterval covers what events miss: a replaced in/, the folders in it, an overflowed queue, a file system

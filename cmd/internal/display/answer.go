@@ -12,8 +12,8 @@ import (
 	"text/tabwriter"
 
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/config/option"
+	"github.com/satfolio/satfolio/internal/base/printable"
 )
 
 // Comment writes one c line. A write that fails here fails again with the answer.

@@ -15,9 +15,9 @@ import (
 
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/config/option"
+	"github.com/satfolio/satfolio/internal/base/tempfile"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/tempfile"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

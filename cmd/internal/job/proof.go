@@ -10,9 +10,9 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/output"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/base/tempfile"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/proof"
-	"github.com/satfolio/satfolio/internal/tempfile"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

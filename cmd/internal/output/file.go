@@ -14,7 +14,7 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/satfolio/satfolio/internal/unpack"
+	"github.com/satfolio/satfolio/cnf/unpack"
 )
 
 // draftSuffix is fixed, so that killed runs leave at most one draft of a file.

@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/satfolio/satfolio/internal/unpack"
+	"github.com/satfolio/satfolio/cnf/unpack"
 )
 
 // A Guard refuses the outputs of one command that would destroy something.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cmd/internal/output"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func inFolderWith(t *testing.T, files map[string]string) {

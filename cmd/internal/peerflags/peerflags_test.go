@@ -10,7 +10,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/cmd/internal/peerflags"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 func solveFlags() *pflag.FlagSet {

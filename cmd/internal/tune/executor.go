@@ -13,7 +13,7 @@ import (
 	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

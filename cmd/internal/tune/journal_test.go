@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
 
 func TestOnlyATunersLockFileIsRemoved(t *testing.T) {

@@ -18,8 +18,8 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/benchmarks"
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 // A world is an executor in which each engine's mean time on a formula is known, and a run's time is

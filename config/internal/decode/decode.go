@@ -21,9 +21,9 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/spf13/viper"
 
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/suggest"
-	"github.com/satfolio/satfolio/internal/textfile"
+	"github.com/satfolio/satfolio/config/option"
+	"github.com/satfolio/satfolio/internal/base/suggest"
+	"github.com/satfolio/satfolio/internal/base/textfile"
 )
 
 const (

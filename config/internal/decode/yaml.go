@@ -7,8 +7,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/textfile"
+	"github.com/satfolio/satfolio/config/option"
+	"github.com/satfolio/satfolio/internal/base/textfile"
 )
 
 // decodeYAML takes values as they are spelled, as flags and job files do. By YAML's own rules 010

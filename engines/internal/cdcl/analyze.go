@@ -2,7 +2,7 @@ package cdcl
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 // A mark is what the analysis of the current conflict knows about a variable.

@@ -4,7 +4,7 @@ import (
 	"iter"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 // A ref is the place of a clause in the arena.

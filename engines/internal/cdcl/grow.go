@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
-	"github.com/satfolio/satfolio/internal/raw"
 )
 
 // loadNewClauses adds the variables and clauses that f has gained. Eliminated variables that those

@@ -2,7 +2,7 @@ package cdcl
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 // maxMinimizeDepth is the most reasons in a chain that is followed. It bounds the recursion.

@@ -2,8 +2,8 @@ package cdcl
 
 import (
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
-	"github.com/satfolio/satfolio/internal/raw"
 	"github.com/satfolio/satfolio/internal/simplify"
 )
 

@@ -2,9 +2,9 @@ package cdcl
 
 import (
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
-	"github.com/satfolio/satfolio/internal/raw"
 )
 
 // The choices of the parameters "phase" and "target".

@@ -2,7 +2,7 @@ package cdcl
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 // propagate assigns every literal that the trail forces. It returns a clause that

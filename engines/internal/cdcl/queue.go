@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 const noVar = cnf.Var(math.MaxUint32)

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/raw"
 )
 
 // scores orders the decisions of stable mode. A variable gains for each conflict

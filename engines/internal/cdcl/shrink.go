@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 // shrink replaces all the literals that the learned clause has on one level by

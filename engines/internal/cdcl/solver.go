@@ -2,11 +2,11 @@ package cdcl
 
 import (
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/radix"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/radix"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // A solver is one instance of the engine. Its whole run is one task of its

@@ -2,7 +2,7 @@ package cdcl
 
 import (
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // tallies count what the search's own techniques do. The simplifier's history has those of the rest.

@@ -1,6 +1,6 @@
 package cdcl
 
-import "github.com/satfolio/satfolio/internal/raw"
+import "github.com/satfolio/satfolio/cnf/raw"
 
 // tiers sorts learned clauses by glue into those that are kept while they are
 // used at all, those kept while they are used often, and the rest (Oh, 2015). The

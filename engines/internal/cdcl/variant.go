@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/base/random"
 )
 
 // variant makes the instances of a portfolio search differently. The first few

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/raw"
 )
 
 // vivifier shortens clauses by making their literals false one by one. If that

@@ -3,6 +3,7 @@ package cdcl
 import (
 	"slices"
 
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 	"github.com/satfolio/satfolio/internal/flip"
 )
 
@@ -26,7 +27,7 @@ func (s *solver) walk() {
 		return
 	}
 	s.walking.lastAt = s.searchTicks()
-	clauses := flip.NewClauses(len(s.vars), 0, 0, &s.meter)
+	clauses := occurrence.NewClauses(len(s.vars), 0, 0, &s.meter)
 	for _, b := range s.openBinaries() {
 		clauses.Add(b[:], s.values)
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 // A watch asks for a clause to be visited when a literal becomes false

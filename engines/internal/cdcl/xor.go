@@ -5,8 +5,8 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/parity"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/parity"
 )
 
 // xors carries a matrix of XOR constraints through the search. Whenever the clauses have

@@ -3,8 +3,8 @@ package fraig
 import (
 	"slices"
 
-	"github.com/satfolio/satfolio/internal/parallel"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/parallel"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // Nodes on one level of a circuit do not read each other, so several threads can try them at once. They

@@ -4,8 +4,8 @@ import (
 	"math/bits"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/random"
 )
 
 // classes is a hash table from a hash to the first and the latest variable that has it. A collision

@@ -7,13 +7,13 @@ import (
 	"testing"
 
 	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/circuit"
 	"github.com/satfolio/satfolio/internal/circuit/fraig"
-	"github.com/satfolio/satfolio/internal/random"
 	"github.com/satfolio/satfolio/internal/simplify"
-	"github.com/satfolio/satfolio/internal/testkit"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A netlist writes gates as clauses, in any of the ways that encoders do.

@@ -3,7 +3,7 @@ package fraig
 import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/circuit"
-	"github.com/satfolio/satfolio/internal/clausestore"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 )
 
 // recoverCircuit returns nil if the clauses are not those of a circuit.

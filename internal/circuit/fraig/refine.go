@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/circuit"
 	"github.com/satfolio/satfolio/internal/clauses/smallsat"
-	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A node that is rarely true, such as a comparison with a constant, looks constant in simulation, and

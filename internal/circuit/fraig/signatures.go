@@ -4,11 +4,11 @@ import (
 	"math/bits"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/circuit"
-	"github.com/satfolio/satfolio/internal/clausestore"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 )
 
 // A simulation gives each variable a signature, which is the same for equivalent ones.

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 	"github.com/satfolio/satfolio/internal/clauses/smallsat"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
-	"github.com/satfolio/satfolio/internal/clausestore"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A window is the gates nearest below two nodes of a circuit, in a small solver. What is outside it is

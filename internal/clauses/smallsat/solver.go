@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/ticks"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
 // dense is the solver itself, over variables that are numbered from 0.

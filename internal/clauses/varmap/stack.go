@@ -4,7 +4,7 @@ import (
 	"iter"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/raw"
+	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 // A Stack is the reconstruction stack. It has, for each clause taken out, a witness literal, the other literals

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/cardinality"
+	"github.com/satfolio/satfolio/internal/clauses/cardinality"
 )
 
 // cores proves a lower bound on the changes, by the OLL algorithm (Andres, Kaufmann, Matheis

@@ -6,7 +6,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/internal/cardinality"
+	"github.com/satfolio/satfolio/internal/clauses/cardinality"
 	"github.com/satfolio/satfolio/portfolio/internal/models"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )

@@ -13,7 +13,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/parity"
+	"github.com/satfolio/satfolio/internal/clauses/parity"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )

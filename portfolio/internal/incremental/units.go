@@ -2,7 +2,7 @@ package incremental
 
 import (
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/unitprop"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
 // Refuted reports whether an earlier query, or unit propagation, has refuted the clauses alone.
@@ -11,7 +11,7 @@ func (s *Solver) Refuted() bool { return s.refuter != "" || s.units.refute(&s.fo
 // units is unit propagation on a formula that grows. It reads each clause once, and costs nothing until
 // it is asked.
 type units struct {
-	unitprop.Assignment
+	occurrence.Assignment
 	containing [][]uint32 // by literal: its clauses
 	open       []uint32   // by clause: its literals that the trail has not yet passed as false
 	passed     int        // of the trail

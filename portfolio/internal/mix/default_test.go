@@ -4,8 +4,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/testkit"
 )
 
 func TestEveryDefaultMixFillsEveryWorkerAndHasACompleteEngine(t *testing.T) {

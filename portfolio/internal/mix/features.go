@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/parity"
+	"github.com/satfolio/satfolio/internal/clauses/parity"
 )
 
 // features are what a sample of a formula's clauses shows.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/registry"
-	"github.com/satfolio/satfolio/internal/suggest"
+	"github.com/satfolio/satfolio/internal/base/suggest"
 )
 
 // A Spec is an engine with the parameters that were given for it.

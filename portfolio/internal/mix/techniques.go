@@ -5,8 +5,8 @@ import (
 
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/registry"
+	"github.com/satfolio/satfolio/internal/base/suggest"
 	"github.com/satfolio/satfolio/internal/simplify"
-	"github.com/satfolio/satfolio/internal/suggest"
 )
 
 // inprocessSwitch is the parameter by which an engine offers to do without simplification.

@@ -8,12 +8,11 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
-	"github.com/satfolio/satfolio/internal/literal"
 )
 
 // SortStart checks a model to start from, and returns a copy with each variable once, in order.
 func SortStart(start []int) ([]int, error) {
-	if err := literal.Check(start, cnf.MaxVariables); err != nil {
+	if err := cnf.CheckLiterals(start); err != nil {
 		return nil, fmt.Errorf("the start model: %w", err)
 	}
 	sorted := slices.Compact(slices.SortedFunc(slices.Values(start), varmap.ByVariable))

@@ -4,11 +4,11 @@ package preprocess
 
 import (
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/circuit/fraig"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/internal/symmetry"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // The pass gets an effort in proportion to the formula, up to a limit. What it leaves, the

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/random"
+	"github.com/satfolio/satfolio/internal/base/random"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/simplify"
-	"github.com/satfolio/satfolio/internal/testkit"
-	"github.com/satfolio/satfolio/internal/ticks"
 	"github.com/satfolio/satfolio/portfolio"
 	"github.com/satfolio/satfolio/portfolio/internal/preprocess"
 )

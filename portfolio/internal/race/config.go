@@ -3,7 +3,7 @@ package race
 import (
 	"io"
 
-	"github.com/satfolio/satfolio/internal/tempfile"
+	"github.com/satfolio/satfolio/internal/base/tempfile"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/proof"
-	"github.com/satfolio/satfolio/internal/ticks"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/preprocess"
 	"github.com/satfolio/satfolio/share"

@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/satfolio/satfolio/internal/relay"
+	"github.com/satfolio/satfolio/internal/clauses/relay"
 	"github.com/satfolio/satfolio/share"
 )
 

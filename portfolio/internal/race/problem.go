@@ -6,11 +6,12 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/flip"
-	"github.com/satfolio/satfolio/internal/raw"
-	"github.com/satfolio/satfolio/internal/ticks"
 )
 
 // A problem is what a race must answer, and what an engine's answer is checked against.
@@ -73,7 +74,7 @@ func undoNeedlessChanges(f *cnf.Formula, model []bool, start, assumptions []cnf.
 		fixed[l] = 1
 		fixed[l.Not()] = -1
 	}
-	clauses := flip.Load(f, fixed, new(ticks.Meter))
+	clauses := occurrence.Load(f, fixed, new(ticks.Meter))
 	if clauses != nil {
 		flip.Revert(clauses, model, start, fixed)
 	}

@@ -6,8 +6,8 @@ import (
 	"sync/atomic"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/parity"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
-	"github.com/satfolio/satfolio/internal/parity"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/simplify"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"

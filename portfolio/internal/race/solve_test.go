@@ -9,12 +9,12 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/walk"
+	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/internal/check"
-	"github.com/satfolio/satfolio/internal/random"
-	"github.com/satfolio/satfolio/internal/testkit"
 	"github.com/satfolio/satfolio/portfolio"
 	"github.com/satfolio/satfolio/share"
 )

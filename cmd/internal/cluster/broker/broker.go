@@ -10,7 +10,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 // Connect returns a connection that outlasts any outage. Nothing is buffered during one, so an

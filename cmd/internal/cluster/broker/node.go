@@ -12,7 +12,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/relay"
+	"github.com/satfolio/satfolio/internal/clauses/relay"
 	"github.com/satfolio/satfolio/portfolio"
 	"github.com/satfolio/satfolio/share"
 )

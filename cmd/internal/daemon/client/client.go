@@ -16,7 +16,7 @@ import (
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
 	"github.com/satfolio/satfolio/cmd/internal/job"
-	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/internal/base/printable"
 )
 
 // A Queue is where jobs go. A job is given by its name or its id.

@@ -19,8 +19,8 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/textfile"
+	"github.com/satfolio/satfolio/config/option"
+	"github.com/satfolio/satfolio/internal/base/textfile"
 )
 
 const (

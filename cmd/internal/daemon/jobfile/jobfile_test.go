@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/benchmarks/testkit"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 func TestEverySpellingOfAJobMeansTheSame(t *testing.T) {

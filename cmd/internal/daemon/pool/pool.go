@@ -14,7 +14,7 @@ import (
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

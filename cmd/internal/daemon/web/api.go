@@ -16,7 +16,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
-	"github.com/satfolio/satfolio/internal/option"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 const (

@@ -37,23 +37,12 @@ func guard(next http.Handler, loopback bool, currentToken func() string) http.Ha
 	})
 }
 
-// sameOrigin also holds behind a proxy that rewrites Host. A foreign page can set none of the
-// headers that it goes by.
+// sameOrigin also holds behind a proxy that rewrites Host. A foreign page cannot set X-Forwarded-Host.
 func sameOrigin(r *http.Request) bool {
-	switch site := r.Header.Get("Sec-Fetch-Site"); {
-	case site == "same-origin":
-		return true
-	case site != "" && site != "none" && r.Method != http.MethodGet && r.Method != http.MethodHead:
-		return false
-	case r.Header.Get("Origin") == "":
-		return true
-	}
-	origin, err := url.Parse(r.Header.Get("Origin"))
-	if err != nil || origin.Host == "" {
-		return false
-	}
-	forwarded, _, _ := strings.Cut(r.Header.Get("X-Forwarded-Host"), ",")
-	return strings.EqualFold(origin.Host, r.Host) || strings.EqualFold(origin.Host, strings.TrimSpace(forwarded))
+	var protection http.CrossOriginProtection
+	proxied := *r
+	proxied.Host, _, _ = strings.Cut(r.Header.Get("X-Forwarded-Host"), ",")
+	return protection.Check(r) == nil || proxied.Host != "" && protection.Check(&proxied) == nil
 }
 
 func presents(r *http.Request, token string) bool {

@@ -17,7 +17,7 @@ import (
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
-	"github.com/satfolio/satfolio/internal/printable"
+	"github.com/satfolio/satfolio/internal/base/printable"
 	"github.com/satfolio/satfolio/portfolio"
 )
 

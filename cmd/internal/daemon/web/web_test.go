@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
-	"github.com/satfolio/satfolio/internal/option"
-	"github.com/satfolio/satfolio/internal/testkit"
+	"github.com/satfolio/satfolio/config/option"
 )
 
 // An idleWorker has no jobs, and listens on the address that it is.
