@@ -313,11 +313,11 @@ func forgeResult(ctx context.Context, js jetstream.JetStream, result string) err
 	}
 	keys, _ := jobs.Keys(ctx)
 	entry, err := jobs.Get(ctx, append(slices.DeleteFunc(keys, func(key string) bool { return !strings.HasPrefix(key, "job.") }), "none")[0])
-	var record map[string]any
+	var record map[string]json.RawMessage
 	if err != nil || json.Unmarshal(entry.Value(), &record) != nil {
 		return errors.New("not yet")
 	}
-	record["end"] = map[string]any{"status": "SAT", "result": map[string][]byte{"inline": []byte(result)}}
+	record["end"], _ = json.Marshal(map[string]any{"status": "SAT", "result": map[string][]byte{"inline": []byte(result)}})
 	text, _ := json.Marshal(record)
 	_, err = jobs.Put(ctx, entry.Key(), text)
 	return err
@@ -345,7 +345,7 @@ func TestANodeThatStopsEarlyLeavesTheJobToTheOthers(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	b := s.newBroker("")
-	brief := s.worker(b.url(), "--timeout", "2", "--verify")
+	brief := s.worker(b.url(), "--timeout", "2")
 	patient := s.worker(b.url())
 	s.put("endless.cnf", endless())
 	s.run(0, "submit", "--nats", b.url(), "--nodes", "2", s.path("endless.cnf"))
