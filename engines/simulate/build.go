@@ -12,15 +12,15 @@ import (
 // variable, where it either helps to compute that variable, or holds whatever is computed, or
 // becomes a check.
 type builder struct {
-	*circuit
+	*graph
 	clauses *occurrence.Clauses
 	built   []uint32 // by clause: how many of its variables are
 	marks   []bool   // by literal; all false between uses
 }
 
-func build(clauses *occurrence.Clauses, steps []step, fixed []int8, meter *ticks.Meter) *circuit {
+func build(clauses *occurrence.Clauses, steps []step, fixed []int8, meter *ticks.Meter) *graph {
 	b := builder{
-		newCircuit(clauses.Vars(), meter),
+		newGraph(clauses.Vars(), meter),
 		clauses,
 		make([]uint32, clauses.Len()),
 		make([]bool, 2*clauses.Vars()),
@@ -45,7 +45,7 @@ func build(clauses *occurrence.Clauses, steps []step, fixed []int8, meter *ticks
 	// Other instances read the circuit from here on.
 	b.index = nil
 	b.meter = nil
-	return b.circuit
+	return b.graph
 }
 
 func (b *builder) set(l cnf.Lit, s signal) { b.values[l.Var()] = s ^ signal(l&1) }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/circuit"
 )
 
 // mostInputs is how many inputs the checks can depend on: a set of them is one word.
@@ -21,7 +22,7 @@ type layering struct {
 }
 
 // layer reports false if the checks depend on more than the given number of inputs.
-func layer(c *circuit, most int, meter *ticks.Meter) (l layering, fits bool) {
+func layer(c *graph, most int, meter *ticks.Meter) (l layering, fits bool) {
 	l.needed = make([]bool, len(c.gates))
 	for _, s := range c.checks {
 		l.needed[s.gate()] = true
@@ -38,7 +39,7 @@ func layer(c *circuit, most int, meter *ticks.Meter) (l layering, fits bool) {
 	l.inputs = cheapestLast(c, inputs, l.needed, meter)
 	l.level = make([]uint8, len(c.gates))
 	for i, s := range l.inputs {
-		l.level[s.gate()] = uint8(max(0, i-laneInputs+1))
+		l.level[s.gate()] = uint8(max(0, i-circuit.LaneInputs+1))
 	}
 	for i, g := range c.gates {
 		if g.kind != source {
@@ -51,7 +52,7 @@ func layer(c *circuit, most int, meter *ticks.Meter) (l layering, fits bool) {
 
 // cheapestLast orders the inputs. The deepest level runs most often, so it goes to the input
 // that the fewest gates depend on, and so on upwards among the gates that are left.
-func cheapestLast(c *circuit, inputs []signal, needed []bool, meter *ticks.Meter) (order []signal) {
+func cheapestLast(c *graph, inputs []signal, needed []bool, meter *ticks.Meter) (order []signal) {
 	supports := make([]uint64, len(c.gates))
 	for i, s := range inputs {
 		supports[s.gate()] = 1 << i

@@ -4,37 +4,38 @@ import (
 	"math"
 
 	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/circuit"
 )
 
 // A program is a circuit as straight-line code on numbered blocks, a stretch for each level.
 // Block 0 is the constant false, and input i is block i+1.
 type program struct {
 	inputs []signal
-	levels [][]instruction
+	levels [][]circuit.Instruction
 	blocks int
 }
 
 // A compiler emits each check right after the gates that it needs, so that a level is left as
 // soon as no lane passes. Gates that only deeper levels need come last.
 type compiler struct {
-	*circuit
+	*graph
 	layering
 	meter *ticks.Meter
 
 	emitted []bool // by gate
 	flipped []bool // by gate: its block holds the negation
-	code    []instruction
+	code    []circuit.Instruction
 }
 
-func compile(c *circuit, l layering, meter *ticks.Meter) *program {
+func compile(c *graph, l layering, meter *ticks.Meter) *program {
 	k := compiler{
-		circuit:  c,
+		graph:    c,
 		layering: l,
 		meter:    meter,
 		emitted:  make([]bool, len(c.gates)),
 		flipped:  make([]bool, len(c.gates)),
 	}
-	p := &program{inputs: l.inputs, levels: make([][]instruction, 1+max(0, len(l.inputs)-laneInputs))}
+	p := &program{inputs: l.inputs, levels: make([][]circuit.Instruction, 1+max(0, len(l.inputs)-circuit.LaneInputs))}
 	checks := make([][]signal, len(p.levels))
 	gates := make([][]int, len(p.levels))
 	for _, s := range c.checks {
@@ -70,9 +71,9 @@ func (k *compiler) stored(s signal) (block uint32, negated bool) {
 func (k *compiler) emitCheck(s signal) {
 	k.emit(s.gate())
 	block, negated := k.stored(s)
-	check := instruction{op: require, a: block, b: block}
+	check := circuit.Instruction{Op: circuit.Require, A: block, B: block}
 	if negated {
-		check.op = forbid
+		check.Op = circuit.Forbid
 	}
 	k.code = append(k.code, check)
 }
@@ -98,25 +99,15 @@ func (k *compiler) emit(root int) {
 	}
 }
 
-// translate picks the operation for a gate. No negation is ever computed: De Morgan's laws move
-// it to the output, and on to whoever reads that.
-func (k *compiler) translate(i int) instruction {
+func (k *compiler) translate(i int) (in circuit.Instruction) {
 	a, notA := k.stored(k.gates[i].a)
 	b, notB := k.stored(k.gates[i].b)
-	switch out := uint32(i); {
-	case k.gates[i].kind == xorGate:
+	if k.gates[i].kind == xorGate {
 		k.flipped[i] = notA != notB
-		return instruction{xor, out, a, b}
-	case notA && notB:
-		k.flipped[i] = true
-		return instruction{or, out, a, b}
-	case notA:
-		return instruction{andNot, out, b, a}
-	case notB:
-		return instruction{andNot, out, a, b}
-	default:
-		return instruction{and, out, a, b}
+		return circuit.Instruction{Op: circuit.XOR, Out: uint32(i), A: a, B: b}
 	}
+	in, k.flipped[i] = circuit.Conjunction(uint32(i), a, notA, b, notB)
+	return in
 }
 
 // assignBlocks replaces gates by blocks. A block is used again after its last reading, which keeps
@@ -127,7 +118,7 @@ func (p *program) assignBlocks(levelOf []uint8, meter *ticks.Meter) {
 	blockOf := make([]uint32, len(levelOf))
 	for level, code := range p.levels {
 		for _, in := range code {
-			for _, operand := range []uint32{in.a, in.b} {
+			for _, operand := range []uint32{in.A, in.B} {
 				if int(levelOf[operand]) < level {
 					readings[operand] = lasting
 				} else if readings[operand] != lasting {
@@ -158,19 +149,19 @@ func (p *program) assignBlocks(levelOf []uint8, meter *ticks.Meter) {
 	for _, code := range p.levels {
 		for i := range code {
 			in := &code[i]
-			in.a = read(in.a)
-			in.b = read(in.b)
+			in.A = read(in.A)
+			in.B = read(in.B)
 			meter.Spend(1)
-			if in.op == require || in.op == forbid {
+			if in.Op == circuit.Require || in.Op == circuit.Forbid {
 				continue
 			}
 			if len(free) == 0 {
 				free = append(free, uint32(p.blocks))
 				p.blocks++
 			}
-			blockOf[in.out] = free[len(free)-1]
+			blockOf[in.Out] = free[len(free)-1]
 			free = free[:len(free)-1]
-			in.out = blockOf[in.out]
+			in.Out = blockOf[in.Out]
 		}
 	}
 }

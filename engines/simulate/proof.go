@@ -22,7 +22,7 @@ const (
 
 // branchingOrder has the inputs that matter first. The other variables are needed where unit propagation
 // does not compute a gate.
-func branchingOrder(c *circuit, layers layering, steps []step) (order []cnf.Lit) {
+func branchingOrder(c *graph, layers layering, steps []step) (order []cnf.Lit) {
 	for _, s := range steps {
 		if s.input && layers.needed[c.values[s.lit.Var()].gate()] {
 			order = append(order, s.lit)

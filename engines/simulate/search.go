@@ -7,6 +7,7 @@ import (
 	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/circuit"
 )
 
 const (
@@ -18,8 +19,8 @@ const (
 type search struct {
 	*plan
 	meter  *ticks.Meter
-	blocks []block
-	alive  []block // by level: the lanes that pass all checks so far
+	blocks []circuit.Block
+	alive  []circuit.Block // by level: the lanes that pass all checks so far
 
 	cube    uint32
 	path    uint64 // bit i is the value of the input of level i+1
@@ -42,16 +43,28 @@ func newSearch(p *plan, meter *ticks.Meter) *search {
 		plan:   p,
 		meter:  meter,
 		began:  meter.Spent,
-		blocks: raw.Zeros[block](p.program.blocks),
-		alive:  make([]block, len(p.program.levels)),
+		blocks: raw.Zeros[circuit.Block](p.program.blocks),
+		alive:  make([]circuit.Block, len(p.program.levels)),
 	}
-	for i := range min(len(p.program.inputs), laneInputs) {
+	for i := range min(len(p.program.inputs), circuit.LaneInputs) {
 		s.blocks[1+i] = laneBlock(i)
 	}
 	return s
 }
 
-var constants = [2]block{1: func() (b block) {
+// laneBlock returns the values of the ith input that differs from lane to lane.
+func laneBlock(i int) (b circuit.Block) {
+	for word := range b {
+		if i < tableArguments {
+			b[word] = uint64(argumentTables[i])
+		} else {
+			b[word] = -uint64(word >> (i - tableArguments) & 1)
+		}
+	}
+	return b
+}
+
+var constants = [2]circuit.Block{1: func() (b circuit.Block) {
 	for i := range b {
 		b[i] = ^uint64(0)
 	}
@@ -91,7 +104,7 @@ func (s *search) descend(level int, part float64) bool {
 	}
 	for value := first; value <= last && !s.cubes.closed[s.cube].Load(); value++ {
 		s.path = s.path&^(1<<(level-1)) | value<<(level-1)
-		s.blocks[laneInputs+level] = constants[value]
+		s.blocks[circuit.LaneInputs+level] = constants[value]
 		s.alive[level] = s.alive[level-1]
 		if !s.passes(level) {
 			s.cover(part)
@@ -107,7 +120,7 @@ func (s *search) passes(level int) bool {
 	const overhead = 4 // what a call costs, in instructions
 	for code := s.program.levels[level]; ; code = code[longestRun:] {
 		run := code[:min(len(code), longestRun)]
-		executed := execute(run, s.blocks, &s.alive[level])
+		executed := circuit.Execute(run, s.blocks, &s.alive[level])
 		s.pending += executed + overhead
 		s.meter.Spend(s.pending / instructionsPerTick)
 		s.pending %= instructionsPerTick
@@ -125,12 +138,12 @@ func (s *search) model() []bool {
 			lane = uint64(64*i + bits.TrailingZeros64(word))
 		}
 	}
-	assignment := s.path<<laneInputs | lane
-	byGate := make([]bool, len(s.circuit.gates))
+	assignment := s.path<<circuit.LaneInputs | lane
+	byGate := make([]bool, len(s.graph.gates))
 	for i, input := range s.program.inputs {
 		byGate[input.gate()] = assignment>>i&1 != 0
 	}
-	return s.circuit.evaluate(byGate)
+	return s.graph.evaluate(byGate)
 }
 
 func (s *search) cover(part float64) {

@@ -7,9 +7,9 @@
 //
 //	derive.go, inputs.go    find the inputs, and an order in which to compute the rest
 //	relations.go            find the tables with several outputs, for that
-//	build.go, circuit.go    turn the clauses into gates and checks
+//	build.go, graph.go      turn the clauses into gates and checks
 //	levels.go, program.go   order the inputs, and compile the gates
-//	search.go, kernel.go    run that program on all values of the inputs
+//	search.go               run that program on all values of the inputs
 //	proof.go                write the tree of inputs as a proof, if it is small
 package simulate
 
@@ -17,6 +17,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
+	"github.com/satfolio/satfolio/internal/circuit"
 	"github.com/satfolio/satfolio/internal/clauses/occurrence"
 )
 
@@ -26,7 +27,7 @@ func Describe() engines.Description {
 		"ticks for each literal of the formula that it may spend on choosing inputs")
 	return engines.Description{
 		Name: "simulate",
-		Summary: "Bit-parallel simulation of every input of a recovered circuit: " +
+		Summary: "Bit-parallel simulation of every input of a recovered graph: " +
 			"arithmetic and ciphers with few inputs",
 		FindsModels:  true,
 		Refutes:      true,
@@ -61,7 +62,7 @@ func (s *simulator) run() engines.Outcome {
 		return p.outcome
 	}
 	const perGate = 60 // bytes of the circuit and its program
-	s.need(int64(p.program.blocks)*blockBytes + perGate*int64(len(p.circuit.gates)))
+	s.need(int64(p.program.blocks)<<circuit.LaneInputs/8 + perGate*int64(len(p.graph.gates)))
 	s.search = newSearch(p, &s.Meter)
 	outcome := s.search.run()
 	if outcome == engines.Unsatisfiable && s.Proof != nil {
@@ -125,7 +126,7 @@ func (s *simulator) makePlan() *plan {
 	if !fits {
 		return &plan{outcome: engines.GaveUp}
 	}
-	p := &plan{circuit: c, program: compile(c, layers, &s.Meter)}
+	p := &plan{graph: c, program: compile(c, layers, &s.Meter)}
 	if s.Proof != nil {
 		p.order = branchingOrder(c, layers, d.steps)
 	}

@@ -165,7 +165,7 @@ func TestItKnowsEarlyHowLongItNeeds(t *testing.T) {
 
 func TestGatesComputeTheirTable(t *testing.T) {
 	testkit.Rounds(t, 300, func(rng *random.Source) {
-		c := newCircuit(1, new(ticks.Meter))
+		c := newGraph(1, new(ticks.Meter))
 		want := table(rng.Uint64())
 		for i := range tableArguments {
 			c.input()
@@ -184,50 +184,6 @@ func TestGatesComputeTheirTable(t *testing.T) {
 			}
 		}
 	})
-}
-
-func randomCode(rng *random.Source, length int, operations operation) ([]instruction, []block) {
-	code := make([]instruction, length)
-	blocks := make([]block, 100)
-	for i := range blocks {
-		for word := range blocks[i] {
-			blocks[i][word] = rng.Uint64()
-		}
-	}
-	pick := func() uint32 { return uint32(rng.Below(len(blocks))) }
-	for i := range code {
-		code[i] = instruction{operation(rng.Below(int(operations))), pick(), pick(), pick()}
-	}
-	return code, blocks
-}
-
-func TestTheKernelAgreesWithItsPortableTwin(t *testing.T) {
-	testkit.Rounds(t, 300, func(rng *random.Source) {
-		code, blocks := randomCode(rng, rng.Below(60), forbid+1)
-		twins := slices.Clone(blocks)
-		alive := constants[1]
-		twinAlive := constants[1]
-		got := execute(code, blocks, &alive)
-		want := executePortably(code, twins, &twinAlive)
-		if got != want || alive != twinAlive || !slices.Equal(blocks, twins) {
-			t.Errorf("they differ; one stopped at %d and the other at %d of %v", got, want, code)
-		}
-	})
-}
-
-func BenchmarkKernel(b *testing.B) {
-	rng := random.New(1, 0)
-	code, blocks := randomCode(&rng, 1000, require)
-	for name, kernel := range map[string]func([]instruction, []block, *block) int{
-		"chosen":   execute,
-		"portable": executePortably,
-	} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				kernel(code, blocks, new(block))
-			}
-		})
-	}
 }
 
 // needle returns a formula with the given inputs and a long chain of XORs over them, whose only model

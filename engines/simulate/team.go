@@ -20,7 +20,7 @@ func joinTeam(t *engines.Team) *team { return t.Join(func() any { return new(tea
 // A plan is what to simulate, or else the outcome, if planning has decided that.
 type plan struct {
 	outcome engines.Outcome
-	circuit *circuit // read only
+	graph   *graph   // read only
 	program *program // likewise
 	cubes   cubes
 	order   []cnf.Lit // of a proof's decisions

@@ -1,7 +1,8 @@
 // Package circuit recovers the circuit that a formula's clauses encode, and simulates it.
 //
 //	recover.go, blocked.go   from clauses to a Circuit
-//	simulation.go            its values on many patterns of the inputs at once
+//	kernel.go                running gates on many patterns at once
+//	simulation.go            the value of every node, by that
 //	fraig/                   merging its equivalent nodes
 package circuit
 

@@ -7,6 +7,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 )
 
 // A Simulation evaluates a circuit on many patterns of its inputs at once, one to a bit.
@@ -19,14 +20,11 @@ type Simulation struct {
 
 	meter *ticks.Meter
 	// slots has for each variable the literal, over slots, that its positive literal is.
-	slots []cnf.Lit
-	// program has for each node a number of clauses, and for each of those its length and its other
-	// literals, over slots. The node's slot is true where one of the clauses needs it to be.
-	program []cnf.Lit
+	slots  []cnf.Lit
+	blocks []Patterns // Values, and two for what a node needs in between
+	code   []Instruction
+	cost   int // of a round, in ticks
 }
-
-// Patterns are a variable's values in one round. They fill half a cache line.
-type Patterns [4]uint64
 
 const allPatterns = ^uint64(0)
 
@@ -39,7 +37,8 @@ func NewSimulation(c *Circuit, meter *ticks.Meter) *Simulation {
 	for i, n := range c.Nodes {
 		m.compile(n, cnf.Var(len(c.Inputs)+i))
 	}
-	m.Values = raw.Zeros[Patterns](len(c.Inputs) + len(c.Nodes))
+	m.blocks = raw.Zeros[Patterns](len(c.Inputs) + len(c.Nodes) + 2)
+	m.Values = m.blocks[:len(m.blocks)-2]
 	return m
 }
 
@@ -68,42 +67,55 @@ func (m *Simulation) compile(n Node, slot cnf.Var) {
 	if words[0] == 0 || words[1] > 0 && words[1] < words[0] {
 		output = output.Not()
 	}
-	m.slots[n.Output] = slot.Lit(output.Positive())
-	m.program = append(raw.Grow(m.program, 1+words[0]+words[1]), 0)
-	count := len(m.program) - 1
+	// The literal is true where one of its clauses needs it to be.
+	anyNeeds, needs := cnf.Var(len(m.Inputs)+len(m.Nodes)), cnf.Var(len(m.Inputs)+len(m.Nodes)+1)
+	m.code = raw.Grow(m.code, max(words[0], words[1]))
+	start, read := len(m.code), 1
+	noneNeeds := varmap.True
 	for clause := range m.In(n.Definition) {
 		if !slices.Contains(clause, output) {
 			continue
 		}
-		m.program[count]++
-		m.program = append(m.program, cnf.Lit(len(clause)-1))
+		othersFalse, into := varmap.True, needs
+		if noneNeeds == varmap.True {
+			into = anyNeeds
+		}
 		for _, l := range clause {
 			if l != output {
-				m.program = append(m.program, m.Slot(l))
+				othersFalse = m.and(into, othersFalse, m.Slot(l).Not())
 			}
 		}
+		noneNeeds = m.and(anyNeeds, noneNeeds, othersFalse.Not())
+		read += len(clause)
 	}
+	if len(m.code) == start {
+		noneNeeds = m.and(anyNeeds, noneNeeds, noneNeeds)
+	}
+	m.code[len(m.code)-1].Out = uint32(slot)
+	m.slots[n.Output] = slot.Lit(noneNeeds.Positive() != output.Positive())
+	m.cost += 1 + read/8
 	m.meter.Spend(2 * n.Definition.Len())
+}
+
+// and returns the conjunction of two literals over slots, of which the first may be True.
+func (m *Simulation) and(into cnf.Var, a, b cnf.Lit) cnf.Lit {
+	if a == varmap.True {
+		return b
+	}
+	in, negated := Conjunction(uint32(into), uint32(a.Var()), !a.Positive(), uint32(b.Var()), !b.Positive())
+	m.code = append(m.code, in)
+	return into.Lit(!negated)
 }
 
 // Round computes the nodes from the inputs.
 func (m *Simulation) Round() {
-	rest := m.program
-	for slot := len(m.Inputs); slot < len(m.Values); slot++ {
-		clauses, words := rest[0], len(rest)
-		rest = rest[1:]
-		a, b, c, d := allPatterns, allPatterns, allPatterns, allPatterns // in which no clause needs it
-		for range clauses {
-			var e, f, g, h uint64
-			for _, l := range rest[1 : 1+rest[0]] {
-				p, flip := raw.At(m.Values, l.Var()), -uint64(l&1)
-				e, f, g, h = e|(p[0]^flip), f|(p[1]^flip), g|(p[2]^flip), h|(p[3]^flip)
-			}
-			a, b, c, d = a&e, b&f, c&g, d&h
-			rest = rest[1+rest[0]:]
-		}
-		m.Values[slot] = Patterns{^a, ^b, ^c, ^d}
-		m.meter.Spend(1 + (words-len(rest))/8)
+	const longestRun = 10_000 // instructions between two looks at the budget
+	paid := 0
+	for done := 0; done < len(m.code); {
+		done += executePortably(m.code[done:min(done+longestRun, len(m.code))], m.blocks, nil)
+		due := m.cost * done / len(m.code)
+		m.meter.Spend(due - paid)
+		paid = due
 	}
 }
 
@@ -138,4 +150,4 @@ func (m *Simulation) Model() []bool {
 }
 
 // End frees what only further rounds would need.
-func (m *Simulation) End() { m.Values, m.program = nil, nil }
+func (m *Simulation) End() { m.Values, m.blocks, m.code = nil, nil, nil }

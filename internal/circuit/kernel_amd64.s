@@ -19,9 +19,9 @@
 #define STORE(at, Y) VMOVDQU Y, at(R9)
 #define REQUIRE(at, Y) VPAND at(AX), Y, Y
 #define FORBID(at, Y) VMOVDQU at(AX), Y0; VPANDN Y, Y0, Y
-#define ADDRESS(field, R) MOVL field(SI), R; SHLQ $(const_laneInputs-3), R; ADDQ DI, R
+#define ADDRESS(field, R) MOVL field(SI), R; SHLQ $(const_LaneInputs-3), R; ADDQ DI, R
 
-// func executeAVX2(code []instruction, blocks []block, alive *block) int
+// func executeAVX2(code []Instruction, blocks []Block, alive *Block) int
 TEXT ·executeAVX2(SB), NOSPLIT, $0-64
 	MOVQ code_base+0(FP), SI
 	MOVQ code_len+8(FP), R8
@@ -32,19 +32,19 @@ TEXT ·executeAVX2(SB), NOSPLIT, $0-64
 	JMP  more
 
 next:
-	ADDQ $instruction__size, SI
+	ADDQ $Instruction__size, SI
 	INCQ R10
 
 more:
 	CMPQ R10, R8
 	JAE  done
-	MOVL instruction_op(SI), CX
-	ADDRESS(instruction_a, AX)
-	CMPL CX, $const_require
+	MOVL Instruction_Op(SI), CX
+	ADDRESS(Instruction_A, AX)
+	CMPL CX, $const_Require
 	JAE  check
-	ADDRESS(instruction_b, BX)
-	ADDRESS(instruction_out, DX)
-	CMPL CX, $const_xor
+	ADDRESS(Instruction_B, BX)
+	ADDRESS(Instruction_Out, DX)
+	CMPL CX, $const_XOR
 	JA   rarer
 	JEQ  differ
 	GATE(VPAND)
@@ -55,7 +55,7 @@ differ:
 	JMP next
 
 rarer:
-	CMPL CX, $const_or
+	CMPL CX, $const_Or
 	JEQ  either
 	GATE(VPANDN)
 	JMP  next

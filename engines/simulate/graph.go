@@ -31,8 +31,8 @@ type gate struct {
 	a, b signal // of earlier gates
 }
 
-// A circuit is a graph of AND and XOR gates, no two of them alike.
-type circuit struct {
+// A graph has AND and XOR gates, no two of them alike.
+type graph struct {
 	gates []gate
 	index map[gate]signal
 	meter *ticks.Meter
@@ -42,21 +42,21 @@ type circuit struct {
 	values []signal // by variable
 }
 
-func newCircuit(vars int, meter *ticks.Meter) *circuit {
-	return &circuit{gates: make([]gate, 1), index: map[gate]signal{}, meter: meter, values: make([]signal, vars)}
+func newGraph(vars int, meter *ticks.Meter) *graph {
+	return &graph{gates: make([]gate, 1), index: map[gate]signal{}, meter: meter, values: make([]signal, vars)}
 }
 
-func (c *circuit) add(g gate) signal {
+func (c *graph) add(g gate) signal {
 	c.gates = append(c.gates, g)
 	return signal(2 * (len(c.gates) - 1))
 }
 
-func (c *circuit) input() signal {
+func (c *graph) input() signal {
 	c.inputs = append(c.inputs, c.add(gate{}))
 	return c.inputs[len(c.inputs)-1]
 }
 
-func (c *circuit) find(g gate) signal {
+func (c *graph) find(g gate) signal {
 	c.meter.Spend(3)
 	s, exists := c.index[g]
 	if !exists {
@@ -66,7 +66,7 @@ func (c *circuit) find(g gate) signal {
 	return s
 }
 
-func (c *circuit) and(a, b signal) signal {
+func (c *graph) and(a, b signal) signal {
 	a, b = min(a, b), max(a, b)
 	switch {
 	case a == never, a == b.not():
@@ -82,9 +82,9 @@ func (c *circuit) and(a, b signal) signal {
 	return c.find(gate{andGate, a, b})
 }
 
-func (c *circuit) or(a, b signal) signal { return c.and(a.not(), b.not()).not() }
+func (c *graph) or(a, b signal) signal { return c.and(a.not(), b.not()).not() }
 
-func (c *circuit) xor(a, b signal) signal {
+func (c *graph) xor(a, b signal) signal {
 	negation := (a ^ b) & 1
 	a, b = min(a, b)&^1, max(a, b)&^1
 	switch a {
@@ -117,7 +117,7 @@ func (t table) cofactors(i int) (low, high table) {
 // function builds gates for a table. Where no argument comes off with a single gate, it uses
 // Davio's expansion, f = low xor (x and (low xor high)), by which the sum and the carry of an
 // adder share a gate.
-func (c *circuit) function(t table, arguments []signal) signal {
+func (c *graph) function(t table, arguments []signal) signal {
 	if t == 0 || ^t == 0 {
 		return signal(t & 1)
 	}
@@ -144,7 +144,7 @@ func (c *circuit) function(t table, arguments []signal) signal {
 }
 
 // wideFunction is function for any number of arguments. Those beyond the sixth choose among the words.
-func (c *circuit) wideFunction(words []table, arguments []signal) signal {
+func (c *graph) wideFunction(words []table, arguments []signal) signal {
 	if len(words) == 1 {
 		return c.function(words[0], arguments)
 	}
@@ -158,7 +158,7 @@ func (c *circuit) wideFunction(words []table, arguments []signal) signal {
 
 // evaluate returns each variable's value, given those of the inputs by gate. It is the plain
 // meaning of the circuit, of which a program is the fast form.
-func (c *circuit) evaluate(byGate []bool) (model []bool) {
+func (c *graph) evaluate(byGate []bool) (model []bool) {
 	value := func(s signal) bool { return byGate[s.gate()] != s.negated() }
 	for i, g := range c.gates {
 		switch g.kind {
