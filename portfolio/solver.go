@@ -154,8 +154,7 @@ func (s *Solver) Solve(ctx context.Context, assumptions ...int) (Result, error) 
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	result, err := s.solver.Solve(ctx, assumptions)
-	return fromIncremental(result), err
+	return s.solver.Solve(ctx, assumptions)
 }
 
 // TrySolve is the start of Solve: some milliseconds on the caller's goroutine, which wake no other thread. If
@@ -165,8 +164,7 @@ func (s *Solver) TrySolve(assumptions ...int) (Result, error) {
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	result, err := s.solver.TrySolve(assumptions)
-	return fromIncremental(result), err
+	return s.solver.TrySolve(assumptions)
 }
 
 // SolveWithin is Solve for a model that differs from the latest one, or from Options.Start, in
@@ -181,8 +179,7 @@ func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions ...in
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	result, err := s.solver.SolveWithin(ctx, changes, assumptions)
-	return fromIncremental(result), err
+	return s.solver.SolveWithin(ctx, changes, assumptions)
 }
 
 // SolveNearest is Solve for a model that differs from the latest one, or from Options.Start,
@@ -193,8 +190,7 @@ func (s *Solver) SolveNearest(ctx context.Context, assumptions ...int) (Result, 
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	result, err := s.solver.SolveNearest(ctx, assumptions)
-	return fromIncremental(result), err
+	return s.solver.SolveNearest(ctx, assumptions)
 }
 
 // Enumerate calls yield with each model of the clauses under the assumptions, until it returns
@@ -219,6 +215,5 @@ func (s *Solver) Enumerate(
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	result, err := s.solver.Enumerate(ctx, over, yield, assumptions)
-	return fromIncremental(result), err
+	return s.solver.Enumerate(ctx, over, yield, assumptions)
 }

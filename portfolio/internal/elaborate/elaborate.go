@@ -17,11 +17,12 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
-// Solve is race.Solve with all of the config. It also returns the assumptions that a refutation rests on.
-func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (result race.Result, failed []int, err error) {
+// Solve is race.Solve with all of the config.
+func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (result answer.Result, err error) {
 	if len(config.Assume) > 0 {
 		f = f.Clone()
 		for _, n := range config.Assume {
@@ -32,37 +33,37 @@ func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (result rac
 		return solveAndElaborate(ctx, f, config)
 	}
 	result, err = race.Solve(ctx, f, config)
-	if result.Status == race.Unsatisfiable {
-		failed = slices.Clone(config.Assume)
+	if result.Status == answer.Unsatisfiable {
+		result.Failed = slices.Clone(config.Assume)
 	}
-	return result, failed, err
+	return result, err
 }
 
-func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config) (race.Result, []int, error) {
+func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config) (answer.Result, error) {
 	drat, err := config.TempFile()
 	if err != nil {
-		return race.Result{}, nil, err
+		return answer.Result{}, err
 	}
 	defer drat.Close()
 	plain := *config
 	plain.Proof, plain.TextProof = drat, false
 	result, err := race.Solve(ctx, f, &plain)
-	if err != nil || result.Status != race.Unsatisfiable {
-		return result, nil, err
+	if err != nil || result.Status != answer.Unsatisfiable {
+		return result, err
 	}
-	failed, err := write(ctx, f, io.NewSectionReader(drat, 0, math.MaxInt64), config)
+	result.Failed, err = write(ctx, f, io.NewSectionReader(drat, 0, math.MaxInt64), config)
 	if err == nil {
-		return result, failed, nil
+		return result, nil
 	}
-	result.Status, result.Winner = race.Unknown, ""
+	result.Status, result.Winner = answer.Unknown, ""
 	if result.Reason = race.ReasonOf(ctx); errors.Is(err, check.ErrMemory) {
-		result.Reason = race.OutOfMemory
+		result.Reason = answer.OutOfMemory
 	}
 	if result.Reason != "" {
 		result.Notes = append(result.Notes, "the formula was refuted, but the proof was not finished")
-		return result, nil, nil
+		return result, nil
 	}
-	return result, nil, err
+	return result, err
 }
 
 func write(ctx context.Context, f *cnf.Formula, drat io.Reader, config *race.Config) (failed []int, err error) {

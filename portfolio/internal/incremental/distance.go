@@ -7,6 +7,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/clauses/cardinality"
+	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/models"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
@@ -24,9 +25,9 @@ const (
 )
 
 // SolveWithin looks for a model that differs from the latest in at most so many variables.
-func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions []int) (Result, error) {
+func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions []int) (answer.Result, error) {
 	if !s.engines.complete() {
-		return Result{}, errIncomplete
+		return answer.Result{}, errIncomplete
 	}
 	d := s.newDistanceSearch(assumptions)
 	d.upper = min(changes, len(d.origin)) + 1
@@ -36,14 +37,14 @@ func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions []int
 }
 
 // SolveNearest looks for a model that differs from the latest in as few variables as possible.
-func (s *Solver) SolveNearest(ctx context.Context, assumptions []int) (Result, error) {
+func (s *Solver) SolveNearest(ctx context.Context, assumptions []int) (answer.Result, error) {
 	if !s.engines.complete() {
-		return Result{}, errIncomplete
+		return answer.Result{}, errIncomplete
 	}
 	d := s.newDistanceSearch(assumptions)
 	d.upper = len(d.origin) + 1
 	first := d.ask(ctx, nil, query{steps: race.NoStepLimit})
-	if first.Status == race.Satisfiable {
+	if first.Status == answer.Satisfiable {
 		d.narrow(ctx)
 	} else if d.stopped == "" {
 		d.lower = d.upper
@@ -72,7 +73,7 @@ type distanceSearch struct {
 	cores   *cores
 
 	total   race.Result
-	stopped race.Reason // once it must end undecided
+	stopped answer.Reason // once it must end undecided
 	err     error
 }
 
@@ -82,26 +83,26 @@ func (s *Solver) newDistanceSearch(assumptions []int) *distanceSearch {
 }
 
 // finish returns the result, and leaves the solver with the best model or the one that it had.
-func (d *distanceSearch) finish() (Result, error) {
+func (d *distanceSearch) finish() (answer.Result, error) {
 	s := d.solver
 	s.setLatest(d.before) // the models on the way are not the caller's
-	answer := d.total
-	answer.Reason = d.stopped
+	reply := d.total
+	reply.Reason = d.stopped
 	switch {
 	case d.best != nil:
-		answer.Status = race.Satisfiable
-		answer.Model = d.best
+		reply.Status = answer.Satisfiable
+		reply.Model = d.best
 		s.remember(models.Fill(d.best, s.formula.NumVars()))
 		s.latest.model = nil // it says nothing of the counters that came after it
 	case d.lower >= d.upper:
-		answer.Status = race.Unsatisfiable
+		reply.Status = answer.Unsatisfiable
 		slices.Sort(d.failed)
-		answer.FailedLits = slices.DeleteFunc(slices.Clone(d.assumed), func(l cnf.Lit) bool {
+		reply.FailedLits = slices.DeleteFunc(slices.Clone(d.assumed), func(l cnf.Lit) bool {
 			_, found := slices.BinarySearch(d.failed, l)
 			return !found
 		})
 	}
-	return s.toExternal(answer, d.origin), d.err
+	return s.toExternal(reply, d.origin), d.err
 }
 
 func (d *distanceSearch) undecided() bool {
@@ -113,7 +114,7 @@ func (d *distanceSearch) narrow(ctx context.Context) {
 	for steps := int64(firstBoundSteps); d.undecided(); steps *= 2 {
 		counterFits := d.counter != nil || cardinality.Size(len(d.origin), d.upper) <= maxCounterClauses
 		if !findsCores && !counterFits {
-			d.stopped = race.OutOfMemory
+			d.stopped = answer.OutOfMemory
 		}
 		for answered := findsCores; answered && d.undecided(); {
 			answered = d.improveLower(ctx, steps)
@@ -136,11 +137,11 @@ func (d *distanceSearch) improveUpper(ctx context.Context, steps int64) bool {
 	if d.upper <= len(d.counter) {
 		bound = append(bound, d.counter[d.upper-1].Not())
 	}
-	answer := d.ask(ctx, bound, query{steps: steps})
-	if answer.Status == race.Unsatisfiable {
+	reply := d.ask(ctx, bound, query{steps: steps})
+	if reply.Status == answer.Unsatisfiable {
 		d.lower = d.upper
 	}
-	return answer.Status != race.Unknown
+	return reply.Status != answer.Unknown
 }
 
 // improveLower reports whether its query was answered in the given steps.
@@ -148,40 +149,40 @@ func (d *distanceSearch) improveLower(ctx context.Context, steps int64) bool {
 	if d.cores == nil {
 		d.cores = newCores(d.origin, d.assumed)
 	}
-	answer := d.ask(ctx, d.cores.soft, query{steps: steps, persistentOnly: true})
-	switch answer.Status {
-	case race.Satisfiable:
+	reply := d.ask(ctx, d.cores.soft, query{steps: steps, persistentOnly: true})
+	switch reply.Status {
+	case answer.Satisfiable:
 		d.cores.countDeferred(&d.solver.formula, d.upper-d.lower)
-	case race.Unsatisfiable:
-		isCore := d.cores.relax(answer.FailedLits)
+	case answer.Unsatisfiable:
+		isCore := d.cores.relax(reply.FailedLits)
 		if isCore {
 			d.lower++
 		} else {
 			d.lower = d.upper // the caller's assumptions fail on their own
 		}
 	}
-	return answer.Status != race.Unknown
+	return reply.Status != answer.Unknown
 }
 
 // ask puts q under the caller's assumptions and some more, and keeps the model if it is the best.
 func (d *distanceSearch) ask(ctx context.Context, more []cnf.Lit, q query) race.Result {
 	q.Query = engines.Query{Assumptions: slices.Concat(d.assumed, more)}
 	q.nearTo = d.origin
-	answer, err := d.solver.ask(ctx, q)
-	accumulate(&d.total, answer)
-	d.failed = append(d.failed, answer.FailedLits...)
-	if answer.Status == race.Unknown && (err != nil || answer.Reason != outOfSteps) {
-		d.stopped = answer.Reason
+	reply, err := d.solver.ask(ctx, q)
+	accumulate(&d.total.Result, reply)
+	d.failed = append(d.failed, reply.FailedLits...)
+	if reply.Status == answer.Unknown && (err != nil || reply.Reason != outOfSteps) {
+		d.stopped = reply.Reason
 		d.err = err
 	}
-	if answer.Status == race.Satisfiable {
-		changes := countChanges(answer.Model, d.origin)
+	if reply.Status == answer.Satisfiable {
+		changes := countChanges(reply.Model, d.origin)
 		if changes < d.upper {
-			d.best = answer.Model
+			d.best = reply.Model
 			d.upper = changes
 		}
 	}
-	return answer
+	return reply
 }
 
 func negated(lits []cnf.Lit) []cnf.Lit {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
@@ -20,7 +21,7 @@ type query struct {
 }
 
 // outOfSteps is the reason when a query's steps were too few. No caller sees it.
-const outOfSteps race.Reason = "steps"
+const outOfSteps answer.Reason = "steps"
 
 // Easy queries stay on one thread. More engines join once a query has run about as long as they
 // take to start, which is a fixed time and a time for each literal.
@@ -66,7 +67,7 @@ func raceQuery(
 	defer set.rest(q.Formula)
 	e.run()
 	result, err := e.race.Result()
-	stopped := result.Reason == race.GaveUp || result.Reason == race.OutOfMemory
+	stopped := result.Reason == answer.GaveUp || result.Reason == answer.OutOfMemory
 	if stopped && q.steps != race.NoStepLimit && e.race.CanGoOn() {
 		result.Reason = outOfSteps
 	}

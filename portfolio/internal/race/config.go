@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"github.com/satfolio/satfolio/internal/base/tempfile"
+	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 )
 
@@ -19,7 +20,7 @@ type Config struct {
 	NoShare         bool
 	ShareVolume     float64
 	SparseModel     bool
-	Progress        func([]EngineStats)
+	Progress        func([]answer.EngineStats)
 	OnNote          func(string)
 	CountTechniques bool
 

@@ -21,6 +21,7 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/proof"
+	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 )
 
@@ -204,7 +205,7 @@ func (r *Race) step(runner *Runner, work stepFunc, ticks int64, cpu int) (again 
 	return outcome == engines.Paused
 }
 
-func (r *Race) countTowardsLimits(runner *Runner, before EngineStats) {
+func (r *Race) countTowardsLimits(runner *Runner, before answer.EngineStats) {
 	now := runner.counts.total()
 	// An engine that was dropped and built again counts from 0.
 	if r.usage.add(runner.entry.Worker, max(0, now.Conflicts-before.Conflicts), max(0, now.Decisions-before.Decisions)) {
@@ -245,7 +246,7 @@ func (r *Race) submitModel(runner *Runner) error {
 	}
 	err = check.Model(r.ctx, r.problem.input, model)
 	if err == nil {
-		r.finish(runner, answer{status: Satisfiable, model: model})
+		r.finish(runner, verdict{status: answer.Satisfiable, model: model})
 	}
 	if r.ctx.Err() != nil {
 		return nil // the check may have been cut short
@@ -273,11 +274,11 @@ func (r *Race) submitRefutation(runner *Runner) error {
 	case runner.log != nil:
 		runner.log.Refute()
 	}
-	r.finish(runner, answer{status: Unsatisfiable, failed: failed})
+	r.finish(runner, verdict{status: answer.Unsatisfiable, failed: failed})
 	return nil
 }
 
-func (r *Race) finish(winner *Runner, a answer) {
+func (r *Race) finish(winner *Runner, a verdict) {
 	a.winner = winner.entry.Engine.Name
 	r.outcome.offer(a, r.round.rank(winner.entry.Worker))
 	r.round.end(winner.entry.Worker)
@@ -285,14 +286,14 @@ func (r *Race) finish(winner *Runner, a answer) {
 
 // Over reports whether the race has an answer, was cancelled or has reached a limit.
 func (r *Race) Over() bool {
-	return r.outcome.best().status != Unknown || r.ctx.Err() != nil || r.usage.isOverLimit()
+	return r.outcome.best().status != answer.Unknown || r.ctx.Err() != nil || r.usage.isOverLimit()
 }
 
 // CanGoOn reports whether some engine is still open, so that more steps might bring an answer.
 func (r *Race) CanGoOn() bool { return slices.ContainsFunc(r.runners, (*Runner).Open) }
 
 // engineStats may be called during a round.
-func (r *Race) engineStats() (stats []EngineStats) {
+func (r *Race) engineStats() (stats []answer.EngineStats) {
 	if pass := r.firstPass; pass != nil && (!pass.retired.Load() || r.outcome.best().winner == firstPassName) {
 		stats = append(stats, pass.counts.total())
 	}
@@ -305,27 +306,26 @@ func (r *Race) engineStats() (stats []EngineStats) {
 // Result returns the outcome. Its error says that every engine failed.
 func (r *Race) Result() (Result, error) {
 	best := r.outcome.best()
-	result := Result{
-		Status:     best.status,
-		Model:      best.model,
-		FailedLits: best.failed,
-		Winner:     best.winner,
-		Engines:    r.engineStats(),
-		Warnings:   r.messages.warnings,
-		Notes:      r.messages.notes,
-		Schedule:   r.messages.schedule,
-	}
+	result := Result{FailedLits: best.failed, Result: answer.Result{
+		Status:   best.status,
+		Model:    best.model,
+		Winner:   best.winner,
+		Engines:  r.engineStats(),
+		Warnings: r.messages.warnings,
+		Notes:    r.messages.notes,
+		Schedule: r.messages.schedule,
+	}}
 	if r.config.CountTechniques {
 		result.Techniques = sumTechniques(r.runners)
 	}
-	if result.Status != Unknown {
+	if result.Status != answer.Unknown {
 		return result, nil
 	}
-	reason := GaveUp
+	reason := answer.GaveUp
 	if r.usage.isOverLimit() {
-		reason = LimitReached
+		reason = answer.LimitReached
 	} else if r.memory.exceeded {
-		reason = OutOfMemory
+		reason = answer.OutOfMemory
 	}
 	result.Reason = cmp.Or(ReasonOf(r.ctx), reason)
 	if failures := r.messages.failures; failures > 0 && failures >= len(r.runners) {

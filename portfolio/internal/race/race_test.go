@@ -109,16 +109,19 @@ func TestEnginesOnOneWorkerGetTimeByTheirWeights(t *testing.T) {
 func TestProgressShowsEveryEngine(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	_, err := portfolio.Solve(ctx, testkit.Random(600, 3000, 3, 1), portfolio.Options{
-		Threads: 2,
-		Engines: []string{"cdcl", "cdcl", "walksat"},
+	result, err := portfolio.Solve(ctx, testkit.Random(600, 3000, 3, 1), portfolio.Options{
+		MaxConflicts: 1_000_000,
+		Threads:      2,
+		Engines:      []string{"cdcl", "cdcl", "walksat"},
 		Progress: func(stats []portfolio.EngineStats) {
 			if len(stats) == 3 && stats[0].Imported > 0 && stats[1].Conflicts > 0 && stats[2].Flips > 0 {
 				cancel()
 			}
 		},
 	})
-	testkit.Must(t, err)
+	if err != nil || result.Reason != portfolio.Cancelled {
+		t.Errorf("the progress never showed all three at work: %+v, %v", result.Engines, err)
+	}
 }
 
 func TestAWorkerTurnsToCDCLOnceItsLocalSearchHasStalled(t *testing.T) {
