@@ -157,7 +157,6 @@ func (o Options) parse() (*race.Config, error) {
 		TextProof:       o.TextProof,
 		LRAT:            o.LRAT,
 		TempFile:        o.TempFile,
-		Progress:        o.Progress,
 		OnNote:          o.OnNote,
 		CountTechniques: o.CountTechniques,
 		Assume:          o.Assume,
@@ -167,6 +166,9 @@ func (o Options) parse() (*race.Config, error) {
 	}
 	if o.TempFile == nil {
 		config.TempFile = tempfile.Create
+	}
+	if progress := o.Progress; progress != nil {
+		config.Progress = func(stats []race.EngineStats) { progress(fromEngineStats(stats)) }
 	}
 	return config, nil
 }

@@ -15,7 +15,6 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/clauses/parity"
-	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/elaborate"
 )
 
@@ -33,7 +32,10 @@ func Solve(ctx context.Context, f *cnf.Formula, options Options) (Result, error)
 	if err := checkXORs(f, options.Proof != nil); err != nil {
 		return Result{}, err
 	}
-	return elaborate.Solve(ctx, f, config)
+	answer, failed, err := elaborate.Solve(ctx, f, config)
+	result := fromRace(answer)
+	result.Failed = failed
+	return result, err
 }
 
 func checkXORs(f *cnf.Formula, proving bool) error {
@@ -47,26 +49,3 @@ func checkXORs(f *cnf.Formula, proving bool) error {
 }
 
 var errNilFormula = errors.New("the formula is nil")
-
-// What a run gives. Package answer documents these.
-type (
-	Result         = answer.Result
-	Status         = answer.Status
-	Reason         = answer.Reason
-	Simplified     = answer.Simplified
-	EngineStats    = answer.EngineStats
-	TechniqueStats = answer.TechniqueStats
-)
-
-// The statuses, and the reasons for having no answer.
-const (
-	Unknown       = answer.Unknown
-	Satisfiable   = answer.Satisfiable
-	Unsatisfiable = answer.Unsatisfiable
-
-	Timeout      = answer.Timeout
-	Cancelled    = answer.Cancelled
-	OutOfMemory  = answer.OutOfMemory
-	GaveUp       = answer.GaveUp
-	LimitReached = answer.LimitReached
-)

@@ -154,7 +154,8 @@ func (s *Solver) Solve(ctx context.Context, assumptions ...int) (Result, error) 
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	return s.solver.Solve(ctx, assumptions)
+	result, err := s.solver.Solve(ctx, assumptions)
+	return fromIncremental(result), err
 }
 
 // TrySolve is the start of Solve: some milliseconds on the caller's goroutine, which wake no other thread. If
@@ -164,7 +165,8 @@ func (s *Solver) TrySolve(assumptions ...int) (Result, error) {
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	return s.solver.TrySolve(assumptions)
+	result, err := s.solver.TrySolve(assumptions)
+	return fromIncremental(result), err
 }
 
 // SolveWithin is Solve for a model that differs from the latest one, or from Options.Start, in
@@ -179,7 +181,8 @@ func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions ...in
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	return s.solver.SolveWithin(ctx, changes, assumptions)
+	result, err := s.solver.SolveWithin(ctx, changes, assumptions)
+	return fromIncremental(result), err
 }
 
 // SolveNearest is Solve for a model that differs from the latest one, or from Options.Start,
@@ -190,7 +193,8 @@ func (s *Solver) SolveNearest(ctx context.Context, assumptions ...int) (Result, 
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	return s.solver.SolveNearest(ctx, assumptions)
+	result, err := s.solver.SolveNearest(ctx, assumptions)
+	return fromIncremental(result), err
 }
 
 // Enumerate calls yield with each model of the clauses under the assumptions, until it returns
@@ -215,5 +219,6 @@ func (s *Solver) Enumerate(
 		return Result{}, err
 	}
 	defer s.busy.Unlock()
-	return s.solver.Enumerate(ctx, over, yield, assumptions)
+	result, err := s.solver.Enumerate(ctx, over, yield, assumptions)
+	return fromIncremental(result), err
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/clauses/gates"
+	"github.com/satfolio/satfolio/internal/clauses/parity"
 	"github.com/satfolio/satfolio/internal/proof/extension"
 )
 
@@ -46,6 +47,11 @@ func TestContradictoryXORsAreRefutedInFewSteps(t *testing.T) {
 	const length = 200
 	f := testkit.Parity(length, 1)
 	xors, _ := gates.XORs(f, new(ticks.Meter))
+	for clause := range f.Clauses() {
+		if len(clause) == 1 {
+			xors = append(xors, parity.FromLits(clause))
+		}
+	}
 	steps := &recorder{Proof: testkit.NewProof(f)}
 	if !extension.NewParity(extension.NewBuilder(steps, cnf.Var(f.NumVars()), new(ticks.Meter)), xors).Refute() {
 		t.Fatal("they are not refuted")

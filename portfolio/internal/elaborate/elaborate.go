@@ -17,12 +17,11 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/proof"
-	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
-// Solve is race.Solve with all of the config.
-func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (result answer.Result, err error) {
+// Solve is race.Solve with all of the config. It also returns the assumptions that a refutation rests on.
+func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (result race.Result, failed []int, err error) {
 	if len(config.Assume) > 0 {
 		f = f.Clone()
 		for _, n := range config.Assume {
@@ -33,37 +32,37 @@ func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (result ans
 		return solveAndElaborate(ctx, f, config)
 	}
 	result, err = race.Solve(ctx, f, config)
-	if result.Status == answer.Unsatisfiable {
-		result.Failed = slices.Clone(config.Assume)
+	if result.Status == race.Unsatisfiable {
+		failed = slices.Clone(config.Assume)
 	}
-	return result, err
+	return result, failed, err
 }
 
-func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config) (answer.Result, error) {
+func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config) (race.Result, []int, error) {
 	drat, err := config.TempFile()
 	if err != nil {
-		return answer.Result{}, err
+		return race.Result{}, nil, err
 	}
 	defer drat.Close()
 	plain := *config
 	plain.Proof, plain.TextProof = drat, false
 	result, err := race.Solve(ctx, f, &plain)
-	if err != nil || result.Status != answer.Unsatisfiable {
-		return result, err
+	if err != nil || result.Status != race.Unsatisfiable {
+		return result, nil, err
 	}
-	result.Failed, err = write(ctx, f, io.NewSectionReader(drat, 0, math.MaxInt64), config)
+	failed, err := write(ctx, f, io.NewSectionReader(drat, 0, math.MaxInt64), config)
 	if err == nil {
-		return result, nil
+		return result, failed, nil
 	}
-	result.Status, result.Winner = answer.Unknown, ""
+	result.Status, result.Winner = race.Unknown, ""
 	if result.Reason = race.ReasonOf(ctx); errors.Is(err, check.ErrMemory) {
-		result.Reason = answer.OutOfMemory
+		result.Reason = race.OutOfMemory
 	}
 	if result.Reason != "" {
 		result.Notes = append(result.Notes, "the formula was refuted, but the proof was not finished")
-		return result, nil
+		return result, nil, nil
 	}
-	return result, err
+	return result, nil, err
 }
 
 func write(ctx context.Context, f *cnf.Formula, drat io.Reader, config *race.Config) (failed []int, err error) {

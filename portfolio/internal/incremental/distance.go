@@ -7,7 +7,6 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/clauses/cardinality"
-	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/models"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
@@ -25,9 +24,9 @@ const (
 )
 
 // SolveWithin looks for a model that differs from the latest in at most so many variables.
-func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions []int) (answer.Result, error) {
+func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions []int) (Result, error) {
 	if !s.engines.complete() {
-		return answer.Result{}, errIncomplete
+		return Result{}, errIncomplete
 	}
 	d := s.newDistanceSearch(assumptions)
 	d.upper = min(changes, len(d.origin)) + 1
@@ -37,14 +36,14 @@ func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions []int
 }
 
 // SolveNearest looks for a model that differs from the latest in as few variables as possible.
-func (s *Solver) SolveNearest(ctx context.Context, assumptions []int) (answer.Result, error) {
+func (s *Solver) SolveNearest(ctx context.Context, assumptions []int) (Result, error) {
 	if !s.engines.complete() {
-		return answer.Result{}, errIncomplete
+		return Result{}, errIncomplete
 	}
 	d := s.newDistanceSearch(assumptions)
 	d.upper = len(d.origin) + 1
 	first := d.ask(ctx, nil, query{steps: race.NoStepLimit})
-	if first.Status == answer.Satisfiable {
+	if first.Status == race.Satisfiable {
 		d.narrow(ctx)
 	} else if d.stopped == "" {
 		d.lower = d.upper
@@ -73,7 +72,7 @@ type distanceSearch struct {
 	cores   *cores
 
 	total   race.Result
-	stopped answer.Reason // once it must end undecided
+	stopped race.Reason // once it must end undecided
 	err     error
 }
 
@@ -83,26 +82,26 @@ func (s *Solver) newDistanceSearch(assumptions []int) *distanceSearch {
 }
 
 // finish returns the result, and leaves the solver with the best model or the one that it had.
-func (d *distanceSearch) finish() (answer.Result, error) {
+func (d *distanceSearch) finish() (Result, error) {
 	s := d.solver
 	s.setLatest(d.before) // the models on the way are not the caller's
-	reply := d.total
-	reply.Reason = d.stopped
+	answer := d.total
+	answer.Reason = d.stopped
 	switch {
 	case d.best != nil:
-		reply.Status = answer.Satisfiable
-		reply.Model = d.best
+		answer.Status = race.Satisfiable
+		answer.Model = d.best
 		s.remember(models.Fill(d.best, s.formula.NumVars()))
 		s.latest.model = nil // it says nothing of the counters that came after it
 	case d.lower >= d.upper:
-		reply.Status = answer.Unsatisfiable
+		answer.Status = race.Unsatisfiable
 		slices.Sort(d.failed)
-		reply.FailedLits = slices.DeleteFunc(slices.Clone(d.assumed), func(l cnf.Lit) bool {
+		answer.FailedLits = slices.DeleteFunc(slices.Clone(d.assumed), func(l cnf.Lit) bool {
 			_, found := slices.BinarySearch(d.failed, l)
 			return !found
 		})
 	}
-	return s.toExternal(reply, d.origin), d.err
+	return s.toExternal(answer, d.origin), d.err
 }
 
 func (d *distanceSearch) undecided() bool {
@@ -114,7 +113,7 @@ func (d *distanceSearch) narrow(ctx context.Context) {
 	for steps := int64(firstBoundSteps); d.undecided(); steps *= 2 {
 		counterFits := d.counter != nil || cardinality.Size(len(d.origin), d.upper) <= maxCounterClauses
 		if !findsCores && !counterFits {
-			d.stopped = answer.OutOfMemory
+			d.stopped = race.OutOfMemory
 		}
 		for answered := findsCores; answered && d.undecided(); {
 			answered = d.improveLower(ctx, steps)
@@ -137,11 +136,11 @@ func (d *distanceSearch) improveUpper(ctx context.Context, steps int64) bool {
 	if d.upper <= len(d.counter) {
 		bound = append(bound, d.counter[d.upper-1].Not())
 	}
-	reply := d.ask(ctx, bound, query{steps: steps})
-	if reply.Status == answer.Unsatisfiable {
+	answer := d.ask(ctx, bound, query{steps: steps})
+	if answer.Status == race.Unsatisfiable {
 		d.lower = d.upper
 	}
-	return reply.Status != answer.Unknown
+	return answer.Status != race.Unknown
 }
 
 // improveLower reports whether its query was answered in the given steps.
@@ -149,40 +148,40 @@ func (d *distanceSearch) improveLower(ctx context.Context, steps int64) bool {
 	if d.cores == nil {
 		d.cores = newCores(d.origin, d.assumed)
 	}
-	reply := d.ask(ctx, d.cores.soft, query{steps: steps, persistentOnly: true})
-	switch reply.Status {
-	case answer.Satisfiable:
+	answer := d.ask(ctx, d.cores.soft, query{steps: steps, persistentOnly: true})
+	switch answer.Status {
+	case race.Satisfiable:
 		d.cores.countDeferred(&d.solver.formula, d.upper-d.lower)
-	case answer.Unsatisfiable:
-		isCore := d.cores.relax(reply.FailedLits)
+	case race.Unsatisfiable:
+		isCore := d.cores.relax(answer.FailedLits)
 		if isCore {
 			d.lower++
 		} else {
 			d.lower = d.upper // the caller's assumptions fail on their own
 		}
 	}
-	return reply.Status != answer.Unknown
+	return answer.Status != race.Unknown
 }
 
 // ask puts q under the caller's assumptions and some more, and keeps the model if it is the best.
 func (d *distanceSearch) ask(ctx context.Context, more []cnf.Lit, q query) race.Result {
 	q.Query = engines.Query{Assumptions: slices.Concat(d.assumed, more)}
 	q.nearTo = d.origin
-	reply, err := d.solver.ask(ctx, q)
-	accumulate(&d.total.Result, reply)
-	d.failed = append(d.failed, reply.FailedLits...)
-	if reply.Status == answer.Unknown && (err != nil || reply.Reason != outOfSteps) {
-		d.stopped = reply.Reason
+	answer, err := d.solver.ask(ctx, q)
+	accumulate(&d.total, answer)
+	d.failed = append(d.failed, answer.FailedLits...)
+	if answer.Status == race.Unknown && (err != nil || answer.Reason != outOfSteps) {
+		d.stopped = answer.Reason
 		d.err = err
 	}
-	if reply.Status == answer.Satisfiable {
-		changes := countChanges(reply.Model, d.origin)
+	if answer.Status == race.Satisfiable {
+		changes := countChanges(answer.Model, d.origin)
 		if changes < d.upper {
-			d.best = reply.Model
+			d.best = answer.Model
 			d.upper = changes
 		}
 	}
-	return reply
+	return answer
 }
 
 func negated(lits []cnf.Lit) []cnf.Lit {

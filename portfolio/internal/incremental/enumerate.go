@@ -6,7 +6,6 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
@@ -23,12 +22,12 @@ const (
 )
 
 // Enumerate calls yield with each model over the given variables, or over all if there are none.
-func (s *Solver) Enumerate(ctx context.Context, over []int, yield func([]int) bool, assumptions []int) (answer.Result, error) {
+func (s *Solver) Enumerate(ctx context.Context, over []int, yield func([]int) bool, assumptions []int) (Result, error) {
 	if !s.engines.complete() {
-		return answer.Result{}, errIncomplete
+		return Result{}, errIncomplete
 	}
 	if len(over) == 0 && bytesPerListedVariable*int64(s.vars.count) > s.memoryLimit() {
-		return answer.Result{Reason: answer.OutOfMemory}, nil
+		return Result{Result: race.Result{Reason: race.OutOfMemory}}, nil
 	}
 	assumed := s.assume(assumptions)
 	projection := s.vars.appendLits(nil, &s.formula, over)
@@ -36,7 +35,7 @@ func (s *Solver) Enumerate(ctx context.Context, over []int, yield func([]int) bo
 		for len(s.vars.low) < s.vars.count {
 			s.vars.declareAll(&s.formula, min(s.vars.count, len(s.vars.low)+variablesPerCheck))
 			if ctx.Err() != nil {
-				return answer.Result{Reason: race.ReasonOf(ctx)}, nil
+				return Result{Result: race.Result{Reason: race.ReasonOf(ctx)}}, nil
 			}
 		}
 		for _, v := range s.vars.low {
@@ -49,20 +48,20 @@ func (s *Solver) Enumerate(ctx context.Context, over []int, yield func([]int) bo
 // enumerate asks each subspace for another model. If there is one, a variable on which the two
 // differ splits the subspace in two. That takes two queries a model, and memory for one path only,
 // where clauses that block the models so far would slow every later query.
-func (s *Solver) enumerate(ctx context.Context, projection, assumed []cnf.Lit, yield func([]int) bool) (answer.Result, error) {
+func (s *Solver) enumerate(ctx context.Context, projection, assumed []cnf.Lit, yield func([]int) bool) (Result, error) {
 	path := splitPath{cube: assumed}
-	var total answer.Result
+	var total Result
 	for {
 		q := query{Query: engines.Query{Assumptions: path.cube, Constraint: path.blocking}, steps: race.NoStepLimit}
-		reply, err := s.ask(ctx, q)
-		accumulate(&total, reply)
+		answer, err := s.ask(ctx, q)
+		accumulate(&total.Result, answer)
 		switch {
-		case err != nil || reply.Status == answer.Unknown:
-			total.Reason = reply.Reason
+		case err != nil || answer.Status == race.Unknown:
+			total.Reason = answer.Reason
 			return total, err
-		case reply.Status == answer.Satisfiable:
-			model, blocking := s.project(reply.Model, projection)
-			total.Status = answer.Satisfiable
+		case answer.Status == race.Satisfiable:
+			model, blocking := s.project(answer.Model, projection)
+			total.Status = race.Satisfiable
 			total.Exhausted = len(projection) == 0
 			wantsMore := yield(model)
 			if !wantsMore || total.Exhausted {
@@ -72,9 +71,9 @@ func (s *Solver) enumerate(ctx context.Context, projection, assumed []cnf.Lit, y
 		case len(path.waiting) > 0:
 			path.backtrack()
 		default:
-			if total.Status == answer.Unknown {
-				total.Status = answer.Unsatisfiable
-				total.Failed = s.toExternal(reply, nil).Failed
+			if total.Status == race.Unknown {
+				total.Status = race.Unsatisfiable
+				total.Failed = s.toExternal(answer, nil).Failed
 			}
 			total.Exhausted = true
 			return total, nil

@@ -6,7 +6,6 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
@@ -21,7 +20,7 @@ type query struct {
 }
 
 // outOfSteps is the reason when a query's steps were too few. No caller sees it.
-const outOfSteps answer.Reason = "steps"
+const outOfSteps race.Reason = "steps"
 
 // Easy queries stay on one thread. More engines join once a query has run about as long as they
 // take to start, which is a fixed time and a time for each literal.
@@ -67,7 +66,7 @@ func raceQuery(
 	defer set.rest(q.Formula)
 	e.run()
 	result, err := e.race.Result()
-	stopped := result.Reason == answer.GaveUp || result.Reason == answer.OutOfMemory
+	stopped := result.Reason == race.GaveUp || result.Reason == race.OutOfMemory
 	if stopped && q.steps != race.NoStepLimit && e.race.CanGoOn() {
 		result.Reason = outOfSteps
 	}

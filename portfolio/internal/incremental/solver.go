@@ -14,7 +14,6 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/clauses/parity"
-	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
@@ -95,23 +94,23 @@ func (s *Solver) checkSize(moreClauses, moreLiterals int) error {
 }
 
 // Solve decides the clauses so far under the assumptions.
-func (s *Solver) Solve(ctx context.Context, assumptions []int) (answer.Result, error) {
+func (s *Solver) Solve(ctx context.Context, assumptions []int) (Result, error) {
 	return s.solve(ctx, assumptions, query{steps: race.NoStepLimit})
 }
 
 // TrySolve is Solve without any round of workers.
-func (s *Solver) TrySolve(assumptions []int) (answer.Result, error) {
+func (s *Solver) TrySolve(assumptions []int) (Result, error) {
 	return s.solve(context.Background(), assumptions, query{steps: race.NoStepLimit, onlyTry: true})
 }
 
-func (s *Solver) solve(ctx context.Context, assumptions []int, q query) (answer.Result, error) {
+func (s *Solver) solve(ctx context.Context, assumptions []int, q query) (Result, error) {
 	q.Assumptions = s.assume(assumptions)
 	earlier := s.latest.lits
 	if s.latest.given {
 		q.nearTo = earlier
 	}
-	reply, err := s.ask(ctx, q)
-	return s.toExternal(reply, earlier), err
+	answer, err := s.ask(ctx, q)
+	return s.toExternal(answer, earlier), err
 }
 
 // assume returns the formula's literals for the caller's assumptions, and creates any new variables.
@@ -127,21 +126,21 @@ func (s *Solver) ask(ctx context.Context, q query) (race.Result, error) {
 	q.Learned = s.listener.forQuery(s.vars)
 	switch {
 	case ctx.Err() != nil:
-		return race.Result{Result: answer.Result{Reason: race.ReasonOf(ctx)}}, nil
+		return race.Result{Reason: race.ReasonOf(ctx)}, nil
 	case s.refuter != "":
-		return race.Result{Result: answer.Result{Status: answer.Unsatisfiable, Winner: s.refuter}}, nil
+		return race.Result{Status: race.Unsatisfiable, Winner: s.refuter}, nil
 	case s.engines.isDefault && s.latest.stillHolds(q.Query):
-		return race.Result{Result: answer.Result{Status: answer.Satisfiable, Winner: mix.RepairEngine, Model: s.latest.model}}, nil
+		return race.Result{Status: race.Satisfiable, Winner: mix.RepairEngine, Model: s.latest.model}, nil
 	}
-	reply, err := raceQuery(ctx, s.config, s.engines, q, s.latest.lits)
-	unconditional := len(reply.FailedLits) == 0 && len(q.Constraint) == 0
+	answer, err := raceQuery(ctx, s.config, s.engines, q, s.latest.lits)
+	unconditional := len(answer.FailedLits) == 0 && len(q.Constraint) == 0
 	switch {
-	case reply.Status == answer.Satisfiable:
-		s.remember(reply.Model)
-	case reply.Status == answer.Unsatisfiable && unconditional:
-		s.refuter = reply.Winner
+	case answer.Status == race.Satisfiable:
+		s.remember(answer.Model)
+	case answer.Status == race.Unsatisfiable && unconditional:
+		s.refuter = answer.Winner
 	}
-	return reply, err
+	return answer, err
 }
 
 // takeSnapshot returns the formula as it is now, which later clauses leave unchanged.
@@ -163,14 +162,21 @@ func (s *Solver) setLatest(l latestModel) {
 	s.engines.startChanged()
 }
 
+// A Result is a race's result in the caller's variables.
+type Result struct {
+	race.Result
+	Failed    []int // FailedLits, as the caller wrote them
+	Exhausted bool
+}
+
 // toExternal turns an answer into the caller's variables, and counts its changes to an earlier model.
-func (s *Solver) toExternal(reply race.Result, earlier []cnf.Lit) answer.Result {
-	result := reply.Result
-	if reply.Status == answer.Satisfiable {
-		result.Changes = countChanges(reply.Model, earlier)
-		result.Model = s.vars.model(reply.Model, s.config.SparseModel)
+func (s *Solver) toExternal(answer race.Result, earlier []cnf.Lit) Result {
+	result := Result{Result: answer}
+	if answer.Status == race.Satisfiable {
+		result.Changes = countChanges(answer.Model, earlier)
+		result.Model = s.vars.model(answer.Model, s.config.SparseModel)
 	}
-	for _, l := range reply.FailedLits {
+	for _, l := range answer.FailedLits {
 		if n := s.vars.external(l); n != 0 {
 			result.Failed = append(result.Failed, n)
 		}
@@ -180,15 +186,15 @@ func (s *Solver) toExternal(reply race.Result, earlier []cnf.Lit) answer.Result 
 }
 
 // accumulate adds to total what one of the queries behind it says about the engines.
-func accumulate(total *answer.Result, one race.Result) {
+func accumulate(total *race.Result, one race.Result) {
 	switch {
-	case one.Engines != nil && (len(one.Engines) >= len(total.Engines) || one.Status == answer.Unknown):
+	case one.Engines != nil && (len(one.Engines) >= len(total.Engines) || one.Status == race.Unknown):
 		total.Engines = one.Engines
 		total.Schedule, total.Techniques = one.Schedule, one.Techniques
 	case len(one.Engines) > 0 && one.Engines[0].Name == total.Engines[0].Name:
 		total.Engines[0] = one.Engines[0] // an easy query, which the other engines did not see
 	}
-	if one.Status == answer.Satisfiable || total.Winner == "" {
+	if one.Status == race.Satisfiable || total.Winner == "" {
 		total.Winner = one.Winner
 	}
 	for _, warning := range one.Warnings {

@@ -4,7 +4,6 @@ import (
 	"io"
 
 	"github.com/satfolio/satfolio/internal/base/tempfile"
-	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 )
 
@@ -20,7 +19,7 @@ type Config struct {
 	NoShare         bool
 	ShareVolume     float64
 	SparseModel     bool
-	Progress        func([]answer.EngineStats)
+	Progress        func([]EngineStats)
 	OnNote          func(string)
 	CountTechniques bool
 

@@ -21,7 +21,6 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
 	"github.com/satfolio/satfolio/internal/proof"
-	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 )
 
@@ -205,7 +204,7 @@ func (r *Race) step(runner *Runner, work stepFunc, ticks int64, cpu int) (again 
 	return outcome == engines.Paused
 }
 
-func (r *Race) countTowardsLimits(runner *Runner, before answer.EngineStats) {
+func (r *Race) countTowardsLimits(runner *Runner, before EngineStats) {
 	now := runner.counts.total()
 	// An engine that was dropped and built again counts from 0.
 	if r.usage.add(runner.entry.Worker, max(0, now.Conflicts-before.Conflicts), max(0, now.Decisions-before.Decisions)) {
@@ -246,7 +245,7 @@ func (r *Race) submitModel(runner *Runner) error {
 	}
 	err = check.Model(r.ctx, r.problem.input, model)
 	if err == nil {
-		r.finish(runner, verdict{status: answer.Satisfiable, model: model})
+		r.finish(runner, answer{status: Satisfiable, model: model})
 	}
 	if r.ctx.Err() != nil {
 		return nil // the check may have been cut short
@@ -274,11 +273,11 @@ func (r *Race) submitRefutation(runner *Runner) error {
 	case runner.log != nil:
 		runner.log.Refute()
 	}
-	r.finish(runner, verdict{status: answer.Unsatisfiable, failed: failed})
+	r.finish(runner, answer{status: Unsatisfiable, failed: failed})
 	return nil
 }
 
-func (r *Race) finish(winner *Runner, a verdict) {
+func (r *Race) finish(winner *Runner, a answer) {
 	a.winner = winner.entry.Engine.Name
 	r.outcome.offer(a, r.round.rank(winner.entry.Worker))
 	r.round.end(winner.entry.Worker)
@@ -286,14 +285,14 @@ func (r *Race) finish(winner *Runner, a verdict) {
 
 // Over reports whether the race has an answer, was cancelled or has reached a limit.
 func (r *Race) Over() bool {
-	return r.outcome.best().status != answer.Unknown || r.ctx.Err() != nil || r.usage.isOverLimit()
+	return r.outcome.best().status != Unknown || r.ctx.Err() != nil || r.usage.isOverLimit()
 }
 
 // CanGoOn reports whether some engine is still open, so that more steps might bring an answer.
 func (r *Race) CanGoOn() bool { return slices.ContainsFunc(r.runners, (*Runner).Open) }
 
 // engineStats may be called during a round.
-func (r *Race) engineStats() (stats []answer.EngineStats) {
+func (r *Race) engineStats() (stats []EngineStats) {
 	if pass := r.firstPass; pass != nil && (!pass.retired.Load() || r.outcome.best().winner == firstPassName) {
 		stats = append(stats, pass.counts.total())
 	}
@@ -306,26 +305,27 @@ func (r *Race) engineStats() (stats []answer.EngineStats) {
 // Result returns the outcome. Its error says that every engine failed.
 func (r *Race) Result() (Result, error) {
 	best := r.outcome.best()
-	result := Result{FailedLits: best.failed, Result: answer.Result{
-		Status:   best.status,
-		Model:    best.model,
-		Winner:   best.winner,
-		Engines:  r.engineStats(),
-		Warnings: r.messages.warnings,
-		Notes:    r.messages.notes,
-		Schedule: r.messages.schedule,
-	}}
+	result := Result{
+		Status:     best.status,
+		Model:      best.model,
+		FailedLits: best.failed,
+		Winner:     best.winner,
+		Engines:    r.engineStats(),
+		Warnings:   r.messages.warnings,
+		Notes:      r.messages.notes,
+		Schedule:   r.messages.schedule,
+	}
 	if r.config.CountTechniques {
 		result.Techniques = sumTechniques(r.runners)
 	}
-	if result.Status != answer.Unknown {
+	if result.Status != Unknown {
 		return result, nil
 	}
-	reason := answer.GaveUp
+	reason := GaveUp
 	if r.usage.isOverLimit() {
-		reason = answer.LimitReached
+		reason = LimitReached
 	} else if r.memory.exceeded {
-		reason = answer.OutOfMemory
+		reason = OutOfMemory
 	}
 	result.Reason = cmp.Or(ReasonOf(r.ctx), reason)
 	if failures := r.messages.failures; failures > 0 && failures >= len(r.runners) {

@@ -4,31 +4,86 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"time"
 
 	"github.com/satfolio/satfolio/cnf"
-	"github.com/satfolio/satfolio/portfolio/answer"
+	"github.com/satfolio/satfolio/engines"
+)
+
+// Package portfolio has types of the same names, which it documents and converts these to. Aliases would
+// take their documentation out of that package.
+
+// A Status is the answer to a formula.
+type Status int
+
+// The answers, with the values that they have in package portfolio.
+const (
+	Unknown Status = iota
+	Satisfiable
+	Unsatisfiable
+)
+
+// A Reason says why there is no answer.
+type Reason string
+
+// The reasons, with the values that they have in package portfolio.
+const (
+	Timeout      Reason = "timeout"
+	Cancelled    Reason = "cancelled"
+	OutOfMemory  Reason = "memory"
+	GaveUp       Reason = "gave-up"
+	LimitReached Reason = "limit"
 )
 
 // ReasonOf says why ctx has ended, and is empty if it has not.
-func ReasonOf(ctx context.Context) answer.Reason {
+func ReasonOf(ctx context.Context) Reason {
 	switch {
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
-		return answer.Timeout
+		return Timeout
 	case ctx.Err() != nil:
-		return answer.Cancelled
+		return Cancelled
 	}
 	return ""
 }
 
 // A Result is how a race ended, in the variables of its input.
 type Result struct {
-	answer.Result
+	Status     Status
+	Reason     Reason
+	Model      []int
 	FailedLits []cnf.Lit // the assumptions that a refutation rests on
+	Changes    int
+	Winner     string
+	Engines    []EngineStats
+	Techniques []TechniqueStats
+	Warnings   []string
+	Notes      []string
+	Schedule   []string
+	Simplified *Simplified
 }
 
-// A verdict is one engine's answer, once it has been checked.
-type verdict struct {
-	status answer.Status
+// Simplified is the size of a simplified formula, and the work that it took.
+type Simplified struct {
+	Variables, Clauses int
+	Time               time.Duration
+	Ticks              int64
+}
+
+// EngineStats says what one engine has done.
+type EngineStats struct {
+	Name   string
+	Params string
+	Worker int
+	CPU    int
+	Time   time.Duration
+
+	engines.Stats
+	Exported, Imported int64
+}
+
+// An answer is one engine's, once it has been checked.
+type answer struct {
+	status Status
 	winner string
 	model  []int
 	failed []cnf.Lit
@@ -36,22 +91,22 @@ type verdict struct {
 
 // An outcome keeps the answer that wins: the one of lowest rank, and of those the first.
 type outcome struct {
-	mu      sync.Mutex
-	verdict verdict
-	rank    int64
+	mu     sync.Mutex
+	answer answer
+	rank   int64
 }
 
-func (o *outcome) offer(a verdict, rank int64) {
+func (o *outcome) offer(a answer, rank int64) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if o.verdict.status == answer.Unknown || rank < o.rank {
-		o.verdict = a
+	if o.answer.status == Unknown || rank < o.rank {
+		o.answer = a
 		o.rank = rank
 	}
 }
 
-func (o *outcome) best() verdict {
+func (o *outcome) best() answer {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return o.verdict
+	return o.answer
 }

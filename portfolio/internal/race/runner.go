@@ -9,7 +9,6 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/proof"
-	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/share"
 )
@@ -31,7 +30,7 @@ type Runner struct {
 	keepsPhases bool      // it has a successor, if the first pass gains anything
 	phases      []cnf.Lit // its engine's, once that is closed
 
-	closedTechniques []answer.TechniqueStats
+	closedTechniques []TechniqueStats
 
 	counts  counts      // anyone may read them
 	bytes   int64       // charged to the memory budget, whose lock guards it
@@ -50,7 +49,7 @@ func newRunner(e mix.Entry, stage *Stage, file *proof.File) *Runner {
 	r.setup.Instance = e.Instance
 	r.setup.Port = unconnectedPort()
 	r.setup.Learned = stage.learned
-	r.counts.stats = answer.EngineStats{Name: e.Engine.Name, Params: e.Params(), Worker: e.Worker, CPU: unpinned}
+	r.counts.stats = EngineStats{Name: e.Engine.Name, Params: e.Params(), Worker: e.Worker, CPU: unpinned}
 	if file != nil {
 		r.log = file.NewLog(stage.Formula.NumVars(), stage.ProofNames)
 		r.setup.Proof = r.log
@@ -179,17 +178,17 @@ func catchPanic(work func() error) (err error) {
 // counts are what a place in the mix has done, over all the engines that have had it.
 type counts struct {
 	mu      sync.Mutex
-	stats   answer.EngineStats
-	earlier answer.EngineStats // before the current engine
+	stats   EngineStats
+	earlier EngineStats // before the current engine
 }
 
-func (c *counts) total() answer.EngineStats {
+func (c *counts) total() EngineStats {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.stats
 }
 
-func (c *counts) continueFrom(earlier answer.EngineStats) {
+func (c *counts) continueFrom(earlier EngineStats) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.earlier = earlier

@@ -10,14 +10,13 @@ import (
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/internal/simplify"
-	"github.com/satfolio/satfolio/portfolio/answer"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
 	"github.com/satfolio/satfolio/portfolio/internal/models"
 	"github.com/satfolio/satfolio/portfolio/internal/preprocess"
 )
 
 // Solve decides f, as portfolio.Solve documents.
-func Solve(ctx context.Context, f *cnf.Formula, config *Config) (answer.Result, error) {
+func Solve(ctx context.Context, f *cnf.Formula, config *Config) (Result, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	start := slices.DeleteFunc(slices.Clone(config.Start), func(n int) bool { return max(n, -n) > f.NumVars() })
@@ -41,10 +40,10 @@ func Solve(ctx context.Context, f *cnf.Formula, config *Config) (answer.Result, 
 		s.run(first)
 	}
 	result, err := s.result()
-	if result.Status == answer.Satisfiable && len(start) > 0 {
+	if result.Status == Satisfiable && len(start) > 0 {
 		result.Model, result.Changes = models.MergeStart(result.Model, start)
 	}
-	if result.Status == answer.Satisfiable && !config.SparseModel {
+	if result.Status == Satisfiable && !config.SparseModel {
 		result.Model = models.Fill(result.Model, f.NumVars())
 	}
 	return result, err
@@ -69,8 +68,8 @@ type oneShot struct {
 	race       *Race
 	config     *Config
 	plan       mix.Plan
-	simplified *answer.Simplified // nil until the first pass has finished
-	firstPass  *Runner            // nil until it has begun
+	simplified *Simplified // nil until the first pass has finished
+	firstPass  *Runner     // nil until it has begun
 }
 
 // run starts the engines on the input while the first worker simplifies it, and starts them again
@@ -152,7 +151,7 @@ func (s *oneShot) runBesideFirstPass(pass *firstPass) *Stage {
 	r.RunRound(NoStepLimit)
 	if pass.result != nil && pass.result.Formula != nil {
 		f := pass.result.Formula
-		s.simplified = &answer.Simplified{Variables: f.NumVars(), Clauses: f.NumClauses(), Time: runner.counts.total().Time, Ticks: pass.meter.Spent}
+		s.simplified = &Simplified{f.NumVars(), f.NumClauses(), runner.counts.total().Time, pass.meter.Spent}
 	}
 	if r.Over() || pass.next == nil && !pass.mustEnd {
 		return nil
@@ -234,10 +233,10 @@ func (s *oneShot) firstPassThreads() int {
 }
 
 // result closes the proof. If that is void, so is the answer.
-func (s *oneShot) result() (answer.Result, error) {
+func (s *oneShot) result() (Result, error) {
 	if s.race.proof != nil {
 		if err := s.race.proof.Close(); err != nil {
-			return answer.Result{Engines: s.race.engineStats()}, err
+			return Result{Engines: s.race.engineStats()}, err
 		}
 	}
 	result, err := s.race.Result()
@@ -245,5 +244,5 @@ func (s *oneShot) result() (answer.Result, error) {
 	if s.config.CountTechniques && s.firstPass != nil {
 		result.Techniques = append(sumTechniques([]*Runner{s.firstPass}), result.Techniques...)
 	}
-	return result.Result, err
+	return result, err
 }

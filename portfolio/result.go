@@ -1,10 +1,11 @@
-// Package answer has what a run of the portfolio gives. Package portfolio offers all of it under the same names.
-package answer
+package portfolio
 
 import (
 	"time"
 
 	"github.com/satfolio/satfolio/engines"
+	"github.com/satfolio/satfolio/portfolio/internal/incremental"
+	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
 // A Status is the answer to a formula.
@@ -99,4 +100,38 @@ type EngineStats struct {
 type TechniqueStats struct {
 	Engine string
 	engines.Technique
+}
+
+func fromRace(r race.Result) Result {
+	var techniques []TechniqueStats
+	for _, t := range r.Techniques {
+		techniques = append(techniques, TechniqueStats(t))
+	}
+	return Result{
+		Techniques: techniques,
+		Status:     Status(r.Status),
+		Reason:     Reason(r.Reason),
+		Model:      r.Model,
+		Changes:    r.Changes,
+		Winner:     r.Winner,
+		Engines:    fromEngineStats(r.Engines),
+		Warnings:   r.Warnings,
+		Notes:      r.Notes,
+		Schedule:   r.Schedule,
+		Simplified: (*Simplified)(r.Simplified),
+	}
+}
+
+func fromIncremental(r incremental.Result) Result {
+	result := fromRace(r.Result)
+	result.Failed = r.Failed
+	result.Exhausted = r.Exhausted
+	return result
+}
+
+func fromEngineStats(stats []race.EngineStats) (converted []EngineStats) {
+	for _, s := range stats {
+		converted = append(converted, EngineStats(s))
+	}
+	return converted
 }
