@@ -30,57 +30,44 @@ func cCompiler(arch string) (string, error) {
 
 // releaseLibrary builds the C library and the wheel, if there is a C compiler for the architecture. It then
 // returns the version of glibc that they need.
-func releaseLibrary(arch, version, dir, out string) (glibc string, err error) {
+func releaseLibrary(arch, version, dir, out string) (glibc string) {
 	compiler, err := cCompiler(arch)
 	if err != nil {
 		log.Printf("no C library and no wheel for linux/%s: %v", arch, err)
-		return "", nil
+		return ""
 	}
-	if err := buildLibrary(compiler, arch, version, dir); err != nil {
-		return "", err
-	}
-	if glibc, err = neededGlibc(filepath.Join(dir, libraryPath)); err != nil {
-		return "", err
-	}
-	return glibc, buildWheel(dir, arch, glibc, version, out)
+	buildLibrary(compiler, arch, version, dir)
+	glibc = neededGlibc(filepath.Join(dir, libraryPath))
+	buildWheel(dir, arch, glibc, version, out)
+	return glibc
 }
 
 // neededGlibc returns the latest version, such as 2.34, that any of a library's symbols asks for.
-func neededGlibc(path string) (string, error) {
-	library, err := elf.Open(path)
-	if err != nil {
-		return "", err
-	}
-	symbols, err := library.ImportedSymbols()
-	err = errors.Join(err, library.Close())
+func neededGlibc(path string) string {
+	library := must(elf.NewFile(bytes.NewReader(must(os.ReadFile(path)))))
 	latest := 0
-	for _, symbol := range symbols {
+	for _, symbol := range must(library.ImportedSymbols()) {
 		var minor int
 		if _, err := fmt.Sscanf(symbol.Version, "GLIBC_2.%d", &minor); err == nil {
 			latest = max(latest, minor)
 		}
 	}
 	if latest == 0 {
-		return "", cmp.Or(err, errors.New("the library is not linked with glibc, which the packages are for; set CC"))
+		check(errors.New("the library is not linked with glibc, which the packages are for; set CC"))
 	}
-	return fmt.Sprint("2.", latest), nil
+	return fmt.Sprint("2.", latest)
 }
 
 // buildLibrary puts the C library into dir, with its headers and its pkg-config file.
-func buildLibrary(compiler, arch, version, dir string) error {
+func buildLibrary(compiler, arch, version, dir string) {
 	args := []string{"build", "-buildmode=c-shared", "-buildvcs=auto", "-trimpath",
 		"-ldflags=-s -w -extldflags=-Wl,-soname,libsatfolio.so", "-o", filepath.Join(dir, libraryPath)}
 	if !strings.Contains(os.Getenv("GOFLAGS"), "-pgo") {
 		args = append(args, "-pgo=cmd/satfolio/default.pgo")
 	}
-	env := []string{"CGO_ENABLED=1", "GOOS=linux", "GOARCH=" + arch, "CC=" + compiler}
-	if _, err := output(env, "go", append(args, "./cmd/libsatfolio")...); err != nil {
-		return err
-	}
-	template, err := os.ReadFile("packaging/satfolio.pc")
-	return errors.Join(err,
-		os.Remove(filepath.Join(dir, "lib/libsatfolio.h")), // cgo's, of the functions that only the C side calls
-		os.CopyFS(filepath.Join(dir, "include/satfolio"), os.DirFS("cmd/libsatfolio/include")),
-		os.MkdirAll(filepath.Join(dir, "lib/pkgconfig"), 0o755),
-		os.WriteFile(filepath.Join(dir, "lib/pkgconfig/satfolio.pc"), bytes.ReplaceAll(template, []byte("@VERSION@"), []byte(version)), 0o644))
+	output([]string{"CGO_ENABLED=1", "GOOS=linux", "GOARCH=" + arch, "CC=" + compiler}, "go", append(args, "./cmd/libsatfolio")...)
+	check(os.Remove(filepath.Join(dir, "lib/libsatfolio.h"))) // cgo's, of the functions that only the C side calls
+	check(os.CopyFS(filepath.Join(dir, "include/satfolio"), os.DirFS("cmd/libsatfolio/include")))
+	template := must(os.ReadFile("packaging/satfolio.pc"))
+	write(dir, "lib/pkgconfig/satfolio.pc", bytes.ReplaceAll(template, []byte("@VERSION@"), []byte(version)))
 }

@@ -17,128 +17,107 @@ import (
 // nfpm builds the Debian packages. It is run by version, and so stays out of go.mod.
 const nfpm = "github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0"
 
+// stage is the folder in which the files are put together.
+var stage string
+
+// check ends the build at any error, since a release with a part missing is of no use.
+func check(failures ...error) {
+	if err := errors.Join(failures...); err != nil {
+		os.RemoveAll(stage)
+		log.Fatal(err)
+	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
 func main() {
 	targets := flag.String("targets", "linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64",
 		"the systems to build for")
 	out := flag.String("out", "dist", "the folder for the files")
 	flag.Parse()
 	log.SetFlags(0)
-	if err := release(strings.Fields(*targets), *out); err != nil {
-		log.Fatal(err)
+	if _, err := os.Stat("README.md"); err != nil {
+		log.Fatalf("%v; run this from the root of a clone", err)
 	}
-}
-
-func release(targets []string, out string) error {
-	stage, err := os.MkdirTemp("", "satfolio-release-")
-	if err != nil {
-		return err
-	}
+	stage = must(os.MkdirTemp("", "satfolio-release-"))
 	defer os.RemoveAll(stage)
-	native, err := build(runtime.GOOS, runtime.GOARCH, filepath.Join(stage, "native"))
-	if err != nil {
-		return err
-	}
-	report, err := output(nil, native, "version")
-	if err != nil {
-		return err
-	}
-	version := strings.TrimPrefix(strings.Fields(report)[1], "v")
-	common := filepath.Join(stage, "common")
+	native := build(runtime.GOOS, runtime.GOARCH, filepath.Join(stage, "native"))
+	version := strings.TrimPrefix(strings.Fields(output(nil, native, "version"))[1], "v")
 	if version == "(devel)" {
 		version = "0.0.0"
 	}
-	if err := errors.Join(os.MkdirAll(out, 0o777), gather(native, version, common)); err != nil {
-		return err
-	}
-	for _, target := range targets {
+	check(os.MkdirAll(*out, 0o777))
+	common := filepath.Join(stage, "common")
+	gather(native, version, common)
+	for target := range strings.FieldsSeq(*targets) {
 		system, arch, _ := strings.Cut(target, "/")
 		name := fmt.Sprintf("satfolio_%s_%s_%s", version, system, arch)
 		dir := filepath.Join(stage, name, name)
-		if err := os.CopyFS(dir, os.DirFS(common)); err != nil {
-			return err
-		}
-		if err := releaseFor(system, arch, version, dir, out); err != nil {
-			return err
-		}
+		check(os.CopyFS(dir, os.DirFS(common)))
+		release(system, arch, version, dir, *out)
 		log.Println("built", name)
 	}
-	return nil
 }
 
-// releaseFor adds one system's binaries to dir, and packs them.
-func releaseFor(system, arch, version, dir, out string) error {
-	if _, err := build(system, arch, dir); err != nil {
-		return err
-	}
-	licences, err := notices(system, arch)
-	if err == nil {
-		err = os.WriteFile(filepath.Join(dir, noticesName), licences, 0o644)
-	}
-	if err != nil {
-		return err
-	}
-	var debs []string
-	var glibc string
-	if system == "linux" {
-		debs = append(debs, "packaging/nfpm.yaml")
-		if glibc, err = releaseLibrary(arch, version, dir, out); err != nil {
-			return err
-		} else if glibc != "" {
-			debs = append(debs, "packaging/nfpm-library.yaml")
-		}
-	}
-	for _, config := range debs {
+// release adds one system's binaries to dir, and packs them.
+func release(system, arch, version, dir, out string) {
+	build(system, arch, dir)
+	write(dir, noticesName, must(notices(system, arch)))
+	deb := func(config, glibc string) {
 		env := []string{"STAGE=" + dir, "ARCH=" + arch, "VERSION=" + version, "GLIBC=" + glibc}
-		if _, err := output(env, "go", "run", nfpm, "package", "--packager", "deb", "--config", config, "--target", out); err != nil {
-			return err
+		output(env, "go", "run", nfpm, "package", "--packager", "deb", "--config", config, "--target", out)
+	}
+	if system == "linux" {
+		glibc := releaseLibrary(arch, version, dir, out)
+		deb("packaging/nfpm.yaml", glibc)
+		if glibc != "" {
+			deb("packaging/nfpm-library.yaml", glibc)
 		}
 	}
-	return archive(filepath.Join(out, filepath.Base(dir)), os.DirFS(filepath.Dir(dir)), system == "windows")
+	check(archive(filepath.Join(out, filepath.Base(dir)), os.DirFS(filepath.Dir(dir)), system == "windows"))
 }
 
 // build returns the path of a static binary. Its version comes from git, even where GOFLAGS turns that off.
-func build(system, arch, dir string) (string, error) {
+func build(system, arch, dir string) string {
 	path := filepath.Join(dir, "satfolio")
 	if system == "windows" {
 		path += ".exe"
 	}
-	_, err := output([]string{"CGO_ENABLED=0", "GOOS=" + system, "GOARCH=" + arch}, "go", "build", "-buildvcs=auto",
+	output([]string{"CGO_ENABLED=0", "GOOS=" + system, "GOARCH=" + arch}, "go", "build", "-buildvcs=auto",
 		"-trimpath", "-ldflags=-s -w", "-o", path, "./cmd/satfolio")
-	return path, err
+	return path
 }
 
-func output(env []string, program string, args ...string) (string, error) {
+func output(env []string, program string, args ...string) string {
 	command := exec.Command(program, args...)
 	command.Env = append(os.Environ(), env...)
 	command.Stderr = os.Stderr
 	text, err := command.Output()
 	if err != nil {
-		return "", fmt.Errorf("%s %s: %w", program, strings.Join(args, " "), err)
+		check(fmt.Errorf("%s %s: %w", program, strings.Join(args, " "), err))
 	}
-	return string(text), nil
+	return string(text)
+}
+
+// write makes a file below dir, and the folders on the way to it.
+func write(dir, name string, content []byte) {
+	path := filepath.Join(dir, name)
+	check(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, content, 0o644))
 }
 
 // gather puts into dir what every archive has beside the binary.
-func gather(binary, version, dir string) error {
-	readme, err := os.ReadFile("README.md")
-	if err != nil {
-		return fmt.Errorf("%w; run this from the root of a clone", err)
-	}
-	changes, err := os.ReadFile("CHANGELOG.md")
-	_, failure := output(nil, "go", "run", "-tags", "manual", "./cmd/satfolio", filepath.Join(dir, "man"), version)
-	err = errors.Join(err, failure)
-	files := map[string]string{"README.md": string(readme), "CHANGELOG.md": string(changes)}
+func gather(binary, version, dir string) {
+	output(nil, "go", "run", "-tags", "manual", "./cmd/satfolio", filepath.Join(dir, "man"), version)
 	for shell, extension := range map[string]string{"bash": "bash", "zsh": "zsh", "fish": "fish", "powershell": "ps1"} {
-		script, failure := output(nil, binary, "completion", shell)
-		files["completions/satfolio."+extension] = script
-		err = errors.Join(err, failure)
+		write(dir, "completions/satfolio."+extension, []byte(output(nil, binary, "completion", shell)))
 	}
-	err = errors.Join(err, os.MkdirAll(filepath.Join(dir, "completions"), 0o755))
-	for name, content := range files {
-		err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o644))
+	for _, name := range []string{"README.md", "CHANGELOG.md"} {
+		write(dir, name, must(os.ReadFile(name)))
 	}
 	for _, folder := range []string{"docs", "examples"} {
-		err = errors.Join(err, os.CopyFS(filepath.Join(dir, folder), os.DirFS(folder)))
+		check(os.CopyFS(filepath.Join(dir, folder), os.DirFS(folder)))
 	}
-	return err
 }

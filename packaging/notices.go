@@ -19,10 +19,7 @@ var licenceName = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice|patents)(\
 // package's folder and above, since some parts of a module have their own.
 func notices(system, arch string) ([]byte, error) {
 	const format = "{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}\t{{.Dir}}\t{{$.Dir}}\n{{end}}{{end}}"
-	listing, err := output([]string{"GOOS=" + system, "GOARCH=" + arch}, "go", "list", "-deps", "-f", format, "./cmd/...")
-	if err != nil {
-		return nil, err
-	}
+	listing := output([]string{"GOOS=" + system, "GOARCH=" + arch}, "go", "list", "-deps", "-f", format, "./cmd/...")
 	paths := map[string]string{} // by heading
 	for line := range strings.Lines(listing) {
 		fields := strings.Split(strings.TrimSpace(line), "\t")
@@ -43,11 +40,7 @@ func notices(system, arch string) ([]byte, error) {
 	text := []byte("satfolio is built with the libraries below. It also contains the Go runtime and standard library,\n" +
 		"whose licence is that of golang.org/x/sys.\n")
 	for _, heading := range slices.Sorted(maps.Keys(paths)) {
-		licence, err := os.ReadFile(paths[heading])
-		if err != nil {
-			return nil, err
-		}
-		text = fmt.Appendf(text, "\n==== %s ====\n\n%s", heading, licence)
+		text = fmt.Appendf(text, "\n==== %s ====\n\n%s", heading, must(os.ReadFile(paths[heading])))
 	}
 	return text, nil
 }

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/base64"
-	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -26,7 +25,7 @@ func pythonVersion(version string) string {
 
 // buildWheel writes the Python package with the library in it, as a binary distribution (PEP 427). Its tag
 // keeps pip from installing it where glibc is too old (PEP 600).
-func buildWheel(dir, arch, glibc, version, out string) error {
+func buildWheel(dir, arch, glibc, version, out string) {
 	version = pythonVersion(version)
 	tag := "py3-none-manylinux_" + strings.ReplaceAll(glibc, ".", "_") + "_" + cmp.Or(machines[arch], arch)
 	info := "satfolio-" + version + ".dist-info/"
@@ -35,18 +34,10 @@ func buildWheel(dir, arch, glibc, version, out string) error {
 		info + "METADATA": []byte("Metadata-Version: 2.1\nName: satfolio\nVersion: " + version +
 			"\nSummary: A parallel SAT solver with the interface of PySAT's solvers\nRequires-Python: >=3.9\n"),
 	}
-	sources, err := filepath.Glob("python/satfolio/*.py")
-	if err != nil {
-		return err
+	for _, path := range append(must(filepath.Glob("python/satfolio/*.py")), "python/satfolio/py.typed", filepath.Join(dir, libraryPath)) {
+		files["satfolio/"+filepath.Base(path)] = must(os.ReadFile(path))
 	}
-	for _, path := range append(sources, "python/satfolio/py.typed", filepath.Join(dir, libraryPath)) {
-		if files["satfolio/"+filepath.Base(path)], err = os.ReadFile(path); err != nil {
-			return err
-		}
-	}
-	if files[info+"licenses/"+noticesName], err = os.ReadFile(filepath.Join(dir, noticesName)); err != nil {
-		return err
-	}
+	files[info+"licenses/"+noticesName] = must(os.ReadFile(filepath.Join(dir, noticesName)))
 	names := slices.Sorted(maps.Keys(files))
 	slices.Reverse(names) // the package, and then what describes it
 	var record []byte
@@ -58,13 +49,7 @@ func buildWheel(dir, arch, glibc, version, out string) error {
 	var wheel bytes.Buffer
 	w := zip.NewWriter(&wheel)
 	for _, name := range append(names, info+"RECORD") {
-		entry, err := w.Create(name)
-		if err == nil {
-			_, err = entry.Write(files[name])
-		}
-		if err != nil {
-			return err
-		}
+		must(must(w.Create(name)).Write(files[name]))
 	}
-	return errors.Join(w.Close(), os.WriteFile(filepath.Join(out, "satfolio-"+version+"-"+tag+".whl"), wheel.Bytes(), 0o666))
+	check(w.Close(), os.WriteFile(filepath.Join(out, "satfolio-"+version+"-"+tag+".whl"), wheel.Bytes(), 0o666))
 }
