@@ -113,11 +113,13 @@ func changed(all, defaults []Key, explicit []string) map[string]string {
 func (j Job) With(options map[string]string, otherKeys ...string) (Job, error) {
 	all := JobKeys(&j)
 	for _, name := range slices.Sorted(maps.Keys(options)) {
-		i := slices.IndexFunc(all, func(k Key) bool { return k.Name == name })
-		if i < 0 {
-			return j, notForJobs(name, all, otherKeys)
-		}
-		if all[i].Value.StandsForDefault(options[name]) {
+		i := slices.Index(Names(all), name)
+		switch {
+		case i < 0 && slices.Contains(Names(Keys(new(Settings))), name):
+			return j, fmt.Errorf("the option %q is not one that a job can set", name)
+		case i < 0:
+			return j, suggest.Unknown("key", name, slices.Concat(otherKeys, Names(all)))
+		case all[i].Value.StandsForDefault(options[name]):
 			continue
 		}
 		if err := all[i].Value.Set(options[name]); err != nil {
@@ -135,7 +137,7 @@ func (j Job) With(options map[string]string, otherKeys ...string) (Job, error) {
 // command line, lists add up.
 func JoinValues(name string, texts []string) (string, error) {
 	all := JobKeys(new(Job))
-	i := slices.IndexFunc(all, func(k Key) bool { return k.Name == name })
+	i := slices.Index(Names(all), name)
 	if len(texts) > 1 && (i < 0 || !all[i].Value.IsList()) {
 		return "", fmt.Errorf("%.40q is given twice, and takes one value", name)
 	} else if len(texts) == 1 {
@@ -148,16 +150,6 @@ func JoinValues(name string, texts []string) (string, error) {
 		}
 	}
 	return joined.String(), nil
-}
-
-func notForJobs(name string, allowed []Key, known []string) error {
-	if slices.ContainsFunc(Keys(new(Settings)), func(k Key) bool { return k.Name == name }) {
-		return fmt.Errorf("the option %q is not one that a job can set", name)
-	}
-	for _, k := range allowed {
-		known = append(known, k.Name)
-	}
-	return suggest.Unknown("key", name, known)
 }
 
 // IsSwitch reports whether a job's option is true or false.

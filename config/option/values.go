@@ -117,16 +117,14 @@ func number(field *float64) Value {
 	}, plain)
 }
 
-// Duration returns a flag that reads a duration as the options do.
-func Duration(field *time.Duration) Value { return duration(field) }
-
 // Literals returns a flag that reads literals as the options do.
 func Literals(field *[]int) Value { return numbers(field, literalsType) }
 
 // Threads returns a flag that reads a number of threads as the options do.
 func Threads(field *int) Value { return whole(field, portfolio.MaxThreads) }
 
-func duration(field *time.Duration) Value {
+// Duration reads seconds as a plain number, or a time with units.
+func Duration(field *time.Duration) Value {
 	return bind(field, "D", func(text string) (time.Duration, error) {
 		spelled := strings.ReplaceAll(text, " ", "")
 		if seconds, err := strconv.ParseFloat(text, 64); err == nil {
@@ -141,7 +139,8 @@ func duration(field *time.Duration) Value {
 	}, plain)
 }
 
-func size(field *int64) Value {
+// Size reads a number of bytes, with a unit unless it is large.
+func Size(field *int64) Value {
 	return bind(field, "SIZE", func(text string) (int64, error) {
 		n, err := humanize.ParseBytes(text)
 		// A comma may be a decimal point or a separator of thousands.

@@ -1,7 +1,7 @@
 package option
 
 import (
-	"bytes"
+	"bufio"
 	"fmt"
 	"io"
 	"strconv"
@@ -12,8 +12,8 @@ const FileFormat = 1
 
 // Write prints the settings as a commented YAML file that reads back the same.
 func (s Settings) Write(w io.Writer) error {
-	var out bytes.Buffer
-	fmt.Fprintf(&out, "# satfolio options. 0 or \"\" stands for the default.\nformat: %d\n", FileFormat)
+	out := bufio.NewWriter(w)
+	fmt.Fprintf(out, "# satfolio options. 0 or \"\" stands for the default.\nformat: %d\n", FileFormat)
 	for _, k := range Keys(&s) {
 		if k.Name == FileKey || k.Value.IsSecret() {
 			continue
@@ -22,8 +22,7 @@ func (s Settings) Write(w io.Writer) error {
 		if k.Value.IsList() || k.Value.IsText() {
 			text = strconv.Quote(text)
 		}
-		fmt.Fprintf(&out, "\n# %s\n%s: %s\n", k.Help, k.Name, text)
+		fmt.Fprintf(out, "\n# %s\n%s: %s\n", k.Help, k.Name, text)
 	}
-	_, err := out.WriteTo(w)
-	return err
+	return out.Flush()
 }

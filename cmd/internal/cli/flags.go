@@ -47,7 +47,7 @@ func AddFlags(flags *pflag.FlagSet, scope option.Scope, except ...string) {
 
 // IsJobFlag reports whether a flag of AddFlags is an option of a job.
 func IsJobFlag(name string) bool {
-	return slices.ContainsFunc(option.JobKeys(new(option.Job)), func(k option.Key) bool { return k.Name == name })
+	return slices.Contains(option.Names(option.JobKeys(new(option.Job))), name)
 }
 
 // SolveArguments returns the flags that a `satfolio solve` inherits from this command, beside its

@@ -30,9 +30,7 @@ const (
 // Load returns the settings given by the parsed flags, the environment and the file that either
 // of those names. A command takes exactly the keys that it has flags for. The others are checked
 // and left at their defaults, so that one file can serve all commands.
-func Load(flags *pflag.FlagSet) (option.Settings, error) {
-	return newSources(flags, os.Environ()).loadAll()
-}
+func Load(flags *pflag.FlagSet) (option.Settings, error) { return load(flags, os.Environ()) }
 
 // FromEnvironment returns the settings of a search that has no command line, but these variables, each as
 // NAME=VALUE. The overrides are meant for this very search, so each must be one of its options.
@@ -46,21 +44,25 @@ func FromEnvironment(environ, overrides []string) (option.Settings, error) {
 			return option.Settings{}, suggest.Unknown("option", name, known)
 		}
 	}
-	return newSources(flags, slices.Concat(environ, overrides)).loadAll()
+	return load(flags, slices.Concat(environ, overrides))
 }
 
-func (in sources) loadAll() (s option.Settings, err error) {
+func load(flags *pflag.FlagSet, environ []string) (s option.Settings, err error) {
+	in := sources{flags: flags, environment: map[string]string{}}
+	for _, setting := range environ {
+		if name, value, _ := strings.Cut(setting, "="); strings.HasPrefix(name, envPrefix) {
+			in.environment[name] = value
+		}
+	}
 	all := option.Keys(&s)
 	if s.Warnings, err = in.checkEnvironment(all); err != nil {
 		return option.Settings{}, err
 	}
 	in.path, _ = in.valueOf(option.FileKey)
 	if in.path != "" {
-		var warnings []string
-		if in.file, warnings, err = config.Values(in.path); err != nil {
+		if in.file, _, err = config.Values(in.path); err != nil {
 			return option.Settings{}, err
 		}
-		s.Warnings = append(s.Warnings, warnings...)
 	}
 	for i, unused := range option.Keys(new(option.Settings)) {
 		if err := in.load(&s, all[i], unused.Value); err != nil {
@@ -80,16 +82,6 @@ type sources struct {
 	environment map[string]string // only the variables with envPrefix
 	path        string
 	file        map[string]string
-}
-
-func newSources(flags *pflag.FlagSet, environ []string) sources {
-	in := sources{flags: flags, environment: map[string]string{}}
-	for _, setting := range environ {
-		if name, value, _ := strings.Cut(setting, "="); strings.HasPrefix(name, envPrefix) {
-			in.environment[name] = value
-		}
-	}
-	return in
 }
 
 // valueOf also returns what a message calls the place of the value.

@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"maps"
 	"math"
 	"os"
@@ -106,11 +105,16 @@ func spellList(value option.Value, given []any) (string, error) {
 }
 
 func read(path string, all []option.Key) (file *viper.Viper, err error) {
-	text, err := readText(path)
-	if pathError := new(fs.PathError); errors.As(err, &pathError) {
-		return nil, pathError.Err
+	input, err := os.Open(path)
+	if err != nil {
+		return nil, errors.Unwrap(err) // the caller names the path
+	}
+	defer input.Close()
+	text, whole, err := textfile.Read(input, maxFileSize)
+	if !whole {
+		return nil, errors.New("too large for a config file; is it a formula?")
 	} else if err != nil {
-		return nil, err
+		return nil, cmp.Or(errors.Unwrap(err), err)
 	}
 	kind := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 	if kind != "json" && kind != "toml" {
@@ -157,10 +161,7 @@ func checkKeys(file *viper.Viper, all []option.Key) error {
 	if file.InConfig(option.FileKey) {
 		return errors.New("a config file cannot name another; remove the key \"config\"")
 	}
-	known := []string{formatKey}
-	for _, k := range all {
-		known = append(known, k.Name)
-	}
+	known := append([]string{formatKey}, option.Names(all)...)
 	for _, name := range slices.Sorted(slices.Values(file.AllKeys())) {
 		if !slices.Contains(known, name) {
 			return suggest.Unknown("key", name, known)
@@ -214,17 +215,4 @@ func decode(file *viper.Viper, kind string, text []byte, all []option.Key) error
 		return fmt.Errorf("line %d: %w", line, err)
 	}
 	return err
-}
-
-func readText(path string) ([]byte, error) {
-	input, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer input.Close()
-	text, whole, err := textfile.Read(input, maxFileSize)
-	if !whole {
-		return nil, errors.New("too large for a config file; is it a formula?")
-	}
-	return text, err
 }
