@@ -122,7 +122,7 @@ func (r Report) distributions() section {
 	thresholds := map[int]float64{}
 	for _, path := range slices.Sorted(maps.Keys(formulas)) {
 		byUnit := map[string][]int{}
-		solvers := grouped(formulas[path], func(run runner.Run) string { return run.Solver })
+		solvers := grouped(formulas[path], solverOf)
 		distributions := make([]distribution, len(r.Solvers))
 		for i, solver := range r.Solvers {
 			d := r.distributionOf(solvers[solver])

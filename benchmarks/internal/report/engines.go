@@ -64,16 +64,16 @@ func (r Report) enginesAlone() section {
 		Text: "On one thread and the training formulas. An engine was stopped once it was far behind the fastest, and dropped if it kept being so. " +
 			"Marginal worth is how much the PAR-2 of the virtual best engine would rise without it, at least."}
 	results := runner.Results{Timeout: r.Timeout, Runs: r.Alone}
-	engines := slices.Sorted(maps.Keys(grouped(r.Alone, func(run runner.Run) string { return run.Solver })))
+	engines := slices.Sorted(maps.Keys(grouped(r.Alone, solverOf)))
 	slices.SortStableFunc(engines, func(a, b string) int { return results.ScoreOf(b).Solved - results.ScoreOf(a).Solved })
 	// A run that was stopped counts as if it had been about to finish, unless it would then be the fastest.
-	hopeful := runner.Results{Timeout: r.Timeout, Runs: slices.Clone(r.Alone)}
+	hopeful := slices.Clone(r.Alone)
 	best := map[task]time.Duration{}
 	for _, run := range fastest(r.Alone, "") {
 		best[task{run.Path, run.Seed}] = run.Time
 	}
-	for i := range hopeful.Runs {
-		run := &hopeful.Runs[i]
+	for i := range hopeful {
+		run := &hopeful[i]
 		if least := best[task{run.Path, run.Seed}]; !run.Solved() && least > 0 {
 			run.Answer = "stopped"
 			run.Time = max(run.Time, least+1)
@@ -81,7 +81,7 @@ func (r Report) enginesAlone() section {
 	}
 	for _, engine := range engines {
 		score := results.ScoreOf(engine)
-		wins, marginal := worth(hopeful, engine)
+		wins, marginal := r.worth(hopeful, engine)
 		s.Rows = append(s.Rows, []string{engine, fmt.Sprintf("%d/%d", score.Solved, score.Runs), wins, marginal})
 	}
 	return s

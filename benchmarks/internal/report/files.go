@@ -36,8 +36,7 @@ func (f rawFile) pathBeside(page string) string {
 }
 
 func (f rawFile) checkBeside(page string) error {
-	path := f.pathBeside(page)
-	if !f.mayReplace(path) {
+	if path := f.pathBeside(page); !f.mayReplace(path) {
 		return fmt.Errorf("--report %s: the raw runs would be written over %s, which is not from a report; move it, or give the report another name",
 			page, path)
 	}

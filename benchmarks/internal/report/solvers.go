@@ -32,17 +32,17 @@ func fastest(runs []runner.Run, except string) (best []runner.Run) {
 	return best
 }
 
-func all(runner.Run) bool { return true }
+// scoreAll sums up any runs under the report's limit.
+func (r Report) scoreAll(runs []runner.Run) runner.Score {
+	return runner.Results{Timeout: r.Timeout, Runs: runs}.Score(func(runner.Run) bool { return true })
+}
 
 // worth returns the tasks on which a solver is the fastest, and how much higher the virtual
 // best's PAR-2 would be without it (Xu, Hutter, Hoos and Leyton-Brown, 2012).
-func worth(results runner.Results, solver string) (wins, marginal string) {
-	runs := results.Runs
-	results.Runs = fastest(runs, "")
-	with := results.Score(all)
-	won := results.ScoreOf(solver).Runs
-	results.Runs = fastest(runs, solver)
-	return fmt.Sprint(won), fmt.Sprintf("%+.0f%%", 100*(results.Score(all).PAR2/with.PAR2-1))
+func (r Report) worth(runs []runner.Run, solver string) (wins, marginal string) {
+	best := fastest(runs, "")
+	rise := r.scoreAll(fastest(runs, solver)).PAR2/r.scoreAll(best).PAR2 - 1
+	return fmt.Sprint(len(grouped(best, solverOf)[solver])), fmt.Sprintf("%+.0f%%", 100*rise)
 }
 
 func (r Report) solvers() section {
@@ -64,16 +64,14 @@ func (r Report) solvers() section {
 			fmt.Sprintf("%.2f", score.PAR2/base.PAR2), fmt.Sprintf("%.2f", score.Typical/base.Typical), wins, marginal})
 	}
 	for _, solver := range r.Solvers {
-		wins, marginal := worth(r.Results, solver)
+		wins, marginal := r.worth(r.Runs, solver)
 		row(solver, r.ScoreOf(solver), wins, marginal)
 	}
-	row(virtualBest, runner.Results{Timeout: r.Timeout, Runs: fastest(r.Runs, "")}.Score(all), "", "")
+	row(virtualBest, r.scoreAll(fastest(r.Runs, "")), "", "")
 	return s
 }
 
-func (r Report) runsOf(solver string) []runner.Run {
-	return slices.DeleteFunc(slices.Clone(r.Runs), func(run runner.Run) bool { return run.Solver != solver })
-}
+func (r Report) runsOf(solver string) []runner.Run { return grouped(r.Runs, solverOf)[solver] }
 
 func solvedSeconds(runs []runner.Run) (seconds []float64) {
 	for _, run := range runs {
@@ -110,9 +108,6 @@ func (r Report) scatters() section {
 	}
 	top := 2 * r.Timeout.Seconds()
 	base := grouped(r.runsOf(r.Solvers[0]), pathOf)
-	par2 := func(runs []runner.Run) float64 {
-		return runner.Results{Timeout: r.Timeout, Runs: runs}.Score(all).PAR2
-	}
 	for _, solver := range r.Solvers[1:] {
 		p := newPlot(solver+" against "+r.Solvers[0], r.timeAxis(shortened(r.Solvers[0], 50)+", seconds", top),
 			r.timeAxis(shortened(solver, 35)+", seconds", top))
@@ -124,7 +119,7 @@ func (r Report) scatters() section {
 			if i := slices.IndexFunc(r.Runs, func(run runner.Run) bool { return run.Path == path && run.Solved() }); i >= 0 {
 				answer = r.Runs[i].Answer
 			}
-			byAnswer[answer] = append(byAnswer[answer], point{par2(base[path]), par2(own[path]), path})
+			byAnswer[answer] = append(byAnswer[answer], point{r.scoreAll(base[path]).PAR2, r.scoreAll(own[path]).PAR2, path})
 		}
 		for i, answer := range []string{"SAT", "UNSAT", "unsolved"} {
 			if byAnswer[answer] != nil {
@@ -136,7 +131,8 @@ func (r Report) scatters() section {
 	return s
 }
 
-func pathOf(run runner.Run) string { return run.Path }
+func pathOf(run runner.Run) string   { return run.Path }
+func solverOf(run runner.Run) string { return run.Solver }
 
 func grouped(runs []runner.Run, by func(runner.Run) string) map[string][]runner.Run {
 	groups := map[string][]runner.Run{}

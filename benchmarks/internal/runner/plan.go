@@ -48,14 +48,6 @@ type Results struct {
 // all read the same plain DIMACS copy of it. If ctx ends, the results hold the
 // instances finished by then.
 func (p Plan) Run(ctx context.Context) (Results, error) {
-	results, err := p.run(ctx)
-	if err == nil {
-		results.Unfinished = len(p.Instances) - len(results.Skipped) - len(results.Runs)/(len(p.Solvers)*len(p.Seeds))
-	}
-	return results, err
-}
-
-func (p Plan) run(ctx context.Context) (Results, error) {
 	results := Results{Timeout: p.Timeout}
 	for _, s := range p.Solvers {
 		results.Solvers = append(results.Solvers, s.Name)
@@ -63,16 +55,9 @@ func (p Plan) run(ctx context.Context) (Results, error) {
 	if err := p.validate(); err != nil {
 		return results, err
 	}
-	if p.Remote != nil {
-		p.runRemotely(ctx, &results)
-		return results, nil
-	}
-	scratch, err := os.MkdirTemp("", "satfolio-bench-")
-	if err != nil {
-		return results, err
-	}
-	defer os.RemoveAll(scratch)
-	plain := filepath.Join(scratch, "formula.cnf")
+	var remote errgroup.Group
+	var recording sync.Mutex
+	remote.SetLimit(max(1, p.Slots))
 	for _, instance := range p.Instances {
 		formula, err := p.read(ctx, instance.Path)
 		if ctx.Err() != nil {
@@ -81,18 +66,53 @@ func (p Plan) run(ctx context.Context) (Results, error) {
 			results.Skipped = append(results.Skipped, err)
 			continue
 		}
-		if err := writeFile(plain, formula); err != nil {
-			return results, err
-		}
-		var runs []Run
-		for _, seed := range p.Seeds {
-			for _, solver := range p.Solvers {
-				runs = append(runs, solver.attempt(ctx, formula, plain, seed, p.Timeout))
+		if p.Remote == nil {
+			runs, err := p.runHere(ctx, formula)
+			if err != nil {
+				return results, err
 			}
+			p.record(ctx, &results, instance, runs)
+			continue
 		}
-		p.record(ctx, &results, instance, runs)
+		runs := make([]Run, len(p.Seeds)*len(p.Solvers))
+		left := len(runs)
+		for i := range runs {
+			remote.Go(func() error {
+				runs[i] = p.Remote(ctx, i%len(p.Solvers), instance.Path, p.Seeds[i/len(p.Solvers)])
+				recording.Lock()
+				defer recording.Unlock()
+				left--
+				if left == 0 {
+					p.record(ctx, &results, instance, runs)
+				}
+				return nil
+			})
+		}
 	}
+	_ = remote.Wait()
+	results.Unfinished = len(p.Instances) - len(results.Skipped) - len(results.Runs)/(len(p.Solvers)*len(p.Seeds))
 	return results, nil
+}
+
+func (p Plan) runHere(ctx context.Context, formula *cnf.Formula) (runs []Run, err error) {
+	scratch, err := os.MkdirTemp("", "satfolio-bench-") // a solver may write beside its input
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(scratch)
+	plain, err := os.Create(filepath.Join(scratch, "formula.cnf"))
+	if err != nil {
+		return nil, err
+	}
+	if err := errors.Join(cnf.Write(plain, formula), plain.Close()); err != nil {
+		return nil, err
+	}
+	for _, seed := range p.Seeds {
+		for _, solver := range p.Solvers {
+			runs = append(runs, solver.attempt(ctx, formula, plain.Name(), seed, p.Timeout))
+		}
+	}
+	return runs, nil
 }
 
 // record takes an instance's runs, by seed and then by solver, unless they were interrupted.
@@ -109,35 +129,6 @@ func (p Plan) record(ctx context.Context, results *Results, instance Instance, r
 	if p.Observe != nil {
 		p.Observe(runs)
 	}
-}
-
-func (p Plan) runRemotely(ctx context.Context, results *Results) {
-	var running errgroup.Group
-	var recording sync.Mutex
-	running.SetLimit(max(1, p.Slots))
-	for _, instance := range p.Instances {
-		if _, err := p.read(ctx, instance.Path); ctx.Err() != nil {
-			break
-		} else if err != nil {
-			results.Skipped = append(results.Skipped, err)
-			continue
-		}
-		runs := make([]Run, len(p.Seeds)*len(p.Solvers))
-		left := len(runs)
-		for i := range runs {
-			running.Go(func() error {
-				runs[i] = p.Remote(ctx, i%len(p.Solvers), instance.Path, p.Seeds[i/len(p.Solvers)])
-				recording.Lock()
-				defer recording.Unlock()
-				left--
-				if left == 0 {
-					p.record(ctx, results, instance, runs)
-				}
-				return nil
-			})
-		}
-	}
-	_ = running.Wait()
 }
 
 func (p Plan) validate() error {
@@ -166,14 +157,6 @@ func (p Plan) read(ctx context.Context, path string) (*cnf.Formula, error) {
 	defer file.Close()
 	p.Read.Name = path
 	return cnf.Read(ctx, file, p.Read)
-}
-
-func writeFile(path string, f *cnf.Formula) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	return errors.Join(cnf.Write(file, f), file.Close())
 }
 
 // crossCheck marks the answers that contradict a checked model, or failing that the

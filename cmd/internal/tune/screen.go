@@ -144,21 +144,17 @@ func (s *search) raiseLimitUntilSolved(candidates []*candidate, t task, rung, li
 }
 
 func (s *search) score(a *candidate, run benchmarks.Run) {
-	seconds := run.Time.Seconds()
-	if run.Path == "" {
-		seconds = math.Inf(1)
-	} else {
+	tried := run.Path != ""
+	if tried {
 		a.chances++
-		if run.Answer == "" {
-			seconds *= limitRise
-		}
-	}
-	run.Solver = a.String()
-	if run.Path != "" {
+		run.Solver = a.String()
 		s.Screening = append(s.Screening, run)
 	}
-	if !a.proven {
+	seconds := run.Time.Seconds()
+	if !tried || !a.proven {
 		seconds = math.Inf(1)
+	} else if run.Answer == "" {
+		seconds *= limitRise
 	}
 	a.seconds = append(a.seconds, seconds)
 }

@@ -106,12 +106,12 @@ func (p Plan) Run(ctx context.Context) (Outcome, error) {
 		p.Timeout = max(p.Budget/60, 100*time.Millisecond).Round(time.Millisecond)
 	}
 	s := &search{
-		trials:  newTrials(ctx, p),
-		Outcome: Outcome{Plan: p, Best: p.Start},
-		rng:     rand.New(rand.NewPCG(p.Seed, 0)),
-		leaders: []Mix{p.Start},
+		trials:      newTrials(ctx, p),
+		Outcome:     Outcome{Plan: p, Best: p.Start},
+		rng:         rand.New(rand.NewPCG(p.Seed, 0)),
+		leaders:     []Mix{p.Start},
+		startShares: map[string]float64{},
 	}
-	s.startShares = map[string]float64{}
 	defer s.stop()
 	s.split()
 	if p.Random {
