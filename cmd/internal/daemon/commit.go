@@ -110,10 +110,7 @@ func publish(f *folder.Folder, e *entry) (err error) {
 		return nil
 	}
 	if o.Draft == "" {
-		if input, err := f.OpenInput(path.Join(folder.Work, e.name)); err == nil {
-			o.SHA256 = job.HashOf(input)
-			input.Close()
-		}
+		o.SHA256 = cmp.Or(f.HashOf(path.Join(folder.Work, e.name)), o.SHA256)
 		if o.Draft, err = f.WriteDraft(o.Result().WriteJSON); err != nil {
 			return err
 		}

@@ -16,8 +16,10 @@ import (
 // formulaIsComplete reports whether a DIMACS text is in order, with just the clauses that its header declares.
 // Any number of "a" lines may follow one.
 func formulaIsComplete(r io.Reader) bool {
-	const memory = 256 << 20 // bytes, which only an endless clause would need
-	return cnf.Validate(context.Background(), r, cnf.ReadOptions{Strict: true, XORs: true, Memory: memory}) == nil
+	const memory = 256 << 20                                               // bytes, which only an endless clause would need
+	ctx, cancel := context.WithTimeout(context.Background(), growthPeriod) // by then it is taken in any case
+	defer cancel()
+	return cnf.Validate(ctx, r, cnf.ReadOptions{Strict: true, XORs: true, Memory: memory}) == nil
 }
 
 // jobFileIsComplete is true only of JSON, since YAML has no end.

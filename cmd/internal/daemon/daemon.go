@@ -77,7 +77,8 @@ func New(f *folder.Folder, executor Executor, settings option.Settings, jobThrea
 	content := contentChecker{busy: make(chan struct{}, 1), hints: events.hints}
 	d.inbox = inbox{folder: f, events: events, content: content, seen: map[string]*arrival{}}
 	d.files = namedFiles{folder: f, content: content, seen: map[string]*watchedFile{}}
-	d.snapshot.init()
+	d.snapshot = snapshot{status: NewStatus(), problems: map[string]string{}, serials: map[string]int{}, aliveAt: time.Now()}
+	d.snapshot.status.Served = true
 	d.configure(settings)
 	return d
 }

@@ -21,14 +21,13 @@ type events struct {
 	dir   string
 	file  *os.File // nil if there are no events
 
-	mu      sync.Mutex
-	in      int32           // the watch on in/
-	created map[string]bool // files not closed since; true once written to
-	movedIn map[string]bool // files that came by a rename, and have not been written to since
+	mu    sync.Mutex
+	in    int32 // the watch on in/
+	files map[string]lastEvent
 }
 
 func watch(dir string, log *slog.Logger) *events {
-	e := &events{hints: make(chan struct{}, 1), dir: dir, created: map[string]bool{}, movedIn: map[string]bool{}}
+	e := &events{hints: make(chan struct{}, 1), dir: dir, files: map[string]lastEvent{}}
 	fd, err := unix.InotifyInit1(unix.IN_CLOEXEC | unix.IN_NONBLOCK)
 	if err != nil {
 		log.Warn("no file events; relying on rescans", "error", err)
@@ -55,8 +54,7 @@ func (e *events) renew() {
 		if in, _ := unix.InotifyAddWatch(int(fd), filepath.Join(e.dir, folder.In), kinds); int32(in) != e.in {
 			_, _ = unix.InotifyRmWatch(int(fd), uint32(e.in))
 			e.in = int32(in)
-			clear(e.created)
-			clear(e.movedIn)
+			clear(e.files)
 		}
 	})
 }
@@ -82,45 +80,28 @@ func (e *events) read() {
 func (e *events) note(watch int32, kind uint32, name string) bool {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	_, isNew := e.created[name]
-	if watch == e.in && kind&unix.IN_MOVED_TO != 0 {
-		e.movedIn[name] = true
-	} else if watch == e.in {
-		delete(e.movedIn, name)
-	}
-	switch {
+	switch last := e.files[name]; {
 	case kind&unix.IN_Q_OVERFLOW != 0:
-		clear(e.created)
-		clear(e.movedIn)
+		clear(e.files)
 	case watch != e.in:
 	case kind&unix.IN_CREATE != 0:
-		e.created[name] = false
-	case kind&unix.IN_MODIFY != 0:
-		if isNew {
-			e.created[name] = true
-		}
+		e.files[name] = created
+	case kind&unix.IN_MOVED_TO != 0:
+		e.files[name] = movedIn
+	case kind&unix.IN_MODIFY != 0 && (last == created || last == written):
+		e.files[name] = written
 		return false
 	default:
-		delete(e.created, name)
-		return kind&(unix.IN_CLOSE_WRITE|unix.IN_MOVED_TO) != 0 && !folder.Temporary(name)
+		delete(e.files, name)
+		return kind&unix.IN_CLOSE_WRITE != 0 && !folder.Temporary(name)
 	}
 	return !folder.Temporary(name)
 }
 
-// beingWritten reports whether the file's creator has it open. A hard link is created and never
-// closed, but nor is it empty or written to.
-func (e *events) beingWritten(name string, size int64) bool {
+func (e *events) last(name string) lastEvent {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	written, isNew := e.created[name]
-	return written || isNew && size == 0
-}
-
-// wasMovedIn reports whether the file was renamed into place, which is how a writer says that it is whole.
-func (e *events) wasMovedIn(name string) bool {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	return e.movedIn[name]
+	return e.files[name]
 }
 
 func (e *events) close() { e.file.Close() }

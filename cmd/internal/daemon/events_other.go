@@ -44,9 +44,7 @@ func (e *events) renew() {
 	}
 }
 
-func (*events) beingWritten(string, int64) bool { return false }
-
-func (*events) wasMovedIn(string) bool { return false }
+func (*events) last(string) lastEvent { return unknown }
 
 func (e *events) close() {
 	if e.watcher != nil {

@@ -28,6 +28,16 @@ type arrival struct {
 	hasName bool // any earlier job of its name is out of the way
 }
 
+// A lastEvent is what the system has told of an arrival.
+type lastEvent int
+
+const (
+	unknown lastEvent = iota
+	created           // and not closed since
+	written           // after that, and still not closed
+	movedIn           // by a rename, which is how a writer says that it is whole
+)
+
 // look returns what is in in/ and not temporary, oldest first.
 func (in *inbox) look() ([]*arrival, error) {
 	names, err := in.folder.Incoming()
@@ -78,7 +88,7 @@ func (in *inbox) whole(a *arrival) bool {
 
 // mayBeRevisited goes by the file's own time, unless that is a clock's that is ahead.
 func (in *inbox) mayBeRevisited(a *arrival) bool {
-	return in.now.Sub(a.touched) < closingPeriod && in.now.Sub(a.since) < growthPeriod && !in.events.wasMovedIn(a.name)
+	return in.now.Sub(a.touched) < closingPeriod && in.now.Sub(a.since) < growthPeriod && in.events.last(a.name) != movedIn
 }
 
 func (in *inbox) closed(a *arrival, unchangedFor time.Duration) bool {
@@ -86,7 +96,9 @@ func (in *inbox) closed(a *arrival, unchangedFor time.Duration) bool {
 		// An empty file may have been created a moment before it is opened.
 		return !open && (a.Size > 0 || unchangedFor >= quietPeriod)
 	}
-	return unchangedFor >= quietPeriod && !in.events.beingWritten(a.name, a.Size)
+	// A hard link is created and never closed, but nor is it empty or written to.
+	last := in.events.last(a.name)
+	return unchangedFor >= quietPeriod && last != written && (last != created || a.Size > 0)
 }
 
 // grown reports whether a closed file is as large as it will get.
@@ -97,5 +109,5 @@ func (in *inbox) grown(a *arrival, unchangedFor time.Duration) bool {
 	}
 	path := a.path
 	open := func() (*os.File, error) { return in.folder.OpenInput(path) }
-	return unchangedFor >= period || in.events.wasMovedIn(a.name) || in.content.complete(&a.watchedFile, open, isComplete)
+	return unchangedFor >= period || in.events.last(a.name) == movedIn || in.content.complete(&a.watchedFile, open, isComplete)
 }

@@ -31,17 +31,15 @@ func Inspect(f *folder.Folder) (Status, error) {
 	known := s
 	s.Jobs = []pool.Job{}
 	s.Incoming = len(incoming)
-	s.Queued = 0
 	s.Running = 0
 	for _, name := range slices.Sorted(slices.Values(accepted)) {
 		j := known.accepted(f, name)
 		s.Jobs = append(s.Jobs, j)
 		if j.State == pool.Running {
 			s.Running++
-		} else {
-			s.Queued++
 		}
 	}
+	s.Queued = len(accepted) - s.Running
 	for _, name := range slices.Sorted(slices.Values(incoming)) {
 		s.Jobs = append(s.Jobs, pool.Job{Name: name, ID: f.IDOf(name), State: Incoming})
 	}

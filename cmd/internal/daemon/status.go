@@ -3,7 +3,6 @@ package daemon
 import (
 	"bytes"
 	"encoding/json"
-	"io"
 	"maps"
 	"slices"
 	"sync"
@@ -83,14 +82,6 @@ type snapshot struct {
 	// Only the daemon's goroutine uses these.
 	written []byte // the latest status file
 	logged  []string
-}
-
-func (b *snapshot) init() {
-	b.status = NewStatus()
-	b.status.Served = true
-	b.problems = map[string]string{}
-	b.serials = map[string]int{}
-	b.aliveAt = time.Now()
 }
 
 func (b *snapshot) update(change func()) {
@@ -191,10 +182,10 @@ func (d *Daemon) publishStatus() {
 	s.History = nil
 	if text, err := json.Marshal(s); err == nil && (!bytes.Equal(text, b.written) || !d.folder.Has(folder.StatusFile)) {
 		// It is only a view, so a failure waits for the next rescan.
-		draft, err := d.folder.WriteDraft(func(w io.Writer) error { _, err := w.Write(text); return err })
-		if err == nil && d.folder.Rename(draft, folder.StatusFile) == nil {
+		draft := folder.NewDraft()
+		if d.folder.WriteFile(draft, text, 0o666) == nil && d.folder.Rename(draft, folder.StatusFile) == nil {
 			b.written = text
-		} else if err == nil {
+		} else {
 			_ = d.folder.Remove(draft)
 		}
 	}

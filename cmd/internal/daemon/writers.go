@@ -72,7 +72,7 @@ func (c contentChecker) complete(s *watchedFile, open func() (*os.File, error), 
 	go func() {
 		file, err := open()
 		// One that cannot be read gets its ERROR at once.
-		complete.Store(err != nil || isComplete(timedReader{file, time.Now().Add(growthPeriod)}))
+		complete.Store(err != nil || isComplete(file))
 		file.Close()
 		<-c.busy
 		close(done)
@@ -85,17 +85,4 @@ func (c contentChecker) complete(s *watchedFile, open func() (*os.File, error), 
 		}
 	}
 	return complete.Load()
-}
-
-// A timedReader gives up at a deadline.
-type timedReader struct {
-	io.Reader
-	deadline time.Time
-}
-
-func (t timedReader) Read(p []byte) (int, error) {
-	if time.Now().After(t.deadline) {
-		return 0, os.ErrDeadlineExceeded
-	}
-	return t.Reader.Read(p)
 }

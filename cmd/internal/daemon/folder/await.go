@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path"
+	"slices"
 	"time"
 
 	"github.com/satfolio/satfolio/cmd/internal/job"
@@ -24,23 +25,9 @@ func (f *Folder) InProgress(name string) bool {
 }
 
 // Summary reads a job's result.
-func (f *Folder) Summary(name string) (job.Summary, error) {
-	file, summary, err := f.openResult(name)
-	if err == nil {
-		file.Close()
-	}
+func (f *Folder) Summary(name string) (summary job.Summary, err error) {
+	err = f.readJSON(ResultOf(name), &summary)
 	return summary, err
-}
-
-func (f *Folder) openResult(name string) (file *os.File, summary job.Summary, err error) {
-	if file, err = f.OpenInput(ResultOf(name)); err != nil {
-		return nil, summary, err
-	}
-	if err := json.NewDecoder(io.NewSectionReader(file, 0, math.MaxInt64)).Decode(&summary); err != nil {
-		file.Close()
-		return nil, summary, err
-	}
-	return file, summary, nil
 }
 
 // Await waits for a submitted job's result, under whatever name the job has by then, and opens it.
@@ -70,16 +57,12 @@ func (f *Folder) look(r Receipt) (file *os.File, summary job.Summary, pending bo
 	if pending && (r.ID == "" || f.IDOf(r.Job) == r.ID) {
 		return nil, summary, true
 	}
-	file, summary = f.openOwnResult(r, r.Job)
-	if file != nil {
+	if file, summary = f.openOwnResult(r, r.Job); file != nil {
 		return file, summary, false
 	}
-	for _, name := range f.Versions(Work, r.Job)[1:] {
-		pending = pending || f.Pending(name)
-	}
+	pending = pending || slices.ContainsFunc(f.Versions(Work, r.Job)[1:], f.Pending)
 	for _, name := range f.Versions(Out, r.Job)[1:] {
-		file, summary = f.openOwnResult(r, name)
-		if file != nil {
+		if file, summary = f.openOwnResult(r, name); file != nil {
 			return file, summary, false
 		}
 	}
@@ -87,20 +70,21 @@ func (f *Folder) look(r Receipt) (file *os.File, summary job.Summary, pending bo
 }
 
 // openOwnResult goes by the id, or by the hash if the receipt has none.
-func (f *Folder) openOwnResult(r Receipt, name string) (*os.File, job.Summary) {
+func (f *Folder) openOwnResult(r Receipt, name string) (file *os.File, summary job.Summary) {
 	hasID := func() bool {
 		meta, _ := f.MetaOf(name)
 		return r.ID == "" || meta.ID == r.ID
 	}
 	if !hasID() || f.Pending(name) {
-		return nil, job.Summary{}
+		return nil, summary
 	}
-	file, summary, err := f.openResult(name)
+	file, err := f.OpenInput(ResultOf(name))
 	if err != nil {
 		return nil, summary
 	}
+	err = json.NewDecoder(io.NewSectionReader(file, 0, math.MaxInt64)).Decode(&summary)
 	unreadable := summary.SHA256 == "" && name == r.Job
-	if !hasID() || r.ID == "" && summary.SHA256 != r.SHA256 && !unreadable {
+	if err != nil || !hasID() || r.ID == "" && summary.SHA256 != r.SHA256 && !unreadable {
 		file.Close()
 		return nil, job.Summary{}
 	}

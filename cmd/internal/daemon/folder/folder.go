@@ -11,6 +11,7 @@ package folder
 
 import (
 	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -140,6 +141,15 @@ func (f *Folder) OpenInput(name string) (*os.File, error) {
 		return nil, ErrIrregular
 	}
 	return openRegular(f.Root, name)
+}
+
+func (f *Folder) readJSON(name string, value any) error {
+	file, err := f.OpenInput(name)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return json.NewDecoder(file).Decode(value)
 }
 
 // OpenNamed opens a regular file in files/. It follows links that stay in there.

@@ -106,10 +106,11 @@ func (f *Folder) SubmittedMeta(dir, name string) (meta Meta, found bool) {
 	if own, err := f.Lstat(incomingMetaOf(name)); err != nil || StampOf(own).Modified == meta.Stamp.Modified {
 		return Meta{}, false
 	}
-	return meta, info.Size() == meta.Stamp.Size && f.hashOf(path.Join(dir, name)) == meta.SHA256
+	return meta, info.Size() == meta.Stamp.Size && f.HashOf(path.Join(dir, name)) == meta.SHA256
 }
 
-func (f *Folder) hashOf(name string) string {
+// HashOf returns the SHA-256 of a regular file, or nothing if it cannot be read.
+func (f *Folder) HashOf(name string) string {
 	file, err := f.OpenInput(name)
 	if err != nil {
 		return ""
@@ -152,7 +153,7 @@ func (f *Folder) FollowRenames(stamps map[string]Stamp) {
 			if meta.ID == "" || stamp != meta.Stamp || path.Dir(name) != "." {
 				continue
 			}
-			if _, hasOwn := f.SubmittedMeta(In, name); !hasOwn && f.hashOf(path.Join(In, name)) == meta.SHA256 {
+			if _, hasOwn := f.SubmittedMeta(In, name); !hasOwn && f.HashOf(path.Join(In, name)) == meta.SHA256 {
 				_ = f.Rename(orphan, incomingMetaOf(name)) // then the file cannot be moved either
 			}
 		}
@@ -192,7 +193,7 @@ func (f *Folder) takeSubmittedMeta(name string) (meta Meta, err error) {
 		err = fmt.Errorf("the file was touched, changed or replaced after it was submitted with options (%s); "+
 			"satfolio retry runs it with them, and submitting it again runs it without",
 			strings.Join(slices.Sorted(maps.Keys(meta.Options)), ", "))
-	case f.hashOf(path.Join(Work, name)) != meta.SHA256:
+	case f.HashOf(path.Join(Work, name)) != meta.SHA256:
 		_ = f.Remove(incomingMetaOf(name)) // or it goes stale
 		return Meta{}, nil
 	}

@@ -33,10 +33,7 @@ func proofsOf(name string) []string {
 // proofIn returns the JSON text with which a result or its draft names its proof, if it does.
 func (f *Folder) proofIn(result string) []byte {
 	var named struct{ Proof json.RawMessage }
-	if file, err := f.OpenInput(result); err == nil {
-		_ = json.NewDecoder(file).Decode(&named) // then it names none
-		file.Close()
-	}
+	_ = f.readJSON(result, &named) // then it names none
 	return named.Proof
 }
 
@@ -48,14 +45,12 @@ func (f *Folder) NamesLRAT(result string) bool {
 // StoredProof returns the path of a finished job's proof, or nothing if it has none. A file of the
 // other format beside it is someone else's.
 func (f *Folder) StoredProof(name string) string {
-	paths := proofsOf(name)
-	i := slices.IndexFunc(paths, func(proof string) bool {
-		return f.Has(proof) && bytes.HasSuffix(f.proofIn(ResultOf(name)), []byte(path.Ext(proof)+`"`))
-	})
-	if i < 0 {
-		return ""
+	for _, proof := range proofsOf(name) {
+		if f.Has(proof) && bytes.HasSuffix(f.proofIn(ResultOf(name)), []byte(path.Ext(proof)+`"`)) {
+			return proof
+		}
 	}
-	return paths[i]
+	return ""
 }
 
 // renameProofInResult keeps a renamed job's result from naming the proof of the next job of its name.

@@ -2,7 +2,6 @@ package folder
 
 import (
 	"cmp"
-	"encoding/json"
 	"path"
 	"regexp"
 	"slices"
@@ -63,17 +62,12 @@ func (f *Folder) finished(wanted func(result string) bool) []string {
 }
 
 func (f *Folder) isResult(name string) bool {
-	file, err := f.OpenInput(name)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
 	var result struct {
 		Format      int
 		Job, Status string
 	}
 	statuses := []string{job.Satisfiable, job.Unsatisfiable, job.Unknown, job.Error}
-	err = json.NewDecoder(file).Decode(&result)
+	err := f.readJSON(name, &result)
 	// A copy that someone keeps under another name is theirs.
 	ownName := ResultOf(result.Job) == ResultOf(Submitted(strings.TrimSuffix(path.Base(name), ".json"))) ||
 		len(path.Base(name)) > shortenedHead

@@ -45,7 +45,7 @@ type child struct {
 	process  *exec.Cmd
 	commands *gob.Encoder
 	reports  io.Reader
-	stderr   firstLine
+	stderr   lastWords
 
 	task       *Task
 	draft      string // to remove if the process ends now
@@ -91,7 +91,9 @@ func (c *child) listen(handle func(report)) (cause string) {
 		handle(r)
 	}
 	c.kill()
-	return strings.TrimSpace(fmt.Sprint(c.process.Wait(), " ", string(c.stderr.text)))
+	err := c.process.Wait()
+	line, _, _ := strings.Cut(string(c.stderr), "\n")
+	return strings.TrimSpace(fmt.Sprint(err, " ", line))
 }
 
 func (c *child) confine(cpus []int) {
@@ -99,11 +101,6 @@ func (c *child) confine(cpus []int) {
 		affinity.Confine(c.process.Process.Pid, cpus)
 	}
 	c.cpus = cpus
-}
-
-func (c *child) setPaused(paused bool) {
-	c.everPaused = true
-	signalPause(c.process.Process, paused)
 }
 
 // resident returns the bytes that the process holds. c may be nil.
@@ -121,19 +118,11 @@ func residentBytes(pid int) int64 {
 	return 0
 }
 
-// A firstLine keeps the start of what a process says as it dies.
-type firstLine struct {
-	text  []byte
-	ended bool
-}
+// lastWords keep the start of what a process says as it dies.
+type lastWords []byte
 
-func (f *firstLine) Write(data []byte) (int, error) {
+func (w *lastWords) Write(data []byte) (int, error) {
 	const longest = 300
-	for _, b := range data {
-		f.ended = f.ended || b == '\n' || len(f.text) == longest
-		if !f.ended {
-			f.text = append(f.text, b)
-		}
-	}
+	*w = append(*w, data[:min(len(data), longest-len(*w))]...)
 	return len(data), nil
 }

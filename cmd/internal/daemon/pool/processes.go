@@ -76,14 +76,15 @@ func (p *Pool) acquireChild(cpus []int) (*child, error) {
 
 func (p *Pool) pause(t *runnable) {
 	if c := t.task.child; c != nil {
-		c.setPaused(true)
+		c.everPaused = true
+		_ = c.process.Process.Signal(pauseSignal) // if it has ended, its listener reports that
 	}
 }
 
 func (p *Pool) resume(t *runnable) {
 	if c := t.task.child; c != nil {
 		c.confine(p.cpus(t))
-		c.setPaused(false)
+		_ = c.process.Process.Signal(resumeSignal)
 	}
 }
 

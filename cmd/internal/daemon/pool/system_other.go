@@ -10,5 +10,5 @@ import (
 func ownExecutable() (string, error)        { return os.Executable() }
 func childAttributes() *syscall.SysProcAttr { return nil }
 
-// signalPause has no way to stop a process here, so a paused job shares the cores.
-func signalPause(*os.Process, bool) {}
+// No signal stops a process here, so a paused job shares the cores.
+const pauseSignal, resumeSignal = syscall.Signal(0), syscall.Signal(0)

@@ -2,16 +2,6 @@
 
 package pool
 
-import (
-	"os"
-	"syscall"
-)
+import "syscall"
 
-// signalPause fails only if the process has ended, which its listener reports.
-func signalPause(process *os.Process, paused bool) {
-	if paused {
-		_ = process.Signal(syscall.SIGSTOP)
-	} else {
-		_ = process.Signal(syscall.SIGCONT)
-	}
-}
+const pauseSignal, resumeSignal = syscall.SIGSTOP, syscall.SIGCONT

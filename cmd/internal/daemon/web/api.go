@@ -34,14 +34,6 @@ func refuse(w http.ResponseWriter, code int, message string) {
 	reply(w, code, map[string]string{"error": message})
 }
 
-func health(problems []string, w http.ResponseWriter) {
-	if len(problems) > 0 {
-		reply(w, http.StatusServiceUnavailable, map[string]any{"status": "degraded", "problems": problems})
-	} else {
-		reply(w, http.StatusOK, map[string]string{"status": "ok"})
-	}
-}
-
 func (s *server) list(w http.ResponseWriter, _ *http.Request) { reply(w, http.StatusOK, s.Status()) }
 
 // optionsOf returns the options of a job in a request's query, and its parameter "name" apart.

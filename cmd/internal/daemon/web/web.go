@@ -92,10 +92,13 @@ func ServeWorker(worker Service, drain func(), log *slog.Logger) (stop func(), e
 func serve(service Service, routes *http.ServeMux, watching rule, log *slog.Logger) (stop func(), err error) {
 	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, r *http.Request) {
 		problems := service.Status().Problems
-		if len(problems) > 0 && watching.check(r) != nil {
+		if len(problems) == 0 {
+			reply(w, http.StatusOK, map[string]string{"status": "ok"})
+			return
+		} else if watching.check(r) != nil {
 			problems = []string{"the log names them"}
 		}
-		health(problems, w)
+		reply(w, http.StatusServiceUnavailable, map[string]any{"status": "degraded", "problems": problems})
 	})
 	routes.HandleFunc("GET /metrics", watching.guard(metrics(service).ServeHTTP))
 	listener, err := net.Listen("tcp", service.Limits().Listen)
