@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
@@ -247,7 +248,13 @@ func TestOfTwoUnfinishedJobsWithOneNameEitherOrBothCanBeCancelled(t *testing.T) 
 		id := s.awaitState("a.cnf", pool.Running).ID
 		v.terminate()
 		s.put("in/a.cnf", endless())
-		time.Sleep(20 * time.Millisecond) // a tick of the file system's clock
+		s.until("a tick of the file system's clock", func() bool {
+			s.put("clock", "now")
+			now, err := os.Stat(s.path("clock"))
+			later, failure := os.Stat(s.path("in/a.cnf"))
+			testkit.Must(t, errors.Join(err, failure))
+			return now.ModTime().After(later.ModTime())
+		})
 		s.run(0, "cancel", s.dir, map[string]string{"earlier": id, "later": "a.cnf", "both": "--all"}[which])
 		s.serve("--timeout", "1")
 		for name, age := range map[string]string{"a.cnf.~1~": "earlier", "a.cnf": "later"} {
