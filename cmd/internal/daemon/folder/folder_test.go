@@ -101,3 +101,11 @@ func TestLongNamesThatDifferOnlyInTheMiddleKeepTheirOwnFiles(t *testing.T) {
 		}
 	}
 }
+
+func TestBackupsAreNumberedWithoutGaps(t *testing.T) {
+	for taken := range 40 {
+		if got := firstFree(func(n int) bool { return n > taken }); got != taken+1 {
+			t.Errorf("after %d comes %d", taken, got)
+		}
+	}
+}

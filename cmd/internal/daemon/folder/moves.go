@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"path"
 	"slices"
+	"sort"
 	"strings"
 )
 
@@ -122,18 +123,12 @@ func (f *Folder) ParentOf(name, extends string) string {
 
 // firstFree returns a free number that is 1 or follows one that is not, in few looks.
 func firstFree(free func(int) bool) int {
-	taken, n := 0, 1
-	for ; !free(n); n *= 2 {
-		taken = n
+	n := 1
+	for !free(n) {
+		n *= 2
 	}
-	for n-taken > 1 {
-		if middle := (taken + n) / 2; free(middle) {
-			n = middle
-		} else {
-			taken = middle
-		}
-	}
-	return n
+	first := n/2 + 1
+	return first + sort.Search(n-first, func(i int) bool { return free(first + i) })
 }
 
 // Accept moves a job from in/ to work/. BackUp must come first.
