@@ -62,6 +62,12 @@ func (p *parser) readProjection(words []string) error {
 
 // cutProjectionKeyword takes "c ind" for prose if a word follows that has no digit.
 func cutProjectionKeyword(words []string) (rest []string, isProjection bool) {
+	for i, word := range words[:min(len(words), 3)] {
+		if at := strings.IndexAny(word, ":=") + 1; at > 1 && at < len(word) { // as in "ind:1"
+			words = slices.Concat(words[:i], []string{word[:at], word[at:]}, words[i+1:])
+			break
+		}
+	}
 	is := func(i int, keyword string) bool {
 		return i+1 < len(words) && strings.TrimRight(words[i], ":=") == keyword
 	}

@@ -29,7 +29,7 @@ func TestNoProjectionIsNotAnEmptyOne(t *testing.T) {
 func TestProjectionsAsPeopleWriteThem(t *testing.T) {
 	for _, input := range []string{
 		"c ind 1, 2 0\n" + clean, "c ind: 1 2\n" + clean, "C P SHOW 2 1 0 (inputs)\n" + clean, clean + "%\n0\nc ind 1 2 0",
-		"p cnf 3 0 2\nc p show 1 2\n", "p cnf 3 0 c ind 1 2 0\n",
+		"c ind:1 2 0\n" + clean, "c p show=1 2\n" + clean, "p cnf 3 0 2\nc p show 1 2\n", "p cnf 3 0 c ind 1 2 0\n",
 	} {
 		if f, err := read(input, cnf.ReadOptions{Strict: true, Projected: true}); err != nil || !slices.Equal(f.Projection(), []int{1, 2}) {
 			t.Errorf("%q: %v", input, err)
@@ -40,7 +40,7 @@ func TestProjectionsAsPeopleWriteThem(t *testing.T) {
 func TestAProjectionThatCannotBeReadIsNeverPassedOver(t *testing.T) {
 	for _, line := range []string{
 		"c ind 1 -2 0\n", "c ind 1-3 0\n", "c ind 1,002 0\n", "c ind [1, 2]\n", "c ind = 1 2\n", "c ind x1 x2\n", "c p show all\n",
-		"c ind 0 1 2\n", "c ind 999999999999 0\n", "c ind 1 2",
+		"c ind:1,2\n", "c ind 0 1 2\n", "c ind 999999999999 0\n", "c ind 1 2",
 	} {
 		const want = "line 4: this list of projected variables"
 		if _, err := read(clean+line, cnf.ReadOptions{Projected: true}); err == nil || !strings.Contains(err.Error(), want) {

@@ -15,20 +15,38 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/cnf/unpack"
+	"github.com/satfolio/satfolio/internal/base/tempfile"
 )
 
-// draftSuffix is fixed, so that killed runs leave at most one draft of a file.
-const draftSuffix = ".satfolio.part"
-
-// A File is an output that is being written, compressed as its name asks. Where there is something to
-// lose, it is a draft until Commit. Anything else is written in place, since its reader may have it open already.
+// A File is an output that is being written, compressed as its name asks. Where there is something to lose, the
+// bytes go to a draft, which Commit copies over it. So it keeps its owner, its permissions, its links and its readers.
 type File struct {
 	io.WriteCloser // the compressor
 	file           *os.File
-	replaces       string // the file that it is a draft of, if any
-	isOurs         bool   // it was created for this output
+	draft          tempfile.File
+	written        int64 // to the draft if there is one
+	isShared       bool  // it is standard output or error, which others write to
+	isOurs         bool  // it was created for this output
 	release        func() bool
 	ended          bool
+}
+
+// destination is what the compressor writes to.
+type destination struct{ *File }
+
+func (d destination) Write(p []byte) (n int, err error) {
+	if d.written == 0 && d.draft == nil && d.Replaces() {
+		if d.draft, err = tempfile.CreateIn(filepath.Dir(d.file.Name())); err != nil {
+			d.draft, err = tempfile.Create() // a file may be writable where its folder is not
+		}
+	}
+	if d.draft != nil {
+		n, err = d.draft.Write(p)
+	} else if err == nil {
+		n, err = d.file.Write(p)
+	}
+	d.written += int64(n)
+	return n, err
 }
 
 // Create opens an output. "-" is standard output. Once ctx ends, a reader that has stalled is not waited for.
@@ -39,7 +57,7 @@ func Create(ctx context.Context, path string) (*File, error) {
 	f := &File{release: func() bool { return true }}
 	err := f.open(ctx, path)
 	if err == nil {
-		f.WriteCloser, err = unpack.Writer(f.file, path)
+		f.WriteCloser, err = unpack.Writer(destination{f}, path)
 	}
 	if err != nil {
 		f.Discard()
@@ -75,6 +93,7 @@ func leadsTo(path string, file *os.File) bool {
 }
 
 func (f *File) open(ctx context.Context, path string) (err error) {
+	f.isShared = IsStandard(path) || leadsTo(path, os.Stderr)
 	if IsStandard(path) {
 		// A file must be written through the descriptor that the answer uses. A pipe is opened anew where
 		// that can be done, since only then can a write have a deadline.
@@ -85,25 +104,22 @@ func (f *File) open(ctx context.Context, path string) (err error) {
 		path = "/dev/stdout"
 	}
 	_, err = os.Lstat(path)
-	isNew := errors.Is(err, fs.ErrNotExist)
-	if f.file, err = openWithin(ctx, path); err != nil {
-		return err
+	f.isOurs = errors.Is(err, fs.ErrNotExist)
+	flags := os.O_WRONLY | os.O_CREATE
+	if f.isShared {
+		flags |= os.O_APPEND
 	}
-	f.isOurs = isNew
-	old, err := f.file.Stat()
-	if err != nil || !old.Mode().IsRegular() || old.Size() == 0 || leadsTo(path, os.Stderr) {
-		return err
-	}
-	return f.openDraft(path, old.Mode().Perm())
+	f.file, err = openWithin(ctx, path, flags)
+	return err
 }
 
 // openWithin works in the background, since a named pipe waits for its reader.
-func openWithin(ctx context.Context, path string) (*os.File, error) {
+func openWithin(ctx context.Context, path string, flags int) (*os.File, error) {
 	var file *os.File
 	opened := make(chan error, 1)
 	go func() {
 		var err error
-		file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+		file, err = os.OpenFile(path, flags, 0o666)
 		opened <- err
 	}()
 	if info, err := os.Stat(path); err != nil || info.Mode()&fs.ModeNamedPipe == 0 {
@@ -117,45 +133,45 @@ func openWithin(ctx context.Context, path string) (*os.File, error) {
 	}
 }
 
-func (f *File) openDraft(path string, permissions fs.FileMode) (err error) {
-	f.file.Close()
-	if f.replaces, err = filepath.EvalSymlinks(path); err != nil {
-		return err
+// size is 0 for a file that is only ever appended to.
+func (f *File) size() int64 {
+	if info, err := f.file.Stat(); err == nil && info.Mode().IsRegular() && !f.isShared {
+		return info.Size()
 	}
-	const longestStem = 200 // bytes, of a name's 255
-	dir, name := filepath.Split(f.replaces)
-	draft := dir + name[:min(len(name), longestStem)] + draftSuffix
-	_ = os.Remove(draft) // creating it tells if that has failed
-	if f.file, err = os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, permissions); err != nil {
-		return fmt.Errorf("%s is replaced only by a whole file, and none can be made beside it; empty it, or name another: %w", path, err)
-	}
-	f.isOurs = true
-	_ = f.file.Chmod(permissions) // whatever the umask; some file systems have none
-	return nil
+	return 0
 }
 
-// Replaces reports whether Commit takes the place of an earlier file's content.
-func (f *File) Replaces() bool { return f.replaces != "" }
+// Replaces reports whether the file has content that is not this output's.
+func (f *File) Replaces() bool { return f.draft != nil || f.size() > 0 && f.size() != f.written }
 
 // Commit ends the output, which is whole.
 func (f *File) Commit() error {
 	err := f.Close()
-	if err == nil && f.Replaces() {
-		err = f.file.Sync()
-		if !leadsTo(f.file.Name(), f.file) {
-			f.isOurs = false
-			err = fmt.Errorf("%s: another run is writing it too; give each run a file of its own", f.replaces)
-		}
+	switch {
+	case err != nil || !f.Replaces():
+	case f.draft == nil && f.written > 0:
+		err = fmt.Errorf("%s: another run is writing it too; give each run a file of its own", f.file.Name())
+	default:
+		err = f.copyDraft()
 	}
-	if err = cmp.Or(err, f.closeFile()); err == nil && f.Replaces() {
-		if err = os.Rename(f.file.Name(), f.replaces); err != nil {
-			return fmt.Errorf("the new file is whole, but keeps its draft's name: %w", err)
-		}
+	if err != nil {
+		f.Discard()
+		return err
 	}
-	if err != nil && f.isOurs {
-		_ = os.Remove(f.file.Name())
+	return f.closeFiles()
+}
+
+// copyDraft first writes what goes beyond the old content, so that a full disk leaves that whole.
+func (f *File) copyDraft() error {
+	copyPart := func(from, to int64) error {
+		_, err := io.Copy(io.NewOffsetWriter(f.file, from), io.NewSectionReader(f.draft, from, to-from))
+		return err
 	}
-	return err
+	overlap := min(f.size(), f.written)
+	if err := copyPart(overlap, f.written); err != nil {
+		return errors.Join(err, f.file.Truncate(overlap))
+	}
+	return cmp.Or(copyPart(0, overlap), f.file.Truncate(f.written))
 }
 
 // Discard leaves things as they were before Create. After Commit it does nothing.
@@ -163,16 +179,19 @@ func (f *File) Discard() {
 	if f.ended || f.file == nil {
 		return
 	}
-	remove := f.isOurs && leadsTo(f.file.Name(), f.file)
-	_ = f.closeFile() // its content is of no use
+	remove := f.isOurs && !f.Replaces() && leadsTo(f.file.Name(), f.file)
+	_ = f.closeFiles() // their content is of no use
 	if remove {
 		_ = os.Remove(f.file.Name())
 	}
 }
 
-func (f *File) closeFile() error {
+func (f *File) closeFiles() error {
 	f.ended = true
 	f.release()
+	if f.draft != nil {
+		_ = f.draft.Close() // it has been read, or never will be
+	}
 	if f.file == os.Stdout {
 		return nil
 	}

@@ -2,6 +2,7 @@ package output_test
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -48,39 +49,50 @@ func TestAFailedOutputLeavesThingsAsTheyWere(t *testing.T) {
 	wantFiles(t, before)
 }
 
-func TestAReplacedFileKeepsItsLinkAndPermissions(t *testing.T) {
-	inFolderWith(t, map[string]string{"old": "old", "old.satfolio.part": "of a killed run"})
-	if err := os.Symlink("old", "link"); err != nil {
-		t.Skip(err)
-	}
-	testkit.Must(t, output.Write(t.Context(), "link", writing("new", nil)))
-	wantFiles(t, map[string]string{"old": "new", "link": "new"})
-	if info, err := os.Stat("old"); err != nil || info.Mode().Perm() != 0o600 {
-		t.Errorf("%v: %v", info.Mode(), err)
+func TestAReplacedFileStaysTheFileThatItWas(t *testing.T) {
+	inFolderWith(t, map[string]string{"file": ""})
+	testkit.Must(t, os.Link("file", "link"))
+	held, err := os.Open("file")
+	testkit.Must(t, err)
+	defer held.Close()
+	for _, text := range []string{"first", "a longer second", "third", ""} {
+		testkit.Must(t, output.Write(t.Context(), "link", writing(text, nil)))
+		wantFiles(t, map[string]string{"file": text, "link": text})
+		if got, err := io.ReadAll(io.NewSectionReader(held, 0, 100)); string(got) != text {
+			t.Errorf("its holder reads %q, want %q: %v", got, text, err)
+		}
 	}
 }
 
-func TestAnEmptyFileIsWrittenThroughItsCallersHandle(t *testing.T) {
+func TestAFileWithoutAFolderIsReplaced(t *testing.T) {
 	file, err := os.CreateTemp(t.TempDir(), "")
 	testkit.Must(t, err)
 	defer file.Close()
-	testkit.Must(t, output.Write(t.Context(), file.Name(), writing("new", nil)))
+	name := fmt.Sprint("/proc/self/fd/", file.Fd())
+	if _, err := os.Stat(name); err != nil {
+		t.Skip(err)
+	}
+	testkit.Must(t, os.Remove(file.Name()))
+	testkit.Must(t, errors.Join(output.Write(t.Context(), name, writing("first", nil)), output.Write(t.Context(), name, writing("new", nil))))
 	if got, err := io.ReadAll(file); string(got) != "new" {
 		t.Errorf("read %q: %v", got, err)
 	}
 }
 
-func TestTwoRunsOnOneFileNeverPublishHalfOfIt(t *testing.T) {
-	inFolderWith(t, map[string]string{"old": "old"})
-	first, err := output.Create(t.Context(), "old")
+func TestOfTwoRunsOnOneFileTheLastIsWholeOrFails(t *testing.T) {
+	inFolderWith(t, nil)
+	slow, err := output.Create(t.Context(), "late")
 	testkit.Must(t, err)
-	second, err := output.Create(t.Context(), "old")
-	testkit.Must(t, err)
-	if err := first.Commit(); err == nil || !strings.Contains(err.Error(), "another run") {
+	testkit.Must(t, output.Write(t.Context(), "late", writing("the quick one", nil)))
+	testkit.Must(t, errors.Join(writing("slow", nil)(slow), slow.Commit()))
+
+	slow, err = output.Create(t.Context(), "early")
+	testkit.Must(t, errors.Join(err, writing("slow", nil)(slow)))
+	testkit.Must(t, output.Write(t.Context(), "early", writing("the quick one", nil)))
+	if err := slow.Commit(); err == nil || !strings.Contains(err.Error(), "another run") {
 		t.Errorf("got %v", err)
 	}
-	testkit.Must(t, errors.Join(writing("second", nil)(second), second.Commit()))
-	wantFiles(t, map[string]string{"old": "second"})
+	wantFiles(t, map[string]string{"late": "slow", "early": "the quick one"})
 }
 
 func TestOutputsThatWouldDestroySomethingAreRefused(t *testing.T) {

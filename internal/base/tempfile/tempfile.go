@@ -13,11 +13,14 @@ type File interface {
 	io.ReaderAt
 }
 
-// Create makes one in the default folder. Where an open file can be removed, not even a kill leaves it behind.
-func Create() (File, error) {
-	file, err := os.CreateTemp("", "satfolio-*.proof")
+// Create makes one in the default folder.
+func Create() (File, error) { return CreateIn("") }
+
+// CreateIn makes one in dir. Where an open file can be removed, not even a kill leaves it behind.
+func CreateIn(dir string) (File, error) {
+	file, err := os.CreateTemp(dir, ".satfolio-*.part")
 	if err != nil {
-		return nil, fmt.Errorf("this proof needs a temporary file (TMPDIR says where): %w", err)
+		return nil, fmt.Errorf("a temporary file is needed (TMPDIR says where): %w", err)
 	}
 	if os.Remove(file.Name()) == nil {
 		return file, nil
