@@ -31,11 +31,14 @@ func TestReleasedInterfaceIsKept(t *testing.T) {
 	if *listInterface != "" {
 		testkit.Must(t, os.WriteFile(*listInterface, []byte(strings.Join(lines, "\n")+"\n"), 0o666))
 	}
+	c.write("retired.cnf", "p cnf 1 2\n1 0\n-1 0\n")
 	for _, release := range releases {
 		list, err := os.ReadFile("testdata/released/" + release + "/interface.txt")
 		testkit.Must(t, err)
 		for line := range strings.SplitSeq(strings.TrimSpace(string(list)), "\n") {
-			if !slices.Contains(lines, line) && !slices.Contains(removed, line) {
+			if parameter, is := strings.CutPrefix(line, "engine cdcl:"); is && !slices.Contains(lines, line) {
+				c.run(20, "--engines", "cdcl:"+parameter+"=1", "--without", parameter, "retired.cnf") // it is still taken
+			} else if !slices.Contains(lines, line) && !slices.Contains(removed, line) {
 				t.Errorf("this build has lost, of %s: %s", release, line)
 			}
 		}

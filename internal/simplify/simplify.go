@@ -153,9 +153,6 @@ const (
 	// These mostly prepare for those, and can go on elsewhere in the next run.
 	subsumeEffort       = 0.2
 	binarySubsumeEffort = 0.1
-	probeEffort         = 0.05
-	backboneEffort      = 0.03
-	transitiveEffort    = 0.02
 
 	// These use this much only while they succeed.
 	sweepEffort        = 1
@@ -180,11 +177,8 @@ func (s *Simplifier) Run(effort int64, rounds int) bool {
 			step{Substitute, unbudgeted, s.mergeComponents},
 			step{Congruence, congruenceEffort, s.closeCongruence},
 			step{Subsume, binarySubsumeEffort, s.subsumeWithBinaries},
-			step{Backbone, backboneEffort, s.findBackbone},
-			step{Probe, probeEffort, s.probe},
 			step{Sweep, sweepEffort, s.sweep},
 			step{Substitute, unbudgeted, s.mergeComponents},
-			step{Transitive, transitiveEffort, s.reduceTransitively},
 			step{Subsume, subsumeEffort, s.subsume},
 			step{Eliminate, eliminateEffort, s.eliminate})
 		const worthAnother = 20 // a round must remove one variable in this many

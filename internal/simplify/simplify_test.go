@@ -90,14 +90,11 @@ func TestEachTechniqueDoesItsJob(t *testing.T) {
 		"cycle": {Substitute, formula([]int{-1, 2}, []int{-2, 3}, []int{-3, 1}, []int{1, 3, 4}), 1},
 		"subsumed": {Subsume, formula([]int{1, 2, 3}, []int{1, 2, -3, 4}, []int{1, 2, 4, 5}, []int{6, 7},
 			[]int{6, 7, 8}), 3},
-		"backbone":   {Backbone, formula([]int{-1, 2}, []int{-2, 3}, []int{-1, -3}), 1},
-		"failed":     {Probe, formula([]int{-1, 2}, []int{-1, 3}, []int{-2, -3, 4}, []int{-2, -3, -4}), 2},
-		"transitive": {Transitive, formula([]int{-1, 3}, []int{-1, 2}, []int{-2, 3}), 2},
-		"pure":       {Eliminate, formula([]int{1, 2, 3}, []int{1, -2, -3}), 0},
-		"parity":     {Eliminate | Gates | Subsume, testkit.Parity(6, 1), refuted},
-		"twins":      {Congruence, testkit.Multiplier(1), refuted},
-		"rewritten":  {Congruence | Sweep, testkit.Miter(10, 300, 0, 1), refuted},
-		"product":    {AddVariables, &atMostOne, 200},
+		"pure":      {Eliminate, formula([]int{1, 2, 3}, []int{1, -2, -3}), 0},
+		"parity":    {Eliminate | Gates | Subsume, testkit.Parity(6, 1), refuted},
+		"twins":     {Congruence, testkit.Multiplier(1), refuted},
+		"rewritten": {Congruence | Sweep, testkit.Miter(10, 300, 0, 1), refuted},
+		"product":   {AddVariables, &atMostOne, 200},
 	} {
 		r := simplified(c.formula, c.techniques, NewHistory(c.formula.NumVars()))
 		if r.left == nil {

@@ -99,7 +99,7 @@ func (s *Simplifier) mergeComponents(ticks.Budget) {
 			s.Meter.Spend(1)
 			top := &path[len(path)-1]
 			if edges := g.from(top.lit); int(top.next) < len(edges) {
-				if to := edges[top.next].to; lowest[to] == 0 {
+				if to := edges[top.next]; lowest[to] == 0 {
 					enter(to)
 				} else {
 					lowest[top.lit] = min(lowest[top.lit], lowest[to])

@@ -1,6 +1,8 @@
 package simplify
 
 import (
+	"iter"
+
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
@@ -150,4 +152,19 @@ func embed(small, large []cnf.Lit) (negated cnf.Lit, contained bool) {
 		}
 	}
 	return varmap.Gone, false
+}
+
+// literalsFromAnywhere yields every literal once, starting at a random one, so that
+// runs with a short budget do not all cover the same ground.
+func (s *Simplifier) literalsFromAnywhere(b ticks.Budget) iter.Seq[cnf.Lit] {
+	return func(yield func(cnf.Lit) bool) {
+		total := 2 * len(s.vars)
+		start := s.rng.Below(total)
+		for i := 0; i < total && s.within(b); i++ {
+			s.Meter.Spend(1)
+			if l := cnf.Lit((start + i) % total); s.IsActive(l.Var()) && !yield(l) {
+				return
+			}
+		}
+	}
 }

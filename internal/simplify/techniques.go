@@ -8,10 +8,7 @@ const (
 	Substitute Techniques = 1 << iota
 	Subsume
 	Congruence
-	Backbone
-	Probe
 	Sweep
-	Transitive
 	Eliminate
 	Gates
 	AddVariables
@@ -41,10 +38,7 @@ func Describe() []Description {
 		{Subsume, "subsume", "drop subsumed clauses and strengthen nearly subsumed ones"},
 		{Congruence, "congruence", "merge gates of the same function and inputs"},
 		{Fraig, "fraig", "merge the nodes of a circuit that simulation shows alike, and that a solver proves equal"},
-		{Backbone, "backbone", "find the units that the binary clauses imply"},
-		{Probe, "probe", "find failed literals"},
 		{Sweep, "sweep", "find units and equivalences by solving each variable's neighbourhood"},
-		{Transitive, "transitive", "drop binary clauses that other binary clauses imply"},
 		{Eliminate, "eliminate", "eliminate variables by resolution, pure ones included"},
 		{Gates, "gates", "use AND, XOR and if-then-else definitions to eliminate more"},
 		{AddVariables, "add-variables", "replace products of clauses by sums, with new variables; without it, a proof has none either"},

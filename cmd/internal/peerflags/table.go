@@ -48,7 +48,6 @@ var table = map[string]flag{
 	"-L": tuning, "-O": tuning, "-P": tuning,
 
 	// Techniques that satfolio has too.
-	"--backbone":          technique("backbone"),
 	"--bumpreason":        technique("bump-reasons"),
 	"--bumpreasons":       technique("bump-reasons"),
 	"--congruence":        technique("congruence"),
@@ -63,14 +62,11 @@ var table = map[string]flag{
 	"--inprocessing":      technique("inprocess"),
 	"--lucky":             technique("lucky"),
 	"--minimize":          technique("minimize"),
-	"--probe":             technique("probe"),
 	"--restartreusetrail": technique("reuse-trail"),
 	"--shrink":            technique("shrink"),
 	"--substitute":        technique("substitute"),
 	"--subsume":           technique("subsume"),
 	"--sweep":             technique("sweep", "fraig"),
-	"--transitive":        technique("transitive"),
-	"--transred":          technique("transitive"),
 	"--vivify":            technique("vivify"),
 	"--walk":              technique("walk"),
 }
@@ -82,7 +78,7 @@ var (
 
 // tuningOptions are all their other options.
 const tuningOptions = `
-ands arena arenacompact arenasort arenatype backboneeffort backbonemaxrounds backbonerounds backbonethresh
+ands arena arenacompact arenasort arenatype backbone backboneeffort backbonemaxrounds backbonerounds backbonethresh
 bigbigfraction block blockmaxclslim blockminclslim blockocclim bump bumpreasondepth bumpreasonlimit bumpreasonrate
 bumpreasonslimit bumpreasonsrate check checkassumptions checkconstraint checkfailed checkfrozen checkproof
 checkwitness chrono chronoalways chronolevelim chronolevels chronoreusetrail compact compactint compactlim compactmin
@@ -101,7 +97,7 @@ flush flushfactor flushint flushproof focusedtiers forcephase forwardeffort ifth
 incremental inprobeint inprobing instantiate instantiateclslim instantiateocclim instantiateonce jumpreasons log
 logsort luckyassumptions luckyearly luckylate mineffort minimizedepth minimizeticks modeinit modeint otfs phase
 phasesaving preprocess preprocessbackbone preprocesscongruence preprocessfactor preprocessinit preprocesslight
-preprocessprobe preprocessrounds preprocessweep probeeffort probehbr probeinit probeint probemaxeff probemineff
+preprocessprobe preprocessrounds preprocessweep probe probeeffort probehbr probeinit probeint probemaxeff probemineff
 probereleff proberounds probethresh profile promote radixsortlim randec randecfocused randecinit randecint
 randeclength randecstable realtime recomputetier reduce reducehigh reduceinit reduceint reducelow reduceopt
 reducetarget reducetier1glue reducetier2glue reluctant reluctantint reluctantlim reluctantmax reorder reorderinit
@@ -113,7 +109,7 @@ subsumeeffort subsumeint subsumelimited subsumemaxeff subsumemineff subsumeoccli
 sweepclauses sweepcomplete sweepcountbinary sweepdepth sweepeffort sweepfliprounds sweepmaxclauses sweepmaxdepth
 sweepmaxvars sweeprand sweepthresh sweepvars target terminateint ternary ternaryeffort ternarymaxadd ternarymaxeff
 ternarymineff ternaryocclim ternaryreleff ternaryrounds ternarythresh tier1 tier1limit tier1minglue tier1relative
-tier2 tier2limit tier2minglue tier2relative transitiveeffort transitivekeep transredeffort transredmaxeff
+tier2 tier2limit tier2minglue tier2relative transitive transitiveeffort transitivekeep transred transredeffort transredmaxeff
 transredmineff transredreleff tumble vivifycalctier vivifydemote vivifyeffort vivifyflush vivifyfocusedtiers
 vivifyinst vivifyirr vivifyirred vivifyirredeff vivifymaxeff vivifymineff vivifyonce vivifyredeff vivifyreleff
 vivifyretry vivifyschedmax vivifysort vivifythresh vivifytier1 vivifytier1eff vivifytier2 vivifytier2eff vivifytier3

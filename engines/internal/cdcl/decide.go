@@ -39,10 +39,7 @@ func (s *solver) decide() {
 	d := &s.decisions
 	d.count++
 	s.xors.upToDate = false
-	if s.decideCube() {
-		return
-	}
-	if s.conflicts >= d.burstAt && !s.modes.stable && s.trail.level() == s.assumptions.levels()+s.cubes.levels {
+	if s.conflicts >= d.burstAt && !s.modes.stable && s.trail.level() == s.assumptions.levels() {
 		const burstLength = 10 // conflicts in the first burst: enough to move away, few enough to cost little
 		d.bursts++
 		d.burstUntil = s.conflicts + int64(burstLength*slowLog(d.bursts))

@@ -62,9 +62,6 @@ func (s *solver) learnFrom(conflict ref) {
 	}
 	glue := len(s.analysis.levels)
 	s.restarts.noteConflict(glue, s.modes.stable)
-	if s.cubes.blamed != nil {
-		s.blameDecisions()
-	}
 	s.bumpVariables()
 	s.clearMarks()
 	s.learn(s.analysis.clause, glue)
@@ -102,9 +99,6 @@ func (s *solver) learn(clause []cnf.Lit, glue int) {
 	if len(clause) == 1 {
 		s.fix(clause[0])
 		return
-	}
-	if s.trail.level() <= s.cubes.levels {
-		glue = 1 // it refutes a cube, which all the instances must hear of
 	}
 	s.export(clause, glue)
 	c := s.attach(clause, learnedInfo(glue))

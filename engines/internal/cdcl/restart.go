@@ -132,7 +132,6 @@ func (s *solver) reusableLevels() (levels uint32) {
 	if s.assumptions.constraintDecided() {
 		return levels - 1
 	}
-	levels = max(levels, min(s.cubes.levels, s.trail.level()))
 	if !s.restarts.reuseTrail {
 		return levels
 	}

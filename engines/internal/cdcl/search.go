@@ -43,8 +43,6 @@ func (s *solver) search() engines.Outcome {
 			s.outsideSearch(func() { s.meter.Charge(&s.tallies.vivify, s.vivify) })
 		case s.simplifyDue():
 			s.outsideSearch(s.simplify)
-		case s.cubes.due(s.conflicts):
-			s.outsideSearch(s.chooseSplits)
 		case s.exchange.due(s.conflicts):
 			s.importClauses()
 		default:

@@ -28,10 +28,6 @@ func randomParameters(rng *random.Source) engines.Values {
 			values[p.Name] = p.Min + rng.Float()*(p.Max-p.Min)
 		}
 	}
-	// Deep in a cube no clause is short, and the older policies would delete them all.
-	if values["deletion"] != byTiers || rng.Bool() {
-		values["cube-depth"] = 0
-	}
 	return values
 }
 

@@ -34,7 +34,6 @@ type solver struct {
 	decisions   decisions
 	queue       queue
 	scores      scores
-	cubes       cubes
 	phases      phases
 	modes       modes
 	restarts    restarts
@@ -91,7 +90,6 @@ func (s *solver) run(setup engines.Setup) {
 	if setup.Learned != nil && !s.allAssigned() {
 		s.outsideSearch(func() { s.importLearned(setup.Learned) })
 	}
-	s.planCubes(setup)
 	s.outcome = s.search()
 }
 

@@ -72,7 +72,9 @@ func (s *Spec) set(setting string) error {
 	name, text, hasValue := strings.Cut(setting, "=")
 	parameters := append(slices.Clone(s.Engine.Parameters), weightParameter)
 	p, err := lookUp("parameter", name, parameters, func(p engines.Parameter) string { return p.Name })
-	if err != nil {
+	if err != nil && slices.Contains(retired, strings.ToLower(strings.TrimSpace(name))) {
+		return nil
+	} else if err != nil {
 		return err
 	}
 	if !hasValue {

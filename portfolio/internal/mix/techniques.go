@@ -12,6 +12,9 @@ import (
 // inprocessSwitch is the parameter by which an engine offers to do without simplification.
 const inprocessSwitch = "inprocess"
 
+// retired are the techniques and parameters that a stored config, job or journal may name, and that have no effect.
+var retired = []string{"backbone", "probe", "transitive", "cube-depth", "cube-after"}
+
 // CheckTechniques refuses a name that is neither the simplifier's nor an engine's switch.
 func CheckTechniques(names []string, custom []engines.Description) error {
 	if len(names) == 0 {
@@ -19,7 +22,7 @@ func CheckTechniques(names []string, custom []engines.Description) error {
 	}
 	known := registry.Techniques(custom...)
 	for _, name := range names {
-		if !slices.Contains(known, name) {
+		if !slices.Contains(known, name) && !slices.Contains(retired, name) {
 			return suggest.Unknown("technique", name, known)
 		}
 	}
