@@ -19,7 +19,7 @@ import (
 	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/benchmarks"
 	"github.com/satfolio/satfolio/cmd/internal/cli"
-	"github.com/satfolio/satfolio/cmd/internal/cluster"
+	"github.com/satfolio/satfolio/cmd/internal/cluster/client"
 	"github.com/satfolio/satfolio/config/option"
 	"github.com/satfolio/satfolio/internal/base/printable"
 )
@@ -94,7 +94,7 @@ func compare(command *cobra.Command, paths []string, flags benchFlags) error {
 		if command.Flag("peer").Changed {
 			return errors.New("--peer cannot go with --nats: workers run nothing but satfolio")
 		}
-		executor, err := dialTrialExecutor(command.Context(), settings)
+		executor, err := client.OpenTrials(command.Context(), settings)
 		if err != nil {
 			return err
 		}
@@ -142,7 +142,7 @@ func shortcomings(results benchmarks.Results, formulas int) (err error) {
 }
 
 // runRemotely has the plan's runs done by a cluster's workers.
-func runRemotely(plan *benchmarks.Plan, executor *cluster.TrialExecutor, solvers []option.Settings) error {
+func runRemotely(plan *benchmarks.Plan, executor *client.Trials, solvers []option.Settings) error {
 	for _, s := range solvers {
 		if s.Solve.Threads > executor.Cores() {
 			return fmt.Errorf("runs of %d threads would compete for the %d cores of a worker",

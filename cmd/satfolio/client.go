@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/satfolio/satfolio/cmd/internal/cli"
-	"github.com/satfolio/satfolio/cmd/internal/cluster"
+	cluster "github.com/satfolio/satfolio/cmd/internal/cluster/client"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/client"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/jobfile"
@@ -210,8 +210,7 @@ func (q *queueCommand) openCluster(command *cobra.Command, settings option.Setti
 	if err != nil {
 		return nil, err
 	}
-	c, err := dial(command.Context(), settings)
-	return &cluster.Queue{Cluster: c, SaveProofs: q.saveProofs}, err
+	return cluster.OpenQueue(command.Context(), settings, q.saveProofs)
 }
 
 func (q *queueCommand) openFolder(command *cobra.Command, settings option.Settings, args []string) (client.Queue, error) {

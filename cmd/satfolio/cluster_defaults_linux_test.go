@@ -1,8 +1,12 @@
 package main
 
 import (
+	"os"
+	"os/exec"
+	"strconv"
 	"testing"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/benchmarks/testkit"
 	"github.com/satfolio/satfolio/cmd/internal/job"
 )
@@ -92,5 +96,17 @@ func TestAFeederFindsItsFinishedLRATJobAgain(t *testing.T) {
 	s.serve("--nats", broker)
 	if proof := s.wantResult("p.job", job.Unsatisfiable).Proof; proof != "out/p.job.lrat" || !s.has(proof) {
 		t.Errorf("the proof is %q, of %v", proof, s.list("out"))
+	}
+}
+
+func TestAWorkerTakesATunersThreadsForEachJobAndNotForItsBudget(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	broker := s.newBroker("").url()
+	s.put("tuned.yaml", "# Tuned for 1 threads\nthreads: 1\n")
+	command := exec.Command("satfolio", "worker", "--nats", broker, "--config", s.path("tuned.yaml"))
+	command.Env = append(os.Environ(), "XDG_CACHE_HOME="+s.TempDir())
+	if cores := s.start(command).awaitLog(`working .*cores=(\d+)\n`); cores != strconv.Itoa(affinity.Cores()) {
+		t.Errorf("its budget is %s of %d cores", cores, affinity.Cores())
 	}
 }

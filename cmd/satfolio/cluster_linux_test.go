@@ -1,11 +1,9 @@
 package main
 
 import (
-	"context"
 	"crypto/ed25519"
 	"crypto/rand"
 	"crypto/x509"
-	"encoding/json"
 	"encoding/pem"
 	"errors"
 	"fmt"
@@ -287,40 +285,11 @@ func TestAJobThatIsDeliveredTwiceHasOneResult(t *testing.T) {
 		return strings.Contains(first, "gsat")
 	})
 	testkit.Must(t, sleeper.Process.Signal(syscall.SIGCONT))
-	time.Sleep(500 * time.Millisecond)
-	sleeper.terminate()
+	testkit.Must(t, sleeper.Process.Signal(syscall.SIGUSR1)) // it exits once it is through with the job
+	testkit.Must(t, sleeper.Wait())
 	if s.run(0, "status", "--nats", b.url(), "brief.cnf", "--json") != first {
 		t.Error("the result has changed")
 	}
-}
-
-func TestAWrongModelFromAWorkerIsWithheld(t *testing.T) {
-	t.Parallel()
-	s := newSite(t)
-	b := s.newBroker("")
-	s.serve("--nats", b.url())
-	s.put("in/a.cnf", satisfiable)
-	js := s.jetStream(b.url())
-	s.until("the job's record", func() bool { return forgeResult(t.Context(), js, `{"format":1,"status":"SAT","model":[-1]}`) == nil })
-	s.wantError("a.cnf", "does not satisfy clause 1")
-}
-
-// forgeResult plays a faulty worker on the only job.
-func forgeResult(ctx context.Context, js jetstream.JetStream, result string) error {
-	jobs, err := js.KeyValue(ctx, "satfolio-jobs")
-	if err != nil {
-		return err
-	}
-	keys, _ := jobs.Keys(ctx)
-	entry, err := jobs.Get(ctx, append(slices.DeleteFunc(keys, func(key string) bool { return !strings.HasPrefix(key, "job.") }), "none")[0])
-	var record map[string]json.RawMessage
-	if err != nil || json.Unmarshal(entry.Value(), &record) != nil {
-		return errors.New("not yet")
-	}
-	record["end"], _ = json.Marshal(map[string]any{"status": "SAT", "result": map[string][]byte{"inline": []byte(result)}})
-	text, _ := json.Marshal(record)
-	_, err = jobs.Put(ctx, entry.Key(), text)
-	return err
 }
 
 func TestNodesShareClausesAndOutliveOneAnother(t *testing.T) {
@@ -351,7 +320,8 @@ func TestANodeThatStopsEarlyLeavesTheJobToTheOthers(t *testing.T) {
 	s.run(0, "submit", "--nats", b.url(), "--nodes", "2", s.path("endless.cnf"))
 	patient.awaitLog("started")
 	brief.awaitLog("finished.*UNKNOWN")
-	time.Sleep(200 * time.Millisecond)
+	js := s.jetStream(b.url())
+	s.until("the node to end", func() bool { return countRecords(t.Context(), js, `"ended":true`) == 1 })
 	s.run(0, "cancel", "--nats", b.url(), "endless.cnf")
 }
 

@@ -74,7 +74,7 @@ func (c *trial) startFeeder() {
 	c.feeder = c.serve(append(options, "--nats", c.broker.url(), "--attempts", "100")...)
 }
 
-// startWorker gives it a short retention, so that it sweeps often.
+// startWorker gives it a short retention, so that it collects garbage often.
 func (c *trial) startWorker(i int) { c.workers[i] = c.worker(c.broker.url(), "--retention", "8") }
 
 func (c *trial) stop(v running) {

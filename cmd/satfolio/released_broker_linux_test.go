@@ -118,8 +118,8 @@ func TestReleasedResultsThatNobodyCollectedOutliveTheirDay(t *testing.T) {
 		s := newSite(t)
 		url := s.newBroker("").url()
 		js := c.replay(url, c.read("broker.jsonl"))
-		s.worker(url, "--retention", "1") // so that it sweeps often
-		// It is the youngest, so the sweep has been through the others.
+		s.worker(url, "--retention", "1") // so that it collects garbage often
+		// It is the youngest, so the round has been through the others.
 		s.until("the cancelled job to go", func() bool { return countRecords(t.Context(), js, `"job":"cancelled.cnf"`) == 0 })
 		for name, status := range map[string]string{"wide.cnf": "SAT", "proof.job": "UNSAT", "broken.cnf": "ERROR"} {
 			c.wantFields(c.awaitResult(s, url, name), `{"status": "`+status+`"}`)

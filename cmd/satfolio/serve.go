@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/satfolio/satfolio/cmd/internal/cluster"
 	"github.com/satfolio/satfolio/cmd/internal/cluster/broker"
+	"github.com/satfolio/satfolio/cmd/internal/cluster/feeder"
 	"github.com/satfolio/satfolio/cmd/internal/daemon"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/pool"
@@ -41,10 +41,15 @@ With --nats, a cluster's workers run the jobs, each within its own budget.`,
 }
 
 func serve(command *cobra.Command, dir string) error {
-	settings, threads, err := loadServeOptions(command)
-	if err == nil {
-		err = errors.Join(daemon.Check(settings), web.Check(settings.Serve))
-	}
+	budget := pool.NewBudget()
+	options := &serviceOptions{command: command, finish: func(s *option.Settings) error {
+		err := errors.Join(daemon.Check(*s), web.Check(s.Serve))
+		if s.Broker.URL == "" {
+			s.Run = budget.Fill(s.Run)
+		}
+		return err
+	}}
+	settings, err := options.load()
 	if err != nil {
 		return err
 	}
@@ -53,29 +58,13 @@ func serve(command *cobra.Command, dir string) error {
 		return err
 	}
 	defer f.Close()
-	var budget pool.Budget
-	if settings.Broker.URL == "" {
-		budget = pool.NewBudget()
-	}
 	manager := service.New(command.Context(), settings)
-	first := settings
-	var jobThreads atomic.Int64
-	jobThreads.Store(threads)
-	reloads := manager.Reloads(func() (option.Settings, error) {
-		next, threads, err := loadServeOptions(command)
-		err = cmp.Or(err, checkReload(first, next))
-		next.Run = budget.Fill(next.Run)
-		if err = errors.Join(err, daemon.Check(next), web.Check(next.Serve)); err == nil {
-			jobThreads.Store(threads)
-		}
-		return next, err
-	})
-	settings.Run = budget.Fill(settings.Run)
+	reloads := manager.Reloads(options.load)
 	executor, err := newExecutor(f, settings, manager.Log)
 	if err != nil {
 		return err
 	}
-	d := daemon.New(f, executor, settings, func() int { return int(jobThreads.Load()) }, manager.Log)
+	d := daemon.New(f, executor, settings, options.jobThreads, manager.Log)
 	if settings.Serve.Listen != "" {
 		stop, err := web.ServeDaemon(d, f, manager.Log)
 		if err != nil {
@@ -87,27 +76,42 @@ func serve(command *cobra.Command, dir string) error {
 	return d.Run(command.Context(), reloads, manager.Alive)
 }
 
-// loadServeOptions takes the threads in a tuner's output for those of each job, since it was tuned for
-// one run, and not for the budget.
-func loadServeOptions(command *cobra.Command) (settings option.Settings, jobThreads int64, err error) {
-	settings, err = loadOptions(command)
-	path := configPath(command)
-	if err != nil || !tune.IsOwnConfig(path) {
-		return settings, 0, err
-	}
-	if !command.Flag("threads").Changed && os.Getenv("SATFOLIO_THREADS") == "" {
-		settings.Solve.Threads = 0
-	}
-	tuned, err := config.Load(path)
-	return settings, int64(tuned.Options.Threads), err
+// serviceOptions loads the options of serve and worker, at their start and again at each reload.
+type serviceOptions struct {
+	command *cobra.Command
+	finish  func(*option.Settings) error // completes and checks them
+	first   *option.Settings
+	threads atomic.Int64
 }
 
-func checkReload(first, next option.Settings) error {
-	if next.Serve.Listen != first.Serve.Listen || next.Broker != first.Broker || next.Cluster != first.Cluster {
-		return errors.New("listen and the options of the cluster cannot change without a restart")
+// load takes the threads in a tuner's output for those of each job, since it was tuned for one run,
+// and not for the budget.
+func (o *serviceOptions) load() (option.Settings, error) {
+	settings, err := loadOptions(o.command)
+	var tuned config.Config
+	if path := configPath(o.command); err == nil && tune.IsOwnConfig(path) {
+		if !o.command.Flag("threads").Changed && os.Getenv("SATFOLIO_THREADS") == "" {
+			settings.Solve.Threads = 0
+		}
+		tuned, err = config.Load(path)
 	}
-	return nil
+	if err != nil {
+		return settings, err
+	}
+	err = o.finish(&settings)
+	first := cmp.Or(o.first, &settings)
+	if settings.Serve.Listen != first.Serve.Listen || settings.Broker != first.Broker || settings.Cluster != first.Cluster {
+		err = errors.Join(errors.New("listen and the options of the cluster cannot change without a restart"), err)
+	}
+	if err == nil {
+		o.first = first
+		o.threads.Store(int64(tuned.Options.Threads))
+	}
+	return settings, err
 }
+
+// jobThreads are those of a job that names none, or 0.
+func (o *serviceOptions) jobThreads() int { return int(o.threads.Load()) }
 
 func newExecutor(f *folder.Folder, settings option.Settings, log *slog.Logger) (daemon.Executor, error) {
 	if settings.Broker.URL == "" {
@@ -116,11 +120,7 @@ func newExecutor(f *folder.Folder, settings option.Settings, log *slog.Logger) (
 		}
 		return pool.New(f, settings.Run, log), nil
 	}
-	c, err := cluster.Join(settings.Broker, settings.Cluster, log)
-	if err != nil {
-		return nil, err
-	}
-	return cluster.NewFeeder(c, f), nil
+	return feeder.New(f, settings, log)
 }
 
 // newChildCommand is what a pool starts. It is not for people.

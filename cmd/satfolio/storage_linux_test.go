@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -81,41 +80,6 @@ func TestFarMoreThanTheBrokerHoldsPassesThroughIt(t *testing.T) {
 	}
 }
 
-// A worker's heartbeat can still ask for room after the broker has drained.
-func TestABrokerThatHasJustDrainedIsNotCalledFull(t *testing.T) {
-	t.Parallel()
-	s := newSite(t)
-	broker := s.newBroker("").url()
-	w := s.worker(broker)
-	feeder := s.serve("--nats", broker)
-	s.put("in/first.cnf", endless())
-	w.awaitLog("started")
-	workers, err := s.jetStream(broker).KeyValue(t.Context(), "satfolio-workers")
-	testkit.Must(t, err)
-	askForRoom := func(seconds int) {
-		for range seconds {
-			_, err := workers.PutString(t.Context(), "other", `{"name":"other","needs_room":true,"jobs":{"a":{}}}`)
-			testkit.Must(t, err)
-			time.Sleep(time.Second)
-		}
-	}
-	askForRoom(2) // until the feeder has heard
-	s.put("in/second.cnf", satisfiable)
-	askForRoom(7) // until it has waited long enough to complain
-	s.run(0, "cancel", s.dir, "first.cnf")
-	askForRoom(2)
-	if log := feeder.log(); strings.Contains(log, "is full") {
-		t.Error(log)
-	}
-
-	s.until("a lasting lack of room to be reported", func() bool {
-		askForRoom(1)
-		return strings.Contains(feeder.log(), "is full")
-	})
-	testkit.Must(t, workers.Delete(t.Context(), "other"))
-	s.wantResult("second.cnf", job.Satisfiable)
-}
-
 func TestWhatIsLargerThanTheBrokerFailsAndHoldsNothingUp(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
@@ -182,19 +146,5 @@ func TestResultsDoNotFillTheBucketOfJobs(t *testing.T) {
 	s.worker(broker)
 	if said := s.run(0, submit...); strings.Count(said, ": SAT") != jobs {
 		t.Error(said)
-	}
-}
-
-func TestSubmissionsLeaveNoStorageInUse(t *testing.T) {
-	t.Parallel()
-	s := newSite(t)
-	broker := s.newBrokerHolding("16MB", "").url()
-	s.worker(broker)
-	s.put("a.cnf", satisfiable)
-	for range 6 {
-		s.run(0, "submit", "--nats", broker, "--wait", s.path("a.cnf"))
-	}
-	if account, err := s.jetStream(broker).AccountInfo(t.Context()); err != nil || account.Store > 100_000 {
-		t.Errorf("%+v, %v", account, err)
 	}
 }

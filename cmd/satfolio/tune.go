@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/satfolio/satfolio/benchmarks"
+	"github.com/satfolio/satfolio/cmd/internal/cluster/client"
 	"github.com/satfolio/satfolio/cmd/internal/tune"
 	"github.com/satfolio/satfolio/cnf/unpack"
 	"github.com/satfolio/satfolio/config/option"
@@ -99,7 +100,7 @@ func runTuner(command *cobra.Command, paths []string, flags tuneFlags) error {
 	executor = local
 	if settings.Broker.URL != "" {
 		local.Close()
-		remote, err := dialTrialExecutor(command.Context(), settings)
+		remote, err := client.OpenTrials(command.Context(), settings)
 		if err != nil {
 			return err
 		}
