@@ -71,17 +71,92 @@ func TestEachFileOfACopiedFolderIsAJob(t *testing.T) {
 	s.put("in/batch/deep/a.cnf", unsatisfiable)
 	s.put("in/batch/.git/HEAD", "x")
 	s.put("in/batch/slow.cnf", "p cnf 1 2\n1 0\n")
-	s.wantText(s.run(0, "status", s.dir), "3 incoming", "batch/deep/a.cnf")
+	s.wantText(s.run(0, "status", s.dir), "3 incoming", "batch@@deep@@a.cnf")
 	s.serve()
-	s.wantResult("batch_a.cnf", job.Satisfiable)
+	s.wantResult("batch@@a.cnf", job.Satisfiable)
 	s.appendTo("in/batch/slow.cnf", "-1 0\n")
-	s.wantResult("batch_deep_a.cnf", job.Unsatisfiable)
+	s.wantResult("batch@@deep@@a.cnf", job.Unsatisfiable)
 	s.appendTo("in/batch/deep/late.cnf", satisfiable)
-	s.wantResult("batch_slow.cnf", job.Unsatisfiable)
-	s.wantResult("batch_deep_late.cnf", job.Satisfiable)
+	s.wantResult("batch@@slow.cnf", job.Unsatisfiable)
+	s.wantResult("batch@@deep@@late.cnf", job.Satisfiable)
 	if len(s.list("failed")) > 0 || !s.has("in/batch/.git/HEAD") {
 		t.Errorf("failed/ has %v, or a hidden file was taken", s.list("failed"))
 	}
+}
+
+func TestNoTwoPathsGetOneName(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	for _, name := range []string{"a/b_c.cnf", "a/@b", "x/y@@z", "a@/b", "x/" + strings.Repeat("y", 254)} {
+		s.put("in/"+name, satisfiable)
+	}
+	for _, name := range []string{"a_b/c.cnf", "a_b_c.cnf", "x/y/z", "twice/a", "twice@@a"} {
+		s.put("in/"+name, unsatisfiable)
+	}
+	s.serve().awaitLog("makes no job's name")
+	s.wantResult("a@@b_c.cnf", job.Satisfiable)
+	s.wantResult("a@@@b", job.Satisfiable)
+	for _, name := range []string{"a_b@@c.cnf", "a_b_c.cnf", "x@@y@@z", "twice@@a.~1~", "twice@@a"} {
+		s.wantResult(name, job.Unsatisfiable)
+	}
+	if len(s.list("in/x")) != 3 || !s.has("in/a@/b") {
+		t.Errorf("a file without a name of its own was taken: %v", s.list("out"))
+	}
+}
+
+func TestAJobFileInAFolderNamesItsNeighbours(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	for name, content := range map[string]string{
+		"in/monday.cnf": satisfiable, "in/v1.0/monday.cnf": "p cnf 1 1\n-1 0\n", "files/monday.cnf": satisfiable, "files/other.cnf": satisfiable,
+		"in/v1.0/a.job": "extends: monday.cnf", "work/v1.0@@accepted.job": "extends: monday.cnf", "in/down.job": "extends: v1.0/monday.cnf",
+		"in/v1.0/full.job": "extends: v1.0@@monday.cnf", "in/v1.0/up.job": "extends: ../monday.cnf", "in/alone/a.job": "extends: monday.cnf",
+		"in/out.job": "extends: ../monday.cnf",
+	} {
+		if strings.HasSuffix(name, ".job") {
+			content += "\nclauses: [[-1]]"
+		}
+		s.put(name, content)
+	}
+	s.put("format", "1")
+	s.put("in/v1.0/file.job", "file: monday.cnf")
+	s.put("in/v1.0/start.job", "file: other.cnf\nstart-from: monday.cnf")
+	s.put("in/v1.0/other.job", "file: other.cnf")
+	v := s.serve()
+	for _, name := range []string{"v1.0@@a.job", "v1.0@@accepted.job", "v1.0@@full.job", "v1.0@@other.job", "down.job"} {
+		s.wantResult(name, job.Satisfiable)
+	}
+	s.wantResult("v1.0@@up.job", job.Unsatisfiable)
+	s.wantError("v1.0@@file.job", "could be files/monday.cnf or the job v1.0@@monday.cnf")
+	s.wantError("v1.0@@start.job", "could be")
+	s.wantError("out.job", "must stay within in/")
+	s.wantError("alone@@a.job", "extends alone@@monday.cnf: no such job")
+	s.wantText(s.run(0, "retry", s.dir, "v1.0@@a.job", "--wait"), "a.job: SAT")
+	v.terminate()
+	s.run(0, "retry", s.dir, "v1.0@@a.job")
+	s.run(0, "retry", s.dir, "v1.0@@a.job.~1~")
+	s.serve()
+	s.wantResult("v1.0@@a-2.job", job.Satisfiable)
+}
+
+func TestAFileThatWaitsInAFolderHasItsName(t *testing.T) {
+	t.Parallel()
+	a := newSite(t).serveHTTP()
+	a.put("in/wk/a.cnf", satisfiable)
+	a.await("done/wk@@a.cnf")
+	slow, err := os.Create(a.path("in/wk/a.cnf"))
+	testkit.Must(t, err)
+	_, err = slow.WriteString("p cnf 1 1\n")
+	testkit.Must(t, err)
+	a.wantText(a.want(202, "GET", "/api/jobs/wk@@a.cnf", ""), "incoming")
+	a.put("in/wk/b.job", `{"extends":"a.cnf","clauses":[[-1]]}`)
+	a.awaitState("wk@@b.job", "blocked")
+	a.put("in/cc/h.cnf", endless())
+	a.run(0, "cancel", a.dir, "cc@@h.cnf")
+	_, err = slow.WriteString("-1 0\n")
+	testkit.Must(t, errors.Join(err, slow.Close()))
+	a.wantResult("wk@@b.job", job.Satisfiable)
+	a.wantResult("cc@@h.cnf", job.Unknown)
 }
 
 func TestAFolderThatTheDaemonCannotEmptyIsNamedAndKept(t *testing.T) {
@@ -94,7 +169,7 @@ func TestAFolderThatTheDaemonCannotEmptyIsNamedAndKept(t *testing.T) {
 	s.put("in/batch/a.cnf", satisfiable)
 	s.start(serve).awaitLog("batch/a.cnf.*must be able to write")
 	testkit.Must(t, os.Chmod(s.path("in/batch"), 0o777))
-	s.wantResult("batch_a.cnf", job.Satisfiable)
+	s.wantResult("batch@@a.cnf", job.Satisfiable)
 }
 
 func TestASystemsOwnFilesAreLeftAlone(t *testing.T) {
@@ -136,7 +211,7 @@ func TestASubmittedFileNeverLosesItsOptionsSilently(t *testing.T) {
 		testkit.Must(t, command.Run())
 	}
 	s.serve()
-	for _, name := range []string{"mode", "other", "sub_moved"} {
+	for _, name := range []string{"mode", "other", "sub@@moved"} {
 		s.wantResult(name, job.Unsatisfiable)
 	}
 	for _, name := range []string{"touched", "appended", "edited"} {

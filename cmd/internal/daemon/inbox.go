@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"os"
-	"path"
 	"slices"
 	"strings"
 	"time"
@@ -47,7 +46,10 @@ func (in *inbox) look() ([]*arrival, error) {
 	in.now = time.Now()
 	present, stamps := map[string]*arrival{}, map[string]folder.Stamp{}
 	for _, name := range names {
-		a := cmp.Or(in.seen[name], &arrival{name: name, watchedFile: watchedFile{path: path.Join(folder.In, name)}})
+		a := in.seen[name]
+		if file, _ := in.folder.PathIn(name); a == nil || a.path != file {
+			a = &arrival{name: name, watchedFile: watchedFile{path: file}}
+		}
 		if in.refresh(a, in.now) {
 			present[name], stamps[name] = a, a.Stamp
 		}
@@ -75,7 +77,7 @@ func (in *inbox) whole(a *arrival) bool {
 	if !a.mode.IsRegular() {
 		return unchangedFor >= quietPeriod
 	}
-	if _, submitted := in.folder.SubmittedMeta(folder.In, a.name); submitted {
+	if _, submitted := in.folder.SubmittedMeta(a.name, a.path); submitted {
 		return true
 	}
 	if in.mayBeRevisited(a) || in.folder.Downloading(a.path, a.Size == 0) || !in.closed(a, unchangedFor) || !in.grown(a, unchangedFor) {

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/satfolio/satfolio/cmd/internal/daemon/execute"
 	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
@@ -57,8 +58,14 @@ func (d *Daemon) acceptIncoming(ctx context.Context) {
 }
 
 func (d *Daemon) accept(s *arrival) error {
-	if s.mode.IsDir() || path.Dir(s.name) != "." {
-		return d.takeFromFolder(s)
+	switch {
+	case !strings.Contains(s.name, "/"):
+	case !d.inbox.whole(s):
+		return nil
+	case s.mode.IsDir():
+		return errors.New("this folder in in/ cannot be read; let the daemon's user read it and write to it")
+	default:
+		return errors.New("this path makes no job's name, since it is too long or has @@ in it, or @ before a slash; rename it")
 	}
 	if !s.hasName {
 		var err error
@@ -70,10 +77,10 @@ func (d *Daemon) accept(s *arrival) error {
 	if !d.inbox.whole(s) {
 		return nil
 	}
-	if err := d.folder.Accept(s.name); errors.Is(err, fs.ErrNotExist) {
+	if err := d.folder.Accept(s.name, s.path); errors.Is(err, fs.ErrNotExist) {
 		return nil // its owner took it back, or work/ is about to be created again
 	} else if err != nil {
-		return err
+		return fmt.Errorf("%w; the daemon's user must be able to write to the folder that it is in", err)
 	}
 	delete(d.inbox.seen, s.name)
 	e := d.admit(s.name)
@@ -81,20 +88,6 @@ func (d *Daemon) accept(s *arrival) error {
 		d.cancel(e)
 	}
 	return nil
-}
-
-// takeFromFolder moves a whole file up to in/. Its folder stays, since more may be on the way.
-func (d *Daemon) takeFromFolder(s *arrival) error {
-	if !d.inbox.whole(s) {
-		return nil
-	} else if s.mode.IsDir() {
-		return errors.New("this folder in in/ cannot be read; let the daemon's user read it and write to it")
-	}
-	_, err := d.folder.Flatten(s.name)
-	if err == nil || errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	return fmt.Errorf("%w; the daemon's user must be able to write to the folder that it is in", err)
 }
 
 // backUpEarlier renames any earlier job of the name as soon as a new one shows, so that no result of

@@ -186,13 +186,27 @@ func (d *Daemon) findParent(e *entry) {
 	}
 }
 
+// readJobFile gives the job that is extended by its full name.
 func (d *Daemon) readJobFile(e *entry) (jobfile.Job, error) {
 	file, err := d.folder.OpenInput(path.Join(folder.Work, e.name))
 	if err != nil {
 		return jobfile.Job{}, err
 	}
 	defer file.Close()
-	return jobfile.Read(file, false)
+	j, err := jobfile.Read(file, false)
+	if err == nil && j.Extends != "" {
+		j.Extends = folder.Neighbour(e.name, j.Extends)
+		if folder.CheckName(j.Extends) != nil {
+			err = errors.New("extends: this path leads to no job's name; it starts at the job file's own folder, and must stay within in/")
+		}
+	}
+	for _, name := range []string{j.File, j.Options["start-from"]} {
+		if other := folder.Neighbour(e.name, name); name != "" && folder.InFolder(e.name) &&
+			(d.folder.Pending(other) || d.folder.InputOf(other) != "") {
+			return j, fmt.Errorf("%s could be files/%[1]s or the job %s; use extends for the job, or another name in files/", name, other)
+		}
+	}
+	return j, err
 }
 
 // awaitParent waits for the job that e extends, and then copies its result, whose name may be used again.

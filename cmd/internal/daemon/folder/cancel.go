@@ -43,12 +43,6 @@ func (f *Folder) CancelAll() (cancelled []string, failures error) {
 	if err != nil {
 		return nil, err
 	}
-	for i, name := range incoming {
-		if path.Dir(name) != "." {
-			incoming[i], err = f.Flatten(name)
-			failures = errors.Join(failures, err)
-		}
-	}
 	accepted, _ := f.Accepted() // there is no work/ before the first daemon
 	for _, name := range slices.Sorted(slices.Values(slices.Concat(incoming, accepted))) {
 		job := name
@@ -68,8 +62,9 @@ func (f *Folder) CancelAll() (cancelled []string, failures error) {
 // CancelsIncoming reports whether a request has come after the file of its name in in/, and so is
 // not meant for the earlier job of that name.
 func (f *Folder) CancelsIncoming(name string) bool {
-	incoming, err := f.Lstat(path.Join(In, name))
-	if err != nil || !f.IsIncoming(name) {
+	file, found := f.PathIn(name)
+	incoming, err := f.Lstat(file)
+	if err != nil || !found {
 		return false
 	}
 	request, err := f.Lstat(path.Join(Cancel, name))

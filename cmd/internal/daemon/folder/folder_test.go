@@ -40,7 +40,7 @@ func TestClientsThatSubmitOneNameAtOnceEachKeepTheirFileAndOptions(t *testing.T)
 	clients.Wait()
 	for i, r := range receipts {
 		content, _ := f.ReadFile(path.Join(In, r.Job))
-		meta, _ := f.SubmittedMeta(In, r.Job)
+		meta, _ := f.SubmittedMeta(r.Job, path.Join(In, r.Job))
 		if mark := string(rune('1' + i)); string(content) != mark || meta.Options["seed"] != mark || meta.ID != r.ID {
 			t.Errorf("client %s has %+v, which holds %q with %+v", mark, r, content, meta)
 		}
@@ -69,7 +69,7 @@ func TestAReceiptLeadsToItsOwnResultOnceTheNameIsUsedAgain(t *testing.T) {
 		receipts = append(receipts, r)
 		_, err = f.BackUp(r.Job, noDependents)
 		testkit.Must(t, err)
-		testkit.Must(t, f.Accept(r.Job))
+		testkit.Must(t, f.Accept(r.Job, path.Join(In, r.Job)))
 		_, err = f.Identify(r.Job)
 		testkit.Must(t, err)
 		testkit.Must(t, f.WriteSynced(ResultOf(r.Job), []byte(`{"status":"`+status+`"}`)))

@@ -4,12 +4,46 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"slices"
 	"strings"
 	"syscall"
 )
 
-// Incoming lists the jobs in in/, and by their paths those in the folders in it. A folder itself is
-// listed only if it cannot be read.
+// separator stands for the slashes in the name of a job from a folder in in/. So the name alone tells
+// where the job's file waits and which jobs are its neighbours, also after a restart or a retry.
+const separator = "@@"
+
+// nameOf returns the job's name for a path within in/, or the path itself if no name leads back to it.
+func nameOf(file string) string {
+	if name := strings.ReplaceAll(file, "/", separator); pathOf(name) == file && CheckNewName(name) == nil {
+		return name
+	}
+	return file
+}
+
+// pathOf undoes nameOf.
+func pathOf(name string) string {
+	parts := strings.Split(name, separator)
+	if slices.Contains(parts, "") || slices.ContainsFunc(parts, Temporary) {
+		return name
+	}
+	return path.Join(parts...)
+}
+
+// Neighbour returns the job that a path means, seen from the folder that a job came from. A name that
+// has its own folder in it means the same everywhere.
+func Neighbour(job, file string) string {
+	if strings.Contains(file, separator) {
+		return file
+	}
+	return strings.ReplaceAll(path.Join(path.Dir(pathOf(Submitted(job))), file), "/", separator)
+}
+
+// InFolder reports whether a job came from a folder in in/.
+func InFolder(name string) bool { return pathOf(Submitted(name)) != Submitted(name) }
+
+// Incoming lists the jobs in in/ and the folders in it. What cannot become a job is listed by its path,
+// which has a slash: a folder that cannot be read, and a file that can have no name.
 func (f *Folder) Incoming() ([]string, error) { return f.incomingIn("") }
 
 func (f *Folder) incomingIn(dir string) (names []string, err error) {
@@ -21,44 +55,42 @@ func (f *Folder) incomingIn(dir string) (names []string, err error) {
 	entries, err := file.Readdir(0)
 	for _, info := range entries {
 		switch name := path.Join(dir, info.Name()); {
-		case Temporary(info.Name()) || f.isStray(name, info):
+		case Temporary(info.Name()) || f.isStray(nameOf(name), path.Join(In, name), info):
 		case info.IsDir():
 			inside, err := f.incomingIn(name)
 			if names = append(names, inside...); err != nil {
-				names = append(names, name)
+				names = append(names, name+"/")
 			}
 		default:
-			names = append(names, name)
+			names = append(names, nameOf(name))
 		}
 	}
 	return names, err
 }
 
+// PathIn returns where in in/ a job's file is, and whether it is there. One that has the name itself, as
+// from Retry, goes before the one in a folder.
+func (f *Folder) PathIn(name string) (file string, found bool) {
+	for _, file = range slices.Compact([]string{path.Join(In, name), path.Join(In, pathOf(name))}) {
+		if info, err := f.Lstat(file); err == nil && !info.IsDir() && !f.isStray(name, file, info) {
+			return file, true
+		}
+	}
+	return file, false
+}
+
 // IsIncoming reports whether a job of this name is in in/.
 func (f *Folder) IsIncoming(name string) bool {
-	info, err := f.Lstat(path.Join(In, name))
-	return err == nil && !info.IsDir() && !f.isStray(name, info)
+	_, found := f.PathIn(name)
+	return found
 }
 
 // isStray reports whether a file in in/ is what touch leaves when its file has already been taken: empty,
 // and under the name of an earlier job, whose result it must not displace.
-func (f *Folder) isStray(name string, info fs.FileInfo) bool {
+func (f *Folder) isStray(name, file string, info fs.FileInfo) bool {
 	if !info.Mode().IsRegular() || info.Size() > 0 {
 		return false
 	}
-	_, submitted := f.SubmittedMeta(In, name)
-	return !submitted && (f.Has(path.Join(Work, flat(name))) || f.Has(ResultOf(flat(name))))
-}
-
-// flat returns the job's name for a path within in/.
-func flat(name string) string { return withSuffix(strings.ReplaceAll(name, "/", "_"), "") }
-
-// Flatten moves a file from a folder in in/ to in/ itself, and returns its name there. It leaves
-// it where it is while another file has that name.
-func (f *Folder) Flatten(name string) (string, error) {
-	to := path.Join(In, flat(name))
-	if info, err := f.Lstat(to); err == nil && !f.isStray(flat(name), info) {
-		return flat(name), nil
-	}
-	return flat(name), f.Rename(path.Join(In, name), to)
+	_, submitted := f.SubmittedMeta(name, file)
+	return !submitted && (f.Has(path.Join(Work, name)) || f.Has(ResultOf(name)))
 }

@@ -85,14 +85,14 @@ func (f *Folder) readMeta(name string) (meta Meta, err error) {
 // MetaOf returns the metadata of an accepted job. It is empty for one of an earlier release.
 func (f *Folder) MetaOf(name string) (Meta, error) { return f.readMeta(metaOf(name)) }
 
-// SubmittedMeta returns what a client wrote for the file of this name in in/ or work/, and reports
+// SubmittedMeta returns what a client wrote for a job, whose file is in in/ or work/, and reports
 // whether there is any.
-func (f *Folder) SubmittedMeta(dir, name string) (meta Meta, found bool) {
+func (f *Folder) SubmittedMeta(name, file string) (meta Meta, found bool) {
 	meta, err := f.readMeta(incomingMetaOf(name))
 	if err != nil || meta.ID == "" {
 		return Meta{}, false
 	}
-	info, err := f.Lstat(path.Join(dir, name))
+	info, err := f.Lstat(file)
 	if err != nil {
 		return Meta{}, false
 	}
@@ -106,7 +106,7 @@ func (f *Folder) SubmittedMeta(dir, name string) (meta Meta, found bool) {
 	if own, err := f.Lstat(incomingMetaOf(name)); err != nil || StampOf(own).Modified == meta.Stamp.Modified {
 		return Meta{}, false
 	}
-	return meta, info.Size() == meta.Stamp.Size && f.HashOf(path.Join(dir, name)) == meta.SHA256
+	return meta, info.Size() == meta.Stamp.Size && f.HashOf(file) == meta.SHA256
 }
 
 // HashOf returns the SHA-256 of a regular file, or nothing if it cannot be read.
@@ -140,7 +140,7 @@ func (f *Folder) FollowRenames(stamps map[string]Stamp) {
 		return
 	}
 	inUse := map[string]bool{}
-	for _, name := range names {
+	for _, name := range slices.AppendSeq(names, maps.Keys(stamps)) {
 		inUse[incomingMetaOf(name)] = true
 	}
 	for _, name := range names {
@@ -150,10 +150,11 @@ func (f *Folder) FollowRenames(stamps map[string]Stamp) {
 		}
 		meta, _ := f.readIncomingMeta(orphan) // then it is of no use
 		for name, stamp := range stamps {
-			if meta.ID == "" || stamp != meta.Stamp || path.Dir(name) != "." {
+			if meta.ID == "" || stamp != meta.Stamp {
 				continue
 			}
-			if _, hasOwn := f.SubmittedMeta(In, name); !hasOwn && f.HashOf(path.Join(In, name)) == meta.SHA256 {
+			file, _ := f.PathIn(name)
+			if _, hasOwn := f.SubmittedMeta(name, file); !hasOwn && f.HashOf(file) == meta.SHA256 {
 				_ = f.Rename(orphan, incomingMetaOf(name)) // then the file cannot be moved either
 			}
 		}
@@ -181,7 +182,7 @@ func (f *Folder) Identify(name string) (Meta, error) {
 // takeSubmittedMeta moves what a client wrote for a name to the job. A file that has changed since cannot
 // be told from another in its place, so whether the options are meant for it is not known.
 func (f *Folder) takeSubmittedMeta(name string) (meta Meta, err error) {
-	meta, unchanged := f.SubmittedMeta(Work, name)
+	meta, unchanged := f.SubmittedMeta(name, path.Join(Work, name))
 	if !unchanged {
 		meta, err = f.readIncomingMeta(incomingMetaOf(name))
 	}
@@ -203,8 +204,8 @@ func (f *Folder) takeSubmittedMeta(name string) (meta Meta, err error) {
 
 // IDOf returns the id of the latest job of a name, if it has one yet.
 func (f *Folder) IDOf(name string) string {
-	if f.IsIncoming(name) {
-		if meta, found := f.SubmittedMeta(In, name); found {
+	if file, incoming := f.PathIn(name); incoming {
+		if meta, found := f.SubmittedMeta(name, file); found {
 			return meta.ID
 		}
 		return ""

@@ -131,9 +131,9 @@ func firstFree(free func(int) bool) int {
 	return first + sort.Search(n-first, func(i int) bool { return free(first + i) })
 }
 
-// Accept moves a job from in/ to work/. BackUp must come first.
-func (f *Folder) Accept(name string) error {
-	return f.Rename(path.Join(In, name), path.Join(Work, name))
+// Accept moves a job's file from in/ to work/. BackUp must come first.
+func (f *Folder) Accept(name, file string) error {
+	return f.Rename(file, path.Join(Work, name))
 }
 
 // Accepted lists the jobs in work/.

@@ -82,8 +82,9 @@ func CheckNewName(name string) error {
 
 // Numbered puts a number before a name's extensions.
 func Numbered(name string, n int) string {
-	stem, extensions, _ := strings.Cut(name, ".")
-	return strings.TrimSuffix(stem+"-"+strconv.Itoa(n)+"."+extensions, ".")
+	base := path.Base(pathOf(name))
+	stem, extensions, _ := strings.Cut(base, ".")
+	return strings.TrimSuffix(name, base) + strings.TrimSuffix(stem+"-"+strconv.Itoa(n)+"."+extensions, ".")
 }
 
 // IsJobFile reports whether a name is that of a job file, and not of a formula.

@@ -88,7 +88,7 @@ func (f *Folder) foreignFile() string {
 		}
 		names, _ := f.List(dir) // then the daemon cannot use it either
 		for _, name := range names {
-			if !ofSystem(name) && (dir != Cancel || !f.Has(path.Join(In, name))) {
+			if !ofSystem(name) && (dir != Cancel || !f.IsIncoming(name)) {
 				return path.Join(dir, name)
 			}
 		}

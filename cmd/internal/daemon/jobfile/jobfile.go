@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -35,7 +36,7 @@ const (
 type Job struct {
 	File     string       // in files/
 	Clauses  *cnf.Formula // nil if it has none
-	Extends  string
+	Extends  string       // a job's name, or a path from the job file's folder
 	Priority int
 	Proof    bool
 	Options  map[string]string
@@ -159,8 +160,10 @@ func (j *Job) setText(key, text string) (err error) {
 		j.File, err = text, checkPath(text)
 	case key == "start-from" && text != "":
 		j.Options[key], err = text, checkPath(text)
+	case key == "extends" && path.IsAbs(text):
+		return folder.CheckName(text)
 	case key == "extends":
-		j.Extends, err = text, folder.CheckName(text)
+		j.Extends, err = text, folder.CheckName(path.Base(text))
 	case key == "priority":
 		j.Priority, err = strconv.Atoi(text)
 		if err != nil || j.Priority > maxPriority || j.Priority < -maxPriority {

@@ -45,7 +45,7 @@ func TestBadJobsAreExplained(t *testing.T) {
 		"file: ../a":                         "not a path inside files/",
 		"file: /a":                           "not a path inside files/",
 		"file: a\nstart-from: ../out/a.json": "not a path inside files/",
-		"extends: ../a":                      "not a job's name",
+		"extends: /in/a":                     "not a job's name",
 		"file: a\nproof: ../p":               "names the proof itself",
 		"file: a\nproof: true\nmodels: 1":    "a proof refutes",
 		"file: a\nclauses: []":               "has both",
@@ -92,7 +92,7 @@ func FuzzJobFile(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if strings.HasPrefix(j.File, "/") || strings.HasPrefix(j.File, "../") || strings.Contains(j.Extends, "/") {
+		if strings.HasPrefix(j.File, "/") || strings.HasPrefix(j.File, "../") || strings.HasPrefix(j.Extends, "/") {
 			t.Errorf("%+v", j)
 		}
 		if s, _, err := j.Apply(option.Job{}); err == nil {
