@@ -115,9 +115,14 @@ func publish(f *folder.Folder, e *entry) (err error) {
 			return err
 		}
 	}
+	var sources []string
+	if o.SHA256 != "" { // or the job's file could not be read, and the result tells nothing of it
+		sources = []string{path.Join(folder.Work, e.name), e.parent,
+			path.Join(folder.Files, f.Spelling(e.fileNames.formula)), path.Join(folder.Files, f.Spelling(e.fileNames.start))}
+	}
 	if o.HasProof {
 		proof := folder.ProofAs(e.name, f.NamesLRAT(o.Draft))
-		if err := place(f, execute.ProofDraft(o.Draft), proof); err != nil {
+		if err := place(f, execute.ProofDraft(o.Draft), proof, sources); err != nil {
 			return err
 		}
 		o.HasProof = false
@@ -125,13 +130,14 @@ func publish(f *folder.Folder, e *entry) (err error) {
 			return err
 		}
 	}
-	err = place(f, o.Draft, folder.ResultOf(e.name))
+	err = place(f, o.Draft, folder.ResultOf(e.name), sources)
 	e.published = err == nil
 	return err
 }
 
-func place(f *folder.Folder, draft, name string) error {
-	if err := f.Sync(draft); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.EIO) || folder.IsFull(err) {
+func place(f *folder.Folder, draft, name string, sources []string) error {
+	err := cmp.Or(f.Conceal(draft, sources...), f.Sync(draft))
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.EIO) || folder.IsFull(err) {
 		return fmt.Errorf("%w: %w", errLost, err)
 	} else if err != nil {
 		return err

@@ -238,7 +238,10 @@ func (d *Daemon) awaitParent(e *entry) error {
 		_, err := io.Copy(w, result)
 		return err
 	})
-	return err
+	if err != nil {
+		return err
+	}
+	return d.folder.Conceal(e.parent, folder.ResultOf(e.extends))
 }
 
 func (d *Daemon) takeCompleted() {

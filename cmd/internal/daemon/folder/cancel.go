@@ -28,7 +28,7 @@ func (f *Folder) RequestCancel(name string) error {
 	if err := f.mkdirForDaemon(Cancel); err != nil {
 		return err
 	}
-	file, err := f.createForDaemon(path.Join(Cancel, request))
+	file, err := f.createForDaemon(path.Join(Cancel, request), nil)
 	if errors.Is(err, fs.ErrExist) {
 		return nil
 	} else if err != nil {

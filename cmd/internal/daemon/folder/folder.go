@@ -159,13 +159,17 @@ func (f *Folder) OpenNamed(name string) (*os.File, error) {
 		return nil, err
 	}
 	defer files.Close()
-	// A letter with an accent has two spellings, and systems differ in which they use.
+	return openRegular(files, f.Spelling(name))
+}
+
+// Spelling returns a name as files/ has it. A letter with an accent has two spellings, and systems differ in which they use.
+func (f *Folder) Spelling(name string) string {
 	for _, spelling := range []string{name, norm.NFC.String(name)} {
-		if file, err := openRegular(files, spelling); !errors.Is(err, fs.ErrNotExist) {
-			return file, err
+		if f.Has(path.Join(Files, spelling)) {
+			return spelling
 		}
 	}
-	return openRegular(files, norm.NFD.String(name))
+	return norm.NFD.String(name)
 }
 
 func openRegular(root *os.Root, name string) (*os.File, error) {

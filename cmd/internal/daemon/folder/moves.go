@@ -82,7 +82,7 @@ func (f *Folder) copyMeta(name, newName string) error {
 	} else if err != nil {
 		return err
 	}
-	return f.WriteSynced(metaOf(newName), text)
+	return f.WriteSynced(metaOf(newName), text, metaOf(name))
 }
 
 func (f *Folder) removeMeta(name string) error {
@@ -98,13 +98,16 @@ func (f *Folder) noteParent(name, parent string) error {
 	return f.WriteSynced(path.Join(parents, name), []byte(parent))
 }
 
-// WriteSynced makes a small file appear whole and on disk.
-func (f *Folder) WriteSynced(name string, content []byte) error {
+// WriteSynced makes a small file appear whole and on disk, no more readable than its sources.
+func (f *Folder) WriteSynced(name string, content []byte, sources ...string) error {
 	draft, err := f.WriteDraft(func(w io.Writer) error {
 		_, err := w.Write(content)
 		return err
 	})
 	if err != nil {
+		return err
+	}
+	if err := f.Conceal(draft, sources...); err != nil {
 		return err
 	}
 	return errors.Join(f.Sync(draft), f.Rename(draft, name), f.Sync(path.Dir(name)))
@@ -133,6 +136,9 @@ func firstFree(free func(int) bool) int {
 
 // Accept moves a job's file from in/ to work/. BackUp must come first.
 func (f *Folder) Accept(name, file string) error {
+	if err := f.keepPrivate(file); err != nil {
+		return err
+	}
 	return f.Rename(file, path.Join(Work, name))
 }
 

@@ -98,6 +98,7 @@ func (f *Folder) foreignFile() string {
 
 // CreateMissing creates any folder that is missing.
 func (f *Folder) CreateMissing() (err error) {
+	_ = f.Mkdir(drafts, 0o700) // a draft gets its own permissions only when it is published
 	for _, dir := range folders {
 		if info, missing := f.Stat(dir); missing != nil || !info.IsDir() {
 			err = errors.Join(err, f.Mkdir(dir, folderMode))

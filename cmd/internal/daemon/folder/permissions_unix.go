@@ -9,6 +9,11 @@ import (
 	"syscall"
 )
 
+func ownersOf(info fs.FileInfo) (uid, gid int) {
+	stat := info.Sys().(*syscall.Stat_t)
+	return int(stat.Uid), int(stat.Gid)
+}
+
 // grantToDaemon gives a permission (as in 0o4) on something new to whoever can write to its folder, since
 // the daemon is among those. What cannot be changed stays as the umask has made it.
 func (f *Folder) grantToDaemon(name string, permission fs.FileMode) {
@@ -20,12 +25,13 @@ func (f *Folder) grantToDaemon(name string, permission fs.FileMode) {
 	if err != nil {
 		return
 	}
-	owner := parent.Sys().(*syscall.Stat_t)
+	uid, gid := ownersOf(parent)
+	_, ownGroup := ownersOf(own)
 	mode := own.Mode()
-	if os.Geteuid() == 0 && owner.Uid != 0 {
-		_ = f.Lchown(name, int(owner.Uid), -1)
+	if os.Geteuid() == 0 && uid != 0 {
+		_ = f.Lchown(name, uid, -1)
 	}
-	if parent.Mode()&0o020 != 0 && (own.Sys().(*syscall.Stat_t).Gid == owner.Gid || f.Lchown(name, -1, int(owner.Gid)) == nil) {
+	if parent.Mode()&0o020 != 0 && (ownGroup == gid || f.Lchown(name, -1, gid) == nil) {
 		mode |= permission << 3
 	}
 	if parent.Mode()&0o002 != 0 {

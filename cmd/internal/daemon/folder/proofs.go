@@ -62,7 +62,7 @@ func (f *Folder) renameProofInResult(name string) {
 	key := []byte(`"proof":`)
 	quoted, _ := json.Marshal(proof)
 	if text, err := f.ReadFile(ResultOf(name)); err == nil {
-		// If this fails, the commands and HTTP still find the proof.
-		_ = f.WriteSynced(ResultOf(name), bytes.Replace(text, slices.Concat(key, f.proofIn(ResultOf(name))), slices.Concat(key, quoted), 1))
+		text = bytes.Replace(text, slices.Concat(key, f.proofIn(ResultOf(name))), slices.Concat(key, quoted), 1)
+		_ = f.WriteSynced(ResultOf(name), text, f.InputOf(name), ResultOf(name)) // or the commands and HTTP still find the proof
 	}
 }

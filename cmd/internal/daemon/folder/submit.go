@@ -49,7 +49,7 @@ func (f *Folder) Submit(name string, content io.Reader, options map[string]strin
 
 // upload also notes in meta what it has written.
 func (f *Folder) upload(meta *Meta, content io.Reader) error {
-	file, err := f.createForDaemon(meta.upload())
+	file, err := f.createForDaemon(meta.upload(), content)
 	if err != nil {
 		return err
 	}
@@ -71,7 +71,7 @@ func (f *Folder) placeWithMeta(meta Meta, name string) error {
 		return fs.ErrExist
 	}
 	f.removeStaleMeta(name)
-	file, err := f.createForDaemon(incomingMetaOf(name))
+	file, err := f.createForDaemon(incomingMetaOf(name), nil)
 	if err != nil {
 		return err
 	}
@@ -116,10 +116,19 @@ func (f *Folder) place(meta Meta, name string) error {
 	return err
 }
 
-// createForDaemon makes a new file that the daemon can read, whatever the client's umask.
-func (f *Folder) createForDaemon(name string) (*os.File, error) {
-	file, err := f.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fileMode)
+// createForDaemon makes a new file that the daemon can read, whatever the client's umask. One for the
+// content of a private file is private otherwise.
+func (f *Folder) createForDaemon(name string, content io.Reader) (*os.File, error) {
+	mode, owner := fs.FileMode(fileMode), -1
+	if source, isFile := content.(fs.File); isFile {
+		if info, err := source.Stat(); err == nil && info.Mode().IsRegular() && info.Mode()&0o004 == 0 {
+			mode = 0o600
+			owner, _ = ownersOf(info)
+		}
+	}
+	file, err := f.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err == nil {
+		_ = file.Chown(owner, -1) // only root can, and needs to
 		f.grantToDaemon(name, 0o4)
 	}
 	return file, err

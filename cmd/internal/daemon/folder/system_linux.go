@@ -1,8 +1,11 @@
 package folder
 
 import (
+	"encoding/binary"
 	"errors"
 	"io/fs"
+	"os"
+	"path"
 	"syscall"
 	"time"
 
@@ -27,6 +30,27 @@ func (f *Folder) HasWriter(name string) (open, known bool) {
 	// Closing would not end it if a child that is being started has the descriptor.
 	_, _ = unix.FcntlInt(file.Fd(), unix.F_SETLEASE, unix.F_UNLCK)
 	return false, true
+}
+
+const aclAttribute = "system.posix_acl_access"
+
+// addReader lets one more user read a file that is closed to others, by an access control list.
+func addReader(file *os.File, mode fs.FileMode, uid int) {
+	const version, owner, user, group, mask, others = 2, 0x01, 0x02, 0x04, 0x10, 0x20
+	entry := func(tag uint32, permission fs.FileMode) uint32 { return tag | uint32(permission&0o7)<<16 }
+	list, _ := binary.Append(nil, binary.LittleEndian, []uint32{version,
+		entry(owner, mode>>6), 0, entry(user, 0o4), uint32(uid), entry(group, mode>>3), 0, entry(mask, mode>>3|0o4), 0, others, 0})
+	_ = unix.Fsetxattr(int(file.Fd()), aclAttribute, list, 0) // not every file system has them
+}
+
+// submitterOf returns a file's owner, or whom addReader has added to the daemon's copy of it.
+func (f *Folder) submitterOf(name string, owner int) int {
+	var list [44]byte
+	n, _ := unix.Lgetxattr(path.Join(f.Name(), name), aclAttribute, list[:])
+	if owner != os.Geteuid() || n != len(list) || string(list[12:16]) != "\x02\x00\x04\x00" {
+		return owner
+	}
+	return int(binary.LittleEndian.Uint32(list[16:]))
 }
 
 // MovedAt is the time of the last change to a file's inode, which a rename is.

@@ -4,8 +4,13 @@ package folder
 
 import (
 	"io/fs"
+	"os"
 	"time"
 )
+
+func addReader(*os.File, fs.FileMode, int) {}
+
+func (*Folder) submitterOf(_ string, owner int) int { return owner }
 
 // HasWriter cannot tell on this system.
 func (*Folder) HasWriter(string) (open, known bool) { return false, false }

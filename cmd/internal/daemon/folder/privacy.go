@@ -1,0 +1,108 @@
+package folder
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"os/user"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Conceal closes a file to all who cannot read each of its sources, or enter the subfolders that
+// those are in. The owner of the first source, who has submitted the job, can still read it.
+func (f *Folder) Conceal(name string, sources ...string) error {
+	var closed fs.FileMode
+	submitter, group := -1, -1
+	for _, source := range sources {
+		for ; strings.Contains(source, "/"); source = path.Dir(source) {
+			info, err := f.Stat(source)
+			if err != nil {
+				continue
+			}
+			uid, gid := ownersOf(info)
+			if submitter < 0 {
+				submitter = f.submitterOf(source, uid)
+			}
+			mode := info.Mode().Perm()
+			if info.IsDir() {
+				mode <<= 2 // entering counts as reading
+			}
+			if mode&0o044 == 0o044 || gid < 0 {
+				continue
+			} else if mode&0o040 == 0 || group >= 0 && group != gid {
+				closed |= 0o070
+			}
+			closed, group = closed|0o007, gid
+		}
+	}
+	if closed == 0 {
+		return nil
+	}
+	file, err := f.OpenInput(name)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return narrow(file, closed, submitter, group)
+}
+
+// narrow gives the file to the submitter if it can, and otherwise lets them read it.
+func narrow(file *os.File, closed fs.FileMode, submitter, group int) error {
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	uid, gid := ownersOf(info)
+	mode := info.Mode().Perm() &^ closed
+	if mode&0o070 != 0 && gid != group && file.Chown(-1, group) != nil {
+		mode &^= 0o070
+	}
+	if mode != info.Mode().Perm() {
+		if err := file.Chmod(mode); err != nil {
+			return err
+		}
+	}
+	if submitter > 0 && submitter != uid && file.Chown(submitter, -1) != nil && (mode&0o040 == 0 || !isMember(submitter, group)) {
+		addReader(file, mode, submitter)
+	}
+	return nil
+}
+
+func isMember(uid, gid int) bool {
+	account, err := user.LookupId(strconv.Itoa(uid))
+	if err != nil {
+		return false
+	}
+	groups, _ := account.GroupIds() // then it has none
+	return slices.Contains(groups, strconv.Itoa(gid))
+}
+
+// keepPrivate takes from a file what only its folders in in/ have withheld. Another user's file cannot be
+// changed, so a copy takes its place.
+func (f *Folder) keepPrivate(name string) error {
+	if path.Dir(name) == In || f.Conceal(name, name) == nil {
+		return nil
+	}
+	original, err := f.OpenInput(name)
+	if err != nil {
+		return nil // its job says why
+	}
+	defer original.Close()
+	draft := path.Join(path.Dir(name), uploadPrefix+NewID())
+	file, err := f.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o640)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = f.Remove(draft) }()
+	if err = f.Conceal(draft, name); err == nil {
+		_, err = io.Copy(file, original)
+	}
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return f.Rename(draft, name)
+}
