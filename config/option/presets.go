@@ -9,7 +9,7 @@ import (
 var presets = map[string][]string{
 	"default": nil,
 	"sat":     {"cdcl:mode=stable", "cdcl:target=always:restart-interval=50", "probsat:share=0.2", "ddfw:share=0.2"},
-	"unsat":   {"cdcl:mode=focused", "cdcl", "count", "gauss:least-use=0.04", "lookahead:share=0.1", "simulate:share=0.3"},
+	"unsat":   nil, // no fixed list refutes as fast as the default
 	"random":  {"probsat", "lookahead", "ddfw:share=0.2", "cdcl:share=0.15"},
 	"classic": {"gsat", "gwsat", "walksat", "walksat-tabu", "novelty", "novelty+", "r-novelty", "r-novelty+",
 		"cls", "ranger", "metaproof", "dp", "dpll", "cdcl:deletion=relevance:restarts=luby:reluctant-interval=100:inprocess=off"},
