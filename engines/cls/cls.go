@@ -31,11 +31,7 @@ func Describe() engines.Description {
 		},
 		Variant: engines.Spread(restart),
 		Memory:  func(f *cnf.Formula) int64 { return bytesFor(f.NumVars(), f.NumClauses(), f.NumLits()) },
-		New: func(setup engines.Setup) engines.Engine {
-			s := new(solver)
-			s.Begin(setup, s.search)
-			return s
-		},
+		New:     task.New((*solver).search),
 	}
 }
 
@@ -60,7 +56,6 @@ type solver struct {
 	landscape
 	simplifier
 	maxDerived int // literals for derived clauses
-	stats      engines.Stats
 }
 
 func (s *solver) search() engines.Outcome {
@@ -84,7 +79,7 @@ func (s *solver) search() engines.Outcome {
 			if v, found := s.bestFlip(); found {
 				s.flip(v)
 			} else {
-				s.stats.Conflicts++
+				s.Counts.Conflicts++
 				s.learn(s.neighbourhoodResolvent())
 			}
 		}
@@ -110,8 +105,7 @@ func (s *solver) Model() []bool {
 }
 
 func (s *solver) Stats() engines.Stats {
-	stats := s.stats
-	stats.Ticks = s.Meter.Spent
+	stats := s.Task.Stats()
 	stats.Violated = len(s.violated)
 	stats.Bytes = bytesFor(len(s.values), len(s.clauses), s.Formula.NumLits()+s.derivedLiterals)
 	return stats

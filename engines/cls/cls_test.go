@@ -23,7 +23,7 @@ func TestDerivedClausesStayWithinTheirRoom(t *testing.T) {
 		Port:    share.Connect(1, 0, 0)[0],
 	}).(*solver)
 	defer s.Close()
-	for s.stats.Conflicts < 5000 {
+	for s.Counts.Conflicts < 5000 {
 		if outcome := s.Step(1000); outcome != engines.Paused || s.derivedLiterals > 2000+1000 {
 			t.Fatalf("outcome %d with %d derived literals", outcome, s.derivedLiterals)
 		}

@@ -75,7 +75,7 @@ func (s *solver) place(id int32) {
 
 func (s *solver) flip(v cnf.Var) {
 	s.values[v] = !s.values[v]
-	s.stats.Flips++
+	s.Counts.Flips++
 	s.clock++
 	for _, change := range []int32{1, -1} {
 		clauses := s.containing[v.Lit(s.values[v] == (change > 0))]

@@ -28,11 +28,7 @@ func Describe() engines.Description {
 		Parameters:    []engines.Parameter{effort},
 		Variant:       engines.Spread(effort),
 		Memory:        occurrence.Memory,
-		New: func(setup engines.Setup) engines.Engine {
-			c := new(counter)
-			c.Begin(setup, c.search)
-			return c
-		},
+		New:           task.New((*counter).search),
 	}
 }
 
@@ -42,8 +38,7 @@ type counter struct {
 	limit   int64 // of the present argument
 
 	// argument is set by the one that succeeds. It writes the proof, and reports whether that was short enough.
-	argument   func(*extension.Builder) bool
-	justifying bool
+	argument func(*extension.Builder) bool
 }
 
 func (c *counter) search() engines.Outcome {
@@ -80,7 +75,7 @@ func (c *counter) justify() engines.Outcome {
 	if c.Proof == nil {
 		return engines.Unsatisfiable
 	}
-	c.justifying = true
+	c.Counts.Justifying = true
 	if !c.argument(extension.NewBuilder(c.Proof, cnf.Var(c.Formula.NumVars()), &c.Meter)) {
 		return engines.Unproven
 	}
@@ -92,9 +87,3 @@ func (c *counter) allow(literals int) {
 }
 
 func (c *counter) outOfBudget() bool { return c.Meter.Spent >= c.limit }
-
-func (c *counter) Model() []bool { return nil }
-
-func (c *counter) Stats() engines.Stats {
-	return engines.Stats{Ticks: c.Meter.Spent, Justifying: c.justifying}
-}

@@ -25,11 +25,7 @@ func Describe() engines.Description {
 		Parameters:  []engines.Parameter{literals},
 		Variant:     engines.Spread(literals),
 		Memory:      memory,
-		New: func(setup engines.Setup) engines.Engine {
-			s := new(solver)
-			s.Begin(setup, s.search)
-			return s
-		},
+		New:         task.New((*solver).search),
 	}
 }
 

@@ -24,11 +24,7 @@ func Describe() engines.Description {
 		Parameters:  []engines.Parameter{noise, engines.On("pure", "assign pure literals")},
 		Variant:     engines.Spread(noise),
 		Memory:      occurrence.Memory,
-		New: func(setup engines.Setup) engines.Engine {
-			s := new(solver)
-			s.Begin(setup, s.search)
-			return s
-		},
+		New:         task.New((*solver).search),
 	}
 }
 
@@ -41,7 +37,6 @@ type solver struct {
 
 	propagated int // how much of the trail the counts reflect
 	branches   []branch
-	stats      engines.Stats
 }
 
 type count struct{ trueLits, notFalse int32 }
@@ -53,12 +48,14 @@ type branch struct {
 }
 
 func (s *solver) search() engines.Outcome {
+	s.Counts.Bytes = occurrence.Memory(s.Formula)
+	s.Counts.Variables = s.Formula.NumVars()
 	if !s.load() {
 		return engines.Unsatisfiable
 	}
 	for {
 		if !s.propagate() {
-			s.stats.Conflicts++
+			s.Counts.Conflicts++
 			if !s.backtrack() {
 				return engines.Unsatisfiable
 			}
@@ -101,7 +98,7 @@ func (s *solver) propagate() (consistent bool) {
 	consistent = true
 	for ; consistent && s.propagated < len(s.Trail); s.propagated++ {
 		l := s.Trail[s.propagated]
-		s.stats.Propagations++
+		s.Counts.Propagations++
 		for _, c := range s.clauses.Containing(l) {
 			s.counts[c].trueLits++
 			if s.counts[c].trueLits == 1 {
@@ -143,7 +140,7 @@ func (s *solver) decide() bool {
 	}
 	s.Meter.Spend(1 + len(s.Values)/8)
 	if len(s.Trail) == before && candidates > 0 {
-		s.stats.Decisions++
+		s.Counts.Decisions++
 		s.branches = append(s.branches, branch{start: len(s.Trail)})
 		s.Assign(best)
 	}
@@ -202,11 +199,3 @@ func (s *solver) undo(length int) {
 }
 
 func (s *solver) Model() []bool { return task.Model(s.Values) }
-
-func (s *solver) Stats() engines.Stats {
-	stats := s.stats
-	stats.Ticks = s.Meter.Spent
-	stats.Bytes = occurrence.Memory(s.Formula)
-	stats.Variables = s.Formula.NumVars()
-	return stats
-}

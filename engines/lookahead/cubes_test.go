@@ -45,7 +45,7 @@ func together(t *testing.T, f *cnf.Formula, members int, deserting bool, rng *ra
 		}
 	}
 	for _, s := range solvers {
-		decisions += s.stats.Decisions
+		decisions += s.Counts.Decisions
 	}
 	return decisions
 }

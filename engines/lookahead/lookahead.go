@@ -6,8 +6,6 @@
 package lookahead
 
 import (
-	"math"
-
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/internal/task"
@@ -40,11 +38,7 @@ func Describe() engines.Description {
 			return engines.Values{"double-decay": doubleDecay - float64(n%1000)*step}
 		},
 		Memory: memory,
-		New: func(setup engines.Setup) engines.Engine {
-			s := new(solver)
-			s.Begin(setup, s.search)
-			return s
-		},
+		New:    task.New((*solver).search),
 	}
 }
 
@@ -73,7 +67,6 @@ type solver struct {
 	reduced reduced
 	trials  trials
 	cubes   cubes
-	stats   engines.Stats
 }
 
 func (s *solver) Model() []bool {
@@ -82,13 +75,4 @@ func (s *solver) Model() []bool {
 		model[l.Var()] = l.Positive()
 	}
 	return model
-}
-
-func (s *solver) Stats() engines.Stats {
-	stats := s.stats
-	stats.Ticks = s.Meter.Spent
-	stats.Bytes = memory(s.Formula)
-	stats.Variables = s.Formula.NumVars()
-	stats.Covered = max(stats.Covered, math.SmallestNonzeroFloat32) // 0 would say that it has no tree
-	return stats
 }

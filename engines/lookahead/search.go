@@ -22,6 +22,9 @@ const (
 )
 
 func (s *solver) search() engines.Outcome {
+	s.Counts.Bytes = memory(s.Formula)
+	s.Counts.Variables = s.Formula.NumVars()
+	s.Counts.Covered = math.SmallestNonzeroFloat32 // 0 would say that it has no tree
 	s.clauses = occurrence.Load(s.Formula, nil, &s.Meter)
 	if s.clauses == nil {
 		return engines.Unsatisfiable
@@ -88,8 +91,8 @@ func (s *solver) expand(c cube, open []uint32) verdict {
 	found := false
 	for consistent := s.assertPath(); !found; {
 		if !consistent {
-			s.stats.Conflicts++
-			s.stats.Covered += math.Ldexp(1, -len(s.nogood))
+			s.Counts.Conflicts++
+			s.Counts.Covered += math.Ldexp(1, -len(s.nogood))
 			return refuted
 		}
 		open = s.reduce(open)
@@ -98,7 +101,7 @@ func (s *solver) expand(c cube, open []uint32) verdict {
 		}
 		branch, found, consistent = s.lookAhead()
 	}
-	s.stats.Decisions++
+	s.Counts.Decisions++
 	branch = s.cubes.agree(c, branch)
 	outcome := refuted
 	for _, l := range []cnf.Lit{branch, branch.Not()} {
@@ -133,7 +136,7 @@ func (s *solver) assertPath() bool {
 }
 
 // fixAtNode makes l true at this node, and propagates. It reports false on a conflict. It cannot
-// use unitprop, because values here are the stamps that the trials read.
+// use an occurrence.Assignment, because values here are the stamps that the trials read.
 func (s *solver) fixAtNode(l cnf.Lit) bool {
 	if s.stamps[l] == fixedAtNode || s.stamps[l.Not()] == fixedAtNode {
 		return s.stamps[l] == fixedAtNode

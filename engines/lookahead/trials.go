@@ -210,7 +210,7 @@ func (s *solver) propagate(l cnf.Lit, now uint32) (score float32, made []cnf.Lit
 		}
 		entries += r.size(current)
 	}
-	s.stats.Propagations += int64(next)
+	s.Counts.Propagations += int64(next)
 	s.Meter.Spend(1 + 2*next + entries/4)
 	return score, queue[:end], failed
 }

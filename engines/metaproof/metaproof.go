@@ -38,11 +38,7 @@ func Describe() engines.Description {
 			literals},
 		Variant: func(n int) engines.Values { return engines.Values{"steps": float64(20 + n%900)} },
 		Memory:  occurrence.Memory,
-		New: func(setup engines.Setup) engines.Engine {
-			s := new(solver)
-			s.Begin(setup, s.search)
-			return s
-		},
+		New:     task.New((*solver).search),
 	}
 }
 
@@ -50,8 +46,7 @@ const bytesPerLiteral = 32 // of the encoding, with the search on it
 
 type solver struct {
 	task.Task
-	encoding *encoding
-	walker   engines.Engine
+	encoding encoding
 }
 
 func (s *solver) search() engines.Outcome {
@@ -63,38 +58,40 @@ func (s *solver) search() engines.Outcome {
 	if s.Memory > 0 {
 		maxLiterals = min(maxLiterals, s.Memory/bytesPerLiteral)
 	}
-	s.encoding = &encoding{given: clauses, meter: &s.Meter}
+	s.encoding = encoding{given: clauses, meter: &s.Meter}
 	if !s.encoding.build(s.Params, maxLiterals) {
 		return engines.GaveUp
 	}
 	walks := walk.Describe()
 	name := searches[s.Params.Int("search")]
 	search := walks[slices.IndexFunc(walks, func(d engines.Description) bool { return d.Name == name })]
-	s.walker = search.New(engines.Setup{
+	walker := search.New(engines.Setup{
 		Formula: &s.encoding.Formula,
 		Seed:    s.Seed,
 		Params:  search.Values(0),
 		Port:    share.Connect(1, 0, 0)[0],
 	})
-	defer s.walker.Close()
+	defer walker.Close()
 	for {
 		const step = 5000 // ticks; short, since this engine can pause only between two of them
-		before := s.walker.Stats().Ticks
-		switch s.walker.Step(step) {
+		before := walker.Stats().Ticks
+		outcome := walker.Step(step)
+		s.Counts = walker.Stats()
+		switch outcome {
 		case engines.Satisfiable:
-			s.replay(s.walker.Model())
+			s.replay(walker.Model())
 			return engines.Unsatisfiable
 		case engines.GaveUp:
 			return engines.GaveUp
 		}
-		s.Meter.Spend(int(s.walker.Stats().Ticks - before))
+		s.Meter.Spend(int(s.Counts.Ticks - before))
 	}
 }
 
 // replay reads the refutation from a model, and trusts none of it: each step must be a
 // resolvent of two earlier clauses, perhaps weakened, and the last must be empty.
 func (s *solver) replay(model []bool) {
-	e := s.encoding
+	e := &s.encoding
 	var clauses [][]cnf.Lit
 	for c := range e.given.Len() {
 		clauses = append(clauses, e.given.Clause(uint32(c)))
@@ -115,16 +112,8 @@ func (s *solver) replay(model []bool) {
 	}
 }
 
-func (s *solver) Model() []bool { return nil }
-
 func (s *solver) Stats() engines.Stats {
-	stats := engines.Stats{Ticks: s.Meter.Spent}
-	if s.encoding != nil {
-		stats.Bytes = bytesPerLiteral * int64(s.encoding.NumLits())
-	}
-	if s.walker != nil {
-		stats.Flips = s.walker.Stats().Flips
-		stats.Violated = s.walker.Stats().Violated
-	}
+	stats := s.Task.Stats()
+	stats.Bytes = bytesPerLiteral * int64(s.encoding.NumLits())
 	return stats
 }

@@ -20,7 +20,7 @@ func TestEncodingHasAModelExactlyWhenTheStepsSuffice(t *testing.T) {
 				params[name] = float64(options >> (i + 1) & 1)
 			}
 			meter := new(ticks.Meter)
-			s := solver{encoding: &encoding{given: occurrence.Load(f, nil, meter), meter: meter}}
+			s := solver{encoding: encoding{given: occurrence.Load(f, nil, meter), meter: meter}}
 			s.Port = share.Connect(1, 0, 0)[0]
 			s.encoding.build(params, 1e6)
 			oracle := cdcl.Describe().New(engines.Setup{

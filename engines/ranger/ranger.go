@@ -32,11 +32,7 @@ func Describe() engines.Description {
 		},
 		Variant: engines.Spread(greed),
 		Memory:  func(f *cnf.Formula) int64 { return 2*occurrence.Memory(f) + emptySlotBytes*int64(f.NumClauses()) },
-		New: func(setup engines.Setup) engines.Engine {
-			s := new(solver)
-			s.Begin(setup, s.search)
-			return s
-		},
+		New:     task.New((*solver).search),
 	}
 }
 
@@ -52,18 +48,17 @@ type solver struct {
 	occurrences      []int32 // by literal, in formula
 	resolvent        []cnf.Lit
 	refuted          bool
-	slotBytes        int64
-	steps            int64
 }
 
 func (s *solver) search() engines.Outcome {
+	s.Counts.Bytes = 2 * occurrence.Memory(s.Formula)
 	s.load()
 	fetch := s.Params.Real("pi")
 	transform := s.Params.Real("pt")
 	greed := s.Params.Real("pg")
 	width := s.Params.Int("w")
 	feedback := s.Params.On("feedback")
-	for ; !s.refuted; s.steps++ {
+	for ; !s.refuted; s.Counts.Flips++ {
 		if len(s.formula.slots) == 0 {
 			return engines.GaveUp // the pure-literal rule has shown it satisfiable
 		}
@@ -95,10 +90,11 @@ func (s *solver) load() {
 	for c := range uint32(clauses.Len()) {
 		longest = max(longest, len(clauses.Clause(c)))
 	}
-	s.slotBytes = emptySlotBytes + literalBytes*int64(longest)
+	slotBytes := emptySlotBytes + literalBytes*int64(longest)
 	if s.Memory > 0 {
-		size = min(size, max(2, int((s.Memory-2*occurrence.Memory(s.Formula))/s.slotBytes)))
+		size = min(size, max(2, int((s.Memory-s.Counts.Bytes)/slotBytes)))
 	}
+	s.Counts.Bytes += slotBytes * int64(size)
 	s.occurrences = make([]int32, 2*clauses.Vars())
 	s.formula = newClauseSet(clauses.Len(), clauses.Vars())
 	s.working = newClauseSet(size, clauses.Vars())
@@ -158,15 +154,5 @@ func (s *solver) resolve(greed float64, width int) {
 		s.setWorking(c, r, true)
 	default:
 		s.setWorking(d, r, true)
-	}
-}
-
-func (s *solver) Model() []bool { return nil }
-
-func (s *solver) Stats() engines.Stats {
-	return engines.Stats{
-		Ticks: s.Meter.Spent,
-		Flips: s.steps,
-		Bytes: 2*occurrence.Memory(s.Formula) + s.slotBytes*int64(len(s.working.slots)),
 	}
 }

@@ -43,11 +43,7 @@ func Describe() engines.Description {
 		},
 		Variant: engines.Spread(flips),
 		Memory:  memory,
-		New: func(setup engines.Setup) engines.Engine {
-			s := new(solver)
-			s.Begin(setup, s.search)
-			return s
-		},
+		New:     task.New((*solver).search),
 	}
 }
 
@@ -72,7 +68,6 @@ type solver struct {
 	state *flip.Weighted
 
 	changes int // old variables that differ from the earlier model
-	model   []bool
 }
 
 func (s *solver) search() engines.Outcome {
@@ -95,9 +90,9 @@ func (s *solver) search() engines.Outcome {
 		}
 		s.climb(stage{free: onlyNew | oldInNew | onlyOld, last: true}, lastStageFactor*iterations)
 	}
-	s.model = values
+	s.Solution = values
 	if s.Params.On("undo") {
-		flip.Revert(clauses, s.model, s.Start, s.fixed) // 8
+		flip.Revert(clauses, s.Solution, s.Start, s.fixed) // 8
 	}
 	return engines.Satisfiable
 }
@@ -113,8 +108,6 @@ func (s *solver) load() *occurrence.Clauses {
 	}
 	return occurrence.Load(s.Formula, s.fixed, &s.Meter)
 }
-
-func (s *solver) Model() []bool { return s.model }
 
 func (s *solver) Stats() engines.Stats {
 	stats := engines.Stats{Ticks: s.Meter.Spent, Bytes: memory(s.Formula)}

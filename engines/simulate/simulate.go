@@ -38,11 +38,7 @@ func Describe() engines.Description {
 			engines.Whole("inputs", 50, 0, mostInputs, "the most inputs; with more it gives up"),
 		},
 		Variant: engines.Spread(effort),
-		New: func(setup engines.Setup) engines.Engine {
-			s := &simulator{team: joinTeam(setup.Team)}
-			s.Begin(setup, s.run)
-			return s
-		},
+		New:     task.New((*simulator).run),
 	}
 }
 
@@ -51,10 +47,10 @@ type simulator struct {
 	team   *team
 	search *search // once there is a plan
 	tree   *tree   // once the search has refuted the formula, if it writes the proof
-	bytes  int64
 }
 
 func (s *simulator) run() engines.Outcome {
+	s.team = s.Team.Join(func() any { return new(team) }).(*team)
 	s.team.members.Add(1)
 	defer s.team.members.Add(-1)
 	p := s.awaitPlan()
@@ -74,7 +70,7 @@ func (s *simulator) run() engines.Outcome {
 // need reports memory before it is taken. An estimate beforehand would charge every member of a
 // team for the plan that one of them makes.
 func (s *simulator) need(bytes int64) {
-	s.bytes = bytes
+	s.Counts.Bytes = bytes
 	if s.Memory > 0 {
 		s.Meter.Pause()
 	}
@@ -137,7 +133,7 @@ func (s *simulator) makePlan() *plan {
 func (s *simulator) Model() []bool { return s.search.model() }
 
 func (s *simulator) Stats() engines.Stats {
-	stats := engines.Stats{Ticks: s.Meter.Spent, Bytes: s.bytes}
+	stats := s.Task.Stats()
 	if s.search != nil {
 		stats.Covered = s.search.cubes.covered()
 		stats.Remaining = s.search.remaining() / float64(max(1, s.team.members.Load()))

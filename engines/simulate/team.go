@@ -15,8 +15,6 @@ type team struct {
 	members  atomic.Int32         // that are running
 }
 
-func joinTeam(t *engines.Team) *team { return t.Join(func() any { return new(team) }).(*team) }
-
 // A plan is what to simulate, or else the outcome, if planning has decided that.
 type plan struct {
 	outcome engines.Outcome

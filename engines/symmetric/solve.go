@@ -29,7 +29,7 @@ func (e *engine) solve(q *quotient) engines.Outcome {
 	defer complete.Close()
 	defer local.Close()
 	localRuns := true
-	flipsBefore := e.flips
+	flipsBefore := e.Counts.Flips
 	for limit := e.searchTicks + int64(e.effort); e.searchTicks < limit; {
 		next := complete
 		if localRuns && isDue(local.Stats(), complete.Stats().Ticks) {
@@ -39,10 +39,10 @@ func (e *engine) solve(q *quotient) engines.Outcome {
 		outcome := next.Step(turnTicks)
 		spent := next.Stats().Ticks - before
 		e.searchTicks += spent
-		e.flips = flipsBefore + local.Stats().Flips
+		e.Counts.Flips = flipsBefore + local.Stats().Flips
 		switch outcome {
 		case engines.Satisfiable:
-			e.model = q.extend(next.Model())
+			e.Solution = q.extend(next.Model())
 			return outcome
 		case engines.Unsatisfiable:
 			return outcome
@@ -51,8 +51,9 @@ func (e *engine) solve(q *quotient) engines.Outcome {
 		}
 		e.Meter.Spend(int(spent))
 	}
-	if violated := local.Stats().Violated; e.violated == 0 || violated < e.violated {
-		e.violated = violated
+	// The engine reports the fewest on any quotient that was left open.
+	if violated := local.Stats().Violated; e.Counts.Violated == 0 || violated < e.Counts.Violated {
+		e.Counts.Violated = violated
 	}
 	return engines.Paused
 }

@@ -30,11 +30,7 @@ func Describe() engines.Description {
 		},
 		Variant: engines.Spread(growth),
 		Memory:  memory,
-		New: func(setup engines.Setup) engines.Engine {
-			e := &engine{refuted: map[uint64]bool{}, bytes: memory(setup.Formula)}
-			e.Begin(setup, e.search)
-			return e
-		},
+		New:     task.New((*engine).search),
 	}
 }
 
@@ -64,16 +60,14 @@ type engine struct {
 	task.Task
 	refuted map[uint64]bool // quotients, by their hashes
 	effort  float64         // ticks for the next quotient
-	model   []bool
-	bytes   int64
 
 	searchTicks int64 // on all quotients
-	flips       int64
-	violated    int // the fewest on any quotient that was left open, or 0
 }
 
 func (e *engine) search() engines.Outcome {
 	f := e.Formula
+	e.Counts.Bytes = memory(f)
+	e.refuted = map[uint64]bool{}
 	allowance := max(leastTicks, finderPasses*int64(f.NumLits())/symmetry.PassDiscount)
 	finder := symmetry.Finder{
 		Vars:    f.NumVars(),
@@ -118,10 +112,4 @@ func (e *engine) tryPowers(image permutation) engines.Outcome {
 		image = image.randomPower(&e.Rand, &e.Meter)
 	}
 	return engines.GaveUp
-}
-
-func (e *engine) Model() []bool { return e.model }
-
-func (e *engine) Stats() engines.Stats {
-	return engines.Stats{Ticks: e.Meter.Spent, Flips: e.flips, Violated: e.violated, Bytes: e.bytes}
 }

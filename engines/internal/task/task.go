@@ -8,14 +8,33 @@ import (
 	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
-// A Task gives the engine that embeds it Step and Close, and a proof and a port that
+// A Task makes an Engine of the struct that embeds it, and gives that a proof and a port that
 // it can use without further ado.
 type Task struct {
 	engines.Setup
 	Meter ticks.Meter
 	Rand  random.Source
 
+	Counts   engines.Stats // all but the ticks
+	Solution []bool        // set before the search returns Satisfiable
+
 	outcome engines.Outcome
+}
+
+// An embedder is a pointer to a struct that embeds a Task.
+type embedder[S any] interface {
+	*S
+	engines.Engine
+	Begin(engines.Setup, func() engines.Outcome)
+}
+
+// New returns a Description's New, for an engine that runs search on its zero value.
+func New[S any, E embedder[S]](search func(E) engines.Outcome) func(engines.Setup) engines.Engine {
+	return func(setup engines.Setup) engines.Engine {
+		e := E(new(S))
+		e.Begin(setup, func() engines.Outcome { return search(e) })
+		return e
+	}
 }
 
 // Begin makes search the engine's whole run. It pauses wherever it spends ticks.
@@ -29,6 +48,16 @@ func (t *Task) Begin(setup engines.Setup, search func() engines.Outcome) {
 func (t *Task) Step(budget int64) engines.Outcome {
 	t.Meter.Run(budget)
 	return t.outcome
+}
+
+// Model returns the Solution.
+func (t *Task) Model() []bool { return t.Solution }
+
+// Stats returns the Counts, with the ticks.
+func (t *Task) Stats() engines.Stats {
+	stats := t.Counts
+	stats.Ticks = t.Meter.Spent
+	return stats
 }
 
 // Close abandons the search.
