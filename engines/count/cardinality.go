@@ -12,14 +12,7 @@ import (
 
 // A constraint says that at least so many of its literals are true, which name different
 // variables. As an equation it says that exactly so many are.
-type constraint struct {
-	lits  []cnf.Lit
-	least int
-}
-
-func (c constraint) forProof() extension.Constraint {
-	return extension.Constraint{Lits: c.lits, Least: c.least}
-}
+type constraint = extension.Constraint
 
 // The places in a set of all but one of a clause's literals fit one word.
 const (
@@ -99,7 +92,7 @@ func (g *group) grow(seed []cnf.Lit) constraint {
 			g.extend(l)
 		}
 	}
-	return constraint{g.lits, len(g.lits) - g.width + 1}
+	return constraint{Lits: g.lits, Least: len(g.lits) - g.width + 1}
 }
 
 // candidates returns the literals that stand in for another in a clause with member.
@@ -119,16 +112,16 @@ func (g *group) candidates(member cnf.Lit) (found []cnf.Lit) {
 
 // opposite returns the constraint that no more of c's literals are true than must be, if the clauses say so.
 func (g *group) opposite(c constraint) (opposite constraint, holds bool) {
-	g.reset(c.least + 1)
-	if g.width > min(longestSeed, len(c.lits)) {
+	g.reset(c.Least + 1)
+	if g.width > min(longestSeed, len(c.Lits)) {
 		return opposite, false
 	}
-	for _, l := range c.lits {
+	for _, l := range c.Lits {
 		if !g.extend(l.Not()) {
 			return opposite, false
 		}
 	}
-	return constraint{g.lits, len(c.lits) - c.least}, true
+	return constraint{Lits: g.lits, Least: len(c.Lits) - c.Least}, true
 }
 
 // extend adds l if it forms a clause with every width-1 of the group's literals.

@@ -1,21 +1,20 @@
 package count
 
-// findCrowded returns some pigeons that together reach fewer holes than they are. It returns nil if
-// there are none, or if it runs out of budget. It looks for a hole for each pigeon by augmenting
+// findCrowded returns some pigeons that together reach fewer holes than they need. It returns nil if
+// there are none, or if it runs out of budget. It looks for one hole after another by augmenting
 // paths (Kuhn, 1955). Holes count from 1.
-func (c *counter) findCrowded(reachable [][]int32, holes int) (crowded []int) {
-	occupant := make([]int, holes+1) // a pigeon plus 1
-	visited := make([]int, holes+1)
-	var augment func(pigeon, round int) bool
-	augment = func(pigeon, round int) bool {
+func (c *counter) findCrowded(reachable [][]int32, holes int, needs func(pigeon int) int) (crowded []int) {
+	occupant := make([]int, holes+1)       // a pigeon plus 1
+	visited := make([]int, len(reachable)) // the latest round to reach it
+	round := 0
+	// augment finds one more hole for a pigeon: a free one, or one whose occupant can find another.
+	var augment func(pigeon int) bool
+	augment = func(pigeon int) bool {
+		visited[pigeon] = round
 		c.Meter.Spend(len(reachable[pigeon]))
 		for _, moving := range []bool{false, true} {
 			for _, hole := range reachable[pigeon] {
-				if visited[hole] == round || (occupant[hole] != 0) != moving {
-					continue
-				}
-				visited[hole] = round
-				if !moving || augment(occupant[hole]-1, round) {
+				if rival := occupant[hole] - 1; rival < 0 || moving && visited[rival] != round && augment(rival) {
 					occupant[hole] = pigeon + 1
 					return true
 				}
@@ -23,17 +22,25 @@ func (c *counter) findCrowded(reachable [][]int32, holes int) (crowded []int) {
 		}
 		return false
 	}
-	for pigeon := 0; pigeon < len(reachable) && c.Meter.Spent < 2*c.limit; pigeon++ {
-		if augment(pigeon, pigeon+1) {
-			continue
-		}
-		crowded = []int{pigeon}
-		for hole, round := range visited {
-			if round == pigeon+1 {
-				crowded = append(crowded, occupant[hole]-1)
+	for pigeon := range reachable {
+		for range needs(pigeon) {
+			if c.Meter.Spent >= 2*c.limit {
+				return nil
 			}
+			round++
+			if augment(pigeon) {
+				continue
+			}
+			// Those that the round has reached hold all their holes among them.
+			for reached, latest := range visited {
+				if latest == round {
+					crowded = append(crowded, reached)
+				}
+			}
+			return crowded
 		}
-		break
 	}
-	return crowded
+	return nil
 }
+
+func oneEach(int) int { return 1 }

@@ -14,12 +14,12 @@ func (c *counter) contradictModuloAPrime(equations []constraint) bool {
 	const mostCells = 4 << 20 // a byte each; elimination on more would outlast the budget
 	columns := map[cnf.Var]int{}
 	for _, e := range equations {
-		for _, l := range e.lits {
+		for _, l := range e.Lits {
 			if _, known := columns[l.Var()]; !known {
 				columns[l.Var()] = len(columns)
 			}
 		}
-		c.Meter.Spend(len(e.lits))
+		c.Meter.Spend(len(e.Lits))
 	}
 	if len(columns) > mostCells/max(1, len(equations)) {
 		return false
@@ -42,7 +42,7 @@ func (c *counter) contradictModulo(p uint8, equations []constraint, columns map[
 			row = append(row, make([]uint8, len(equations))...)
 			row[len(columns)+1+i] = 1
 		}
-		c.Meter.Spend(len(e.lits) + len(row)/32 + len(pivots)/8)
+		c.Meter.Spend(len(e.Lits) + len(row)/32 + len(pivots)/8)
 		for _, earlier := range pivots {
 			if row[earlier.column] != 0 {
 				cancel(row[earlier.column:], earlier.row[earlier.column:], p)
@@ -64,11 +64,11 @@ func (c *counter) contradictModulo(p uint8, equations []constraint, columns map[
 }
 
 func refuteSum(b *extension.Builder, p uint8, equations []constraint, factors []uint8) bool {
-	var summands []extension.Constraint
+	var summands []constraint
 	var theirFactors []int
 	for i, factor := range factors {
 		if factor != 0 {
-			summands = append(summands, equations[i].forProof())
+			summands = append(summands, equations[i])
 			theirFactors = append(theirFactors, int(factor))
 		}
 	}
@@ -78,8 +78,8 @@ func refuteSum(b *extension.Builder, p uint8, equations []constraint, factors []
 // rowOf writes a negated variable as 1 minus the variable.
 func rowOf(e constraint, p uint8, columns map[cnf.Var]int) []uint8 {
 	row := make([]uint8, len(columns)+1)
-	sum := e.least
-	for _, l := range e.lits {
+	sum := e.Least
+	for _, l := range e.Lits {
 		row[columns[l.Var()]] = 1
 		if !l.Positive() {
 			row[columns[l.Var()]] = p - 1

@@ -57,7 +57,7 @@ func (c *pigeonMatching) crowdedBeyondHoles() bool {
 			}
 		}
 	}
-	crowded := c.findCrowded(reachable, r.finals)
+	crowded := c.findCrowded(reachable, r.finals, oneEach)
 	if crowded != nil {
 		c.argument = func(b *extension.Builder) bool { return r.refute(b, crowded) }
 	}
