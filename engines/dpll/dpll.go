@@ -36,33 +36,56 @@ type solver struct {
 	counts  []count // by clause
 
 	propagated int // how much of the trail the counts reflect
-	branches   []branch
+
+	nogood []cnf.Lit // the negated decisions
+	lemmas []cnf.Lit // with the nogood at the time, each is a clause that may be deleted from the proof
 }
 
 type count struct{ trueLits, notFalse int32 }
 
-type branch struct {
-	start   int  // on the trail
-	flipped bool // its first side is refuted, and the literal there is a consequence
-	own     bool // the clause that says so may be deleted
-}
-
 func (s *solver) search() engines.Outcome {
 	s.Counts.Bytes = occurrence.Memory(s.Formula)
 	s.Counts.Variables = s.Formula.NumVars()
-	if !s.load() {
+	if !s.load() || !s.satisfies() {
 		return engines.Unsatisfiable
 	}
-	for {
-		if !s.propagate() {
-			s.Counts.Conflicts++
-			if !s.backtrack() {
-				return engines.Unsatisfiable
-			}
-		} else if !s.decide() {
-			return engines.Satisfiable
-		}
+	s.Solution = make([]bool, s.clauses.Vars())
+	for _, l := range s.Trail {
+		s.Solution[l.Var()] = l.Positive()
 	}
+	return engines.Satisfiable
+}
+
+// satisfies searches below the current decisions. Once a branch is refuted, its other side is a consequence.
+func (s *solver) satisfies() bool {
+	for s.propagate() {
+		start, lemmas := len(s.Trail), len(s.lemmas)
+		branch, found := s.choose()
+		if len(s.Trail) > start {
+			continue
+		} else if !found {
+			return true
+		}
+		s.Counts.Decisions++
+		s.Assign(branch)
+		s.nogood = append(s.nogood, branch.Not())
+		if s.satisfies() {
+			return true
+		}
+		own := s.Derive(s.nogood)
+		for _, l := range s.lemmas[lemmas:] {
+			s.Forget(append(s.nogood, l))
+		}
+		s.lemmas = s.lemmas[:lemmas]
+		if own && s.Proof != nil {
+			s.lemmas = append(s.lemmas, branch.Not())
+		}
+		s.nogood = s.nogood[:len(s.nogood)-1]
+		s.undo(start)
+		s.Assign(branch.Not())
+	}
+	s.Counts.Conflicts++
+	return false
 }
 
 func (s *solver) load() bool {
@@ -117,12 +140,10 @@ func (s *solver) propagate() (consistent bool) {
 	return consistent
 }
 
-// decide assigns the pure literals or else branches. It reports false if no clause is open.
-func (s *solver) decide() bool {
+// choose assigns the pure literals, and returns the best of the others in open clauses.
+func (s *solver) choose() (best cnf.Lit, found bool) {
 	pure := s.Params.On("pure")
 	noisy := s.Rand.Float() < s.Params.Real("noise")
-	before := len(s.Trail)
-	best := cnf.Lit(0)
 	most := int32(0)
 	candidates := 0
 	for l := range cnf.Lit(len(s.Values)) {
@@ -139,46 +160,7 @@ func (s *solver) decide() bool {
 		}
 	}
 	s.Meter.Spend(1 + len(s.Values)/8)
-	if len(s.Trail) == before && candidates > 0 {
-		s.Counts.Decisions++
-		s.branches = append(s.branches, branch{start: len(s.Trail)})
-		s.Assign(best)
-	}
-	return len(s.Trail) > before
-}
-
-// backtrack takes the other side of the latest branch that has one left. It reports
-// false if there is none.
-func (s *solver) backtrack() bool {
-	last := len(s.branches) - 1
-	for last >= 0 && s.branches[last].flipped {
-		last--
-	}
-	if last < 0 {
-		return false
-	}
-	own := s.Derive(s.nogood(last))
-	for i := last + 1; i < len(s.branches) && s.Proof != nil; i++ {
-		if s.branches[i].own {
-			s.Forget(append(s.nogood(last), s.Trail[s.branches[i].start]))
-		}
-	}
-	start := s.branches[last].start
-	decision := s.Trail[start]
-	s.undo(start)
-	s.branches = append(s.branches[:last], branch{start: start, flipped: true, own: own})
-	s.Assign(decision.Not())
-	return true
-}
-
-// nogood returns the clause against the decisions up to the given branch.
-func (s *solver) nogood(last int) (clause []cnf.Lit) {
-	for _, b := range s.branches[:last+1] {
-		if !b.flipped {
-			clause = append(clause, s.Trail[b.start].Not())
-		}
-	}
-	return clause
+	return best, candidates > 0
 }
 
 func (s *solver) undo(length int) {
@@ -197,5 +179,3 @@ func (s *solver) undo(length int) {
 	s.Backtrack(length)
 	s.propagated = min(s.propagated, length)
 }
-
-func (s *solver) Model() []bool { return task.Model(s.Values) }

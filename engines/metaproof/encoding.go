@@ -8,6 +8,7 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/clauses/occurrence"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 )
 
 // An encoding says that the given clauses, followed by some resolvents, are a refutation.
@@ -23,12 +24,6 @@ type encoding struct {
 	pivots  [][]cnf.Lit    // u, by step and variable
 	scratch []cnf.Lit
 }
-
-// Constants that stand where a literal would.
-const (
-	yes cnf.Lit = math.MaxUint32 - 1
-	no          = yes ^ 1
-)
 
 // The choices of the parameter "weakening".
 const (
@@ -94,8 +89,8 @@ func (e *encoding) fresh(n int) []cnf.Lit {
 
 func (e *encoding) add(lits ...cnf.Lit) {
 	e.meter.Spend(1 + len(lits)/8)
-	if !slices.Contains(lits, yes) {
-		e.scratch = slices.DeleteFunc(append(e.scratch[:0], lits...), func(l cnf.Lit) bool { return l == no })
+	if !slices.Contains(lits, varmap.True) {
+		e.scratch = slices.DeleteFunc(append(e.scratch[:0], lits...), func(l cnf.Lit) bool { return l == varmap.False })
 		e.AddLits(e.scratch)
 	}
 }
@@ -106,9 +101,9 @@ func (e *encoding) has(i int, l cnf.Lit) cnf.Lit {
 	case e.occurs[i] != nil:
 		return e.occurs[i][l]
 	case slices.Contains(e.given.Clause(uint32(i)), l):
-		return yes
+		return varmap.True
 	}
-	return no
+	return varmap.False
 }
 
 func (e *encoding) describeGiven(resolveUnits bool) {
@@ -193,7 +188,7 @@ func (e *encoding) atMostOne(lits []cnf.Lit) {
 
 // ladder says that at most one literal is true: rung i holds if one up to i is.
 func (e *encoding) ladder(lits []cnf.Lit) {
-	below := no
+	below := varmap.False
 	for i, rung := range e.fresh(len(lits)) {
 		e.add(rung, below.Not())
 		e.add(lits[i].Not(), below.Not())

@@ -11,7 +11,6 @@ import (
 	"github.com/satfolio/satfolio/engines/internal/task"
 	"github.com/satfolio/satfolio/engines/walk"
 	"github.com/satfolio/satfolio/internal/clauses/occurrence"
-	"github.com/satfolio/satfolio/share"
 )
 
 // searches are the choices of the parameter "search". On HIDER, DDFW needs under a tenth of RSAPS's flips.
@@ -62,15 +61,8 @@ func (s *solver) search() engines.Outcome {
 	if !s.encoding.build(s.Params, maxLiterals) {
 		return engines.GaveUp
 	}
-	walks := walk.Describe()
-	name := searches[s.Params.Int("search")]
-	search := walks[slices.IndexFunc(walks, func(d engines.Description) bool { return d.Name == name })]
-	walker := search.New(engines.Setup{
-		Formula: &s.encoding.Formula,
-		Seed:    s.Seed,
-		Params:  search.Values(0),
-		Port:    share.Connect(1, 0, 0)[0],
-	})
+	search := task.Named(searches[s.Params.Int("search")], walk.Describe())
+	walker := task.Inner(search, nil, &s.encoding.Formula, s.Seed)
 	defer walker.Close()
 	for {
 		const step = 5000 // ticks; short, since this engine can pause only between two of them

@@ -1,14 +1,10 @@
 package symmetric
 
 import (
-	"maps"
-	"slices"
-
-	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/engines/cdcl"
+	"github.com/satfolio/satfolio/engines/internal/task"
 	"github.com/satfolio/satfolio/engines/walk"
-	"github.com/satfolio/satfolio/share"
 )
 
 const (
@@ -24,8 +20,8 @@ const (
 // solve runs CDCL and local search on a quotient. It returns Paused if the effort does not decide it.
 func (e *engine) solve(q *quotient) engines.Outcome {
 	f := q.formula(e.Formula, &e.Meter)
-	complete := e.start(cdcl.Describe(), nil, f)
-	local := e.start(novelty(), engines.Values{"adaptive": 1}, f)
+	complete := task.Inner(cdcl.Describe(), nil, f, e.Rand.Uint64())
+	local := task.Inner(task.Named("novelty+", walk.Describe()), engines.Values{"adaptive": 1}, f, e.Rand.Uint64())
 	defer complete.Close()
 	defer local.Close()
 	localRuns := true
@@ -63,16 +59,4 @@ func isDue(local engines.Stats, completeTicks int64) bool {
 		return local.Ticks < leadFactor*completeTicks
 	}
 	return leadFactor*local.Ticks < completeTicks
-}
-
-// start builds an engine that shares with nobody, since what it learns holds only for the quotient.
-func (e *engine) start(d engines.Description, changes engines.Values, f *cnf.Formula) engines.Engine {
-	params := d.Values(0)
-	maps.Copy(params, changes)
-	return d.New(engines.Setup{Formula: f, Seed: e.Rand.Uint64(), Params: params, Port: share.Connect(1, 0, 0)[0]})
-}
-
-func novelty() engines.Description {
-	all := walk.Describe()
-	return all[slices.IndexFunc(all, func(d engines.Description) bool { return d.Name == "novelty+" })]
 }

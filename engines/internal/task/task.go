@@ -2,10 +2,14 @@
 package task
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/share"
 )
 
 // A Task makes an Engine of the struct that embeds it, and gives that a proof and a port that
@@ -123,12 +127,14 @@ func (t *Task) FlushProof() {
 	}
 }
 
-// Model turns values by literal, positive for true, into a model. Variables without a
-// value are false.
-func Model(values []int8) []bool {
-	model := make([]bool, len(values)/2)
-	for v := range model {
-		model[v] = values[2*v] > 0
-	}
-	return model
+// Inner builds an engine on a formula of the caller's own, and so shares with nobody.
+func Inner(d engines.Description, changes engines.Values, f *cnf.Formula, seed uint64) engines.Engine {
+	params := d.Values(0)
+	maps.Copy(params, changes)
+	return d.New(engines.Setup{Formula: f, Seed: seed, Params: params, Port: share.Connect(1, 0, 0)[0]})
+}
+
+// Named returns one of the descriptions.
+func Named(name string, all []engines.Description) engines.Description {
+	return all[slices.IndexFunc(all, func(d engines.Description) bool { return d.Name == name })]
 }
