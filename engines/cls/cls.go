@@ -99,7 +99,7 @@ func (s *solver) Model() []bool {
 	model := make([]bool, len(s.values))
 	for v := range model {
 		l := s.image(cnf.Var(v).Lit(true))
-		model[v] = s.fixed[l] || !s.fixed[l.Not()] && s.isTrue(l)
+		model[v] = s.fixed[l] > 0 || s.fixed[l] == 0 && s.isTrue(l)
 	}
 	return model
 }

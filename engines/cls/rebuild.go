@@ -4,11 +4,12 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 )
 
 // simplifier collects units and equivalences. They take effect when the database is built again.
 type simplifier struct {
-	fixed   []bool    // by literal: it is true for good
+	fixed   []int8    // by literal: 1 is true for good, -1 false
 	equal   []cnf.Lit // by variable: a literal of a lower variable that replaces it, or its own
 	pending bool
 }
@@ -22,16 +23,16 @@ func (s *solver) image(l cnf.Lit) cnf.Lit {
 
 func (s *solver) fix(l cnf.Lit) {
 	l = s.image(l)
-	if !s.fixed[l] {
+	if s.fixed[l] <= 0 {
 		s.pending = true
-		s.refuted = s.refuted || s.fixed[l.Not()]
-		s.fixed[l] = true
+		s.refuted = s.refuted || s.fixed[l] < 0
+		s.fixed[l], s.fixed[l.Not()] = 1, -1
 	}
 }
 
 // noteBinary is given a sorted clause, and looks for its twin with both signs changed.
 func (s *solver) noteBinary(a, b cnf.Lit) {
-	untouched := func(l cnf.Lit) bool { return s.image(l) == l && !s.fixed[l] && !s.fixed[l.Not()] }
+	untouched := func(l cnf.Lit) bool { return s.image(l) == l && s.fixed[l] == 0 }
 	if s.has([]cnf.Lit{a.Not(), b.Not()}) && s.Params.On("equivalences") && untouched(a) && untouched(b) {
 		s.equal[b.Var()] = a.Not() ^ b&1
 		s.pending = true
@@ -41,7 +42,7 @@ func (s *solver) noteBinary(a, b cnf.Lit) {
 func (s *solver) load() {
 	vars := s.Formula.NumVars()
 	s.values = make([]bool, vars)
-	s.fixed = make([]bool, 2*vars)
+	s.fixed = make([]int8, 2*vars)
 	s.equal = make([]cnf.Lit, vars)
 	s.containing = make([][]int32, 2*vars)
 	s.gains = make([][]int32, vars)
@@ -101,20 +102,11 @@ func (s *solver) addAgain(c clause) {
 	if s.refuted {
 		return
 	}
-	var lits []cnf.Lit
-	needed := true
-	for _, l := range c.lits {
-		l = s.image(l)
-		if !s.fixed[l.Not()] {
-			lits = append(lits, l)
-			needed = needed && !s.fixed[l]
-		}
+	lits := make([]cnf.Lit, len(c.lits))
+	for i, l := range c.lits {
+		lits[i] = s.image(l)
 	}
-	slices.Sort(lits)
-	lits = slices.Compact(lits)
-	for i := 1; i < len(lits); i++ {
-		needed = needed && lits[i] != lits[i-1].Not()
-	}
+	lits, needed := clausestore.Normalize(lits, s.fixed)
 	// A duplicate of a derived clause must stay, or both might be dropped.
 	needed = needed && (!s.has(lits) || !c.derived && s.clauses[s.byHash[hashOf(lits...)]].derived)
 	if needed && slices.Equal(lits, c.lits) {
