@@ -18,20 +18,15 @@ type decisions struct {
 
 	// Now and then focused mode decides at random for a few conflicts, to get out
 	// of a corner of the formula that only keeps it busy.
-	randomInterval int64
-	bursts         int64
-	burstAt        int64 // conflicts
-	burstUntil     int64 // conflicts
+	bursts     schedule
+	burstUntil int64 // conflicts
 
 	reasonSide reasonSide
 }
 
 func newDecisions(p engines.Values) decisions {
-	d := decisions{order: p.Int("order"), randomInterval: int64(p.Int("random-interval")), burstAt: never}
+	d := decisions{order: p.Int("order"), bursts: newSchedule(p.Int("random-interval"), true)}
 	d.reasonSide.on = p.On("bump-reasons")
-	if d.randomInterval > 0 {
-		d.burstAt = d.randomInterval
-	}
 	return d
 }
 
@@ -39,11 +34,11 @@ func (s *solver) decide() {
 	d := &s.decisions
 	d.count++
 	s.xors.upToDate = false
-	if s.conflicts >= d.burstAt && !s.modes.stable && s.trail.level() == s.assumptions.levels() {
+	if d.bursts.due(s.conflicts) && !s.modes.stable && s.trail.level() == s.assumptions.levels() {
 		const burstLength = 10 // conflicts in the first burst: enough to move away, few enough to cost little
-		d.bursts++
-		d.burstUntil = s.conflicts + int64(burstLength*slowLog(d.bursts))
-		d.burstAt = s.conflicts + int64(float64(d.randomInterval)*slowLog(d.bursts))
+		d.bursts.rounds++
+		d.burstUntil = s.conflicts + int64(burstLength*slowLog(d.bursts.rounds))
+		d.bursts.at = s.conflicts + int64(float64(d.bursts.interval)*slowLog(d.bursts.rounds))
 	}
 	v := s.nextVariable()
 	if s.conflicts < d.burstUntil {

@@ -33,22 +33,11 @@ type phases struct {
 
 	initial   int
 	useTarget int
-	interval  int64
-	rephases  int64
-	rephaseAt int64 // conflicts
+	rephases  schedule
 }
 
 func newPhases(p engines.Values) phases {
-	ph := phases{
-		initial:   p.Int("phase"),
-		useTarget: p.Int("target"),
-		interval:  int64(p.Int("rephase-interval")),
-		rephaseAt: never,
-	}
-	if ph.interval > 0 {
-		ph.rephaseAt = ph.interval
-	}
-	return ph
+	return phases{initial: p.Int("phase"), useTarget: p.Int("target"), rephases: newSchedule(p.Int("rephase-interval"), true)}
 }
 
 func (*phases) save(into []bool, lits []cnf.Lit) {
@@ -95,7 +84,7 @@ func (s *solver) phaseOf(v cnf.Var) bool {
 }
 
 func (s *solver) rephaseDue() bool {
-	return s.conflicts >= s.phases.rephaseAt && (s.modes.stable || s.phases.useTarget == targetAlways)
+	return s.phases.rephases.due(s.conflicts) && (s.modes.stable || s.phases.useTarget == targetAlways)
 }
 
 func (s *solver) rephase() {
@@ -103,7 +92,7 @@ func (s *solver) rephase() {
 	if !s.propagateAtRoot() {
 		return
 	}
-	switch p.rephases % 6 {
+	switch p.rephases.rounds % 6 {
 	case 0, 3:
 		copy(p.saved, p.best)
 		p.bestLength = 0
@@ -118,8 +107,7 @@ func (s *solver) rephase() {
 	}
 	copy(p.target, p.saved)
 	p.targetLength = 0
-	p.rephases++
-	p.rephaseAt = s.conflicts + growingInterval(p.interval, p.rephases, rephaseLogPower)
+	p.rephases.advance(s.conflicts, rephaseLogPower)
 }
 
 func (s *solver) setInitialPhases(inverted bool) {

@@ -10,11 +10,9 @@ import (
 // the highest glue first, because each one slows propagation (Audemard and Simon,
 // 2009).
 type reductions struct {
-	count         int64
-	interval      int64
+	schedule
 	fraction      float64
 	policy, bound int
-	at            int64 // conflicts
 }
 
 // The choices of the parameter "deletion".
@@ -29,22 +27,18 @@ const (
 const firstFraction = 0.5
 
 func newReductions(p engines.Values) reductions {
-	interval := int64(p.Int("reduce-interval"))
 	return reductions{
-		interval: interval,
+		schedule: newSchedule(p.Int("reduce-interval"), true),
 		fraction: p.Real("reduce-fraction"),
 		policy:   p.Int("deletion"),
 		bound:    p.Int("deletion-bound"),
-		at:       interval,
 	}
 }
 
-func (r *reductions) due(conflicts int64) bool { return conflicts >= r.at }
-
 func (s *solver) reduce() {
 	r := &s.reductions
-	r.count++
-	r.at = s.conflicts + int64(float64(r.interval)*math.Sqrt(float64(r.count)))
+	r.rounds++
+	r.at = s.conflicts + int64(float64(r.interval)*math.Sqrt(float64(r.rounds)))
 	if r.policy == byTiers {
 		s.markIdle()
 	} else {
@@ -86,7 +80,7 @@ func (s *solver) markIdle() {
 		s.meter.Spend(1)
 	}
 	idle := s.sorter.Drain()
-	fraction := r.fraction - max(0, r.fraction-firstFraction)/slowLog(r.count)
+	fraction := r.fraction - max(0, r.fraction-firstFraction)/slowLog(r.rounds)
 	for _, entry := range idle[len(idle)-int(fraction*float64(len(idle))):] {
 		*s.arena.info(ref(entry.Item())) |= garbage
 		s.tallies.reduce.Achieved++

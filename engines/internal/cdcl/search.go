@@ -69,6 +69,28 @@ func (s *solver) searchTicks() int64 { return s.meter.Spent - s.nonSearchTicks }
 // never is a count of conflicts or ticks that is not reached.
 const never = math.MaxInt64
 
+// A schedule says at which conflict a technique is next due.
+type schedule struct {
+	interval, at int64 // conflicts
+	rounds       int64
+}
+
+// newSchedule returns one that is never due if the technique is off, or its interval 0.
+func newSchedule(interval int, on bool) schedule {
+	if !on || interval == 0 {
+		return schedule{at: never}
+	}
+	return schedule{interval: int64(interval), at: int64(interval)}
+}
+
+func (s *schedule) due(conflicts int64) bool { return conflicts >= s.at }
+
+// advance counts a round, and puts off the next by a growingInterval.
+func (s *schedule) advance(conflicts int64, power float64) {
+	s.rounds++
+	s.at = conflicts + growingInterval(s.interval, s.rounds, power)
+}
+
 // Powers for growingInterval. The more of the search's state a technique upsets, the sooner it
 // should get rare.
 const (

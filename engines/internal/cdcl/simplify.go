@@ -12,13 +12,11 @@ import (
 // from time to time, and starts again on what comes back. The learned clauses, the
 // decision order and the phases carry over.
 type simplifying struct {
+	schedule
 	techniques simplify.Techniques
-	interval   int64
 	effort     float64
 	memory     int64 // the solver's allowance, or 0
 	instance   int
-	rounds     int64
-	at         int64 // conflicts
 	lastAt     int64 // search ticks
 }
 
@@ -28,21 +26,13 @@ const transferTicks = 3
 
 func newSimplifying(setup engines.Setup) simplifying {
 	p := setup.Params
-	s := simplifying{
-		interval: int64(p.Int("simplify-interval")),
-		effort:   p.Real("simplify-effort"),
-		memory:   setup.Memory,
-		instance: setup.Instance,
-		at:       never,
-	}
+	s := simplifying{effort: p.Real("simplify-effort"), memory: setup.Memory, instance: setup.Instance}
 	for _, d := range simplify.Describe() {
 		if p[d.Name] != 0 {
 			s.techniques |= d.Technique
 		}
 	}
-	if p.On("inprocess") && s.techniques != 0 {
-		s.at = s.interval
-	}
+	s.schedule = newSchedule(p.Int("simplify-interval"), p.On("inprocess") && s.techniques != 0)
 	return s
 }
 
@@ -52,14 +42,13 @@ func (s *solver) simplifyBudget() int64 {
 
 func (s *solver) simplifyDue() bool {
 	words := int(s.arena.firstLearned) + s.watches.laid/2
-	return s.conflicts >= s.simplifying.at && s.simplifyBudget() >= transferTicks*int64(words)
+	return s.simplifying.due(s.conflicts) && s.simplifyBudget() >= transferTicks*int64(words)
 }
 
 func (s *solver) simplify() {
 	r := &s.simplifying
 	budget := s.simplifyBudget()
-	r.rounds++
-	r.at = s.conflicts + growingInterval(r.interval, r.rounds, inprocessLogPower)
+	r.advance(s.conflicts, inprocessLogPower)
 	r.lastAt = s.searchTicks()
 	// For a moment the clauses are held twice.
 	if !s.propagateAtRoot() || r.memory > 0 && s.Stats().Bytes+2*raw.Bytes(s.arena.words) > r.memory {

@@ -1,7 +1,6 @@
 package cdcl
 
 import (
-	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/base/radix"
@@ -100,9 +99,7 @@ func (s *solver) Step(budget int64) engines.Outcome {
 
 func (s *solver) Model() []bool {
 	model := make([]bool, len(s.vars))
-	for v := range model {
-		model[v] = s.value(cnf.Var(v).Lit(true)) > 0
-	}
+	s.phases.save(model, s.trail.lits)
 	return s.numbering.history.Extend(model, s.numbering.outer, s.phases.start)
 }
 

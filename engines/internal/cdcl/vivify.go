@@ -14,11 +14,9 @@ import (
 // needed for it are a clause already (Piette, Hamadi and Saïs, 2008; for learned
 // clauses, Luo, Li, Xiao, Manyà and Lü, 2017). Each tier of clauses has a budget.
 type vivifier struct {
-	interval int64
-	effort   float64
-	rounds   int64
-	at       int64 // conflicts
-	lastAt   int64 // search ticks
+	schedule
+	effort float64
+	lastAt int64 // search ticks
 
 	candidate ref      // the clause being vivified, which propagation passes over
 	counts    []uint32 // by literal: in how many candidates it is
@@ -35,24 +33,16 @@ const (
 )
 
 func newVivifier(p engines.Values) vivifier {
-	v := vivifier{
-		interval:  int64(p.Int("vivify-interval")),
+	return vivifier{
+		schedule:  newSchedule(p.Int("vivify-interval"), p.On("inprocess") && p.On("vivify")),
 		effort:    p.Real("vivify-effort"),
-		at:        never,
 		candidate: noClause,
 	}
-	if p.On("inprocess") && p.On("vivify") {
-		v.at = v.interval
-	}
-	return v
 }
-
-func (v *vivifier) due(conflicts int64) bool { return conflicts >= v.at }
 
 func (s *solver) vivify() {
 	v := &s.vivifier
-	v.rounds++
-	v.at = s.conflicts + growingInterval(v.interval, v.rounds, inprocessLogPower)
+	v.advance(s.conflicts, inprocessLogPower)
 	budget := v.effort * float64(s.searchTicks()-v.lastAt)
 	v.lastAt = s.searchTicks()
 	if !s.propagateAtRoot() {

@@ -2,6 +2,7 @@ package cdcl
 
 import (
 	"math"
+	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/cnf/raw"
@@ -73,12 +74,9 @@ func (w *watches) allowFor(capacity int) {
 
 func (w *watches) remove(l cnf.Lit, c ref) {
 	list := w.of(l)
-	for i := range list {
-		if list[i].clause == c {
-			copy(list[i:], list[i+1:])
-			w.lists[l].length--
-			return
-		}
+	if i := slices.IndexFunc(list, func(entry watch) bool { return entry.clause == c }); i >= 0 {
+		copy(list[i:], list[i+1:])
+		w.lists[l].length--
 	}
 }
 
