@@ -171,7 +171,7 @@ func (b *builder) tabulate(clauses []uint32) (t table, arguments []signal, fits 
 		for _, l := range b.clauses.Clause(c) {
 			var value table
 			if i := slices.Index(arguments, b.of(l)&^1); i >= 0 {
-				value = argumentTables[i]
+				value = argumentTable(i)
 			}
 			clause |= value ^ -table(b.of(l)&1)
 		}

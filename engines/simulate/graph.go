@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/circuit"
 )
 
 // A signal is a gate's output or its negation: twice the gate's index, plus 1 if negated.
@@ -99,18 +100,15 @@ func (c *graph) xor(a, b signal) signal {
 // A table is the truth table of a function of up to six arguments.
 type table uint64
 
-const tableArguments = 6
+const tableArguments = len(circuit.Columns)
 
-// argumentTables has the table of each argument on its own.
-var argumentTables = [tableArguments]table{
-	0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0,
-	0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000,
-}
+// argumentTable returns the table of an argument on its own.
+func argumentTable(i int) table { return table(circuit.Columns[i]) }
 
 // cofactors returns the function with argument i false, and with it true.
 func (t table) cofactors(i int) (low, high table) {
-	low = t &^ argumentTables[i]
-	high = t & argumentTables[i]
+	low = t &^ argumentTable(i)
+	high = t & argumentTable(i)
 	return low | low<<(1<<i), high | high>>(1<<i)
 }
 

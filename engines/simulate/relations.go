@@ -110,7 +110,7 @@ func (f *relationFinder) listModels(r *relation) bool {
 		within, word, free := ^table(0), 0, len(violated)-1
 		for _, l := range f.clauses.Clause(c) {
 			if i := slices.Index(r.vars, l.Var()); i < tableArguments {
-				within &= argumentTables[i] ^ (table(l&1) - 1)
+				within &= argumentTable(i) ^ (table(l&1) - 1)
 			} else {
 				word |= int(l&1) << (i - tableArguments)
 				free &^= 1 << (i - tableArguments)

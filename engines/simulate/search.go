@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -47,29 +48,13 @@ func newSearch(p *plan, meter *ticks.Meter) *search {
 		alive:  make([]circuit.Block, len(p.program.levels)),
 	}
 	for i := range min(len(p.program.inputs), circuit.LaneInputs) {
-		s.blocks[1+i] = laneBlock(i)
+		circuit.Enumerate(s.blocks[1+i][:], i, 0)
 	}
 	return s
 }
 
-// laneBlock returns the values of the ith input that differs from lane to lane.
-func laneBlock(i int) (b circuit.Block) {
-	for word := range b {
-		if i < tableArguments {
-			b[word] = uint64(argumentTables[i])
-		} else {
-			b[word] = -uint64(word >> (i - tableArguments) & 1)
-		}
-	}
-	return b
-}
-
-var constants = [2]circuit.Block{1: func() (b circuit.Block) {
-	for i := range b {
-		b[i] = ^uint64(0)
-	}
-	return b
-}()}
+// constants are false and true in every lane.
+var constants = [2]circuit.Block{1: circuit.Block(slices.Repeat([]uint64{math.MaxUint64}, len(circuit.Block{})))}
 
 func (s *search) run() engines.Outcome {
 	s.alive[0] = constants[1]

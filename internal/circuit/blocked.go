@@ -16,11 +16,6 @@ const (
 	functional                    // exactly one value does
 )
 
-// columns are the truth tables of six inputs.
-var columns = [...]uint64{
-	0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0, 0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000,
-}
-
 // classify looks at what is left of a variable's clauses. One that is read by many gates is looked at
 // again and again, so it must then be cheap.
 func (e *extraction) classify(v cnf.Var) definedness {
@@ -120,17 +115,13 @@ func (e *extraction) tables(v cnf.Var) (forcedTrue, forcedFalse uint64, fits boo
 					continue
 				}
 				i := slices.Index(e.inputs, l.Var())
-				if i < 0 && len(e.inputs) == len(columns) {
+				if i < 0 && len(e.inputs) == len(Columns) {
 					return 0, 0, false
 				} else if i < 0 {
 					i = len(e.inputs)
 					e.inputs = append(e.inputs, l.Var())
 				}
-				if l.Positive() {
-					othersFalse &^= columns[i]
-				} else {
-					othersFalse &= columns[i]
-				}
+				othersFalse &= Columns[i] ^ (uint64(l&1) - 1)
 			}
 			forced[side] |= othersFalse
 		}

@@ -14,6 +14,23 @@ const LaneInputs = 11
 // A Block is a wide one.
 type Block [1 << LaneInputs / 64]uint64
 
+// Columns are the truth tables of six inputs, each on its own.
+var Columns = [...]uint64{
+	0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0,
+	0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000,
+}
+
+// Enumerate fills words with an input's column in a truth table of any size, from the given word on.
+func Enumerate(words []uint64, input, first int) {
+	for i := range words {
+		if input < len(Columns) {
+			words[i] = Columns[input]
+		} else {
+			words[i] = -uint64((first + i) >> (input - len(Columns)) & 1)
+		}
+	}
+}
+
 // An Operation is what an instruction does.
 type Operation uint32
 

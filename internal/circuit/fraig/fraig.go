@@ -81,30 +81,12 @@ func Run(clauses Clauses, b ticks.Budget, config Config) Result {
 	if m == nil {
 		return r.Result
 	}
-	r.Solution = m.explore(r.Meter.Budget(int64(simulationFraction * effort)))
-	if r.Solution == nil {
-		r.Solution = m.refine(r.Meter.Budget(int64(refinementFraction * effort)))
-	}
+	m.explore(r.Meter.Budget(int64(simulationFraction * effort)))
+	m.refine(r.Meter.Budget(int64(refinementFraction * effort)))
 	if r.Solution == nil {
 		m.reduceAll(newAllowance(int64(initialFraction*effort), int64(effort)))
 	}
 	return r.Result
-}
-
-// simulateBriefly returns nil if there is no circuit, or if a model has come up.
-func (r *run) simulateBriefly() *simulation {
-	c, origins := r.recoverCircuit()
-	if c == nil {
-		return nil
-	}
-	m := r.newSimulation(c, origins)
-	for m.rounds < minRounds {
-		m.drawInputs()
-		if r.Solution = m.round(); r.Solution != nil {
-			return nil
-		}
-	}
-	return m
 }
 
 // hasTwinHalves reports whether nearly all nodes look equal to another on their level. It looks at the

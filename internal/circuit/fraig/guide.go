@@ -1,6 +1,9 @@
 package fraig
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Uniform patterns never fill a queue or count far, so deep states look constant. As a
 // coverage-guided fuzzer does, the simulation therefore goes on from the patterns that have given most
@@ -30,12 +33,7 @@ func (g *guide) count(toggled patterns) {
 
 // endRound keeps the best pattern of the round, given those of the inputs.
 func (g *guide) endRound(inputs []patterns) {
-	best := 0
-	for i, gain := range g.gains {
-		if gain > g.gains[best] {
-			best = i
-		}
-	}
+	best := slices.Index(g.gains[:], slices.Max(g.gains[:]))
 	g.idle++
 	if g.gains[best] > 0 {
 		g.parent = g.parent[:0]

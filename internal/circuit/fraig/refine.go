@@ -35,19 +35,18 @@ const (
 	refinementGrant       = 0.1    // of the budget, for the next counterexample
 )
 
-// refine simulates counterexamples for as long as it finds some. Like explore, it may return a model.
-func (m *simulation) refine(b ticks.Budget) (model []bool) {
-	if m.isExhaustive() {
-		return nil
+// refine simulates counterexamples for as long as it finds some.
+func (m *simulation) refine(b ticks.Budget) {
+	if m.Solution != nil || m.isExhaustive() {
+		return
 	}
 	r := refinement{simulation: m, solver: smallsat.New(len(m.Levels), m.Meter), tooHigh: math.MaxUint32}
 	r.limits = m.Meter.Renewable(b, refinementGrant)
 	r.tried = raw.Zeros[bool](len(m.Levels))
 	r.inCone = raw.Zeros[bool](len(m.Levels))
-	for model == nil && m.Meter.Within(r.limits.Limit) && r.drawCounterexamples() {
-		model = m.round()
+	for m.Solution == nil && m.Meter.Within(r.limits.Limit) && r.drawCounterexamples() {
+		m.round()
 	}
-	return model
 }
 
 // drawCounterexamples sets the inputs for a round, and reports whether they toggle any rare node.

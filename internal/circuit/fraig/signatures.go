@@ -32,25 +32,34 @@ const (
 	maxRounds     = 64 // that are allowed whatever the budget; they cost about as much as elimination
 )
 
-func (r *run) newSimulation(c *circuit.Circuit, origins []clausestore.Ref) *simulation {
+// simulateBriefly returns nil if there is no circuit, or if a model has come up.
+func (r *run) simulateBriefly() *simulation {
+	c, origins := r.recoverCircuit()
+	if c == nil {
+		return nil
+	}
 	m := &simulation{run: r, Simulation: circuit.NewSimulation(c, r.Meter), origins: origins}
 	m.phases = raw.Zeros[bool](len(m.Values))
 	m.signatures = raw.Zeros[uint64](len(m.Values))
+	for m.rounds < minRounds {
+		m.drawInputs()
+		if m.round(); m.Solution != nil {
+			return nil
+		}
+	}
 	return m
 }
 
-// explore goes on from the first rounds for as long as that shows something new, and returns a model if one is wanted and
-// comes up.
-func (m *simulation) explore(b ticks.Budget) (model []bool) {
-	for model == nil && m.wantsRound(b) {
+// explore goes on from the first rounds for as long as that shows something new.
+func (m *simulation) explore(b ticks.Budget) {
+	for m.Solution == nil && m.wantsRound(b) {
 		if m.guide.parent != nil && !m.isExhaustive() {
 			m.mutate()
 		} else {
 			m.drawInputs()
 		}
-		model = m.round()
+		m.round()
 	}
-	return model
 }
 
 // finish keeps a pattern of the last round, near the best that guidance has found. It frees all
@@ -74,16 +83,15 @@ func (m *simulation) wantsRound(b ticks.Budget) bool {
 	return m.guide.idle < maxIdleRounds && (m.rounds < maxRounds || m.Meter.Within(b))
 }
 
-// round simulates the patterns that the inputs have been given, and returns a model as explore does.
-func (m *simulation) round() (model []bool) {
+// round simulates the patterns that the inputs have been given, and keeps a model if one is wanted and comes up.
+func (m *simulation) round() {
 	m.Round()
 	m.sign()
 	m.guide.endRound(m.Values[:len(m.Inputs)])
 	m.rounds++
-	if !m.WantsModel {
-		return nil
+	if m.WantsModel {
+		m.Solution = m.Model()
 	}
-	return m.Model()
 }
 
 const allPatterns = ^uint64(0)
@@ -120,7 +128,7 @@ func (m *simulation) drawInputs() {
 	for i := range m.Inputs {
 		p := &m.Values[i]
 		if m.isExhaustive() {
-			*p = countingPatterns(i, m.rounds)
+			circuit.Enumerate(p[:], i, m.rounds*len(p))
 			continue
 		}
 		for w := range p {
@@ -137,11 +145,3 @@ func (m *simulation) drawInputs() {
 
 // isExhaustive reports whether the rounds can cover every pattern.
 func (m *simulation) isExhaustive() bool { return len(m.Inputs) < patternBits+bits.Len(maxRounds) }
-
-// countingPatterns is the given bit of each pattern's number.
-func countingPatterns(bit, round int) (p patterns) {
-	for i := range 1 << patternBits {
-		p[i/64] |= uint64((round<<patternBits|i)>>bit&1) << (i % 64)
-	}
-	return p
-}
