@@ -77,17 +77,17 @@ func (s *Store) put(ctx context.Context, h *handles, name string, data []byte) e
 	defer cancel()
 	began := time.Now()
 	options := &jetstream.ObjectMetaOptions{ChunkSize: uint32(s.messageBytes(min(chunkBytes, int64(len(data))), 2))}
-	_, err := h.files.Put(lasting, jetstream.ObjectMeta{Name: name, Opts: options}, bytes.NewReader(data))
+	object, err := h.files.Put(lasting, jetstream.ObjectMeta{Name: name, Opts: options}, bytes.NewReader(data))
 	switch took := time.Since(began); {
 	case isFull(err):
 		return Final{err}
-	case err != nil || ctx.Err() != nil:
+	case err != nil:
 		return cmp.Or(ctx.Err(), err)
-	case !s.conn.IsConnected():
+	case !s.conn.IsConnected() || s.ConnectedAt().After(began):
 		return nats.ErrDisconnected // Put stops waiting for its acknowledgements then
-	case took > looseAge || took > jetstream.DefaultPubRetryWait && s.conn.ConnectedClusterName() != "":
+	case took > looseAge || took > jetstream.DefaultPubRetryWait && object.Chunks > 1 && s.conn.ConnectedClusterName() != "":
 		// Chunks may have been taken for garbage, or repeated out of order for a new leader.
-		if _, err = h.get(ctx, name); errors.Is(err, ErrGone) {
+		if _, err = h.get(lasting, name); errors.Is(err, ErrGone) {
 			return jetstream.ErrDigestMismatch
 		}
 	}

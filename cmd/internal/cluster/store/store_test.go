@@ -43,8 +43,8 @@ func finish(t *testing.T, s *Store, id, result string) (accepted bool) {
 }
 
 func TestAServerBeforeTheOldestIsRefusedByName(t *testing.T) {
-	for found, refused := range map[string]bool{"2.9.10": true, "2.9.0-beta.1": true, "1.4.1": true, "2.10.0": false, "2.15.3": false, "3.0.0-RC.1": false} {
-		if err := checkServer(found); (err != nil) != refused || refused && !strings.Contains(err.Error(), found+", and satfolio needs 2.10") {
+	for found, refused := range map[string]bool{"2.9.10": true, "2.9.0-beta.1": true, "1.4.1": true, "2.10.29": true, "2.11.0": false, "2.15.3": false, "3.0.0-RC.1": false} {
+		if err := checkServer(found); (err != nil) != refused || refused && !strings.Contains(err.Error(), found+", and satfolio needs 2.11") {
 			t.Errorf("%s: %v", found, err)
 		}
 	}

@@ -36,8 +36,9 @@ const (
 	heartbeatTTL = 10 * time.Second
 )
 
-// oldestServer is the first that stops counting purged messages against its storage limit.
-const oldestServer = "2.10"
+// oldestServer is the first that passes the tests. 2.9 goes on counting purged messages against its
+// storage limit, and three servers of 2.10 can fail to place the streams.
+const oldestServer = "2.11"
 
 // percentOf the storage goes to each stream, where the broker demands limits.
 var percentOf = map[string]int64{queueStream: 2, workersStream: 2, jobsStream: 20, filesStream: 70}
