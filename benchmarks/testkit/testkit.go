@@ -12,6 +12,7 @@ import (
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/internal/check"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/proof"
 	"github.com/satfolio/satfolio/share"
 )
@@ -139,9 +140,5 @@ func MustSatisfy(t *testing.T, f *cnf.Formula, values []bool) {
 	if len(values) != f.NumVars() {
 		t.Fatalf("%d values for %d variables", len(values), f.NumVars())
 	}
-	model := make([]int, len(values))
-	for v, value := range values {
-		model[v] = cnf.Var(v).Lit(value).Int()
-	}
-	Must(t, check.Model(t.Context(), f, model))
+	Must(t, check.Model(t.Context(), f, varmap.Numbering(nil).ToInput(values)))
 }
