@@ -11,14 +11,6 @@ import (
 	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
-// A Solver holds one small formula at a time.
-type Solver struct {
-	dense
-	numbers []cnf.Var // by variable of the large formula: its own + 1
-	members []cnf.Var // the inverse
-	scratch []cnf.Lit
-}
-
 // An Answer is the outcome of Solve.
 type Answer int
 
@@ -31,9 +23,7 @@ const (
 
 // New returns a solver for parts of a formula with so many variables.
 func New(vars int, meter *ticks.Meter) *Solver {
-	s := &Solver{dense: dense{meter: meter}, numbers: raw.Zeros[cnf.Var](vars)}
-	s.reset()
-	return s
+	return &Solver{meter: meter, numbers: raw.Zeros[cnf.Var](vars), starts: []int32{0}}
 }
 
 // Reset forgets all variables and clauses.
@@ -42,7 +32,13 @@ func (s *Solver) Reset() {
 		s.numbers[v] = 0
 	}
 	s.members = s.members[:0]
-	s.reset()
+	s.vars = s.vars[:0]
+	s.values = s.values[:0]
+	s.lits = s.lits[:0]
+	s.starts = s.starts[:1]
+	s.trail = s.trail[:0]
+	s.levelStart = s.levelStart[:0]
+	s.propagated, s.cursor, s.refuted = 0, 0, false
 }
 
 // Members returns the variables in the order of their admission.
@@ -55,7 +51,13 @@ func (s *Solver) Place(v cnf.Var) int { return int(s.numbers[v]) - 1 }
 func (s *Solver) Admit(v cnf.Var, phase bool) {
 	s.members = append(s.members, v)
 	s.numbers[v] = cnf.Var(len(s.members))
-	s.addVariable(phase)
+	s.vars = append(s.vars, variable{phase: phase})
+	l := len(s.values)
+	s.values = append(s.values, 0, 0)
+	if l == len(s.watches) {
+		s.watches = append(s.watches, nil, nil)
+	}
+	s.watches[l], s.watches[l+1] = s.watches[l][:0], s.watches[l+1][:0]
 }
 
 func (s *Solver) inner(l cnf.Lit) cnf.Lit { return (s.numbers[l.Var()] - 1).Lit(l.Positive()) }
@@ -87,7 +89,7 @@ func (s *Solver) Clauses() int { return len(s.starts) - 1 }
 func (s *Solver) Clause(i int) []cnf.Lit { return s.toOuter(s.clause(int32(i))) }
 
 // Prefer makes a literal the one to try first.
-func (s *Solver) Prefer(l cnf.Lit) { s.phases[s.inner(l).Var()] = l.Positive() }
+func (s *Solver) Prefer(l cnf.Lit) { s.vars[s.inner(l).Var()].phase = l.Positive() }
 
 // Solve looks for a model with the assumptions, for a few conflicts.
 func (s *Solver) Solve(assumptions ...cnf.Lit) Answer { return s.solve(s.toInner(assumptions)) }

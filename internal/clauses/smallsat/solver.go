@@ -7,9 +7,13 @@ import (
 	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
-// dense is the solver itself, over variables that are numbered from 0.
-type dense struct {
+// A Solver holds one small formula at a time. Within it, the variables are numbered from 0.
+type Solver struct {
 	meter *ticks.Meter
+
+	numbers []cnf.Var // by variable of the large formula: its own + 1
+	members []cnf.Var // the inverse
+	scratch []cnf.Lit
 
 	lits    []cnf.Lit
 	starts  []int32   // clause c is lits[starts[c]:starts[c+1]]
@@ -17,10 +21,7 @@ type dense struct {
 	refuted bool
 
 	values     []int8 // by literal
-	phases     []bool // by variable, like the next three
-	levels     []int32
-	reasons    []int32
-	seen       []bool
+	vars       []variable
 	trail      []cnf.Lit
 	levelStart []int
 	propagated int
@@ -28,44 +29,20 @@ type dense struct {
 	learned    []cnf.Lit
 }
 
+type variable struct {
+	level, reason int32
+	phase, seen   bool
+}
+
 const (
 	maxConflicts = 100 // for one question; the budget is better spent on many easy ones
 	noReason     = -1
 )
 
-func (s *dense) reset() {
-	*s = dense{
-		meter:      s.meter,
-		lits:       s.lits[:0],
-		starts:     append(s.starts[:0], 0),
-		watches:    s.watches,
-		values:     s.values[:0],
-		phases:     s.phases[:0],
-		levels:     s.levels[:0],
-		reasons:    s.reasons[:0],
-		seen:       s.seen[:0],
-		trail:      s.trail[:0],
-		levelStart: s.levelStart[:0],
-		learned:    s.learned,
-	}
-}
-
-func (s *dense) addVariable(phase bool) {
-	l := len(s.values)
-	if l == len(s.watches) {
-		s.watches = append(s.watches, nil, nil)
-	}
-	s.watches[l], s.watches[l+1] = s.watches[l][:0], s.watches[l+1][:0]
-	// In pairs, this just fits the budget for inlining.
-	s.values, s.phases = append(s.values, 0, 0), append(s.phases, phase)
-	s.levels, s.reasons = append(s.levels, 0), append(s.reasons, 0)
-	s.seen = append(s.seen, false)
-}
-
-func (s *dense) clause(c int32) []cnf.Lit { return s.lits[s.starts[c]:s.starts[c+1]] }
+func (s *Solver) clause(c int32) []cnf.Lit { return s.lits[s.starts[c]:s.starts[c+1]] }
 
 // add stores a clause and watches its first two literals, if it has two.
-func (s *dense) add(clause []cnf.Lit) int32 {
+func (s *Solver) add(clause []cnf.Lit) int32 {
 	c := int32(len(s.starts) - 1)
 	s.lits = append(s.lits, clause...)
 	s.starts = append(s.starts, int32(len(s.lits)))
@@ -77,7 +54,7 @@ func (s *dense) add(clause []cnf.Lit) int32 {
 }
 
 // solve looks for a model with the assumptions, and leaves it in values and trail.
-func (s *dense) solve(assumptions []cnf.Lit) Answer {
+func (s *Solver) solve(assumptions []cnf.Lit) Answer {
 	s.backtrack(0)
 	for conflicts := 0; conflicts < maxConflicts && !s.refuted; {
 		if conflict := s.propagate(); conflict != noReason {
@@ -93,16 +70,16 @@ func (s *dense) solve(assumptions []cnf.Lit) Answer {
 			s.decide(assumptions[open])
 			continue
 		}
-		if len(s.trail) == len(s.phases) {
+		if len(s.trail) == len(s.vars) {
 			for _, l := range s.trail {
-				s.phases[l.Var()] = l.Positive()
+				s.vars[l.Var()].phase = l.Positive()
 			}
 			return Satisfiable
 		}
 		for s.values[s.cursor.Lit(true)] != 0 {
 			s.cursor++
 		}
-		s.decide(s.cursor.Lit(s.phases[s.cursor]))
+		s.decide(s.cursor.Lit(s.vars[s.cursor].phase))
 	}
 	if s.refuted {
 		return Unsatisfiable
@@ -110,19 +87,19 @@ func (s *dense) solve(assumptions []cnf.Lit) Answer {
 	return Undecided
 }
 
-func (s *dense) decide(l cnf.Lit) {
+func (s *Solver) decide(l cnf.Lit) {
 	s.levelStart = append(s.levelStart, len(s.trail))
 	s.assign(l, noReason)
 }
 
-func (s *dense) assign(l cnf.Lit, reason int32) {
+func (s *Solver) assign(l cnf.Lit, reason int32) {
 	s.values[l], s.values[l.Not()] = 1, -1
-	s.levels[l.Var()] = int32(len(s.levelStart))
-	s.reasons[l.Var()] = reason
+	s.vars[l.Var()].level = int32(len(s.levelStart))
+	s.vars[l.Var()].reason = reason
 	s.trail = append(s.trail, l)
 }
 
-func (s *dense) backtrack(level int32) {
+func (s *Solver) backtrack(level int32) {
 	if int(level) >= len(s.levelStart) {
 		return
 	}
@@ -136,7 +113,7 @@ func (s *dense) backtrack(level int32) {
 	s.cursor = 0
 }
 
-func (s *dense) propagate() (conflict int32) {
+func (s *Solver) propagate() (conflict int32) {
 	for ; s.propagated < len(s.trail); s.propagated++ {
 		falsified := s.trail[s.propagated].Not()
 		list := s.watches[falsified]
@@ -171,7 +148,7 @@ func (s *dense) propagate() (conflict int32) {
 }
 
 // learn adds the first-UIP clause of a conflict, and asserts it.
-func (s *dense) learn(conflict int32) {
+func (s *Solver) learn(conflict int32) {
 	level := int32(len(s.levelStart))
 	s.refuted = level == 0
 	if s.refuted {
@@ -184,9 +161,9 @@ func (s *dense) learn(conflict int32) {
 	reason := conflict
 	for {
 		for _, l := range s.clause(reason) {
-			if v := l.Var(); s.values[l] < 0 && !s.seen[v] && s.levels[v] > 0 {
-				s.seen[v] = true
-				if s.levels[v] == level {
+			if v := l.Var(); s.values[l] < 0 && !s.vars[v].seen && s.vars[v].level > 0 {
+				s.vars[v].seen = true
+				if s.vars[v].level == level {
 					open++
 				} else {
 					clause = append(clause, l)
@@ -194,13 +171,13 @@ func (s *dense) learn(conflict int32) {
 			}
 		}
 		place--
-		for !s.seen[s.trail[place].Var()] {
+		for !s.vars[s.trail[place].Var()].seen {
 			place--
 		}
 		pivot := s.trail[place]
-		s.seen[pivot.Var()] = false
+		s.vars[pivot.Var()].seen = false
 		clause[0] = pivot.Not()
-		reason = s.reasons[pivot.Var()]
+		reason = s.vars[pivot.Var()].reason
 		s.meter.Spent += 2
 		open--
 		if open == 0 {
@@ -210,9 +187,9 @@ func (s *dense) learn(conflict int32) {
 	jump := int32(0)
 	for i := 1; i < len(clause); i++ {
 		v := clause[i].Var()
-		s.seen[v] = false
-		if s.levels[v] > jump {
-			jump = s.levels[v]
+		s.vars[v].seen = false
+		if s.vars[v].level > jump {
+			jump = s.vars[v].level
 			clause[1], clause[i] = clause[i], clause[1]
 		}
 	}
