@@ -19,26 +19,19 @@ type Batch struct {
 // clauseHeader is the words before a clause's literals in Batch.Clauses: its length and its glue.
 const clauseHeader = 2
 
-// cutClause splits what is left of Batch.Clauses into the next clause, with its header, and the rest.
-func cutClause(words []cnf.Lit) (record, rest []cnf.Lit) {
-	end := clauseHeader + words[0]
-	return words[:end], words[end:]
+// records yields each clause with its header.
+func (b Batch) records(yield func([]cnf.Lit) bool) {
+	for rest := b.Clauses; len(rest) > 0 && yield(rest[:clauseHeader+rest[0]]); {
+		rest = rest[clauseHeader+rest[0]:]
+	}
 }
 
 // Collect takes all that is waiting at the port.
 func Collect(port *share.Port) (b Batch) {
-	for {
-		l, found := port.ImportUnit()
-		if !found {
-			break
-		}
+	for l, found := port.ImportUnit(); found; l, found = port.ImportUnit() {
 		b.Units = append(b.Units, l)
 	}
-	for {
-		clause, glue := port.Import()
-		if clause == nil {
-			break
-		}
+	for clause, glue := port.Import(); clause != nil; clause, glue = port.Import() {
 		b.Clauses = append(b.Clauses, cnf.Lit(len(clause)), cnf.Lit(glue))
 		b.Clauses = append(b.Clauses, clause...)
 	}
@@ -51,9 +44,7 @@ func (b Batch) Deliver(port *share.Port) {
 	for _, l := range b.Units {
 		port.ExportUnit(l)
 	}
-	for rest := b.Clauses; len(rest) > 0; {
-		var record []cnf.Lit
-		record, rest = cutClause(rest)
+	for record := range b.records {
 		glue := int(record[1])
 		port.Export(record[clauseHeader:], glue)
 	}

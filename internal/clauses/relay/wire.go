@@ -18,9 +18,7 @@ func (b Batch) Append(message []byte, limit int) []byte {
 	for _, l := range b.Units {
 		message = binary.AppendUvarint(message, uint64(l))
 	}
-	for rest := b.Clauses; len(rest) > 0; {
-		var record []cnf.Lit
-		record, rest = cutClause(rest)
+	for record := range b.records {
 		whole := len(message)
 		for _, word := range record {
 			message = binary.AppendUvarint(message, uint64(word))
@@ -59,14 +57,11 @@ func Parse(message []byte, vars int) (Batch, error) {
 func wellFormed(words []cnf.Lit, vars int) bool {
 	for len(words) > 0 {
 		length := int(words[0])
-		if length < 2 || length > share.MaxLength || clauseHeader+length > len(words) {
+		end := clauseHeader + length
+		if length < 2 || length > share.MaxLength || end > len(words) || !inRange(words[clauseHeader:end], vars) {
 			return false
 		}
-		record, rest := cutClause(words)
-		if !inRange(record[clauseHeader:], vars) {
-			return false
-		}
-		words = rest
+		words = words[end:]
 	}
 	return true
 }
