@@ -42,13 +42,13 @@ func inEveryEncoding(t *testing.T, text string) (files []string) {
 func TestTextProofsAreCheckedInEveryEncoding(t *testing.T) {
 	for _, first := range []string{"", "d 7 8 0\r\n", "d\t7 0\n", "c Größe\r\n", "\r\n"} {
 		for _, proof := range inEveryEncoding(t, first+"1 2 0\r\n1 0\r\n2 0\r\n0\r\n") {
-			if err := check.Proof(t.Context(), allSigns(t), strings.NewReader(proof)); err != nil {
+			if err := verify(t.Context(), allSigns(t), strings.NewReader(proof)); err != nil {
 				t.Errorf("%q: %v", proof, err)
 			}
 		}
 	}
 	for _, proof := range inEveryEncoding(t, "d 1 2 3 0\r\n1 2 0\r\n1 0\r\n2 0\r\n0\r\n") {
-		err := check.Proof(t.Context(), allSigns(t), strings.NewReader(proof))
+		err := verify(t.Context(), allSigns(t), strings.NewReader(proof))
 		if !strings.Contains(fmt.Sprint(err), "line 2: the clause does not follow") {
 			t.Errorf("%q: %v", proof, err)
 		}
@@ -59,11 +59,11 @@ func TestBinaryProofsAreNotTakenForWideText(t *testing.T) {
 	const steps = "a\x02\x04\x00a\x02\x00a\x04\x00a\x00"
 	// The code of the literal 16 is a space.
 	for _, first := range []string{"d\x00", "d\x00d\x00", "d \x00", "d\x00a \x00"} {
-		if err := check.Proof(t.Context(), allSigns(t), strings.NewReader(first+steps)); err != nil {
+		if err := verify(t.Context(), allSigns(t), strings.NewReader(first+steps)); err != nil {
 			t.Errorf("%q: %v", first, err)
 		}
 	}
-	err := check.Proof(t.Context(), allSigns(t), strings.NewReader("a\x00a\x00"))
+	err := verify(t.Context(), allSigns(t), strings.NewReader("a\x00a\x00"))
 	if !strings.Contains(fmt.Sprint(err), "step 1: the clause does not follow") {
 		t.Error(err)
 	}

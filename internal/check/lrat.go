@@ -105,10 +105,10 @@ func (c *lratChecker) translate(dimacs []int32) []literal {
 func (c *lratChecker) apply(step *lratStep) error {
 	if step.deletion {
 		for _, id := range step.hints {
-			for _, l := range c.present[id].lits {
-				c.counts[l]--
-			}
 			if clause, found := c.present[id]; found {
+				for _, l := range clause.lits {
+					c.counts[l]--
+				}
 				c.held.remove(len(clause.lits))
 				delete(c.present, id)
 			}

@@ -26,7 +26,7 @@ func TestValidLRATIsVerified(t *testing.T) {
 		"a resolvent's hints":   "20 9 1 0 0\n21 -9 2 0 -20 1 5 0\n" + allSignsLRAT,
 		"a hint that is no use": strings.Replace(allSignsLRAT, "0 10 2 6", "0 10 10 2 6", 1),
 	} {
-		if err := check.Proof(t.Context(), allSigns(t), strings.NewReader(proof)); err != nil {
+		if err := verify(t.Context(), allSigns(t), strings.NewReader(proof)); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -45,7 +45,7 @@ func TestDamagedLRATIsRefused(t *testing.T) {
 		"9 9 1 0 0\n10 -9 2 0 -9 1 0\n":  "with clause 9",
 		"9 9 1 0 0\n10 9 3 0 0\n11 -9 2 0 -9 1 5 -9 1 5 0\n": "clause 11 does not follow",
 	} {
-		err := check.Proof(t.Context(), allSigns(t), strings.NewReader(proof))
+		err := verify(t.Context(), allSigns(t), strings.NewReader(proof))
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", proof, err, want)
 		}
@@ -75,7 +75,7 @@ func TestChangedLRATNeverRefutesASatisfiableFormula(t *testing.T) {
 		for range rng.Below(3) {
 			changed[rng.Below(len(changed))] = words[rng.Below(len(words))]
 		}
-		if check.Proof(t.Context(), &weaker, strings.NewReader("1 d 0\n"+strings.Join(changed, " "))) == nil {
+		if verify(t.Context(), &weaker, strings.NewReader("1 d 0\n"+strings.Join(changed, " "))) == nil {
 			t.Fatalf("verified with clause %d weakened", weakened+1)
 		}
 	})
@@ -126,10 +126,10 @@ func FuzzLRAT(f *testing.F) {
 		satisfiable.AddLits(clause)
 	}
 	f.Fuzz(func(t *testing.T, proof []byte) {
-		if check.Proof(t.Context(), &satisfiable, bytes.NewReader(proof)) == nil {
+		if verify(t.Context(), &satisfiable, bytes.NewReader(proof)) == nil {
 			t.Error("a satisfiable formula was refuted")
 		}
-		if check.Proof(t.Context(), allSigns(t), bytes.NewReader(proof)) == nil {
+		if verify(t.Context(), allSigns(t), bytes.NewReader(proof)) == nil {
 			testkit.MustRefute(t, allSigns(t), proof)
 		}
 	})
@@ -147,7 +147,7 @@ func TestLRATIsRecognisedHoweverLongItsFirstDeletion(t *testing.T) {
 			testkit.Must(t, err)
 			var lrat bytes.Buffer
 			testkit.Must(t, d.Write(t.Context(), &lrat, check.WriteOptions{Text: text}))
-			if err := check.Proof(t.Context(), f, &lrat); err != nil {
+			if err := verify(t.Context(), f, &lrat); err != nil {
 				t.Errorf("with %d clauses deleted: %v", unneeded, err)
 			}
 		}

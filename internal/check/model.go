@@ -5,6 +5,7 @@ package check
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
 )
@@ -31,7 +32,7 @@ func Model(ctx context.Context, f *cnf.Formula, model []int) error {
 		if i%(1<<16) == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		if clause := f.Clause(i); !isTrue.hasAny(clause) {
+		if clause := f.Clause(i); !slices.ContainsFunc(clause, func(l cnf.Lit) bool { return isTrue.has(l) }) {
 			return fmt.Errorf("the model does not satisfy clause %d, which starts %v",
 				i+1, clause[:min(len(clause), 10)])
 		}
@@ -47,15 +48,6 @@ func Model(ctx context.Context, f *cnf.Formula, model []int) error {
 type bitSet []uint64
 
 func (b bitSet) has(l cnf.Lit) bool { return int(l/64) < len(b) && b[l/64]>>(l%64)&1 != 0 }
-
-func (b bitSet) hasAny(lits []cnf.Lit) bool {
-	for _, l := range lits {
-		if b.has(l) {
-			return true
-		}
-	}
-	return false
-}
 
 // hasOddOfAll reports whether each of the literals has a value, and an odd number are true.
 func (b bitSet) hasOddOfAll(lits []cnf.Lit) (odd bool) {

@@ -28,13 +28,8 @@ const pollInterval = 1 << 8
 
 var errNoRefutation = errors.New("the proof ends without refuting the formula")
 
-// Proof returns nil if r holds a refutation of f: DRAT or LRAT, text or binary, compressed or not.
-func Proof(ctx context.Context, f *cnf.Formula, r io.Reader) error {
-	_, err := Refutation(ctx, f, r, Options{})
-	return err
-}
-
-// Refutation is Proof with options. The derivation is nil unless they ask for it.
+// Refutation returns no error if r holds a refutation of f: DRAT or LRAT, text or binary, compressed or not.
+// The derivation is nil unless the options ask for it.
 func Refutation(ctx context.Context, f *cnf.Formula, r io.Reader, options Options) (*Derivation, error) {
 	in, err := unpack.Reader(r)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -42,7 +43,7 @@ func TestValidProofsAreVerified(t *testing.T) {
 		"a reason deleted":  "1 2 0\n1 0\nd 1 0\n2 0\n0\n",
 		"one of two copies": "1 2 0\n1 2 0\nd 1 2 0\nd 1 2 3 0\n1 0\n2 0\n",
 	} {
-		if err := check.Proof(t.Context(), allSigns(t), strings.NewReader(proof)); err != nil {
+		if err := verify(t.Context(), allSigns(t), strings.NewReader(proof)); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -64,7 +65,7 @@ func TestDamagedProofsAreRefused(t *testing.T) {
 		"a\x81\x80\x80\x80\x80\x01\x00":        "too large",
 		"a\x02\x04\x00a\x02\x00a\x00a\x04\x00": "step 3: the clause does not follow",
 	} {
-		err := check.Proof(t.Context(), allSigns(t), strings.NewReader(proof))
+		err := verify(t.Context(), allSigns(t), strings.NewReader(proof))
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", proof, err, want)
 		}
@@ -78,7 +79,7 @@ func TestConflictingUnitsDoNotMakeAnyTextAProof(t *testing.T) {
 		"": false, "s UNSATISFIABLE\n": false, "Once upon a time": false, "certainly so": false, "1 2": false, "2 0\n": false,
 		"4 0 77 88 0\n": false, "4 0 0\n": false, "4 0 1 0\n": false, "2 0 1 0\n": false, "4 2 0 1 2 0\n": false, "a\x08\x00\x02\x00": false,
 	} {
-		if err := check.Proof(t.Context(), f, strings.NewReader(proof)); (err == nil) != isValid {
+		if err := verify(t.Context(), f, strings.NewReader(proof)); (err == nil) != isValid {
 			t.Errorf("%q: %v", proof, err)
 		}
 	}
@@ -108,7 +109,7 @@ func TestProofOfANearbyFormulaNeverRefutesASatisfiableOne(t *testing.T) {
 		for _, clause := range slices.Delete(slices.Collect(f.Clauses()), missing, missing+1) {
 			weaker.AddLits(clause)
 		}
-		if check.Proof(t.Context(), &weaker, bytes.NewReader(proof.Bytes())) == nil {
+		if verify(t.Context(), &weaker, bytes.NewReader(proof.Bytes())) == nil {
 			t.Fatalf("verified without clause %d", missing+1)
 		}
 	}
@@ -131,7 +132,7 @@ func TestRandomStepsNeverRefuteASatisfiableFormula(t *testing.T) {
 			}
 			fmt.Fprintln(&proof, strings.Trim(fmt.Sprint(clause), "[]"), 0)
 		}
-		if check.Proof(t.Context(), f, strings.NewReader(proof.String()+"0\n")) == nil {
+		if verify(t.Context(), f, strings.NewReader(proof.String()+"0\n")) == nil {
 			t.Errorf("verified %s for %v", &proof, slices.Collect(f.Clauses()))
 		}
 	})
@@ -146,8 +147,13 @@ func FuzzProof(f *testing.F) {
 		formula.AddLits(clause)
 	}
 	f.Fuzz(func(t *testing.T, proof []byte) {
-		if check.Proof(context.Background(), &formula, bytes.NewReader(proof)) == nil {
+		if verify(context.Background(), &formula, bytes.NewReader(proof)) == nil {
 			t.Error("a satisfiable formula was refuted")
 		}
 	})
+}
+
+func verify(ctx context.Context, f *cnf.Formula, r io.Reader) error {
+	_, err := check.Refutation(ctx, f, r, check.Options{})
+	return err
 }

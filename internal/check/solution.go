@@ -58,7 +58,7 @@ func readSolution(r io.Reader, memory int64) (Solution, error) {
 		return Solution{}, err
 	case len(bytes.TrimSpace(text)) == 0:
 		return Solution{}, errors.New("it is empty; " + modelForms)
-	case s.Status != "" && s.Status != "ERROR" && statusOf(s.Status) == "":
+	case s.Status != "" && s.Status != "ERROR" && statuses[s.Status] == "":
 		return Solution{}, fmt.Errorf("the status %.20q is none of SAT, UNSAT and UNKNOWN", s.Status)
 	case s.Status != "" && s.Status != "SAT":
 		return Solution{}, fmt.Errorf("the answer is %.20q, which has no model (a refutation is checked with --proof)", s.Status)
@@ -115,11 +115,11 @@ func (s *solutionLines) take(line string) (err error) {
 			return fmt.Errorf("%.40q may be one literal or a string of values; write literals, and end them with 0", words[1])
 		}
 		s.Model, err = appendLiterals(s.Model, strings.TrimSpace(line)[1:])
-	case len(words) == 1 && statusOf(words[0]) != "", len(words) == 2 && words[0] == "S":
+	case len(words) == 1 && statuses[words[0]] != "", len(words) == 2 && words[0] == "S":
 		if s.Status != "" && (s.Model != nil || s.bare != nil) {
 			return errSeveral
 		}
-		s.Status, s.stray = statusOf(words[len(words)-1]), nil
+		s.Status, s.stray = statuses[words[len(words)-1]], nil
 	case len(words) > 1 && words[0] == "P" && words[1] == "CNF":
 		s.isFormula = true
 	case s.Status == "" && s.Model == nil && strings.Contains(line, `"model":`):
@@ -166,7 +166,7 @@ func parseJSON(text string) (s Solution, err error) {
 		result.Model = result.Models[0]
 	}
 	if status := strings.ToUpper(strings.Trim(string(result.Status), `" `)); status != "NULL" {
-		s.Status = cmp.Or(statusOf(status), status)
+		s.Status = cmp.Or(statuses[status], status)
 	}
 	if result.Model == nil || string(result.Model) == "null" {
 		s.stray = errors.New(`its key "model" is missing or null`)
@@ -181,14 +181,9 @@ func parseJSON(text string) (s Solution, err error) {
 	return s, nil
 }
 
-func statusOf(word string) string {
-	switch word {
-	case "SAT", "SATISFIABLE":
-		return "SAT"
-	case "UNSAT", "UNSATISFIABLE":
-		return "UNSAT"
-	case "UNKNOWN", "INDETERMINATE", "INDET":
-		return "UNKNOWN"
-	}
-	return ""
+// statuses has the words that solvers use for each.
+var statuses = map[string]string{
+	"SAT": "SAT", "SATISFIABLE": "SAT",
+	"UNSAT": "UNSAT", "UNSATISFIABLE": "UNSAT",
+	"UNKNOWN": "UNKNOWN", "INDETERMINATE": "UNKNOWN", "INDET": "UNKNOWN",
 }

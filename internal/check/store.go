@@ -3,6 +3,7 @@ package check
 import (
 	"errors"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -62,10 +63,7 @@ type link struct {
 }
 
 func newIndex(clauses int) index {
-	buckets := 1 << 10
-	for buckets < clauses {
-		buckets *= 2
-	}
+	buckets := 1 << bits.Len(uint(max(clauses, 1<<10)-1))
 	return index{buckets: make([]clauseID, buckets), links: make([]link, 1, 1+clauses)}
 }
 

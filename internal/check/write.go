@@ -6,7 +6,8 @@ import (
 	"io"
 	"slices"
 	"strconv"
-	"sync"
+
+	"github.com/satfolio/satfolio/internal/base/parallel"
 )
 
 // WriteOptions say how a derivation is written.
@@ -37,11 +38,7 @@ func (d *Derivation) Write(ctx context.Context, w io.Writer, options WriteOption
 			return context.Cause(ctx)
 		}
 		parts := slices.Collect(slices.Chunk(lemmas, lemmasPerPart))
-		var group sync.WaitGroup
-		for i, part := range parts {
-			group.Go(func() { encoders[i].encode(part) })
-		}
-		group.Wait()
+		parallel.For(len(parts), len(parts), func(i, _ int) { encoders[i].encode(parts[i]) })
 		for i := range parts {
 			if _, err := w.Write(encoders[i].out); err != nil {
 				return err
