@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
+	"github.com/satfolio/satfolio/internal/base/radix"
 	"github.com/satfolio/satfolio/internal/base/ticks"
 )
 
@@ -120,17 +121,13 @@ func (f *factoring) findMatches(row ref, first cnf.Lit) {
 	for _, m := range f.matches[start:] {
 		f.matchCounts[m.literal] = 0
 	}
-	for _, l := range lits {
-		f.marks[l] = false
-	}
+	f.setMarks(lits, false)
 }
 
 // commonestMatch returns the literal, not yet a factor, that matches the most rows.
 func (f *factoring) commonestMatch() (best cnf.Lit, rows int) {
 	f.Meter.Spend(len(f.matches) / 2)
-	for _, l := range f.factors {
-		f.marks[l] = true
-	}
+	f.setMarks(f.factors, true)
 	for _, m := range f.matches {
 		f.matchCounts[m.literal]++
 		if int(f.matchCounts[m.literal]) > rows && !f.marks[m.literal] {
@@ -141,26 +138,18 @@ func (f *factoring) commonestMatch() (best cnf.Lit, rows int) {
 	for _, m := range f.matches {
 		f.matchCounts[m.literal] = 0
 	}
-	for _, l := range f.factors {
-		f.marks[l] = false
-	}
+	f.setMarks(f.factors, false)
 	return best, rows
 }
 
 func (f *factoring) keepRowsWith(l cnf.Lit) {
 	kept := f.matches[:0]
 	f.rows = f.rows[:0]
-	for rest := f.matches; len(rest) > 0; {
-		end := 0
-		found := false
-		for ; end < len(rest) && rest[end].row == rest[0].row; end++ {
-			found = found || rest[end].literal == l
+	for run := range radix.Runs(f.matches, func(a, b match) bool { return a.row == b.row }) {
+		if slices.ContainsFunc(run, func(m match) bool { return m.literal == l }) {
+			f.rows = append(f.rows, run[0].row)
+			kept = append(kept, run...)
 		}
-		if found {
-			f.rows = append(f.rows, rest[0].row)
-			kept = append(kept, rest[:end]...)
-		}
-		rest = rest[end:]
 	}
 	f.matches = kept
 }

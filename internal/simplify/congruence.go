@@ -6,6 +6,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/clauses/gates"
+	"github.com/satfolio/satfolio/internal/proof/extension"
 )
 
 // Two gates with the same function of the same inputs have equal outputs, and merging
@@ -37,16 +38,12 @@ func (s *Simplifier) closeCongruence(b ticks.Budget) {
 	// budget for as long as it finds them.
 	const ticksPerGate = 100 // a few times what one takes
 	for v := cnf.Var(0); int(v) < len(s.vars) && s.within(b+ticks.Budget(ticksPerGate*len(c.gates))); v++ {
-		for g := range s.definitions(v) {
+		s.findGates(v, func(g *gates.Gate) bool {
 			start := uint32(len(c.inputs))
 			c.inputs = append(c.inputs, g.Inputs...)
-			c.gates = append(c.gates, storedGate{
-				output: g.Output,
-				start:  start,
-				end:    uint32(len(c.inputs)),
-				kind:   g.Kind,
-			})
-		}
+			c.gates = append(c.gates, storedGate{output: g.Output, start: start, end: uint32(len(c.inputs)), kind: g.Kind})
+			return true
+		})
 	}
 	if len(c.gates) == 0 {
 		return
@@ -155,18 +152,5 @@ func (c *closure) justify(clause []cnf.Lit, reasons ...int32) {
 			}
 		}
 	}
-	c.logByCases(clause, c.splits)
-}
-
-func (c *closure) logByCases(clause, splits []cnf.Lit) {
-	if len(splits) == 0 {
-		c.Log(clause...)
-		return
-	}
-	cases := [2][]cnf.Lit{append(slices.Clip(clause), splits[0]), append(slices.Clip(clause), splits[0].Not())}
-	c.logByCases(cases[0], splits[1:])
-	c.logByCases(cases[1], splits[1:])
-	c.Log(clause...)
-	c.Unlog(cases[0]...)
-	c.Unlog(cases[1]...)
+	extension.ByAllCases(slices.Clone(clause), c.splits, c.Log, c.Unlog) // the copy keeps a run with no proof from allocating
 }

@@ -46,7 +46,7 @@ func (s *Simplifier) ResolveAway(vars []cnf.Var) bool {
 			e.replace(v)
 		}
 	}
-	s.runSteps(0, step{Substitute, unbudgeted, s.mergeComponents})
+	s.mergeEquivalent()
 	return true
 }
 

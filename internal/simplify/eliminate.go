@@ -6,6 +6,7 @@ import (
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/gates"
 )
 
 // Bounded variable elimination replaces the clauses of a variable by all their
@@ -139,7 +140,7 @@ func (e *eliminator) resolveAll(v cnf.Var) bool {
 }
 
 func (e *eliminator) putGateFirst(v cnf.Var) bool {
-	for g := range e.definitions(v) {
+	e.findGates(v, func(g *gates.Gate) bool {
 		for side, clauses := range e.sides {
 			for i, c := range clauses {
 				if slices.Contains(g.Clauses, c) {
@@ -148,9 +149,9 @@ func (e *eliminator) putGateFirst(v cnf.Var) bool {
 				}
 			}
 		}
-		return true
-	}
-	return false
+		return false // one is enough
+	})
+	return e.defining != [2]int{}
 }
 
 // resolve merges two sorted clauses. It reports false if the result is too long.

@@ -62,9 +62,7 @@ func (s *Simplifier) neighbours(v cnf.Var) uint32 {
 			s.Meter.Spend(s.store.Length(c) / 8)
 		}
 	}
-	for _, l := range met {
-		s.marks[l] = false
-	}
+	s.setMarks(met, false)
 	s.clause = met
 	return uint32(len(met))
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/cnf/raw"
 	"github.com/satfolio/satfolio/internal/clauses/clausestore"
+	"github.com/satfolio/satfolio/internal/clauses/gates"
 )
 
 // occurrences lists the clauses of each literal, in no order and all in one pool. A removed clause
@@ -110,4 +111,10 @@ func (s *Simplifier) collectIfWasteful() {
 		st.Wasted = 0
 		s.index()
 	}
+}
+
+// findGates is gates.Finder.Find on the clauses of v.
+func (s *Simplifier) findGates(v cnf.Var, yield func(*gates.Gate) bool) {
+	s.gates.Grow(len(s.vars))
+	s.gates.Find(v, s.Containing(v.Lit(true)), s.Containing(v.Lit(false)), yield)
 }

@@ -19,13 +19,8 @@ import (
 	"github.com/satfolio/satfolio/internal/clauses/clausestore"
 	"github.com/satfolio/satfolio/internal/clauses/gates"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
+	"github.com/satfolio/satfolio/internal/proof/extension"
 )
-
-// A Proof takes the clauses that are derived and deleted, under the variables' names.
-type Proof interface {
-	Add(clause []cnf.Lit)
-	Delete(clause []cnf.Lit)
-}
 
 // Config is what a run needs besides the clauses.
 type Config struct {
@@ -35,7 +30,7 @@ type Config struct {
 	History    *History
 	Techniques Techniques
 	Meter      *ticks.Meter
-	Proof      Proof // may be nil
+	Proof      extension.Proof // takes the clauses under the variables' names; may be nil
 	Seed       uint64
 
 	// Instance tells apart the simplifiers that share their findings. Each starts to sweep at another variable.
@@ -144,8 +139,6 @@ func Memory(vars, clauses, literals int) int64 {
 
 // The most that each technique may spend, as a multiple of a round's effort.
 const (
-	unbudgeted = 0 // it takes linear time, and always finishes
-
 	// These remove the most variables.
 	eliminateEffort  = 0.6
 	congruenceEffort = 0.3
@@ -159,45 +152,34 @@ const (
 	addVariablesEffort = 2
 )
 
-// A step is a technique, and its fraction of a round's effort.
-type step struct {
-	technique Techniques
-	fraction  float64
-	run       func(ticks.Budget)
-}
-
 // Run simplifies in rounds, for as long as they pay. Each takes about the given
 // ticks at most, beyond a few passes over the formula. It reports false if the
 // formula is refuted.
 func (s *Simplifier) Run(effort int64, rounds int) bool {
+	step := func(technique Techniques, fraction float64, run func(ticks.Budget)) {
+		s.Apply(technique, int64(fraction*float64(effort)), func(b ticks.Budget, _ *ticks.Tally) { run(b) })
+	}
 	s.indexOnce()
 	for range rounds {
 		before := s.ActiveVars()
-		s.runSteps(effort,
-			step{Substitute, unbudgeted, s.mergeComponents},
-			step{Congruence, congruenceEffort, s.closeCongruence},
-			step{Subsume, binarySubsumeEffort, s.subsumeWithBinaries},
-			step{Sweep, sweepEffort, s.sweep},
-			step{Substitute, unbudgeted, s.mergeComponents},
-			step{Subsume, subsumeEffort, s.subsume},
-			step{Eliminate, eliminateEffort, s.eliminate})
+		s.mergeEquivalent()
+		step(Congruence, congruenceEffort, s.closeCongruence)
+		step(Subsume, binarySubsumeEffort, s.subsumeWithBinaries)
+		step(Sweep, sweepEffort, s.sweep)
+		s.mergeEquivalent()
+		step(Subsume, subsumeEffort, s.subsume)
+		step(Eliminate, eliminateEffort, s.eliminate)
 		const worthAnother = 20 // a round must remove one variable in this many
 		if (before-s.ActiveVars())*worthAnother <= before {
 			break
 		}
 	}
-	s.runSteps(effort, step{AddVariables, addVariablesEffort, s.addVariables})
+	step(AddVariables, addVariablesEffort, s.addVariables)
 	if s.Settle() {
 		s.checkInvariants()
 		s.renumber()
 	}
 	return !s.refuted
-}
-
-func (s *Simplifier) runSteps(effort int64, steps ...step) {
-	for _, step := range steps {
-		s.Apply(step.technique, int64(step.fraction*float64(effort)), func(b ticks.Budget, _ *ticks.Tally) { step.run(b) })
-	}
 }
 
 // ActiveVars counts the variables that are neither fixed nor removed.
@@ -225,3 +207,9 @@ func (s *Simplifier) within(b ticks.Budget) bool { return s.Meter.Within(b) && !
 func (s *Simplifier) IsActive(v cnf.Var) bool { return s.vars[v].status == active }
 
 func (s *Simplifier) nameInfo(v cnf.Var) *nameInfo { return &s.History.names[s.Names[v]] }
+
+func (s *Simplifier) setMarks(lits []cnf.Lit, marked bool) {
+	for _, l := range lits {
+		s.marks[l] = marked
+	}
+}

@@ -70,10 +70,13 @@ func (s *Simplifier) substitute() {
 	s.merged = s.merged[:0]
 }
 
+// mergeEquivalent needs no budget: it takes linear time, and always finishes.
+func (s *Simplifier) mergeEquivalent() { s.Apply(Substitute, 0, s.mergeComponents) }
+
 // mergeComponents merges the literals on each cycle of implications (Aspvall, Plass
 // and Tarjan, 1979). It finds them as Pearce's variant of Tarjan's algorithm does,
 // with one number for each literal.
-func (s *Simplifier) mergeComponents(ticks.Budget) {
+func (s *Simplifier) mergeComponents(ticks.Budget, *ticks.Tally) {
 	const finished = math.MaxUint32
 	type visit struct {
 		lit          cnf.Lit

@@ -1,8 +1,6 @@
 package simplify
 
 import (
-	"iter"
-
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/base/ticks"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
@@ -21,7 +19,14 @@ const (
 // linear where trying them one by one is quadratic.
 func (s *Simplifier) subsumeWithBinaries(b ticks.Budget) {
 	var partners []cnf.Lit
-	for l := range s.literalsFromAnywhere(b) {
+	total := 2 * len(s.vars)
+	start := s.rng.Below(total) // so that runs with a short budget do not all cover the same ground
+	for n := 0; n < total && s.within(b); n++ {
+		s.Meter.Spend(1)
+		l := cnf.Lit((start + n) % total)
+		if !s.IsActive(l.Var()) {
+			continue
+		}
 		clauses := s.Containing(l)
 		partners = partners[:0]
 		for _, c := range clauses {
@@ -39,9 +44,7 @@ func (s *Simplifier) subsumeWithBinaries(b ticks.Budget) {
 		for i := 0; i < len(clauses) && len(partners) > 0; i++ {
 			s.subsumeByMarks(clauses[i])
 		}
-		for _, other := range partners {
-			s.marks[other] = false
-		}
+		s.setMarks(partners, false)
 		s.propagate()
 	}
 }
@@ -152,19 +155,4 @@ func embed(small, large []cnf.Lit) (negated cnf.Lit, contained bool) {
 		}
 	}
 	return varmap.Gone, false
-}
-
-// literalsFromAnywhere yields every literal once, starting at a random one, so that
-// runs with a short budget do not all cover the same ground.
-func (s *Simplifier) literalsFromAnywhere(b ticks.Budget) iter.Seq[cnf.Lit] {
-	return func(yield func(cnf.Lit) bool) {
-		total := 2 * len(s.vars)
-		start := s.rng.Below(total)
-		for i := 0; i < total && s.within(b); i++ {
-			s.Meter.Spend(1)
-			if l := cnf.Lit((start + i) % total); s.IsActive(l.Var()) && !yield(l) {
-				return
-			}
-		}
-	}
 }

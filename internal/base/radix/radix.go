@@ -2,7 +2,11 @@
 // is several times faster than sorting through a comparison function.
 package radix
 
-import "github.com/satfolio/satfolio/cnf/raw"
+import (
+	"iter"
+
+	"github.com/satfolio/satfolio/cnf/raw"
+)
 
 // A Sorter collects items with their keys and sorts them. It keeps its memory
 // from one use to the next. The zero value is empty.
@@ -78,4 +82,18 @@ func (s *Sorter) sortByBytes() {
 	}
 	s.entries = from
 	s.spare = to
+}
+
+// Runs yields the parts of a sorted list in which each item is alike to the first.
+func Runs[T any](sorted []T, alike func(first, other T) bool) iter.Seq[[]T] {
+	return func(yield func([]T) bool) {
+		for start, end := 0, 1; start < len(sorted); start, end = end, end+1 {
+			for end < len(sorted) && alike(sorted[start], sorted[end]) {
+				end++
+			}
+			if !yield(sorted[start:end]) {
+				return
+			}
+		}
+	}
 }

@@ -69,13 +69,9 @@ func (f *Finder) Grow(vars int) {
 // until yield returns false. A gate is valid until the next, and the clauses must not change meanwhile.
 func (f *Finder) Find(v cnf.Var, positive, negative []clausestore.Ref, yield func(*Gate) bool) {
 	l := v.Lit(true)
-	if !f.findAnds(l, positive, negative, yield) {
-		return
+	if f.findAnds(l, positive, negative, yield) && f.findAnds(l.Not(), negative, positive, yield) {
+		f.findSmallGates(l, positive, negative, yield)
 	}
-	if !f.findAnds(l.Not(), negative, positive, yield) {
-		return
-	}
-	f.findSmallGates(l, positive, negative, yield)
 }
 
 // begin makes the current gate one with no inputs and no clauses.
@@ -100,12 +96,10 @@ func (f *Finder) findSmallGates(output cnf.Lit, positive, negative []ref, yield 
 	sorted := f.sorter.Drain()
 	f.meter.Spend(2 * len(sorted))
 	f.branches = f.branches[:0]
-	for len(sorted) > 0 {
-		f.group = append(f.group[:0], ref(sorted[0].Item()))
-		sorted = sorted[1:]
-		for len(sorted) > 0 && f.sameVariables(f.group[0], ref(sorted[0].Item())) {
-			f.group = append(f.group, ref(sorted[0].Item()))
-			sorted = sorted[1:]
+	for run := range radix.Runs(sorted, f.sameVariables) {
+		f.group = f.group[:0]
+		for _, entry := range run {
+			f.group = append(f.group, ref(entry.Item()))
 		}
 		if f.groupIsXOR(output) {
 			if !yield(&f.gate) {
@@ -125,6 +119,7 @@ func hashSortedVars(lits []cnf.Lit) (hash uint32) {
 	return hash
 }
 
-func (f *Finder) sameVariables(c, d ref) bool {
-	return slices.EqualFunc(f.store.Lits(c), f.store.Lits(d), func(a, b cnf.Lit) bool { return a.Var() == b.Var() })
+func (f *Finder) sameVariables(c, d radix.Entry) bool {
+	sameVariable := func(a, b cnf.Lit) bool { return a.Var() == b.Var() }
+	return slices.EqualFunc(f.store.Lits(ref(c.Item())), f.store.Lits(ref(d.Item())), sameVariable)
 }

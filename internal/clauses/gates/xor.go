@@ -1,7 +1,6 @@
 package gates
 
 import (
-	"iter"
 	"math/bits"
 	"slices"
 
@@ -82,7 +81,7 @@ func XORs(f *cnf.Formula, meter *ticks.Meter) (xors []parity.XOR, clauses int) {
 		}
 		meter.Spend(2)
 	}
-	for group := range runs(sorter.Drain()) {
+	for group := range radix.Runs(sorter.Drain(), func(a, b radix.Entry) bool { return a.Key() == b.Key() }) {
 		first := f.Clause(int(group[0].Item()))
 		meter.Spend(1)
 		if len(group) < clausesOfXOR(len(first)) {
@@ -108,20 +107,6 @@ func XORs(f *cnf.Formula, meter *ticks.Meter) (xors []parity.XOR, clauses int) {
 		}
 	}
 	return xors, clauses
-}
-
-func runs(sorted []radix.Entry) iter.Seq[[]radix.Entry] {
-	return func(yield func([]radix.Entry) bool) {
-		end := 0
-		for start := 0; start < len(sorted); start = end {
-			for end < len(sorted) && sorted[end].Key() == sorted[start].Key() {
-				end++
-			}
-			if !yield(sorted[start:end]) {
-				return
-			}
-		}
-	}
 }
 
 // signsOver returns a bit for each negated variable, if the clause has each of vars once.

@@ -2,6 +2,7 @@ package varmap
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/cnf/raw"
@@ -40,11 +41,7 @@ func (s Stack) Extend(model []bool, names []cnf.Var, allNames int, preferred []c
 		values[names[v]] = value
 	}
 	for clause := range s.Backward() {
-		satisfied := false
-		for _, l := range clause {
-			satisfied = satisfied || values[l.Var()] == l.Positive()
-		}
-		if !satisfied {
+		if !slices.ContainsFunc(clause, func(l cnf.Lit) bool { return values[l.Var()] == l.Positive() }) {
 			values[clause[0].Var()] = clause[0].Positive()
 		}
 	}

@@ -99,18 +99,18 @@ func (b *Builder) ByCases(on cnf.Lit, lits ...cnf.Lit) {
 	b.Delete(oneCase...)
 }
 
-// byAll logs a clause that follows by unit propagation under any values of the variables.
-func (b *Builder) byAll(clause []cnf.Lit, vars []cnf.Var) {
-	if len(vars) == 0 {
-		b.Add(clause...)
+// ByAllCases logs a clause that follows by unit propagation under any values of the literals to split on.
+func ByAllCases(clause, splits []cnf.Lit, add, remove func(...cnf.Lit)) {
+	if len(splits) == 0 {
+		add(clause...)
 		return
 	}
-	l := vars[0].Lit(true)
-	b.byAll(append(clause, l), vars[1:])
-	b.byAll(append(clause, l.Not()), vars[1:])
-	b.Add(clause...)
-	b.Delete(append(clause, l)...)
-	b.Delete(append(clause, l.Not())...)
+	l := splits[0]
+	ByAllCases(append(clause, l), splits[1:], add, remove)
+	ByAllCases(append(clause, l.Not()), splits[1:], add, remove)
+	add(clause...)
+	remove(append(clause, l)...)
+	remove(append(clause, l.Not())...)
 }
 
 // bySubsets logs a clause that follows by unit propagation under any values of the literals. Once

@@ -82,16 +82,17 @@ func (p *Parity) prove(summands []parity.XOR) *equation {
 	return p.sum(0, len(summands), func(i int) *equation {
 		x := summands[i]
 		var terms []term
+		var splits []cnf.Lit
 		for _, v := range x.Vars {
 			terms = append(terms, term{v, 1})
+			splits = append(splits, v.Lit(true))
 		}
-		sortTerms(terms)
 		right := 0
 		if x.Odd {
 			right = 1
 		}
 		e := p.newEquation(terms, right, 2)
-		p.byAll([]cnf.Lit{e.holds()}, x.Vars[1:])
+		ByAllCases([]cnf.Lit{e.holds()}, splits[1:], p.Add, p.Delete)
 		return e
 	})
 }

@@ -32,8 +32,9 @@ func (e *equation) residue(prefix, value int) cnf.Lit {
 
 func (e *equation) holds() cnf.Lit { return e.residue(len(e.terms), e.right) }
 
-// newEquation defines the gates. It is left to the caller to show that it holds.
+// newEquation sorts the terms and defines the gates. It is left to the caller to show that it holds.
 func (b *Builder) newEquation(terms []term, right, prime int) *equation {
+	sortTerms(terms)
 	e := &equation{terms: terms, prime: prime, right: right % prime, from: b.Next()}
 	e.residues = slices.Repeat([]cnf.Lit{bottom}, prime)
 	e.residues[0] = top
@@ -127,7 +128,6 @@ func (b *Builder) RefuteModulo(prime int, constraints []Constraint, factors []in
 			terms = append(terms, t)
 			negated = append(negated, l.Not())
 		}
-		sortTerms(terms)
 		e := b.newEquation(terms, right, prime)
 		b.bySubsets([]cnf.Lit{e.holds()}, negated, c.Least)
 		return e
