@@ -203,7 +203,7 @@ func (s *Store) Remove(ctx context.Context, r *Record) error {
 	if r.End == nil {
 		_ = s.conn.Publish(doneSubject+r.ID, nil)
 	} else if s.Discard(ctx, r.End.Result, r.End.Proof); r.End.Result != nil && len(r.Nodes) == 1 && r.Nodes[0].Started <= 1 {
-		return s.purgeTickets(ctx, r.ID) // no other worker can have left anything
+		return nil // its one worker has left nothing, and acknowledges the ticket
 	}
 	return s.RemoveRemains(ctx, r.ID, "")
 }
