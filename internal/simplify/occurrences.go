@@ -45,14 +45,14 @@ func (s *Simplifier) Count(l cnf.Lit) int { return int(raw.At(s.occurrences.list
 
 // Containing returns the clauses with l. While the caller goes through them it may
 // add and remove clauses, but not ask for the same literal's again.
-func (s *Simplifier) Containing(l cnf.Lit) []ref {
+func (s *Simplifier) Containing(l cnf.Lit) []clausestore.Ref {
 	refs := s.ContainingUncounted(l)
 	s.Meter.Spend(1 + len(refs))
 	return refs
 }
 
 // ContainingUncounted is for a caller that may read only some of them, and counts that itself.
-func (s *Simplifier) ContainingUncounted(l cnf.Lit) []ref {
+func (s *Simplifier) ContainingUncounted(l cnf.Lit) []clausestore.Ref {
 	list := &s.occurrences.lists[l]
 	refs := s.occurrences.pool[list.start:][:list.length]
 	if list.live != list.length {

@@ -4,6 +4,7 @@ package simplify
 type Techniques uint32
 
 // The techniques. Each has a file of its name, here or, for those of the first pass alone, in package fraig or symmetry.
+// Gates is a part of eliminate.go.
 const (
 	Substitute Techniques = 1 << iota
 	Subsume
