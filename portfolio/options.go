@@ -162,7 +162,9 @@ func (o Options) parse() (*race.Config, error) {
 		Assume:          o.Assume,
 		NoPin:           o.NoPin,
 		CPUs:            o.CPUs,
-		Link:            (*race.Link)(o.Link),
+	}
+	if o.Link != nil {
+		config.Link = race.Link(*o.Link)
 	}
 	if o.TempFile == nil {
 		config.TempFile = tempfile.Create

@@ -32,10 +32,7 @@ func Solve(ctx context.Context, f *cnf.Formula, options Options) (Result, error)
 	if err := checkXORs(f, options.Proof != nil); err != nil {
 		return Result{}, err
 	}
-	answer, failed, err := elaborate.Solve(ctx, f, config)
-	result := fromRace(answer)
-	result.Failed = failed
-	return result, err
+	return fromRace(elaborate.Solve(ctx, f, config))
 }
 
 func checkXORs(f *cnf.Formula, proving bool) error {

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/satfolio/satfolio/engines"
-	"github.com/satfolio/satfolio/portfolio/internal/incremental"
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
@@ -102,7 +101,7 @@ type TechniqueStats struct {
 	engines.Technique
 }
 
-func fromRace(r race.Result) Result {
+func fromRace(r race.Result, err error) (Result, error) {
 	var techniques []TechniqueStats
 	for _, t := range r.Techniques {
 		techniques = append(techniques, TechniqueStats(t))
@@ -112,21 +111,16 @@ func fromRace(r race.Result) Result {
 		Status:     Status(r.Status),
 		Reason:     Reason(r.Reason),
 		Model:      r.Model,
+		Failed:     r.Failed,
 		Changes:    r.Changes,
+		Exhausted:  r.Exhausted,
 		Winner:     r.Winner,
 		Engines:    fromEngineStats(r.Engines),
 		Warnings:   r.Warnings,
 		Notes:      r.Notes,
 		Schedule:   r.Schedule,
 		Simplified: (*Simplified)(r.Simplified),
-	}
-}
-
-func fromIncremental(r incremental.Result) Result {
-	result := fromRace(r.Result)
-	result.Failed = r.Failed
-	result.Exhausted = r.Exhausted
-	return result
+	}, err
 }
 
 func fromEngineStats(stats []race.EngineStats) (converted []EngineStats) {

@@ -47,6 +47,7 @@ func NewSolver(options Options) (*Solver, error) {
 	if len(options.Assume) > 0 {
 		return nil, errors.New("a Solver takes assumptions with each call, not in its options")
 	}
+	config.Link = race.Link{}
 	s := &Solver{solver: incremental.New(config)}
 	s.self = s
 	return s, nil
@@ -65,33 +66,37 @@ func (s *Solver) Close() error {
 	return nil
 }
 
-// lock checks a call's literals and takes the solver. If it succeeds, unlock busy.
-func (s *Solver) lock(lits []int) error {
+// call checks a call's literals, and does its work with the solver taken.
+func (s *Solver) call(lits []int, work func() error) error {
 	if err := cnf.CheckLiterals(lits); err != nil {
 		return err
 	}
 	if !s.busy.TryLock() {
 		return errBusy
 	}
-	if s.solver == nil {
-		s.busy.Unlock()
+	defer s.busy.Unlock()
+	switch {
+	case s.solver == nil:
 		return errClosed
-	}
-	if s.self != s {
-		s.busy.Unlock()
+	case s.self != s:
 		return errCopied
 	}
-	return nil
+	return work()
+}
+
+// query is call for work that has a result.
+func (s *Solver) query(assumptions []int, work func() (race.Result, error)) (result Result, err error) {
+	err = s.call(assumptions, func() error {
+		result, err = fromRace(work())
+		return err
+	})
+	return result, err
 }
 
 // Add adds a clause of DIMACS literals, without the closing 0. If the default memory limit has no
 // room for it, the error wraps cnf.ErrMemory.
 func (s *Solver) Add(clause ...int) error {
-	if err := s.lock(clause); err != nil {
-		return err
-	}
-	defer s.busy.Unlock()
-	return s.solver.Add(clause)
+	return s.call(clause, func() error { return s.solver.Add(clause) })
 }
 
 // AddFormula adds a copy of the variables, clauses and XORs of f.
@@ -102,21 +107,17 @@ func (s *Solver) AddFormula(f *cnf.Formula) error {
 	if err := checkXORs(f, false); err != nil {
 		return err
 	}
-	if err := s.lock(nil); err != nil {
-		return err
-	}
-	defer s.busy.Unlock()
-	return s.solver.AddFormula(f)
+	return s.call(nil, func() error { return s.solver.AddFormula(f) })
 }
 
 // Refuted reports whether the clauses are known to be unsatisfiable without a search: by unit
 // propagation, or from an earlier query.
-func (s *Solver) Refuted() (bool, error) {
-	if err := s.lock(nil); err != nil {
-		return false, err
-	}
-	defer s.busy.Unlock()
-	return s.solver.Refuted(), nil
+func (s *Solver) Refuted() (refuted bool, err error) {
+	err = s.call(nil, func() error {
+		refuted = s.solver.Refuted()
+		return nil
+	})
+	return refuted, err
 }
 
 // SetLimits replaces Options.MaxConflicts and Options.MaxDecisions, for all later queries.
@@ -124,24 +125,20 @@ func (s *Solver) SetLimits(conflicts, decisions int64) error {
 	if conflicts < 0 || decisions < 0 {
 		return errNegativeLimit
 	}
-	if err := s.lock(nil); err != nil {
-		return err
-	}
-	defer s.busy.Unlock()
-	s.solver.SetLimits(race.Limits{Conflicts: conflicts, Decisions: decisions})
-	return nil
+	return s.call(nil, func() error {
+		s.solver.SetLimits(race.Limits{Conflicts: conflicts, Decisions: decisions})
+		return nil
+	})
 }
 
 // OnLearn has learn called with each clause of at most maxLength literals that CDCL learns from a conflict, or
 // with nil ends that. The clause follows from the solver's clauses alone, and is valid during the call.
 // Calls come one at a time, from any goroutine, and must not call the solver.
 func (s *Solver) OnLearn(maxLength int, learn func(clause []int)) error {
-	if err := s.lock(nil); err != nil {
-		return err
-	}
-	defer s.busy.Unlock()
-	s.solver.OnLearn(maxLength, learn)
-	return nil
+	return s.call(nil, func() error {
+		s.solver.OnLearn(maxLength, learn)
+		return nil
+	})
 }
 
 // Solve decides the clauses so far, with the assumptions true for this call only. When ctx
@@ -150,23 +147,13 @@ func (s *Solver) OnLearn(maxLength int, learn func(clause []int)) error {
 //
 // An assumption on a new variable adds that variable, and all below it, to the solver for good.
 func (s *Solver) Solve(ctx context.Context, assumptions ...int) (Result, error) {
-	if err := s.lock(assumptions); err != nil {
-		return Result{}, err
-	}
-	defer s.busy.Unlock()
-	result, err := s.solver.Solve(ctx, assumptions)
-	return fromIncremental(result), err
+	return s.query(assumptions, func() (race.Result, error) { return s.solver.Solve(ctx, assumptions) })
 }
 
 // TrySolve is the start of Solve: some milliseconds on the caller's goroutine, which wake no other thread. If
 // the status is then Unknown with the reason GaveUp, Solve goes on with what it has learned.
 func (s *Solver) TrySolve(assumptions ...int) (Result, error) {
-	if err := s.lock(assumptions); err != nil {
-		return Result{}, err
-	}
-	defer s.busy.Unlock()
-	result, err := s.solver.TrySolve(assumptions)
-	return fromIncremental(result), err
+	return s.query(assumptions, func() (race.Result, error) { return s.solver.TrySolve(assumptions) })
 }
 
 // SolveWithin is Solve for a model that differs from the latest one, or from Options.Start, in
@@ -177,24 +164,14 @@ func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions ...in
 	if changes < 0 {
 		return Result{}, errors.New("the number of changes is negative")
 	}
-	if err := s.lock(assumptions); err != nil {
-		return Result{}, err
-	}
-	defer s.busy.Unlock()
-	result, err := s.solver.SolveWithin(ctx, changes, assumptions)
-	return fromIncremental(result), err
+	return s.query(assumptions, func() (race.Result, error) { return s.solver.SolveWithin(ctx, changes, assumptions) })
 }
 
 // SolveNearest is Solve for a model that differs from the latest one, or from Options.Start,
 // in as few variables as possible. If ctx ends after some model was found, it returns the
 // nearest so far, and Result.Exhausted is false.
 func (s *Solver) SolveNearest(ctx context.Context, assumptions ...int) (Result, error) {
-	if err := s.lock(assumptions); err != nil {
-		return Result{}, err
-	}
-	defer s.busy.Unlock()
-	result, err := s.solver.SolveNearest(ctx, assumptions)
-	return fromIncremental(result), err
+	return s.query(assumptions, func() (race.Result, error) { return s.solver.SolveNearest(ctx, assumptions) })
 }
 
 // Enumerate calls yield with each model of the clauses under the assumptions, until it returns
@@ -215,10 +192,5 @@ func (s *Solver) Enumerate(
 	if yield == nil {
 		return Result{}, errors.New("yield is nil")
 	}
-	if err := s.lock(assumptions); err != nil {
-		return Result{}, err
-	}
-	defer s.busy.Unlock()
-	result, err := s.solver.Enumerate(ctx, over, yield, assumptions)
-	return fromIncremental(result), err
+	return s.query(assumptions, func() (race.Result, error) { return s.solver.Enumerate(ctx, over, yield, assumptions) })
 }

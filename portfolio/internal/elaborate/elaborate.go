@@ -20,8 +20,8 @@ import (
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
-// Solve is race.Solve with all of the config. It also returns the assumptions that a refutation rests on.
-func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (result race.Result, failed []int, err error) {
+// Solve is race.Solve with all of the config. It also finds the assumptions that a refutation rests on.
+func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (race.Result, error) {
 	if len(config.Assume) > 0 {
 		f = f.Clone()
 		for _, n := range config.Assume {
@@ -31,28 +31,28 @@ func Solve(ctx context.Context, f *cnf.Formula, config *race.Config) (result rac
 	if config.Proof != nil && (config.LRAT || len(config.Assume) > 0) {
 		return solveAndElaborate(ctx, f, config)
 	}
-	result, err = race.Solve(ctx, f, config)
+	result, err := race.Solve(ctx, f, config)
 	if result.Status == race.Unsatisfiable {
-		failed = slices.Clone(config.Assume)
+		result.Failed = slices.Clone(config.Assume)
 	}
-	return result, failed, err
+	return result, err
 }
 
-func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config) (race.Result, []int, error) {
+func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config) (race.Result, error) {
 	drat, err := config.TempFile()
 	if err != nil {
-		return race.Result{}, nil, err
+		return race.Result{}, err
 	}
 	defer drat.Close()
 	plain := *config
 	plain.Proof, plain.TextProof = drat, false
 	result, err := race.Solve(ctx, f, &plain)
 	if err != nil || result.Status != race.Unsatisfiable {
-		return result, nil, err
+		return result, err
 	}
-	failed, err := write(ctx, f, io.NewSectionReader(drat, 0, math.MaxInt64), config)
+	result.Failed, err = write(ctx, f, io.NewSectionReader(drat, 0, math.MaxInt64), config)
 	if err == nil {
-		return result, failed, nil
+		return result, nil
 	}
 	result.Status, result.Winner = race.Unknown, ""
 	if result.Reason = race.ReasonOf(ctx); errors.Is(err, check.ErrMemory) {
@@ -60,9 +60,9 @@ func solveAndElaborate(ctx context.Context, f *cnf.Formula, config *race.Config)
 	}
 	if result.Reason != "" {
 		result.Notes = append(result.Notes, "the formula was refuted, but the proof was not finished")
-		return result, nil, nil
+		return result, nil
 	}
-	return result, nil, err
+	return result, err
 }
 
 func write(ctx context.Context, f *cnf.Formula, drat io.Reader, config *race.Config) (failed []int, err error) {

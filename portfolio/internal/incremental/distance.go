@@ -24,9 +24,9 @@ const (
 )
 
 // SolveWithin looks for a model that differs from the latest in at most so many variables.
-func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions []int) (Result, error) {
+func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions []int) (race.Result, error) {
 	if !s.engines.complete() {
-		return Result{}, errIncomplete
+		return race.Result{}, errIncomplete
 	}
 	d := s.newDistanceSearch(assumptions)
 	d.upper = min(changes, len(d.origin)) + 1
@@ -36,9 +36,9 @@ func (s *Solver) SolveWithin(ctx context.Context, changes int, assumptions []int
 }
 
 // SolveNearest looks for a model that differs from the latest in as few variables as possible.
-func (s *Solver) SolveNearest(ctx context.Context, assumptions []int) (Result, error) {
+func (s *Solver) SolveNearest(ctx context.Context, assumptions []int) (race.Result, error) {
 	if !s.engines.complete() {
-		return Result{}, errIncomplete
+		return race.Result{}, errIncomplete
 	}
 	d := s.newDistanceSearch(assumptions)
 	d.upper = len(d.origin) + 1
@@ -82,7 +82,7 @@ func (s *Solver) newDistanceSearch(assumptions []int) *distanceSearch {
 }
 
 // finish returns the result, and leaves the solver with the best model or the one that it had.
-func (d *distanceSearch) finish() (Result, error) {
+func (d *distanceSearch) finish() (race.Result, error) {
 	s := d.solver
 	s.setLatest(d.before) // the models on the way are not the caller's
 	answer := d.total

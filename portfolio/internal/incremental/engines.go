@@ -8,34 +8,32 @@ import (
 	"github.com/satfolio/satfolio/portfolio/internal/race"
 )
 
+// formulaFactor times a formula's bytes is about what it and one engine take. So much is set aside as the
+// clauses come, which also covers the copy when an array grows.
+const formulaFactor = 4
+
 // An engineSet is what a Solver keeps of its engines between queries.
 type engineSet struct {
-	persistent []*persistentEngine
+	persistent []*race.Runner
+	hasStart   []bool          // by persistent engine: it has been given the latest model
 	exchange   race.Exchange   // among the persistent engines
 	placements []mix.Placement // the persistent engines, then any temporary ones that the user named
 	isDefault  bool            // the user named none, so the temporary ones are chosen for each query
-	account    *race.Account   // nil if the solver has a memory limit of its own
-}
-
-// A persistentEngine stays from one query to the next.
-type persistentEngine struct {
-	runner   *race.Runner
-	hasStart bool // it has been given the latest model
+	account    *race.Account
 }
 
 func newEngineSet(config *race.Config) *engineSet {
 	persistent, temporary := config.Mix.ForQueries(config.Threads)
-	set := &engineSet{placements: slices.Concat(persistent, temporary), isDefault: len(config.Mix.Specs) == 0}
-	if config.Memory == 0 {
-		set.account = new(race.Account)
+	set := &engineSet{
+		hasStart:   make([]bool, len(persistent)),
+		placements: slices.Concat(persistent, temporary),
+		isDefault:  len(config.Mix.Specs) == 0,
+		account:    race.NewAccount(config.Memory),
 	}
-	var runners []*race.Runner
 	for _, entry := range config.Mix.Instantiate(persistent) {
-		runner := race.NewPersistentRunner(entry)
-		runners = append(runners, runner)
-		set.persistent = append(set.persistent, &persistentEngine{runner: runner})
+		set.persistent = append(set.persistent, race.NewPersistentRunner(entry))
 	}
-	set.exchange = race.Connect(runners, 0, config)
+	set.exchange = race.Connect(set.persistent, new(cnf.Formula), config)
 	return set
 }
 
@@ -44,36 +42,23 @@ func (set *engineSet) complete() bool {
 	return slices.ContainsFunc(set.placements, func(p mix.Placement) bool { return p.Engine.Complete })
 }
 
-// grow lets the persistent engines share about the given number of variables.
-func (set *engineSet) grow(vars int) {
-	for _, e := range set.persistent {
-		e.runner.Grow(vars)
+// rest gives back what a query took from the default limit. Where that is short, only the first engine
+// stays, so that a solver that waits does not keep the others from starting.
+func (set *engineSet) rest(f *cnf.Formula) {
+	bytes := f.Bytes()
+	crowded := set.account.Crowded()
+	for i, runner := range set.persistent {
+		if i > 0 && crowded {
+			runner.Close()
+		}
+		bytes += runner.Holds()
 	}
-}
-
-// startChanged has the next query bring each engine the latest model.
-func (set *engineSet) startChanged() {
-	for _, e := range set.persistent {
-		e.hasStart = false
-	}
+	set.account.Hold(max(bytes, formulaFactor*f.Bytes()))
 }
 
 func (set *engineSet) close() {
-	for _, e := range set.persistent {
-		e.runner.Close()
+	for _, runner := range set.persistent {
+		runner.Close()
 	}
-	if set.account != nil {
-		set.account.Hold(0)
-	}
-	*set = engineSet{}
-}
-
-// ask gives the engine the race's query, and reports whether it took it.
-func (e *persistentEngine) ask(r *race.Race, stage *race.Stage) bool {
-	var start []cnf.Lit
-	if !e.hasStart || !e.runner.Open() {
-		start = stage.Start
-		e.hasStart = true
-	}
-	return r.Ask(e.runner, stage, start)
+	set.account.Hold(0)
 }

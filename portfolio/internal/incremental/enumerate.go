@@ -22,12 +22,12 @@ const (
 )
 
 // Enumerate calls yield with each model over the given variables, or over all if there are none.
-func (s *Solver) Enumerate(ctx context.Context, over []int, yield func([]int) bool, assumptions []int) (Result, error) {
+func (s *Solver) Enumerate(ctx context.Context, over []int, yield func([]int) bool, assumptions []int) (race.Result, error) {
 	if !s.engines.complete() {
-		return Result{}, errIncomplete
+		return race.Result{}, errIncomplete
 	}
-	if len(over) == 0 && bytesPerListedVariable*int64(s.vars.count) > s.memoryLimit() {
-		return Result{Result: race.Result{Reason: race.OutOfMemory}}, nil
+	if len(over) == 0 && bytesPerListedVariable*int64(s.vars.count) > s.engines.account.Limit() {
+		return race.Result{Reason: race.OutOfMemory}, nil
 	}
 	assumed := s.assume(assumptions)
 	projection := s.vars.appendLits(nil, &s.formula, over)
@@ -35,7 +35,7 @@ func (s *Solver) Enumerate(ctx context.Context, over []int, yield func([]int) bo
 		for len(s.vars.low) < s.vars.count {
 			s.vars.declareAll(&s.formula, min(s.vars.count, len(s.vars.low)+variablesPerCheck))
 			if ctx.Err() != nil {
-				return Result{Result: race.Result{Reason: race.ReasonOf(ctx)}}, nil
+				return race.Result{Reason: race.ReasonOf(ctx)}, nil
 			}
 		}
 		for _, v := range s.vars.low {
@@ -48,13 +48,13 @@ func (s *Solver) Enumerate(ctx context.Context, over []int, yield func([]int) bo
 // enumerate asks each subspace for another model. If there is one, a variable on which the two
 // differ splits the subspace in two. That takes two queries a model, and memory for one path only,
 // where clauses that block the models so far would slow every later query.
-func (s *Solver) enumerate(ctx context.Context, projection, assumed []cnf.Lit, yield func([]int) bool) (Result, error) {
+func (s *Solver) enumerate(ctx context.Context, projection, assumed []cnf.Lit, yield func([]int) bool) (race.Result, error) {
 	path := splitPath{cube: assumed}
-	var total Result
+	var total race.Result
 	for {
 		q := query{Query: engines.Query{Assumptions: path.cube, Constraint: path.blocking}, steps: race.NoStepLimit}
 		answer, err := s.ask(ctx, q)
-		accumulate(&total.Result, answer)
+		accumulate(&total, answer)
 		switch {
 		case err != nil || answer.Status == race.Unknown:
 			total.Reason = answer.Reason

@@ -51,19 +51,16 @@ type escalation struct {
 	asked       int         // how many of the persistent engines have been given the query
 }
 
-// raceQuery answers a query, with engines that start from the given model.
-func raceQuery(
-	ctx context.Context, config *race.Config, set *engineSet, q query, start []cnf.Lit,
-) (race.Result, error) {
+// race answers a query, with engines that start from the latest model.
+func (s *Solver) race(ctx context.Context, q query) (race.Result, error) {
 	e := escalation{
-		race:    race.ForQuery(ctx, config, q.Query, q.nearTo, set.exchange),
-		config:  config,
-		engines: set,
+		race:    race.ForQuery(ctx, s.config, s.engines.account, q.Query, q.nearTo, s.engines.exchange),
+		config:  s.config,
+		engines: s.engines,
 		query:   q,
-		clauses: race.NewStage(q.Formula, start),
+		clauses: race.NewStage(q.Formula, s.latest.lits),
 	}
-	e.race.DrawOn(set.account)
-	defer set.rest(q.Formula)
+	defer s.engines.rest(q.Formula)
 	e.run()
 	result, err := e.race.Result()
 	stopped := result.Reason == race.GaveUp || result.Reason == race.OutOfMemory
@@ -104,18 +101,12 @@ func (e *escalation) run() {
 // is willing.
 func (e *escalation) runFirstAlone(ticks int64) {
 	first := e.engines.persistent[0]
-	fits := e.race.SetSoleRunner(first.runner)
-	if !fits {
+	before := first.Ticks()
+	if !e.race.SetSoleRunner(first) || !e.askOnce(0) {
 		return
 	}
-	before := first.runner.Ticks()
-	e.asked = 1
-	ready := first.ask(e.race, e.clauses)
-	if !ready {
-		return
-	}
-	again := e.race.Try(first.runner, aloneTicks)
-	spent := first.runner.Ticks() - before
+	again := e.race.Try(first, aloneTicks)
+	spent := first.Ticks() - before
 	steps := (ticks - spent) / race.StepTicks
 	if again && steps > 0 && !e.race.Over() && !e.query.onlyTry {
 		e.race.RunRound(steps)
@@ -136,23 +127,20 @@ func (e *escalation) runRound(placements []mix.Placement, steps int64) {
 	for _, entry := range e.race.Admit(e.config.Mix.Instantiate(placements), largest) {
 		if entry.Index >= len(persistent) {
 			temporary = append(temporary, e.race.NewRunner(entry, e.conditioned))
-			continue
-		}
-		ready := e.askOnce(entry.Index)
-		if ready {
-			runner := persistent[entry.Index].runner
+		} else if e.askOnce(entry.Index) {
+			runner := persistent[entry.Index]
 			runner.Reschedule(entry.Weight)
 			kept = append(kept, runner)
 		}
 	}
 	e.asked = len(persistent)
-	for _, engine := range persistent {
-		if !slices.Contains(kept, engine.runner) {
-			engine.runner.Close()
+	for _, runner := range persistent {
+		if !slices.Contains(kept, runner) {
+			runner.Close()
 		}
 	}
 	// Their exchange is not run, so in a deterministic run they share within a worker only.
-	race.Connect(temporary, largest.NumVars(), e.config)
+	race.Connect(temporary, largest, e.config)
 	e.race.SetRunners(slices.Concat(kept, temporary))
 	e.race.RunRound(steps)
 }
@@ -160,11 +148,17 @@ func (e *escalation) runRound(placements []mix.Placement, steps int64) {
 // askOnce gives the ith persistent engine the query unless it has had it, and reports whether it
 // can run. One that was dropped during this query stays out until the next.
 func (e *escalation) askOnce(i int) (ready bool) {
-	engine := e.engines.persistent[i]
+	runner := e.engines.persistent[i]
 	if i < e.asked {
-		return engine.runner.Open()
+		return runner.Open()
 	}
-	return engine.ask(e.race, e.clauses)
+	e.asked = i + 1
+	var start []cnf.Lit
+	if !e.engines.hasStart[i] || !runner.Open() {
+		start = e.clauses.Start
+		e.engines.hasStart[i] = true
+	}
+	return e.race.Ask(runner, e.clauses, start)
 }
 
 // withConditions returns the formula with the assumptions and the constraint as clauses.

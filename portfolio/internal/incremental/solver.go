@@ -9,6 +9,7 @@ package incremental
 import (
 	"context"
 	"errors"
+	"fmt"
 	"runtime"
 	"slices"
 
@@ -22,6 +23,7 @@ import (
 type Solver struct {
 	config  *race.Config
 	engines *engineSet
+	cleanup runtime.Cleanup
 
 	formula  cnf.Formula  // in the numbering of vars
 	snapshot *cnf.Formula // as the latest query saw it
@@ -37,12 +39,15 @@ type Solver struct {
 func New(config *race.Config) *Solver {
 	s := &Solver{config: config, engines: newEngineSet(config), snapshot: new(cnf.Formula)}
 	s.latest = latestModel{lits: s.vars.appendLits(nil, &s.formula, config.Start), given: true}
-	runtime.AddCleanup(s, (*engineSet).close, s.engines)
+	s.cleanup = runtime.AddCleanup(s, (*engineSet).close, s.engines)
 	return s
 }
 
 // Close releases the engines. No call may follow.
-func (s *Solver) Close() { s.engines.close() }
+func (s *Solver) Close() {
+	s.cleanup.Stop()
+	s.engines.close()
+}
 
 // SetLimits holds for each later query.
 func (s *Solver) SetLimits(limits race.Limits) { s.config.Limits = limits }
@@ -86,24 +91,31 @@ func (s *Solver) translate(lits []cnf.Lit) []cnf.Lit {
 // maxSize bounds the clauses, and the literals, well within what 32 bits can index.
 const maxSize = 1 << 30
 
+// checkSize also refuses more clauses and literals if no engine would fit beside them in the default limit.
 func (s *Solver) checkSize(moreClauses, moreLiterals int) error {
 	if s.formula.NumClauses() > maxSize-moreClauses || s.formula.NumLits() > maxSize-moreLiterals {
 		return errors.New("a Solver holds at most 2^30 clauses and as many literals")
 	}
-	return s.makeRoom(moreClauses + moreLiterals)
+	const wordBytes = 4
+	bytes := max(s.formula.Bytes(), wordBytes*int64(s.formula.NumClauses()+s.formula.NumLits()+moreClauses+moreLiterals))
+	if !s.engines.account.Reserve(formulaFactor * bytes) {
+		return fmt.Errorf("%w, with %d clauses in this solver; free some memory, or close other solvers",
+			cnf.ErrMemory, s.formula.NumClauses())
+	}
+	return nil
 }
 
 // Solve decides the clauses so far under the assumptions.
-func (s *Solver) Solve(ctx context.Context, assumptions []int) (Result, error) {
+func (s *Solver) Solve(ctx context.Context, assumptions []int) (race.Result, error) {
 	return s.solve(ctx, assumptions, query{steps: race.NoStepLimit})
 }
 
 // TrySolve is Solve without any round of workers.
-func (s *Solver) TrySolve(assumptions []int) (Result, error) {
+func (s *Solver) TrySolve(assumptions []int) (race.Result, error) {
 	return s.solve(context.Background(), assumptions, query{steps: race.NoStepLimit, onlyTry: true})
 }
 
-func (s *Solver) solve(ctx context.Context, assumptions []int, q query) (Result, error) {
+func (s *Solver) solve(ctx context.Context, assumptions []int, q query) (race.Result, error) {
 	q.Assumptions = s.assume(assumptions)
 	earlier := s.latest.lits
 	if s.latest.given {
@@ -132,7 +144,7 @@ func (s *Solver) ask(ctx context.Context, q query) (race.Result, error) {
 	case s.engines.isDefault && s.latest.stillHolds(q.Query):
 		return race.Result{Status: race.Satisfiable, Winner: mix.RepairEngine, Model: s.latest.model}, nil
 	}
-	answer, err := raceQuery(ctx, s.config, s.engines, q, s.latest.lits)
+	answer, err := s.race(ctx, q)
 	unconditional := len(answer.FailedLits) == 0 && len(q.Constraint) == 0
 	switch {
 	case answer.Status == race.Satisfiable:
@@ -147,7 +159,9 @@ func (s *Solver) ask(ctx context.Context, q query) (race.Result, error) {
 func (s *Solver) takeSnapshot() *cnf.Formula {
 	if s.formula.NumClauses() != s.snapshot.NumClauses() || s.formula.NumVars() != s.snapshot.NumVars() {
 		s.snapshot = new(s.formula)
-		s.engines.grow(s.formula.NumVars())
+		for _, runner := range s.engines.persistent {
+			runner.Grow(s.formula.NumVars())
+		}
 	}
 	return s.snapshot
 }
@@ -159,19 +173,12 @@ func (s *Solver) remember(model []int) {
 
 func (s *Solver) setLatest(l latestModel) {
 	s.latest = l
-	s.engines.startChanged()
-}
-
-// A Result is a race's result in the caller's variables.
-type Result struct {
-	race.Result
-	Failed    []int // FailedLits, as the caller wrote them
-	Exhausted bool
+	clear(s.engines.hasStart)
 }
 
 // toExternal turns an answer into the caller's variables, and counts its changes to an earlier model.
-func (s *Solver) toExternal(answer race.Result, earlier []cnf.Lit) Result {
-	result := Result{Result: answer}
+func (s *Solver) toExternal(answer race.Result, earlier []cnf.Lit) race.Result {
+	result := answer
 	if answer.Status == race.Satisfiable {
 		result.Changes = countChanges(answer.Model, earlier)
 		result.Model = s.vars.model(answer.Model, s.config.SparseModel)

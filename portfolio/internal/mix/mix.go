@@ -8,6 +8,8 @@
 package mix
 
 import (
+	"maps"
+
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/base/random"
@@ -31,14 +33,11 @@ type Placement struct {
 
 // An Entry is one instance of an engine, ready to be built.
 type Entry struct {
-	Engine   engines.Description
+	Placement
 	Values   engines.Values
 	Seed     uint64
-	Weight   float64
-	Worker   int
 	Index    int // in the mix
 	Instance int // among those of its engine
-	Start    Start
 }
 
 // A Plan is the mix for one formula, and what goes with it.
@@ -93,16 +92,9 @@ func (c Config) Instantiate(placements []Placement) (entries []Entry) {
 	instances := map[string]int{}
 	for i, p := range placements {
 		rng := random.New(c.Seed, uint64(i))
-		entry := Entry{
-			Engine:   p.Engine,
-			Values:   p.values(instances[p.Engine.Name]),
-			Seed:     rng.Uint64(),
-			Weight:   p.Weight,
-			Worker:   p.Worker,
-			Index:    i,
-			Instance: instances[p.Engine.Name],
-			Start:    p.Start,
-		}
+		n := instances[p.Engine.Name]
+		entry := Entry{Placement: p, Values: p.Engine.Values(n), Seed: rng.Uint64(), Index: i, Instance: n}
+		maps.Copy(entry.Values, p.given) // which overrides the variant
 		c.turnOffTechniques(entry)
 		entries = append(entries, entry)
 		instances[p.Engine.Name]++

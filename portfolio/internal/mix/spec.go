@@ -2,7 +2,6 @@ package mix
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -99,13 +98,6 @@ func lookUp[T any](kind, name string, items []T, nameOf func(T) string) (found T
 		names = append(names, nameOf(item))
 	}
 	return found, suggest.Unknown(kind, name, names)
-}
-
-// values returns the settings of the nth instance: what was given overrides the variant.
-func (s Spec) values(n int) engines.Values {
-	values := s.Engine.Values(n)
-	maps.Copy(values, s.given)
-	return values
 }
 
 // Params lists the settings that are not the defaults, as a user would write them.

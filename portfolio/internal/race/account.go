@@ -24,19 +24,29 @@ const (
 	noRuntimeLimit = math.MaxInt64
 )
 
-// An Account is one solver's part of the default memory limit, which all solvers of the process that have
-// no limit of their own share. It serves one call of its solver at a time.
-type Account struct{ held int64 }
+// An Account is one solver's memory limit: its own, or else its part of the default, which all such solvers
+// of the process share. It serves one call of its solver at a time.
+type Account struct {
+	own  int64 // 0 for the default
+	held int64 // of the default
+}
 
-// Update calls decide with the most that the account may hold, and holds what that returns. No other
-// account changes meanwhile.
-func (a *Account) Update(decide func(limit int64) (held int64)) {
+// NewAccount takes the solver's own limit, or 0. Hold(0) gives back what the account has taken.
+func NewAccount(own int64) *Account { return &Account{own: own} }
+
+// update calls decide with the most that the account may hold, and with the whole that it is part of, if it
+// is. It holds what that returns. No other account changes meanwhile.
+func (a *Account) update(decide func(limit, whole int64) (held int64)) {
+	if a.own > 0 {
+		decide(a.own, 0)
+		return
+	}
 	shared.mu.Lock()
 	defer shared.mu.Unlock()
 	if time.Since(shared.measured) >= measureInterval {
 		shared.measure()
 	}
-	held := decide(a.held + max(0, shared.limit-shared.used))
+	held := decide(a.held+max(0, shared.limit-shared.used), shared.limit)
 	shared.used += held - a.held
 	shared.released += max(0, a.held-held)
 	a.held = held
@@ -44,29 +54,32 @@ func (a *Account) Update(decide func(limit int64) (held int64)) {
 }
 
 // Hold sets what the account holds, whatever the limit.
-func (a *Account) Hold(bytes int64) { a.Update(func(int64) int64 { return bytes }) }
+func (a *Account) Hold(bytes int64) { a.update(func(_, _ int64) int64 { return bytes }) }
 
-// Reserve holds at least so many bytes, and reports whether there is room for that.
+// Reserve holds at least so many bytes of the default limit, and reports whether there is room for that.
 func (a *Account) Reserve(bytes int64) bool {
 	if bytes > a.held {
-		a.Update(func(limit int64) int64 {
+		a.update(func(limit, _ int64) int64 {
 			if bytes > limit {
 				return a.held
 			}
 			return bytes
 		})
 	}
-	return bytes <= a.held
+	return a.own > 0 || bytes <= a.held
 }
 
 // Limit returns the most that the account may hold.
 func (a *Account) Limit() (bytes int64) {
-	a.Update(func(limit int64) int64 { bytes = limit; return a.held })
+	a.update(func(limit, _ int64) int64 { bytes = limit; return a.held })
 	return bytes
 }
 
-// Crowded reports whether the accounts together hold more than half of what they may.
-func Crowded() bool {
+// Crowded reports whether it shares the default limit, and more than half of that is held.
+func (a *Account) Crowded() bool {
+	if a.own > 0 {
+		return false
+	}
 	shared.mu.Lock()
 	defer shared.mu.Unlock()
 	return shared.used > shared.limit/2

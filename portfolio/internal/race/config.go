@@ -1,10 +1,13 @@
 package race
 
 import (
+	"context"
 	"io"
 
+	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/base/tempfile"
 	"github.com/satfolio/satfolio/portfolio/internal/mix"
+	"github.com/satfolio/satfolio/share"
 )
 
 // Config is portfolio.Options, which documents the fields, once they are checked and parsed.
@@ -31,5 +34,14 @@ type Config struct {
 	TempFile  func() (tempfile.File, error)
 	NoPin     bool
 	CPUs      []int
-	Link      *Link
+	Link      Link
+}
+
+// A Link makes a race one node's part of a larger one, as portfolio.Link documents. Every node
+// makes the mix for all the nodes' workers and runs its own part of it. The first pass depends
+// only on the input and the seed, so they all come to the same simplified formula.
+type Link struct {
+	Node  int
+	Nodes int
+	Relay func(ctx context.Context, f *cnf.Formula, port *share.Port) // nil for a node on its own
 }

@@ -3,6 +3,7 @@ package race
 import (
 	"context"
 
+	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/share"
 )
@@ -15,14 +16,21 @@ type Exchange struct {
 }
 
 // Connect gives the runners that may share a port and a team. In a deterministic run no memory is common to
-// two workers: each has ports of its own, and one more that relays for the other workers.
-func Connect(runners []*Runner, vars int, config *Config) Exchange {
+// two workers: each has ports of its own, and one more that relays for the other workers. With a link,
+// one more port stands for the other nodes.
+func Connect(runners []*Runner, f *cnf.Formula, config *Config) Exchange {
 	var sharing []*Runner
 	for _, r := range runners {
 		// What an engine cannot justify must not reach the others.
 		if !config.NoShare && (config.Proof == nil || r.log != nil) {
 			sharing = append(sharing, r)
 		}
+	}
+	vars := f.NumVars()
+	if link := config.Link; link.Relay != nil && !config.NoShare {
+		ports := share.ConnectPart(len(sharing)+1, link.Nodes*len(sharing), vars, config.ShareVolume)
+		attach(sharing, ports)
+		return Exchange{relayToNodes: func(ctx context.Context) { link.Relay(ctx, f, ports[len(sharing)]) }}
 	}
 	if !config.Deterministic || config.Threads == 1 {
 		attach(sharing, share.Connect(len(sharing), vars, config.ShareVolume))
@@ -56,5 +64,3 @@ func attach(runners []*Runner, ports []*share.Port) {
 		r.setup.Team = teams[name]
 	}
 }
-
-func unconnectedPort() *share.Port { return share.Connect(1, 0, 0)[0] }

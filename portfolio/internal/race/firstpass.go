@@ -36,11 +36,9 @@ type firstPass struct {
 }
 
 func (p *firstPass) newRunner(file *proof.File) *Runner {
-	entry := mix.Entry{
-		Engine: engines.Description{Name: firstPassName, FindsModels: true, Refutes: true, Justifies: true, New: p.begin},
-		Weight: math.Inf(1), // it has its worker to itself, but for any head start
-		Worker: firstPassWorker,
-	}
+	entry := mix.Entry{Placement: mix.Placement{Worker: firstPassWorker}}
+	entry.Engine = engines.Description{Name: firstPassName, FindsModels: true, Refutes: true, Justifies: true, New: p.begin}
+	entry.Weight = math.Inf(1) // it has its worker to itself, but for any head start
 	runner := newRunner(entry, p.from, file)
 	p.log = runner.log
 	return runner

@@ -19,9 +19,6 @@ type usage struct {
 type account struct{ conflicts, decisions atomic.Int64 }
 
 func newUsage(config *Config) usage {
-	if config.Limits == (Limits{}) {
-		return usage{}
-	}
 	parts := int64(1)
 	if config.Deterministic {
 		parts = int64(config.Threads)
@@ -32,9 +29,6 @@ func newUsage(config *Config) usage {
 
 // add reports whether the worker has reached a limit.
 func (u *usage) add(worker int, conflicts, decisions int64) bool {
-	if u.accounts == nil {
-		return false
-	}
 	a := &u.accounts[worker%len(u.accounts)]
 	a.conflicts.Add(conflicts)
 	a.decisions.Add(decisions)
@@ -43,12 +37,12 @@ func (u *usage) add(worker int, conflicts, decisions int64) bool {
 
 // left returns the conflicts or decisions that are left to a worker, whichever are fewer.
 func (u *usage) left(worker int) int64 {
-	left := int64(math.MaxInt32)
+	a, left := &u.accounts[worker%len(u.accounts)], int64(math.MaxInt32)
 	if u.limits.Conflicts > 0 {
-		left = min(left, u.limits.Conflicts-u.accounts[worker%len(u.accounts)].conflicts.Load())
+		left = min(left, u.limits.Conflicts-a.conflicts.Load())
 	}
 	if u.limits.Decisions > 0 {
-		left = min(left, u.limits.Decisions-u.accounts[worker%len(u.accounts)].decisions.Load())
+		left = min(left, u.limits.Decisions-a.decisions.Load())
 	}
 	return left
 }

@@ -1,8 +1,6 @@
 package race
 
 import (
-	"cmp"
-	"math"
 	"slices"
 	"sync"
 
@@ -31,24 +29,15 @@ const (
 // When the sum is too much, engines are dropped: first those that cannot refute, then those that
 // are not complete, and the last in the mix before the first.
 type memoryBudget struct {
-	limit    int64    // bytes
-	account  *Account // gives the limit if there is none; with neither, any engine fits
+	account  *Account
 	input    *cnf.Formula
-	messages *messages
+	report   *report
 	formulas int64 // bytes beside the engines
 
 	mu       sync.Mutex // during a round, guards the rest, the account and each runner's bytes
 	capacity int64      // bytes for all the engines together
 	reserved int64      // of those, what only a lone engine may take
 	exceeded bool       // some engine was left out or dropped
-}
-
-// DrawOn holds a race that has no limit of its own to what the account may take. The account's owner gives
-// that back afterwards.
-func (r *Race) DrawOn(account *Account) {
-	if r.memory.limit == 0 {
-		r.memory.account = account
-	}
 }
 
 // Holds returns the bytes of its engine, if that is open.
@@ -78,13 +67,8 @@ func (b *memoryBudget) setFormula(f *cnf.Formula) {
 
 // fit brings the capacity up to date, and has choose fit the engines into it and return their bytes.
 func (b *memoryBudget) fit(choose func() int64) {
-	if b.account == nil {
-		b.capacity = cmp.Or(b.limit, math.MaxInt64) - b.formulas
-		choose()
-		return
-	}
-	b.account.Update(func(limit int64) int64 {
-		b.capacity, b.reserved = limit-b.formulas, shared.limit/forOthersOneIn
+	b.account.update(func(limit, whole int64) int64 {
+		b.capacity, b.reserved = limit-b.formulas, whole/forOthersOneIn
 		return max(b.account.held, min(limit, b.formulas+choose()))
 	})
 }
@@ -98,7 +82,7 @@ func (b *memoryBudget) admit(entries []mix.Entry, need func(mix.Entry) int64) []
 	})
 	if admitted := countStarting(entries); admitted < wanted {
 		b.exceeded = true
-		b.messages.warn("the memory limit leaves room for %d of %d engines", admitted, wanted)
+		b.report.warn("the memory limit leaves room for %d of %d engines", admitted, wanted)
 	}
 	return entries
 }
@@ -129,21 +113,12 @@ func countStarting(entries []mix.Entry) (count int) {
 	return count
 }
 
-// spare returns the bytes that are not charged to any of the runners.
-func (b *memoryBudget) spare(runners []*Runner) int64 {
+// divide tells the engines that are not yet built how far they can grow.
+func (b *memoryBudget) divide(runners []*Runner) {
 	spare := b.capacity
 	for _, r := range runners {
 		spare -= r.bytes
 	}
-	return spare
-}
-
-// divide tells the engines that are not yet built how far they can grow.
-func (b *memoryBudget) divide(runners []*Runner) {
-	if b.limit == 0 && b.account == nil {
-		return
-	}
-	spare := b.spare(runners)
 	for _, r := range runners {
 		r.setup.Memory = r.bytes + spare/int64(len(runners))
 	}
@@ -179,7 +154,7 @@ func (b *memoryBudget) dropUntilFit(all []*Runner) (total int64) {
 		total -= dropped.bytes
 		running = slices.Delete(running, i, i+1)
 		b.exceeded = true
-		b.messages.warn("engine %s on worker %d was dropped to stay within the memory limit",
+		b.report.warn("engine %s on worker %d was dropped to stay within the memory limit",
 			dropped.entry.Engine.Name, dropped.entry.Worker)
 	}
 	return total

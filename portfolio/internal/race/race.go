@@ -17,6 +17,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
 	"github.com/satfolio/satfolio/internal/check"
@@ -35,34 +36,32 @@ type Race struct {
 	runners   []*Runner
 	firstPass *Runner // stepped with them but charged no memory; may be nil
 	exchange  Exchange
-	pinning   pinning
-	proof     *proof.File // may be nil
-	adaptive  bool        // weights follow the engines' progress
-	round     *round      // nil between rounds
+	claim     *affinity.Claim // a CPU for each worker; nil if they are not pinned
+	proof     *proof.File     // may be nil
+	adaptive  bool            // weights follow the engines' progress
+	round     *round          // nil between rounds
 
 	// Workers use these at once.
-	memory   memoryBudget
-	usage    usage
-	outcome  outcome
-	messages messages
+	memory memoryBudget
+	usage  usage
+	report report
 }
 
-func newRace(ctx context.Context, config *Config, p problem) *Race {
+func newRace(ctx context.Context, config *Config, account *Account, p problem) *Race {
 	r := &Race{ctx: ctx, config: config, problem: p, usage: newUsage(config)}
-	r.memory = memoryBudget{limit: config.Memory, input: p.input, messages: &r.messages}
-	r.messages.onNote = config.OnNote
-	r.pinning = pinning{messages: &r.messages}
+	r.memory = memoryBudget{account: account, input: p.input, report: &r.report}
+	r.report.onNote = config.OnNote
 	return r
 }
 
 // ForQuery returns a race for a query, among incremental engines that the exchange connects and
 // any others. If nearTo is set, a model's needless changes to it are undone.
-func ForQuery(ctx context.Context, config *Config, q engines.Query, nearTo []cnf.Lit, exchange Exchange) *Race {
+func ForQuery(ctx context.Context, config *Config, account *Account, q engines.Query, nearTo []cnf.Lit, exchange Exchange) *Race {
 	p := problem{input: q.Formula, query: q}
 	if len(nearTo) > 0 {
 		p.near = NewStage(q.Formula, nearTo)
 	}
-	r := newRace(ctx, config, p)
+	r := newRace(ctx, config, account, p)
 	r.exchange = exchange
 	return r
 }
@@ -133,7 +132,7 @@ func (r *Race) Ask(runner *Runner, stage *Stage, start []cnf.Lit) bool {
 		return nil
 	})
 	if err != nil {
-		r.messages.engineFailed(runner.entry.Engine.Name, err)
+		r.report.engineFailed(runner.entry.Engine.Name, err)
 		runner.retire()
 	}
 	return err == nil
@@ -148,15 +147,15 @@ func (r *Race) Try(runner *Runner, ticks int64) (again bool) {
 // RunRound returns when all workers have stopped: because the race is over, one of them ended
 // the round, the first has taken the given steps, or none has anything left to run.
 func (r *Race) RunRound(steps int64) {
-	step := func(runner *Runner, ticks int64, cpu int) bool {
-		return r.step(runner, engines.Engine.Step, ticks, cpu)
-	}
 	var progress func()
 	if r.config.Progress != nil {
 		progress = func() { r.config.Progress(r.engineStats()) }
 	}
-	workers := newWorkers(r.takingPart(), r.config.Threads, &r.pinning, step)
-	r.round = newRound(r.ctx, workers, r.config, r.exchange)
+	r.round = newRound(r.ctx, r.takingPart(), r.config, r.exchange)
+	r.round.claim, r.round.report = r.claim, &r.report
+	r.round.turn = func(runner *Runner, ticks int64, cpu int) bool {
+		return r.step(runner, engines.Engine.Step, ticks, cpu)
+	}
 	defer func() { r.round = nil }()
 	r.round.run(steps, progress)
 }
@@ -193,7 +192,7 @@ func (r *Race) step(runner *Runner, work stepFunc, ticks int64, cpu int) (again 
 		return r.submit(runner, outcome)
 	})
 	if err != nil {
-		r.messages.engineFailed(runner.entry.Engine.Name, err)
+		r.report.engineFailed(runner.entry.Engine.Name, err)
 	}
 	answered := outcome == engines.Satisfiable || outcome == engines.Unsatisfiable
 	needed := outcome == engines.Paused || answered && runner.persistent
@@ -220,7 +219,7 @@ func (r *Race) weightFactor(runner *Runner, stats engines.Stats) float64 {
 	runner.stride.progress.Update(stats, factor)
 	if reason != "" && reason != runner.stride.reason {
 		runner.stride.reason = reason
-		r.messages.weightChanged(runner.entry, factor, reason)
+		r.report.weightChanged(runner.entry, factor, reason)
 	}
 	return factor
 }
@@ -233,7 +232,7 @@ func (r *Race) submit(runner *Runner, outcome engines.Outcome) error {
 	case engines.Unsatisfiable:
 		return r.submitRefutation(runner)
 	case engines.Unproven:
-		r.messages.unproven(runner.entry.Engine.Name)
+		r.report.unproven(runner.entry.Engine.Name)
 	}
 	return nil
 }
@@ -245,7 +244,7 @@ func (r *Race) submitModel(runner *Runner) error {
 	}
 	err = check.Model(r.ctx, r.problem.input, model)
 	if err == nil {
-		r.finish(runner, answer{status: Satisfiable, model: model})
+		r.finish(runner, Result{Status: Satisfiable, Model: model})
 	}
 	if r.ctx.Err() != nil {
 		return nil // the check may have been cut short
@@ -259,10 +258,10 @@ func (r *Race) submitRefutation(runner *Runner) error {
 	case !runner.entry.Engine.Refutes:
 		return errors.New("it claimed a refutation, which its description rules out")
 	case r.proof != nil && runner.log == nil && runner.entry.Engine.Justifies:
-		r.messages.needsVariables("engine " + runner.entry.Engine.Name + " refuted the formula")
+		r.report.needsVariables("engine " + runner.entry.Engine.Name + " refuted the formula")
 		return nil
 	case r.proof != nil && runner.log == nil:
-		r.messages.unproven(runner.entry.Engine.Name)
+		r.report.unproven(runner.entry.Engine.Name)
 		return nil
 	case runner.persistent:
 		failed = slices.Clone(runner.instance.(engines.Incremental).Failed())
@@ -273,19 +272,19 @@ func (r *Race) submitRefutation(runner *Runner) error {
 	case runner.log != nil:
 		runner.log.Refute()
 	}
-	r.finish(runner, answer{status: Unsatisfiable, failed: failed})
+	r.finish(runner, Result{Status: Unsatisfiable, FailedLits: failed})
 	return nil
 }
 
-func (r *Race) finish(winner *Runner, a answer) {
-	a.winner = winner.entry.Engine.Name
-	r.outcome.offer(a, r.round.rank(winner.entry.Worker))
+func (r *Race) finish(winner *Runner, answer Result) {
+	answer.Winner = winner.entry.Engine.Name
+	r.report.offer(answer, r.round.rank(winner.entry.Worker))
 	r.round.end(winner.entry.Worker)
 }
 
 // Over reports whether the race has an answer, was cancelled or has reached a limit.
 func (r *Race) Over() bool {
-	return r.outcome.best().status != Unknown || r.ctx.Err() != nil || r.usage.isOverLimit()
+	return r.report.result.Status != Unknown || r.ctx.Err() != nil || r.usage.isOverLimit()
 }
 
 // CanGoOn reports whether some engine is still open, so that more steps might bring an answer.
@@ -293,7 +292,7 @@ func (r *Race) CanGoOn() bool { return slices.ContainsFunc(r.runners, (*Runner).
 
 // engineStats may be called during a round.
 func (r *Race) engineStats() (stats []EngineStats) {
-	if pass := r.firstPass; pass != nil && (!pass.retired.Load() || r.outcome.best().winner == firstPassName) {
+	if pass := r.firstPass; pass != nil && (!pass.retired.Load() || r.report.winner() == firstPassName) {
 		stats = append(stats, pass.counts.total())
 	}
 	for _, runner := range r.runners {
@@ -304,17 +303,8 @@ func (r *Race) engineStats() (stats []EngineStats) {
 
 // Result returns the outcome. Its error says that every engine failed.
 func (r *Race) Result() (Result, error) {
-	best := r.outcome.best()
-	result := Result{
-		Status:     best.status,
-		Model:      best.model,
-		FailedLits: best.failed,
-		Winner:     best.winner,
-		Engines:    r.engineStats(),
-		Warnings:   r.messages.warnings,
-		Notes:      r.messages.notes,
-		Schedule:   r.messages.schedule,
-	}
+	result := r.report.result
+	result.Engines = r.engineStats()
 	if r.config.CountTechniques {
 		result.Techniques = sumTechniques(r.runners)
 	}
@@ -328,7 +318,7 @@ func (r *Race) Result() (Result, error) {
 		reason = OutOfMemory
 	}
 	result.Reason = cmp.Or(ReasonOf(r.ctx), reason)
-	if failures := r.messages.failures; failures > 0 && failures >= len(r.runners) {
+	if failures := int(r.report.failures.Load()); failures > 0 && failures >= len(r.runners) {
 		return result, errors.New("every engine failed: " + strings.Join(result.Warnings, "; "))
 	}
 	return result, nil

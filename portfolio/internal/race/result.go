@@ -3,7 +3,6 @@ package race
 import (
 	"context"
 	"errors"
-	"sync"
 	"time"
 
 	"github.com/satfolio/satfolio/cnf"
@@ -46,13 +45,15 @@ func ReasonOf(ctx context.Context) Reason {
 	return ""
 }
 
-// A Result is how a race ended, in the variables of its input.
+// A Result is how a race ended, in the variables of its input. Its caller fills in Failed and Exhausted.
 type Result struct {
 	Status     Status
 	Reason     Reason
 	Model      []int
 	FailedLits []cnf.Lit // the assumptions that a refutation rests on
+	Failed     []int     // those, as the caller wrote them
 	Changes    int
+	Exhausted  bool
 	Winner     string
 	Engines    []EngineStats
 	Techniques []TechniqueStats
@@ -79,34 +80,4 @@ type EngineStats struct {
 
 	engines.Stats
 	Exported, Imported int64
-}
-
-// An answer is one engine's, once it has been checked.
-type answer struct {
-	status Status
-	winner string
-	model  []int
-	failed []cnf.Lit
-}
-
-// An outcome keeps the answer that wins: the one of lowest rank, and of those the first.
-type outcome struct {
-	mu     sync.Mutex
-	answer answer
-	rank   int64
-}
-
-func (o *outcome) offer(a answer, rank int64) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	if o.answer.status == Unknown || rank < o.rank {
-		o.answer = a
-		o.rank = rank
-	}
-}
-
-func (o *outcome) best() answer {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	return o.answer
 }

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
+	"github.com/satfolio/satfolio/affinity"
 )
 
 // NoStepLimit is the steps of a round that goes on until something else ends it.
@@ -22,9 +22,15 @@ type round struct {
 	workers  []*worker
 	relay    func(context.Context) // if set, it runs beside the workers
 	lockstep *lockstep             // nil unless several workers must run repeatably
+	claim    *affinity.Claim       // nil if the workers are not pinned
+	report   *report
+
+	// turn steps a runner, and reports whether it should be stepped again.
+	turn func(runner *Runner, ticks int64, cpu int) (again bool)
 }
 
-func newRound(ctx context.Context, workers []*worker, config *Config, exchange Exchange) *round {
+func newRound(ctx context.Context, runners []*Runner, config *Config, exchange Exchange) *round {
+	workers := newWorkers(runners, config.Threads)
 	r := &round{workers: workers, relay: exchange.relayToNodes}
 	r.ctx, r.stop = context.WithCancel(ctx)
 	if config.Deterministic && len(workers) > 1 {
@@ -36,37 +42,25 @@ func newRound(ctx context.Context, workers []*worker, config *Config, exchange E
 // run returns when all workers have stopped. The first of them counts the steps. Meanwhile it
 // calls progress, unless that is nil, on the caller's goroutine.
 func (r *round) run(steps int64, progress func()) {
-	var workers errgroup.Group
-	for i, w := range r.workers {
-		limit := steps
-		if i > 0 {
-			limit = NoStepLimit
-		}
-		workers.Go(func() error {
-			w.run(r, limit)
-			return nil
-		})
+	var workers, all sync.WaitGroup
+	for _, w := range r.workers {
+		w.stepsLeft, steps = steps, NoStepLimit
+		workers.Go(func() { w.run(r) })
 	}
-	waitForWorkers := func() { _ = workers.Wait() } // they report through their turnFunc
-	var relaying sync.WaitGroup
+	all.Go(func() {
+		workers.Wait()
+		r.stop()
+	})
 	if r.relay != nil {
-		relaying.Go(func() { r.relay(r.ctx) })
+		all.Go(func() { r.relay(r.ctx) })
 	}
 	// Even if progress panics, no worker outlives the call.
-	defer func() {
-		r.stop()
-		waitForWorkers()
-		relaying.Wait()
-	}()
-	if progress == nil {
-		waitForWorkers()
-		return
+	defer all.Wait()
+	defer r.stop()
+	var tick <-chan time.Time
+	if progress != nil {
+		tick = time.Tick(progressInterval)
 	}
-	go func() {
-		waitForWorkers()
-		r.stop()
-	}()
-	tick := time.Tick(progressInterval)
 	for r.ctx.Err() == nil {
 		select {
 		case <-tick:
@@ -74,6 +68,19 @@ func (r *round) run(steps int64, progress func()) {
 		case <-r.ctx.Done():
 		}
 	}
+}
+
+// pin pins the calling goroutine to the worker's CPU, if it can. If not, the pin is nil.
+func (r *round) pin(worker int) (pin *affinity.Pin, cpu int) {
+	if r.claim == nil {
+		return nil, unpinned
+	}
+	pin, err := r.claim.Pin(worker)
+	if err != nil {
+		r.report.note("running unpinned: %v", err)
+		return nil, unpinned
+	}
+	return pin, r.claim.CPUs[worker]
 }
 
 // afterStep reports whether a worker should go on. busy says that it has a runner left.

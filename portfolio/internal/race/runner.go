@@ -47,7 +47,7 @@ func newRunner(e mix.Entry, stage *Stage, file *proof.File) *Runner {
 		bytes:  estimateBytes(e, stage.Formula),
 	}
 	r.setup.Instance = e.Instance
-	r.setup.Port = unconnectedPort()
+	r.setup.Port = share.Connect(1, 0, 0)[0] // alone, unless it is connected later
 	r.setup.Learned = stage.learned
 	r.counts.stats = EngineStats{Name: e.Engine.Name, Params: e.Params(), Worker: e.Worker, CPU: unpinned}
 	if file != nil {
@@ -77,7 +77,8 @@ func (r *Runner) staysRatherThan(next *Stage) bool {
 
 // takeOverFrom carries over what outlasts an engine when its place in the mix starts again.
 func (r *Runner) takeOverFrom(before *Runner) {
-	r.counts.continueFrom(before.counts.total())
+	r.counts.earlier = before.counts.total()
+	r.counts.stats = r.counts.earlier
 	r.closedTechniques = before.techniques()
 	if before.staysOnInput() {
 		r.setup.Team = before.setup.Team
@@ -186,13 +187,6 @@ func (c *counts) total() EngineStats {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.stats
-}
-
-func (c *counts) continueFrom(earlier EngineStats) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.earlier = earlier
-	c.stats = earlier
 }
 
 func (c *counts) record(stats engines.Stats, traffic share.Traffic, elapsed time.Duration, cpu int) {

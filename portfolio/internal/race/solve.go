@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/satfolio/satfolio/affinity"
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/clauses/parity"
 	"github.com/satfolio/satfolio/internal/clauses/varmap"
@@ -21,12 +22,9 @@ func Solve(ctx context.Context, f *cnf.Formula, config *Config) (Result, error) 
 	defer cancel()
 	start := slices.DeleteFunc(slices.Clone(config.Start), func(n int) bool { return max(n, -n) > f.NumVars() })
 	p, first := newProblem(ctx, f, start)
-	s := oneShot{race: newRace(ctx, config, p), config: config}
-	if config.Memory == 0 {
-		account := new(Account)
-		defer account.Hold(0)
-		s.race.DrawOn(account)
-	}
+	account := NewAccount(config.Memory)
+	defer account.Hold(0)
+	s := oneShot{race: newRace(ctx, config, account, p), config: config}
 	if config.Proof != nil {
 		s.race.proof = proof.NewFile(config.Proof, proof.Options{
 			Text:       config.TextProof,
@@ -65,11 +63,10 @@ func newProblem(ctx context.Context, f *cnf.Formula, start []int) (problem, *Sta
 
 // A oneShot is the sequence of rounds that decides one formula.
 type oneShot struct {
-	race       *Race
-	config     *Config
-	plan       mix.Plan
-	simplified *Simplified // nil until the first pass has finished
-	firstPass  *Runner     // nil until it has begun
+	race      *Race
+	config    *Config
+	plan      mix.Plan
+	firstPass *Runner // nil until it has begun
 }
 
 // run starts the engines on the input while the first worker simplifies it, and starts them again
@@ -77,9 +74,9 @@ type oneShot struct {
 func (s *oneShot) run(first *Stage) {
 	r := s.race
 	s.setRunners(first)
-	if !s.config.NoPin && len(r.runners) > 0 {
-		r.pinning.claimCPUs(s.config.Threads, s.config.CPUs)
-		defer r.pinning.release()
+	r.claim = s.claimCPUs()
+	if r.claim != nil {
+		defer r.claim.Release()
 	}
 	stage := first
 	if pass := s.newFirstPass(first); pass != nil {
@@ -96,9 +93,24 @@ func (s *oneShot) run(first *Stage) {
 	r.RunRound(NoStepLimit)
 }
 
+// claimCPUs takes the granted CPUs, or looks for free ones if there are none. It returns nil if the workers go unpinned.
+func (s *oneShot) claimCPUs() *affinity.Claim {
+	switch {
+	case s.config.NoPin || len(s.race.runners) == 0:
+		return nil
+	case len(s.config.CPUs) > 0:
+		return affinity.Granted(s.config.CPUs)
+	}
+	claim, err := affinity.ClaimCPUs(s.config.Threads)
+	if err != nil {
+		s.race.report.note("running unpinned: %v", err)
+	}
+	return claim
+}
+
 func (s *oneShot) choosePlan(first *Stage, hasStart bool) {
 	s.plan = s.config.Mix.Plan(first.Formula, mix.Conditions{
-		Workers:   s.config.Link.allWorkers(s.config.Threads),
+		Workers:   max(1, s.config.Link.Nodes) * s.config.Threads,
 		HasXORs:   first.withXORs != nil,
 		Repairing: first.Start != nil,
 		NoTeams:   s.config.Deterministic || s.config.NoShare,
@@ -107,14 +119,17 @@ func (s *oneShot) choosePlan(first *Stage, hasStart bool) {
 		s.plan.Techniques &^= simplify.Symmetry // it could rule out every model that is near
 	}
 	s.race.adaptive = s.plan.Adaptive
-	s.race.messages.schedule = s.plan.Explanation
+	s.race.report.result.Schedule = s.plan.Explanation
 }
 
-// setRunners makes a runner on the stage for each engine of the plan that fits in memory.
+// setRunners makes a runner on the stage for each engine of the plan that is this node's and fits in memory.
 func (s *oneShot) setRunners(stage *Stage) {
 	r := s.race
 	entries := s.config.Mix.Instantiate(s.plan.Placements)
-	entries = s.config.Link.ownEntries(entries, s.config.Threads)
+	for i := range entries {
+		entries[i].Worker -= s.config.Link.Node * s.config.Threads
+	}
+	entries = slices.DeleteFunc(entries, func(e mix.Entry) bool { return e.Worker < 0 || e.Worker >= s.config.Threads })
 	var runners []*Runner
 	for _, e := range r.Admit(entries, stage.Formula) {
 		runner := r.NewRunner(e, stage)
@@ -126,7 +141,7 @@ func (s *oneShot) setRunners(stage *Stage) {
 		}
 		runners = append(runners, runner)
 	}
-	r.messages.failures = 0
+	r.report.failures.Store(0)
 	r.SetRunners(runners)
 }
 
@@ -138,7 +153,7 @@ func (s *oneShot) connect(stage *Stage) {
 			sharing = append(sharing, runner)
 		}
 	}
-	s.race.exchange = s.config.Link.connect(sharing, stage.Formula, s.config)
+	s.race.exchange = Connect(sharing, stage.Formula, s.config)
 }
 
 // runBesideFirstPass runs engines on the input. If the first pass ends before they do, and has gained
@@ -151,7 +166,7 @@ func (s *oneShot) runBesideFirstPass(pass *firstPass) *Stage {
 	r.RunRound(NoStepLimit)
 	if pass.result != nil && pass.result.Formula != nil {
 		f := pass.result.Formula
-		s.simplified = &Simplified{f.NumVars(), f.NumClauses(), runner.counts.total().Time, pass.meter.Spent}
+		r.report.result.Simplified = &Simplified{f.NumVars(), f.NumClauses(), runner.counts.total().Time, pass.meter.Spent}
 	}
 	if r.Over() || pass.next == nil && !pass.mustEnd {
 		return nil
@@ -197,7 +212,7 @@ func (s *oneShot) newFirstPass(first *Stage) *firstPass {
 	f := first.Formula
 	needed := simplify.Memory(f.NumVars(), f.NumClauses(), f.NumLits())
 	if needed > r.memory.capacity || f.Bytes()+r.runners[0].bytes > r.memory.capacity {
-		r.messages.note("the memory limit leaves no room to simplify first")
+		r.report.note("the memory limit leaves no room to simplify first")
 		return nil
 	}
 	taken := deferRunners(r.runners, r.memory.capacity-needed, s.plan.Adaptive)
@@ -211,7 +226,7 @@ func (s *oneShot) newFirstPass(first *Stage) *firstPass {
 			Seed:       s.config.Mix.Seed,
 			Threads:    s.firstPassThreads(),
 			WantsModel: first.Start == nil, // a random one would be far from the start
-			OnUnproven: func() { r.messages.needsVariables("symmetry breaking has found a literal to fix") },
+			OnUnproven: func() { r.report.needsVariables("symmetry breaking has found a literal to fix") },
 		},
 		maxBytes: r.memory.capacity - taken,
 		endRound: func() { r.round.end(firstPassWorker) },
@@ -222,7 +237,7 @@ func (s *oneShot) newFirstPass(first *Stage) *firstPass {
 // firstPassThreads counts its worker, and those that have nothing to run beside it. On several nodes it
 // is 1, since all must come to the same formula.
 func (s *oneShot) firstPassThreads() int {
-	if s.config.Link != nil {
+	if s.config.Link.Relay != nil {
 		return 1
 	}
 	busy := map[int]bool{firstPassWorker: true}
@@ -240,7 +255,6 @@ func (s *oneShot) result() (Result, error) {
 		}
 	}
 	result, err := s.race.Result()
-	result.Simplified = s.simplified
 	if s.config.CountTechniques && s.firstPass != nil {
 		result.Techniques = append(sumTechniques([]*Runner{s.firstPass}), result.Techniques...)
 	}

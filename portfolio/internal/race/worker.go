@@ -16,6 +16,9 @@ const (
 	// firstStepTicks is an engine's first step, from which they double. An easy formula then soon
 	// meets the right engine.
 	firstStepTicks = 5000
+
+	// unpinned is the CPU of a worker that the system places.
+	unpinned = -1
 )
 
 // A stride is a runner's state in stride scheduling (Waldspurger and Weihl): each step goes to
@@ -43,44 +46,45 @@ func (s *stride) advance(ticks int64, weightFactor float64) {
 	s.virtualTime += float64(ticks) / StepTicks / (s.weight * weightFactor)
 }
 
-// A turnFunc steps a runner, and reports whether it should be stepped again.
-type turnFunc func(runner *Runner, ticks int64, cpu int) (again bool)
-
 // A worker is one thread that steps its runners in turn.
 type worker struct {
-	index   int
-	runners []*Runner
-	pinning *pinning
-	turn    turnFunc
+	index     int
+	runners   []*Runner
+	stepsLeft int64 // until it ends the round
 }
 
 // newWorkers returns those of the workers that have a runner, in order.
-func newWorkers(runners []*Runner, threads int, pinning *pinning, turn turnFunc) []*worker {
+func newWorkers(runners []*Runner, threads int) []*worker {
 	workers := make([]*worker, threads)
 	for _, runner := range runners {
 		i := runner.entry.Worker
 		if workers[i] == nil {
-			workers[i] = &worker{index: i, pinning: pinning, turn: turn}
+			workers[i] = &worker{index: i}
 		}
 		workers[i].runners = append(workers[i].runners, runner)
 	}
 	return slices.DeleteFunc(workers, func(w *worker) bool { return w == nil })
 }
 
-// run takes part in the round, and ends it after the given steps.
-func (w *worker) run(round *round, steps int64) {
-	thread := w.pinning.pin(w.index)
-	defer thread.unpin()
+// run takes part in the round.
+func (w *worker) run(round *round) {
+	pin, cpu := round.pin(w.index)
+	if pin != nil {
+		defer pin.Undo()
+	}
 	for again := true; again && round.ctx.Err() == nil; {
 		if len(w.runners) > 0 {
-			w.step(thread.cpu)
+			w.step(round, cpu)
 		}
-		steps--
-		if steps == 0 {
+		w.stepsLeft--
+		if w.stepsLeft == 0 {
 			round.end(w.index)
 		}
 		again = round.afterStep(w.index, len(w.runners) > 0)
-		thread.yieldIfCrowded()
+		if pin != nil && pin.YieldIfCrowded() {
+			round.report.note("a worker was unpinned: another program is busy on CPU %d", cpu)
+			cpu = unpinned
+		}
 	}
 	for _, runner := range w.runners {
 		if !runner.persistent {
@@ -89,11 +93,11 @@ func (w *worker) run(round *round, steps int64) {
 	}
 }
 
-func (w *worker) step(cpu int) {
+func (w *worker) step(round *round, cpu int) {
 	next := slices.MinFunc(w.runners, func(a, b *Runner) int {
 		return cmp.Compare(a.stride.dueAt(), b.stride.dueAt())
 	})
-	again := w.turn(next, next.stride.nextTicks(), cpu)
+	again := round.turn(next, next.stride.nextTicks(), cpu)
 	if !again {
 		w.runners = slices.DeleteFunc(w.runners, func(r *Runner) bool { return r == next })
 	}
