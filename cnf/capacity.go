@@ -1,32 +1,26 @@
 package cnf
 
 import (
-	"fmt"
-
 	"github.com/satfolio/satfolio/cnf/raw"
 )
 
 // reserveNext lets the formula take one more literal and one more clause.
-func (p *parser) reserveNext() (err error) {
+func (p *parser) reserveNext() {
 	f := p.formula
 	if p.forgets && p.clauseStart > 0 {
 		p.forgotten, f.ends = p.constraints(), f.ends[:0]
 		f.lits, p.clauseStart = f.lits[:copy(f.lits, f.lits[p.clauseStart:])], 0
 	}
-	f.lits, err = withSpareCapacity(p, f.lits, "literals")
-	if err != nil {
-		return err
-	}
-	f.ends, err = withSpareCapacity(p, f.ends, "clauses")
-	return err
+	f.lits = withSpareCapacity(p, f.lits, "literals")
+	f.ends = withSpareCapacity(p, f.ends, "clauses")
 }
 
-func withSpareCapacity[T ~uint32](p *parser, s []T, what string) ([]T, error) {
+func withSpareCapacity[T ~uint32](p *parser, s []T, what string) []T {
 	if len(s) < cap(s) {
-		return s, nil
+		return s
 	}
 	if len(s) >= maxLiterals {
-		return s, p.errorf("the formula has more %s than the limit of %d; split the problem", what, maxLiterals)
+		p.failf("the formula has more %s than the limit of %d; split the problem", what, maxLiterals)
 	}
 	const (
 		first       = 1 << 10 // elements, so that a tiny formula is never copied
@@ -37,10 +31,10 @@ func withSpareCapacity[T ~uint32](p *parser, s []T, what string) ([]T, error) {
 		// The old array is still held while it is copied.
 		capacity = min(capacity, (p.options.Memory-p.formula.Bytes())/elementSize)
 		if capacity <= int64(len(s)) {
-			return s, fmt.Errorf("%s: %w", p.options.Name, ErrMemory)
+			p.failAt(0, "%w", ErrMemory)
 		}
 	}
-	return raw.Reserve(s, int(capacity)), nil
+	return raw.Reserve(s, int(capacity))
 }
 
 // Factors by which a full array grows, and what they rest on.
@@ -58,7 +52,6 @@ const (
 // one is copied rarely and ends with little to spare. The header is believed
 // only as far as the file's size, or what has been read already, bears it out.
 func (p *parser) growth() float64 {
-
 	read := float64(p.in.passed) + float64(p.in.at)
 	if read < sampleBytes {
 		return maxGrowth

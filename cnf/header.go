@@ -14,43 +14,37 @@ const (
 )
 
 // readHeader reads the rest of the line after its "p".
-func (p *parser) readHeader() error {
+func (p *parser) readHeader() {
 	switch {
 	case p.declared != noHeader || p.incremental:
-		return p.errorf("a second header; if two formulas were joined, solve each alone or give them one header")
+		p.failf("a second header; if two formulas were joined, solve each alone or give them one header")
 	case p.lastLine != 0:
-		return p.errorf("the header comes after the first clause; move it to the top, and start comments with c")
+		p.failf("the header comes after the first clause; move it to the top, and start comments with c")
 	}
 	switch kind := strings.ToLower(p.headerWord()); kind {
 	case "cnf":
 	case "inccnf":
-		return p.beginIncremental()
+		p.beginIncremental()
+		return
 	case "wcnf":
-		return p.errorf(isMaxSAT)
+		p.failf(isMaxSAT)
 	case "":
-		return p.errorf("the header is incomplete; " + headerShape)
+		p.failf("the header is incomplete; " + headerShape)
 	default:
-		return p.errorf("the format %q is not supported; "+headerShape, kind)
+		p.failf("the format %q is not supported; "+headerShape, kind)
 	}
-	vars, err := p.headerCount("variables", MaxVariables)
-	if err != nil {
-		return err
-	}
-	clauses, err := p.headerCount("clauses", maxLiterals)
-	if err != nil {
-		return err
-	}
+	p.declaredVars = p.headerCount("variables", MaxVariables)
+	p.declared = p.headerCount("clauses", maxLiterals)
 	if p.headerGoesOn() {
 		extra := p.headerWord()
-		if p.shown, err = strconv.Atoi(extra); err != nil || p.shown < 0 || p.headerGoesOn() {
-			return p.errorf("%q follows the header's two counts; "+headerShape, extra)
+		shown, err := strconv.Atoi(extra)
+		if err != nil || shown < 0 || p.headerGoesOn() {
+			p.failf("%q follows the header's two counts; "+headerShape, extra)
 		}
+		p.shown = shown
 	}
-	p.formula.vars = vars
-	p.declaredVars = vars
-	p.declared = clauses
+	p.formula.vars = p.declaredVars
 	p.lastLine = p.in.line
-	return nil
 }
 
 // headerGoesOn reports whether its line has more than a comment.
@@ -63,19 +57,19 @@ func (p *parser) headerWord() string {
 	return string(p.in.nextWord())
 }
 
-func (p *parser) headerCount(what string, limit uint64) (int, error) {
+func (p *parser) headerCount(what string, limit uint64) int {
 	word := p.headerWord()
 	n, err := strconv.ParseUint(word, 10, 64)
 	switch {
 	case errors.Is(err, strconv.ErrRange), n > limit:
-		return 0, p.errorf("the header declares %s %s, beyond the limit of %d %[2]s; "+
+		p.failf("the header declares %s %s, beyond the limit of %d %[2]s; "+
 			"correct the header or split the problem", word, what, limit)
 	case word == "":
-		return 0, p.errorf("the header lacks the number of %s; "+headerShape, what)
+		p.failf("the header lacks the number of %s; "+headerShape, what)
 	case err != nil:
-		return 0, p.errorf("%q is not a number of %s; "+headerShape, word, what)
+		p.failf("%q is not a number of %s; "+headerShape, word, what)
 	}
-	return int(n), nil
+	return int(n)
 }
 
 // diagnose says what a word that is not DIMACS most likely is.

@@ -1,7 +1,6 @@
 package cnf
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -71,43 +70,29 @@ func (p *parser) seemsWeighted() bool {
 	return repeats || highestFirst > highestOther+1 || p.formula.NumClauses() > mostTyped
 }
 
-// refuseDeclaredMaxSAT returns an error if the name or a comment says that the input is MaxSAT.
-func (p *parser) refuseDeclaredMaxSAT() error {
+// suspectMaxSAT refuses the input if it may be weighted and its name or a comment says that it is. If neither does,
+// it returns a remark to end a message with. That is empty if the input cannot be MaxSAT.
+func (p *parser) suspectMaxSAT() (remark string) {
 	const otherwise = `, with a "p cnf" header`
 	switch {
+	case !p.mayBeWeighted():
+		return ""
 	case maxSATName.MatchString(p.options.Name):
-		return fmt.Errorf("%s: by its name, %s", p.options.Name, isMaxSAT+otherwise)
+		p.failAt(0, "by its name, "+isMaxSAT+otherwise)
 	case p.maxSATLine > 0:
-		return fmt.Errorf("%s: line %d: by this comment, %s", p.options.Name, p.maxSATLine, isMaxSAT+otherwise)
+		p.failAt(p.maxSATLine, "by this comment, "+isMaxSAT+otherwise)
 	}
-	return nil
-}
-
-// explainLargeNumber adds to the error for a number beyond any variable, which weights often are.
-func (p *parser) explainLargeNumber(tooLarge error) error {
-	if p.clauseOpen() || !p.mayBeWeighted() {
-		return tooLarge
-	}
-	if err := p.refuseDeclaredMaxSAT(); err != nil {
-		return err
-	}
-	return fmt.Errorf("%w%s", tooLarge, mayBeMaxSAT)
+	return mayBeMaxSAT
 }
 
 // finishHeaderless refuses MaxSAT, and warns of it where nothing tells the two formats apart.
-func (p *parser) finishHeaderless() error {
-	doubt := ""
-	if p.mayBeWeighted() {
-		if err := p.refuseDeclaredMaxSAT(); err != nil {
-			return err
-		}
-		if p.seemsWeighted() {
-			return p.doubt(0, `there is no "p cnf" header, and the first number of each clause seems to be a weight; `+
-				"if so, "+isMaxSAT)
-		}
-		doubt = mayBeMaxSAT
+func (p *parser) finishHeaderless() {
+	remark := p.suspectMaxSAT()
+	if remark != "" && p.seemsWeighted() {
+		p.doubt(0, `there is no "p cnf" header, and the first number of each clause seems to be a weight; `+
+			"if so, "+isMaxSAT)
+		return
 	}
 	p.warnf(0, `there is no "p cnf" header; the body has %d variables and %d clauses%s`,
-		p.formula.vars, p.formula.NumClauses(), doubt)
-	return nil
+		p.formula.vars, p.formula.NumClauses(), remark)
 }

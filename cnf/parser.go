@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
 )
@@ -42,50 +41,53 @@ type parser struct {
 	cubes       Formula // the queries that wait for the end of the input
 }
 
-func (p *parser) parse() error {
-	err := p.readBody()
-	// A failed read is the cause of whatever else went wrong at the end of the text.
-	if p.in.err != nil && !errors.Is(p.in.err, io.EOF) {
-		return fmt.Errorf("%s: %w", p.options.Name, p.in.err)
-	}
-	if err == nil {
-		err = p.finish()
-	}
-	if err == nil {
-		err = p.strictly()
-	}
-	if err == nil {
-		err = p.askCubes()
-	}
-	return err
-}
+// A refusal ends the reading from any depth, as in go/parser: it is the value of a panic that parse recovers.
+type refusal struct{ err error }
 
-func (p *parser) strictly() error {
-	if p.options.Strict && len(p.formula.warnings) > 0 {
-		return fmt.Errorf("%s (an error because of --strict)", p.formula.warnings[0])
+func (p *parser) parse() (err error) {
+	defer func() {
+		failure := recover()
+		refused, isRefusal := failure.(refusal)
+		if failure != nil && !isRefusal {
+			panic(failure)
+		}
+		err = refused.err
+		if p.in.failed() { // which is the cause of whatever else went wrong at the end of the text
+			err = fmt.Errorf("%s: %w", p.options.Name, p.in.err)
+		}
+	}()
+	p.readBody()
+	if !p.in.failed() {
+		p.finish()
+		p.strictly()
+		p.askCubes()
 	}
 	return nil
 }
 
-func (p *parser) readBody() error {
+func (p *parser) strictly() {
+	if p.options.Strict && len(p.formula.warnings) > 0 {
+		refuse(fmt.Errorf("%s (an error because of --strict)", p.formula.warnings[0]))
+	}
+}
+
+func (p *parser) readBody() {
 	for {
 		p.readPlainClauses()
 		if !p.in.skipSpace(false) {
-			return nil
+			return
 		}
-		var err error
 		switch first := p.in.buffer[p.in.at]; {
 		case first|0x20 == 'c' && (p.in.line > p.lastLine || !p.clauseOpen()):
-			err = p.readComment()
+			p.readComment()
 		case first == '%':
-			return p.readTrailer()
+			p.readTrailer()
+			return
 		case first == 0:
-			return p.readPadding()
+			p.readPadding()
+			return
 		default:
-			err = p.readWord(p.in.nextWord())
-		}
-		if err != nil {
-			return err
+			p.readWord(p.in.nextWord())
 		}
 	}
 }
@@ -143,7 +145,7 @@ func (p *parser) readPlainClauses() {
 }
 
 // readComment warns where other solvers, for which only LF ends a line, would read on.
-func (p *parser) readComment() error {
+func (p *parser) readComment() {
 	const telling = 4 // words, as in the longest of maxSATComments
 	words := make([]string, 0, telling)
 	for len(words) < telling && p.in.skipSpace(true) {
@@ -152,16 +154,13 @@ func (p *parser) readComment() error {
 	if p.lastLine == 0 {
 		p.noteLeadingComment(words)
 	}
-	if err := p.readProjection(words); err != nil {
-		return err
-	}
+	p.readProjection(words)
 	p.in.skipLine()
 	if p.in.atLoneCR() && p.in.line > p.in.loneCRs+1 {
 		p.warnf(p.in.line, "a lone CR ends this comment, though earlier lines end in LF; "+
 			"what follows it is read as clauses")
 		p.loneCRLine = cmp.Or(p.loneCRLine, p.in.line)
 	}
-	return nil
 }
 
 func plainSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b == '\t' }
@@ -174,29 +173,26 @@ func (p *parser) clauseOpen() bool { return len(p.formula.lits) > p.clauseStart 
 // typographicMinus undoes what word processors and web pages make of a hyphen.
 var typographicMinus = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u2010", "-", "\u2011", "-")
 
-func (p *parser) readWord(word []byte) error {
-	n, isNumber, err := p.number(word)
-	switch {
-	case err != nil:
-		return err
+func (p *parser) readWord(word []byte) {
+	switch n, isNumber := p.number(word); {
 	case isNumber:
 		p.lastLine = p.in.line
-		return p.addNumber(n)
+		p.addNumber(n)
 	case bytes.EqualFold(word, []byte("p")):
-		return p.readHeader()
+		p.readHeader()
 	case bytes.EqualFold(word, []byte("a")):
-		return p.readQuery()
+		p.readQuery()
 	case bytes.EqualFold(word, []byte("c")):
 		p.in.skipLine()
-		return nil
 	case p.options.XORs && p.in.line > p.lastLine && startsXOR(string(word)):
-		return p.readXOR(word[1:])
+		p.readXOR(word[1:])
+	default:
+		p.failf("%s", diagnose(string(word), p.in.line > p.lastLine))
 	}
-	return p.errorf("%s", diagnose(string(word), p.in.line > p.lastLine))
 }
 
 // number reads a literal or a 0.
-func (p *parser) number(word []byte) (number int, isNumber bool, err error) {
+func (p *parser) number(word []byte) (number int, isNumber bool) {
 	text := string(word)
 	if len(word) > 0 && word[0] >= 0x80 {
 		text = typographicMinus.Replace(text)
@@ -204,30 +200,30 @@ func (p *parser) number(word []byte) (number int, isNumber bool, err error) {
 	n, err := strconv.ParseInt(text, 10, 64)
 	switch {
 	case errors.Is(err, strconv.ErrRange), n > MaxVariables, n < -MaxVariables:
-		return 0, false, p.explainLargeNumber(p.errorf("the literal %q is beyond the limit of %d variables; "+
-			"renumber the variables", word, MaxVariables))
+		weights := ""
+		if !p.clauseOpen() { // a weight is often that large
+			weights = p.suspectMaxSAT()
+		}
+		p.failf("the literal %q is beyond the limit of %d variables; renumber the variables%s", word, MaxVariables, weights)
 	case err == nil && n == 0 && text[0] == '-':
-		return 0, false, p.errorf("%q is not a literal; number the variables from 1, and end each clause with 0", word)
+		p.failf("%q is not a literal; number the variables from 1, and end each clause with 0", word)
 	case err == nil && text != string(word):
 		p.warnf(p.in.line, "the dash in %q is read as a minus sign", word)
 	}
-	return int(n), err == nil, nil
+	return int(n), err == nil
 }
 
-func (p *parser) addNumber(n int) error {
-	if err := p.reserveNext(); err != nil {
-		return err
-	}
+func (p *parser) addNumber(n int) {
+	p.reserveNext()
 	if n == 0 {
 		p.endClause()
-		return nil
+		return
 	}
 	if !p.clauseOpen() {
 		p.clauseLine = p.in.line
 	}
 	p.countVariable(FromInt(n))
 	p.formula.lits = append(p.formula.lits, FromInt(n))
-	return nil
 }
 
 func (p *parser) countVariable(l Lit) {
@@ -261,17 +257,15 @@ func (p *parser) endClause() {
 
 // readTrailer reads on from SATLIB's end mark, so that a damaged archive is
 // still noticed, and so are clauses that the mark cuts off.
-func (p *parser) readTrailer() error {
+func (p *parser) readTrailer() {
 	mark := p.in.line
 	if p.lastLine == 0 {
-		return p.errorf("%% ends the input before any formula; start comments with c")
+		p.failf("%% ends the input before any formula; start comments with c")
 	}
 	p.in.skipLine()
 	for !p.in.skipPadding() {
 		if p.in.buffer[p.in.at]|0x20 == 'c' {
-			if err := p.readComment(); err != nil {
-				return err
-			}
+			p.readComment()
 			continue
 		}
 		word := string(p.in.nextWord())
@@ -279,46 +273,49 @@ func (p *parser) readTrailer() error {
 			continue
 		}
 		if _, err := strconv.Atoi(word); (err == nil || startsXOR(word) || word == "a") && !p.options.Lenient {
-			return p.errorf("the formula goes on after the %% of line %d, which ends the input; start comments with c "+
+			p.failf("the formula goes on after the %% of line %d, which ends the input; start comments with c "+
 				"(--lenient solves what comes before it)", mark)
 		}
 		p.warnf(mark, "%% ends the input, and what follows it is ignored")
 		p.in.skipLine()
 	}
-	return nil
 }
 
-func (p *parser) readPadding() error {
+func (p *parser) readPadding() {
 	line := p.in.line
 	if !p.in.skipPadding() {
-		p.in.line = line
-		return p.errorf("zero bytes in the text; the file is damaged, mixes encodings or is not DIMACS")
+		p.failAt(line, "zero bytes in the text; the file is damaged, mixes encodings or is not DIMACS")
 	}
 	p.warnf(line, "the zero bytes at the end of the file are ignored")
 	p.in.line, p.paddingLine = line, line
-	return nil
 }
 
-func (p *parser) errorf(format string, args ...any) error {
-	return fmt.Errorf("%s: line %d: %w", p.options.Name, p.in.line, fmt.Errorf(format, args...))
+// refuse ends the reading, unless err is nil.
+func refuse(err error) {
+	if err != nil {
+		panic(refusal{err})
+	}
 }
+
+// failAt ends the reading. Line 0 is the file as a whole.
+func (p *parser) failAt(line int, format string, args ...any) {
+	refuse(fmt.Errorf("%s: %w", p.place(line), fmt.Errorf(format, args...)))
+}
+
+func (p *parser) failf(format string, args ...any) { p.failAt(p.in.line, format, args...) }
 
 // doubt is for an input that may not be the formula that was meant. Unless the reading is lenient, it is an error.
-func (p *parser) doubt(line int, format string, args ...any) error {
-	if p.options.Lenient {
-		p.warnf(line, format, args...)
-		return nil
+func (p *parser) doubt(line int, format string, args ...any) {
+	if !p.options.Lenient {
+		p.failAt(line, format+" (--lenient solves it as it is)", args...)
 	}
-	return fmt.Errorf("%s: %s (--lenient solves it as it is)", p.place(line), fmt.Sprintf(format, args...))
+	p.warnf(line, format, args...)
 }
 
-// warnf records the first warning of each kind. Line 0 is the file as a whole.
+// warnf records the first warning of each kind.
 func (p *parser) warnf(line int, format string, args ...any) {
 	if p.warned[format] {
 		return
-	}
-	if p.warned == nil {
-		p.warned = map[string]bool{}
 	}
 	p.warned[format] = true
 	p.formula.warnings = append(p.formula.warnings, p.place(line)+": "+fmt.Sprintf(format, args...))

@@ -16,16 +16,14 @@ const (
 // A prefetcher unpacks and decodes the input on a goroutine of its own. That overlaps
 // the work with parsing, and lets the parser leave a read that never returns.
 type prefetcher struct {
-	ctx     context.Context
-	stop    context.CancelFunc
-	full    chan []byte // closed after the last chunk
-	spare   chan []byte
-	err     error // written before full is closed
-	current []byte
+	ctx  context.Context
+	stop context.CancelFunc
+	full chan []byte // closed after the last chunk
+	err  error       // written before full is closed
 }
 
 func startPrefetcher(ctx context.Context, r io.Reader, maxBytes int64) *prefetcher {
-	p := &prefetcher{full: make(chan []byte, chunksAhead), spare: make(chan []byte, chunksAhead+2)}
+	p := &prefetcher{full: make(chan []byte, chunksAhead)}
 	p.ctx, p.stop = context.WithCancel(ctx)
 	go func() {
 		defer close(p.full)
@@ -46,20 +44,19 @@ func (p *prefetcher) readChunks(r io.Reader, maxBytes int64) error {
 		return err
 	}
 	text := unpack.Decode(unpacked)
-	for total := int64(0); ; {
-		var chunk []byte
-		select {
-		case chunk = <-p.spare:
-		default:
-			chunk = make([]byte, chunkSize)
+	// Beside those that wait, the parser has one chunk and one is being filled. So the oldest is free again.
+	var chunks [chunksAhead + 2][]byte
+	for i, total := 0, int64(0); ; i = (i + 1) % len(chunks) {
+		if chunks[i] == nil {
+			chunks[i] = make([]byte, chunkSize)
 		}
-		n, err := text.Read(chunk[:chunkSize])
+		n, err := text.Read(chunks[i])
 		total += int64(n)
 		if total > maxBytes {
 			return tooLarge(maxBytes)
 		}
 		select {
-		case p.full <- chunk[:n]:
+		case p.full <- chunks[i][:n]:
 		case <-p.ctx.Done():
 			return context.Cause(p.ctx)
 		}
@@ -71,16 +68,11 @@ func (p *prefetcher) readChunks(r io.Reader, maxBytes int64) error {
 
 // next returns the next piece of text, which is valid until the call after.
 func (p *prefetcher) next() ([]byte, error) {
-	if p.current != nil {
-		p.spare <- p.current
-		p.current = nil
-	}
 	select {
 	case chunk, more := <-p.full:
 		if !more {
 			return nil, p.err
 		}
-		p.current = chunk
 		return chunk, context.Cause(p.ctx)
 	case <-p.ctx.Done():
 		return nil, context.Cause(p.ctx)

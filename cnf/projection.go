@@ -25,10 +25,10 @@ func (f *Formula) project(vars ...int) {
 }
 
 // readProjection is given the first words of a comment, and reads the rest if they begin a projection.
-func (p *parser) readProjection(words []string) error {
+func (p *parser) readProjection(words []string) {
 	words, isProjection := cutProjectionKeyword(words)
 	if !isProjection {
-		return nil
+		return
 	}
 	var vars []int
 	closed := false
@@ -42,11 +42,13 @@ func (p *parser) readProjection(words []string) error {
 		switch {
 		case closed && err != nil: // a remark
 			p.formula.project(vars...)
-			return nil
+			return
 		case err != nil || v < 0 || v > MaxVariables:
-			return p.badProjection(fmt.Sprintf("%q is not a variable", word))
+			p.badProjection(fmt.Sprintf("%q is not a variable", word))
+			return
 		case closed:
-			return p.badProjection("it goes on after its closing 0")
+			p.badProjection("it goes on after its closing 0")
+			return
 		case v == 0:
 			closed = true
 		default:
@@ -54,10 +56,10 @@ func (p *parser) readProjection(words []string) error {
 		}
 	}
 	if !closed && !p.in.have(1) {
-		return p.badProjection("the file ends inside it, and may be cut short")
+		p.badProjection("the file ends inside it, and may be cut short")
+		return
 	}
 	p.formula.project(vars...)
-	return nil
 }
 
 // cutProjectionKeyword takes "c ind" for prose if a word follows that has no digit.
@@ -80,21 +82,19 @@ func cutProjectionKeyword(words []string) (rest []string, isProjection bool) {
 	return nil, false
 }
 
-func (p *parser) badProjection(cause string) error {
+func (p *parser) badProjection(cause string) {
 	const shape = `this list of projected variables cannot be read: %s; write it like "c ind 1 2 0"`
 	if p.options.Projected {
-		return p.errorf(shape, cause)
+		p.failf(shape, cause)
 	}
 	p.warnf(p.in.line, shape, cause)
-	return nil
 }
 
 // checkShown is for a third count in the header. Projected enumerators put the number of their variables
 // there, and other formats a weight or a number of groups.
-func (p *parser) checkShown() error {
+func (p *parser) checkShown() {
 	if listed := len(p.formula.Projection()); p.shown > 0 && p.shown != listed {
-		return fmt.Errorf(`%s: %d follows the header's two counts, but "c p show" and "c ind" lines list %d variables; `+headerShape,
-			p.options.Name, p.shown, listed)
+		p.failAt(0, `%d follows the header's two counts, but "c p show" and "c ind" lines list %d variables; `+headerShape,
+			p.shown, listed)
 	}
-	return nil
 }

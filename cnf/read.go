@@ -73,7 +73,10 @@ func read(ctx context.Context, r io.Reader, options ReadOptions, forgets bool) (
 	}
 	text := startPrefetcher(ctx, r, options.MaxBytes)
 	defer text.stop()
-	p := parser{options: options, in: newScanner(text), fileSize: size, declared: noHeader, formula: new(Formula), forgets: forgets}
+	p := parser{
+		options: options, in: scanner{source: text, line: 1}, fileSize: size, forgets: forgets,
+		formula: new(Formula), declared: noHeader, warned: map[string]bool{},
+	}
 	if err := p.parse(); err != nil {
 		return nil, err
 	}

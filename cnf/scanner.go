@@ -2,6 +2,8 @@ package cnf
 
 import (
 	"bytes"
+	"errors"
+	"io"
 	"unicode"
 	"unicode/utf8"
 )
@@ -22,7 +24,7 @@ type scanner struct {
 	word    []byte
 }
 
-func newScanner(source *prefetcher) scanner { return scanner{source: source, line: 1} }
+func (s *scanner) failed() bool { return s.err != nil && !errors.Is(s.err, io.EOF) }
 
 // have reports whether n bytes can be looked at, and fetches them if need be.
 func (s *scanner) have(n int) bool {

@@ -1,7 +1,6 @@
 package cnf
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 )
@@ -25,26 +24,24 @@ func startsXOR(word string) bool {
 }
 
 // readXOR reads the rest of the line, of whose first word it is given what follows the "x".
-func (p *parser) readXOR(word []byte) error {
+func (p *parser) readXOR(word []byte) {
 	if p.clauseOpen() {
-		return p.errorf(`the clause before this "x" lacks its closing 0`)
+		p.failf(`the clause before this "x" lacks its closing 0`)
 	}
 	var lits []Lit
 	for ; ; word = nil {
 		if len(word) == 0 {
 			if !p.in.skipSpace(true) {
-				return p.errorf("this XOR must end in 0, on the same line")
+				p.failf("this XOR must end in 0, on the same line")
 			}
 			word = p.in.nextWord()
 		}
-		n, isNumber, err := p.number(word)
+		n, isNumber := p.number(word)
 		switch {
-		case err != nil:
-			return err
 		case !isNumber:
-			return p.errorf("expected a literal but found %q; an XOR is x, its literals and 0", word)
+			p.failf("expected a literal but found %q; an XOR is x, its literals and 0", word)
 		case n == 0 && len(lits) == 0:
-			return p.errorf("this XOR has no literals, and solvers differ on what that means; remove it")
+			p.failf("this XOR has no literals, and solvers differ on what that means; remove it")
 		case n == 0:
 			if p.forgets {
 				p.forgotten++
@@ -52,11 +49,11 @@ func (p *parser) readXOR(word []byte) error {
 				p.formula.AddXOR(lits)
 			}
 			p.lastLine = p.in.line
-			return nil
+			return
 		}
 		// An XOR takes several times its size as clauses, which are counted later.
 		if p.options.Memory > 0 && p.xorBytes > p.options.Memory/4 {
-			return fmt.Errorf("%s: %w", p.options.Name, ErrMemory)
+			p.failAt(0, "%w", ErrMemory)
 		}
 		p.xorBytes += 4
 		p.countVariable(FromInt(n))

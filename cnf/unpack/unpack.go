@@ -49,8 +49,9 @@ func NamesFormula(name string) bool {
 
 // Reader takes off every layer of compression.
 func Reader(r io.Reader) (*bufio.Reader, error) {
+	source := &layer{r: r}
 	for range maxNesting + 1 {
-		in := bufio.NewReaderSize(&stickyReader{r: r}, 1<<16)
+		in := bufio.NewReaderSize(source, 1<<16)
 		format, err := identify(in)
 		switch {
 		case err != nil:
@@ -64,7 +65,7 @@ func Reader(r io.Reader) (*bufio.Reader, error) {
 		if err != nil {
 			return nil, format.explain(err)
 		}
-		r = explainingReader{r, format}
+		source = &layer{r: r, format: format}
 	}
 	return nil, fmt.Errorf("the input is compressed more than %d times over; unpack it first", maxNesting)
 }
@@ -106,31 +107,23 @@ func (p *packing) explain(err error) error {
 	}
 }
 
-type explainingReader struct {
+// A layer is the input, or what a decompressor makes of the layer below. It repeats its first error, which
+// bufio.Reader.Peek would otherwise use up.
+type layer struct {
 	r      io.Reader
-	format *packing
+	format *packing // nil for the input
+	err    error
 }
 
-func (e explainingReader) Read(p []byte) (int, error) {
-	n, err := e.r.Read(p)
-	if err != nil && err != io.EOF { //nolint:errorlint // only a bare EOF is a proper end
-		err = e.format.explain(err)
+func (l *layer) Read(p []byte) (n int, err error) {
+	if l.err != nil {
+		return 0, l.err
 	}
-	return n, err
-}
-
-// A stickyReader repeats its first error, which bufio.Reader.Peek would
-// otherwise use up.
-type stickyReader struct {
-	r   io.Reader
-	err error
-}
-
-func (s *stickyReader) Read(p []byte) (n int, err error) {
-	if s.err == nil {
-		n, s.err = s.r.Read(p)
+	n, l.err = l.r.Read(p)
+	if l.format != nil && l.err != nil && l.err != io.EOF { //nolint:errorlint // only a bare EOF is a proper end
+		l.err = l.format.explain(l.err)
 	}
-	return n, s.err
+	return n, l.err
 }
 
 func openZstd(in *bufio.Reader) (io.Reader, error) {
