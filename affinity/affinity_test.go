@@ -6,12 +6,11 @@ import (
 	"slices"
 	"testing"
 	"time"
-
-	"github.com/satfolio/satfolio/affinity/internal/scheduler"
 )
 
+// claim keeps clear of any solver that runs beside the tests.
 func claim(t *testing.T, n int) (*Claim, error) {
-	if cpus := len(scheduler.AllowedCPUs()); cpus < 2 || Cores() < cpus {
+	if cpus := len(allowedCPUs()); cpus < 2 || Cores() < cpus {
 		t.Skip("needs two CPUs to pin to")
 	}
 	return claimCPUs(n, fmt.Sprint("satfolio-test-", os.Getpid()))
@@ -50,11 +49,11 @@ func TestPinHoldsUntilUndoneOrCrowded(t *testing.T) {
 		t.Skip(err)
 	}
 	defer pin.Undo()
-	if got := scheduler.AllowedCPUs(); !slices.Equal(got, c.CPUs) {
+	if got := allowedCPUs(); !slices.Equal(got, c.CPUs) {
 		t.Errorf("the thread may run on %v, want %v", got, c.CPUs)
 	}
 	pin.since = pin.since.Add(-time.Hour) // as if it had hardly run since
-	if !pin.YieldIfCrowded() || !slices.Equal(scheduler.AllowedCPUs(), c.allowed) {
-		t.Errorf("a crowded thread is still held on %v", scheduler.AllowedCPUs())
+	if !pin.YieldIfCrowded() || !slices.Equal(allowedCPUs(), c.allowed) {
+		t.Errorf("a crowded thread is still held on %v", allowedCPUs())
 	}
 }

@@ -1,12 +1,12 @@
 package affinity
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
-
-	"github.com/satfolio/satfolio/affinity/internal/scheduler"
-	"github.com/satfolio/satfolio/affinity/internal/topology"
+	"slices"
 )
 
 // A Claim is a set of CPUs that other satfolio solvers, in this process or any
@@ -26,7 +26,7 @@ func ClaimCPUs(n int) (*Claim, error) { return claimCPUs(n, "satfolio") }
 func Granted(cpus []int) *Claim { return &Claim{CPUs: cpus, allowed: cpus} }
 
 func claimCPUs(n int, namespace string) (*Claim, error) {
-	c := &Claim{allowed: scheduler.AllowedCPUs()}
+	c := &Claim{allowed: allowedCPUs()}
 	switch {
 	case n < 1:
 		return nil, errors.New("a claim needs at least one CPU")
@@ -40,10 +40,10 @@ func claimCPUs(n int, namespace string) (*Claim, error) {
 	}
 	candidates := c.allowed
 	if n < len(candidates) {
-		candidates = topology.PhysicalFirst(os.DirFS("/"), candidates)
+		candidates = physicalFirst(os.DirFS("/"), candidates)
 	}
 	for _, cpu := range candidates {
-		if release, free := scheduler.Reserve(namespace, cpu); free {
+		if release, free := reserve(namespace, cpu); free {
 			c.CPUs = append(c.CPUs, cpu)
 			c.releases = append(c.releases, release)
 		}
@@ -53,6 +53,22 @@ func claimCPUs(n int, namespace string) (*Claim, error) {
 	}
 	c.Release()
 	return nil, errors.New("another satfolio is using the cores")
+}
+
+// physicalFirst orders CPUs so that every physical core comes once before any
+// comes twice: SMT siblings share the caches that a solver lives in.
+func physicalFirst(root fs.FS, cpus []int) []int {
+	rank := map[int]int{}
+	taken := map[string]int{}
+	for _, cpu := range cpus {
+		// Siblings have the same list, so it names their core.
+		if siblings, err := fs.ReadFile(root,
+			fmt.Sprintf("sys/devices/system/cpu/cpu%d/topology/thread_siblings_list", cpu)); err == nil {
+			rank[cpu] = taken[string(siblings)]
+			taken[string(siblings)]++
+		}
+	}
+	return slices.SortedStableFunc(slices.Values(cpus), func(a, b int) int { return cmp.Compare(rank[a], rank[b]) })
 }
 
 // Release gives the CPUs back.
@@ -65,4 +81,4 @@ func (c *Claim) Release() {
 
 // Confine moves every thread of another process to the CPUs, or with nil to all that the caller may
 // use. A process that cannot be moved runs where it is.
-func Confine(process int, cpus []int) { scheduler.Confine(process, cpus) }
+func Confine(process int, cpus []int) { confine(process, cpus) }

@@ -13,13 +13,12 @@ import (
 	"github.com/shirou/gopsutil/v4/mem"
 
 	"github.com/satfolio/satfolio/affinity/internal/cgroup"
-	"github.com/satfolio/satfolio/affinity/internal/scheduler"
 )
 
 // Cores returns how many threads can run at once: the CPUs of the affinity mask,
 // or fewer if a cgroup's quota says so.
 func Cores() int {
-	cores := cmp.Or(len(scheduler.AllowedCPUs()), runtime.NumCPU())
+	cores := cmp.Or(len(allowedCPUs()), runtime.NumCPU())
 	return min(cores, cgroup.Cores(os.DirFS("/")))
 }
 

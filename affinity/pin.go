@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"runtime"
 	"time"
-
-	"github.com/satfolio/satfolio/affinity/internal/scheduler"
 )
 
 // A pinned thread counts as crowded if it gets less than leastCPUShare of its CPU over a
@@ -29,7 +27,7 @@ func (c *Claim) Pin(i int) (*Pin, error) {
 		return nil, fmt.Errorf("there is no CPU %d in a claim of %d", i, len(c.CPUs))
 	}
 	runtime.LockOSThread()
-	if err := scheduler.SetThreadCPUs(c.CPUs[i : i+1]); err != nil {
+	if err := setThreadCPUs(c.CPUs[i : i+1]); err != nil {
 		runtime.UnlockOSThread()
 		return nil, fmt.Errorf("pinning was refused: %w", err)
 	}
@@ -37,7 +35,7 @@ func (c *Claim) Pin(i int) (*Pin, error) {
 		allowed:  c.allowed,
 		watching: len(c.CPUs) < len(c.allowed),
 		since:    time.Now(),
-		used:     scheduler.ThreadTime(),
+		used:     threadTime(),
 	}, nil
 }
 
@@ -49,17 +47,17 @@ func (p *Pin) YieldIfCrowded() bool {
 	if !p.watching || elapsed < crowdingWindow {
 		return false
 	}
-	used := scheduler.ThreadTime()
+	used := threadTime()
 	p.watching = float64(used-p.used) >= leastCPUShare*float64(elapsed)
 	p.since = time.Now()
 	p.used = used
-	return !p.watching && scheduler.SetThreadCPUs(p.allowed) == nil
+	return !p.watching && setThreadCPUs(p.allowed) == nil
 }
 
 // Undo frees the thread and the goroutine. If the thread cannot be freed it stays
 // locked, so that it ends with the goroutine and no other inherits it.
 func (p *Pin) Undo() {
-	if scheduler.SetThreadCPUs(p.allowed) == nil {
+	if setThreadCPUs(p.allowed) == nil {
 		runtime.UnlockOSThread()
 	}
 }

@@ -1,4 +1,4 @@
-package topology
+package affinity
 
 import (
 	"fmt"
@@ -13,9 +13,7 @@ func TestPhysicalCoresComeBeforeTheirSiblings(t *testing.T) {
 	for cpu := range 6 {
 		files[fmt.Sprintf("sys/devices/system/cpu/cpu%d/topology/thread_siblings_list", cpu)] = fmt.Sprintf("%d-%d", cpu&^1, cpu|1)
 	}
-	if got, want := PhysicalFirst(testkit.SystemFiles(files), []int{0, 1, 3, 4, 5}), []int{0, 3, 4, 1, 5}; !slices.Equal(got, want) {
+	if got, want := physicalFirst(testkit.SystemFiles(files), []int{0, 1, 3, 4, 5}), []int{0, 3, 4, 1, 5}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
-
-// claim keeps clear of any solver that runs beside the tests.

@@ -1,4 +1,4 @@
-package scheduler
+package affinity
 
 import (
 	"errors"
@@ -10,9 +10,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// AllowedCPUs returns the affinity mask of the calling thread. A pinned thread runs
+// allowedCPUs returns the affinity mask of the calling thread. A pinned thread runs
 // only its own goroutine, so for any other caller that is the process's mask.
-func AllowedCPUs() (cpus []int) {
+func allowedCPUs() (cpus []int) {
 	var mask unix.CPUSet
 	if unix.SchedGetaffinity(0, &mask) != nil {
 		return nil
@@ -25,8 +25,8 @@ func AllowedCPUs() (cpus []int) {
 	return cpus
 }
 
-// SetThreadCPUs sets the affinity mask of the calling thread.
-func SetThreadCPUs(cpus []int) error { return setCPUs(0, cpus) }
+// setThreadCPUs sets the affinity mask of the calling thread.
+func setThreadCPUs(cpus []int) error { return setCPUs(0, cpus) }
 
 func setCPUs(thread int, cpus []int) error {
 	var mask unix.CPUSet
@@ -36,11 +36,9 @@ func setCPUs(thread int, cpus []int) error {
 	return unix.SchedSetaffinity(thread, &mask)
 }
 
-// Confine moves every thread of a process to the CPUs, or with none to all that the caller may
-// use. A process that cannot be moved runs where it is.
-func Confine(process int, cpus []int) {
+func confine(process int, cpus []int) {
 	if cpus == nil {
-		cpus = AllowedCPUs()
+		cpus = allowedCPUs()
 	}
 	threads, _ := os.ReadDir(fmt.Sprintf("/proc/%d/task", process))
 	for _, entry := range threads {
@@ -50,17 +48,17 @@ func Confine(process int, cpus []int) {
 	}
 }
 
-// ThreadTime returns the CPU time that the calling thread has used.
-func ThreadTime() time.Duration {
+// threadTime returns the CPU time that the calling thread has used.
+func threadTime() time.Duration {
 	var used unix.Timespec
 	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &used) // a stopped clock only unpins the thread
 	return time.Duration(used.Nano())
 }
 
-// Reserve takes a CPU by binding a name in the abstract socket namespace. That
+// reserve takes a CPU by binding a name in the abstract socket namespace. That
 // works between users, needs no file, and ends with the process however it dies.
 // The socket never listens. Where sockets are forbidden, every CPU counts as free.
-func Reserve(namespace string, cpu int) (release func(), free bool) {
+func reserve(namespace string, cpu int) (release func(), free bool) {
 	socket, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
 		return func() {}, true

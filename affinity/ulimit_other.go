@@ -1,7 +1,0 @@
-//go:build !linux
-
-package affinity
-
-import "math"
-
-func memoryUnderUlimit() int64 { return math.MaxInt64 }
