@@ -42,42 +42,57 @@ func (s *Solver) Enumerate(ctx context.Context, over []int, yield func([]int) bo
 			projection = append(projection, v.Lit(true))
 		}
 	}
-	return s.enumerate(ctx, projection, assumed, yield)
+	e := enumeration{solver: s, projection: projection, yield: yield}
+	e.total.Exhausted = e.search(ctx, assumed, nil)
+	return e.total, e.err
 }
 
-// enumerate asks each subspace for another model. If there is one, a variable on which the two
+// An enumeration asks each subspace for another model. If there is one, a variable on which the two
 // differ splits the subspace in two. That takes two queries a model, and memory for one path only,
 // where clauses that block the models so far would slow every later query.
-func (s *Solver) enumerate(ctx context.Context, projection, assumed []cnf.Lit, yield func([]int) bool) (race.Result, error) {
-	path := splitPath{cube: assumed}
-	var total race.Result
+type enumeration struct {
+	solver     *Solver
+	projection []cnf.Lit
+	yield      func([]int) bool
+
+	total race.Result
+	err   error
+}
+
+// search yields the other models in a cube, and reports whether it has come to their end. given is the
+// clause that only the one already given violates, or nil before the first.
+func (e *enumeration) search(ctx context.Context, cube, given []cnf.Lit) (exhausted bool) {
 	for {
-		q := query{Query: engines.Query{Assumptions: path.cube, Constraint: path.blocking}, steps: race.NoStepLimit}
-		answer, err := s.ask(ctx, q)
-		accumulate(&total, answer)
+		q := query{Query: engines.Query{Assumptions: cube, Constraint: given}, steps: race.NoStepLimit}
+		answer, err := e.solver.ask(ctx, q)
+		accumulate(&e.total, answer)
 		switch {
 		case err != nil || answer.Status == race.Unknown:
-			total.Reason = answer.Reason
-			return total, err
-		case answer.Status == race.Satisfiable:
-			model, blocking := s.project(answer.Model, projection)
-			total.Status = race.Satisfiable
-			total.Exhausted = len(projection) == 0
-			wantsMore := yield(model)
-			if !wantsMore || total.Exhausted {
-				return total, nil
+			e.total.Reason, e.err = answer.Reason, err
+			return false
+		case answer.Status == race.Unsatisfiable:
+			if given == nil {
+				e.total.Status, e.total.Failed = race.Unsatisfiable, e.solver.toExternal(answer, nil).Failed
 			}
-			path.split(blocking)
-		case len(path.waiting) > 0:
-			path.backtrack()
-		default:
-			if total.Status == race.Unknown {
-				total.Status = race.Unsatisfiable
-				total.Failed = s.toExternal(answer, nil).Failed
-			}
-			total.Exhausted = true
-			return total, nil
+			return true
 		}
+		e.total.Status = race.Satisfiable
+		model, blocking := e.solver.project(answer.Model, e.projection)
+		if wantsMore := e.yield(model); !wantsMore || len(e.projection) == 0 {
+			return len(e.projection) == 0
+		}
+		if given == nil {
+			given = blocking
+			continue
+		}
+		i := 0
+		for blocking[i] == given[i] { // the new model satisfies the given clause, so the two differ somewhere
+			i++
+		}
+		if !e.search(ctx, append(cube, given[i]), blocking) {
+			return false
+		}
+		cube = append(cube, blocking[i])
 	}
 }
 
@@ -91,40 +106,4 @@ func (s *Solver) project(full []int, projection []cnf.Lit) (model []int, blockin
 		blocking[i] = holds.Not()
 	}
 	return model, blocking
-}
-
-// A splitPath is the subspace that is being searched, and those that were split off on the way.
-// A subspace is a cube, and the one model in it that has been given.
-type splitPath struct {
-	cube     []cnf.Lit
-	blocking []cnf.Lit // the clause that only the given model violates; nil before the first
-	waiting  []subspace
-}
-
-type subspace struct {
-	depth    int     // how much of its cube it has in common with the one that it split from
-	branch   cnf.Lit // the rest of its cube
-	blocking []cnf.Lit
-}
-
-// split takes the clause that blocks a new model. It goes on in that model's half, and leaves the
-// half of the earlier one waiting.
-func (p *splitPath) split(blocking []cnf.Lit) {
-	// The new model satisfies the earlier blocking clause, so the two differ somewhere.
-	for i, l := range p.blocking {
-		if blocking[i] != l {
-			p.waiting = append(p.waiting, subspace{depth: len(p.cube), branch: l.Not(), blocking: p.blocking})
-			p.cube = append(p.cube, l)
-			break
-		}
-	}
-	p.blocking = blocking
-}
-
-// backtrack goes on in the subspace that was split off last.
-func (p *splitPath) backtrack() {
-	next := p.waiting[len(p.waiting)-1]
-	p.waiting = p.waiting[:len(p.waiting)-1]
-	p.cube = append(p.cube[:next.depth], next.branch)
-	p.blocking = next.blocking
 }
