@@ -42,9 +42,17 @@ func (h host) warn(warning string) {
 	C.satfolio_bridge_warn(h.solver, message)
 }
 
-// learn takes a clause with its 0.
-func (h host) learn(clause []int32) {
-	C.satfolio_bridge_learn(h.solver, (*C.int32_t)(&clause[0]), C.size_t(len(clause)))
+// listener passes on each clause with its 0.
+func (h host) listener() func([]int) {
+	var closed []C.int32_t
+	return func(clause []int) {
+		closed = closed[:0]
+		for _, n := range clause {
+			closed = append(closed, C.int32_t(n))
+		}
+		closed = append(closed, 0)
+		C.satfolio_bridge_learn(h.solver, &closed[0], C.size_t(len(closed)))
+	}
 }
 
 // guard runs work, and makes an error or a panic the end of the solver.
@@ -63,28 +71,6 @@ func (h host) guard(work func() error) {
 func (h host) finish(status portfolio.Status) {
 	const satisfiable, unsatisfiable = 10, 20
 	C.satfolio_bridge_finish(h.solver, [...]C.int{portfolio.Satisfiable: satisfiable, portfolio.Unsatisfiable: unsatisfiable}[status])
-}
-
-// An answer is in the host's memory.
-type answer struct {
-	variables []uint8 // a byte for each
-	reason    []byte
-}
-
-func (to answer) write(result portfolio.Result) {
-	clear(to.reason)
-	copy(to.reason, result.Reason)
-	a := to.variables
-	for _, n := range result.Model {
-		a[max(n, -n)] = uint8(min(max(n, 0), C.VALUE_TRUE))
-	}
-	for _, n := range result.Failed {
-		if n > 0 {
-			a[n] |= C.FAILED_POSITIVE
-		} else {
-			a[-n] |= C.FAILED_NEGATIVE
-		}
-	}
 }
 
 func sessionOf(handle C.uintptr_t) *session { return cgo.Handle(handle).Value().(*session) }
@@ -145,17 +131,7 @@ func goRefuted(handle C.uintptr_t) (result C.int) {
 }
 
 //export goSolve
-func goSolve(handle C.uintptr_t, q *C.Query) {
-	reason := unsafe.Slice((*byte)(unsafe.Pointer(q.reason)), C.REASON_SIZE-1)
-	sessionOf(handle).start(query{
-		assumptions:      unsafe.Slice((*int32)(q.assumptions), q.assumption_count),
-		answer:           answer{unsafe.Slice((*uint8)(q.answer), q.answer_length), reason},
-		maxConflicts:     int64(q.max_conflicts),
-		maxDecisions:     int64(q.max_decisions),
-		maxLearnedLength: int(q.max_learned_length),
-		mayBeQuick:       q.may_be_quick != 0,
-	})
-}
+func goSolve(handle C.uintptr_t, q *C.Query) { sessionOf(handle).start(*q) }
 
 //export goInterrupt
 func goInterrupt(handle C.uintptr_t) { sessionOf(handle).interrupt() }

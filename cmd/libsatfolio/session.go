@@ -2,12 +2,16 @@
 
 package main
 
+// #include "bridge.h"
+import "C"
+
 import (
 	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/satfolio/satfolio/cmd/internal/cli"
 	"github.com/satfolio/satfolio/config/option"
@@ -25,14 +29,6 @@ type session struct {
 	learnedLength       int // that the solver has been told
 
 	cancel atomic.Pointer[context.CancelFunc] // of the latest search that went to the background
-}
-
-type query struct {
-	assumptions                []int32 // valid during start
-	answer                     answer
-	maxConflicts, maxDecisions int64
-	maxLearnedLength           int
-	mayBeQuick                 bool
 }
 
 func newSession(h host, environ, overrides []string) (*session, error) {
@@ -79,11 +75,24 @@ func (s *session) warnOnce(warnings []string) error {
 }
 
 // conclude gives the host a query's result. After an error, there is no answer.
-func (s *session) conclude(a answer, result portfolio.Result, err error) (portfolio.Status, error) {
+func (s *session) conclude(q C.Query, result portfolio.Result, err error) (portfolio.Status, error) {
 	if err := cmp.Or(err, s.warnOnce(result.Warnings)); err != nil {
 		return portfolio.Unknown, err
 	}
-	a.write(result)
+	reason := unsafe.Slice((*byte)(unsafe.Pointer(q.reason)), C.REASON_SIZE-1)
+	clear(reason)
+	copy(reason, result.Reason)
+	answer := unsafe.Slice((*uint8)(q.answer), q.answer_length)
+	for _, n := range result.Model {
+		answer[max(n, -n)] = uint8(min(max(n, 0), C.VALUE_TRUE))
+	}
+	for _, n := range result.Failed {
+		if n > 0 {
+			answer[n] |= C.FAILED_POSITIVE
+		} else {
+			answer[-n] |= C.FAILED_NEGATIVE
+		}
+	}
 	return result.Status, nil
 }
 
@@ -104,19 +113,19 @@ func (s *session) add(numbers []int32) error {
 
 // start answers an easy query on the caller's thread, since waking another would take longer. Any other goes on in
 // the background. Either way the host is told once, by finish.
-func (s *session) start(q query) {
-	q.maxConflicts = cmp.Or(q.maxConflicts, s.settings.Solve.MaxConflicts)
-	q.maxDecisions = cmp.Or(q.maxDecisions, s.settings.Solve.MaxDecisions)
+func (s *session) start(q C.Query) {
+	q.max_conflicts = cmp.Or(q.max_conflicts, C.int64_t(s.settings.Solve.MaxConflicts))
+	q.max_decisions = cmp.Or(q.max_decisions, C.int64_t(s.settings.Solve.MaxDecisions))
 	status, settled := portfolio.Unknown, true
 	s.guard(func() error {
 		// A try and the search after it would each have the whole of a limit.
-		limited := q.maxConflicts > 0 || q.maxDecisions > 0
-		if err := s.prepare(q); err != nil || !q.mayBeQuick || limited {
+		limited := q.max_conflicts > 0 || q.max_decisions > 0
+		if err := s.prepare(q); err != nil || q.may_be_quick == 0 || limited {
 			settled = err != nil
 			return err
 		}
 		result, err := s.solver.TrySolve(s.assumptions...)
-		status, err = s.conclude(q.answer, result, err)
+		status, err = s.conclude(q, result, err)
 		settled = err != nil || status != portfolio.Unknown
 		return err
 	})
@@ -128,37 +137,25 @@ func (s *session) start(q query) {
 	s.cancel.Store(&cancel)
 	go func() {
 		defer cancel()
-		s.finish(s.search(ctx, q.answer))
+		s.finish(s.search(ctx, q))
 	}()
 }
 
-func (s *session) prepare(q query) error {
+func (s *session) prepare(q C.Query) error {
 	s.assumptions = s.assumptions[:0]
-	for _, n := range q.assumptions {
+	for _, n := range unsafe.Slice(q.assumptions, q.assumption_count) {
 		s.assumptions = append(s.assumptions, int(n))
 	}
-	if q.maxLearnedLength != s.learnedLength {
-		s.learnedLength = q.maxLearnedLength
-		if err := s.solver.OnLearn(q.maxLearnedLength, s.listener()); err != nil {
+	if length := int(q.max_learned_length); length != s.learnedLength {
+		s.learnedLength = length
+		if err := s.solver.OnLearn(length, s.listener()); err != nil {
 			return err
 		}
 	}
-	return s.solver.SetLimits(q.maxConflicts, q.maxDecisions)
+	return s.solver.SetLimits(int64(q.max_conflicts), int64(q.max_decisions))
 }
 
-func (h host) listener() func([]int) {
-	var closed []int32
-	return func(clause []int) {
-		closed = closed[:0]
-		for _, n := range clause {
-			closed = append(closed, int32(n))
-		}
-		closed = append(closed, 0)
-		h.learn(closed)
-	}
-}
-
-func (s *session) search(ctx context.Context, a answer) (status portfolio.Status) {
+func (s *session) search(ctx context.Context, q C.Query) (status portfolio.Status) {
 	if timeout := s.settings.Timeout; timeout > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, timeout)
@@ -166,7 +163,7 @@ func (s *session) search(ctx context.Context, a answer) (status portfolio.Status
 	}
 	s.guard(func() error {
 		result, err := s.solver.Solve(ctx, s.assumptions...)
-		status, err = s.conclude(a, result, err)
+		status, err = s.conclude(q, result, err)
 		return err
 	})
 	return status
