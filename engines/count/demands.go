@@ -30,12 +30,12 @@ func (c *counter) demandsExceedSupply(constraints []constraint) bool {
 		disjoint = append(disjoint, k)
 		reachable = append(reachable, holes)
 	}
-	var crowded []constraint
-	for _, i := range c.findCrowded(reachable, c.clauses.Vars(), func(i int) int { return disjoint[i].Least }) {
-		crowded = append(crowded, disjoint[i])
-	}
-	if crowded != nil {
-		c.argument = func(b *extension.Builder) bool { return b.RefuteDemands(crowded) }
-	}
-	return crowded != nil
+	needs := func(i int) int { return disjoint[i].Least }
+	return c.isCrowded(reachable, c.clauses.Vars(), needs, func(b *extension.Builder, crowded []int) bool {
+		var demands []constraint
+		for _, i := range crowded {
+			demands = append(demands, disjoint[i])
+		}
+		return b.RefuteDemands(demands)
+	})
 }

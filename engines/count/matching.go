@@ -1,9 +1,14 @@
 package count
 
-// findCrowded returns some pigeons that together reach fewer holes than they need. It returns nil if
-// there are none, or if it runs out of budget. It looks for one hole after another by augmenting
+import "github.com/satfolio/satfolio/internal/proof/extension"
+
+// A refutation is an argument that takes the crowded pigeons.
+type refutation func(b *extension.Builder, crowded []int) bool
+
+// isCrowded reports whether some pigeons together reach fewer holes than they need, and if so sets the
+// argument. If it runs out of budget, it says no. It looks for one hole after another by augmenting
 // paths (Kuhn, 1955). Holes count from 1.
-func (c *counter) findCrowded(reachable [][]int32, holes int, needs func(pigeon int) int) (crowded []int) {
+func (c *counter) isCrowded(reachable [][]int32, holes int, needs func(pigeon int) int, refute refutation) bool {
 	occupant := make([]int, holes+1)       // a pigeon plus 1
 	visited := make([]int, len(reachable)) // the latest round to reach it
 	round := 0
@@ -25,22 +30,24 @@ func (c *counter) findCrowded(reachable [][]int32, holes int, needs func(pigeon 
 	for pigeon := range reachable {
 		for range needs(pigeon) {
 			if c.Meter.Spent >= 2*c.limit {
-				return nil
+				return false
 			}
 			round++
 			if augment(pigeon) {
 				continue
 			}
 			// Those that the round has reached hold all their holes among them.
+			var crowded []int
 			for reached, latest := range visited {
 				if latest == round {
 					crowded = append(crowded, reached)
 				}
 			}
-			return crowded
+			c.argument = func(b *extension.Builder) bool { return refute(b, crowded) }
+			return true
 		}
 	}
-	return nil
+	return false
 }
 
 func oneEach(int) int { return 1 }

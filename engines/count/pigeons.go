@@ -199,11 +199,7 @@ func (c *pigeonMatching) crowdedInHoles() bool {
 			reachable[pigeon] = append(reachable[pigeon], c.holeOf[l])
 		}
 	}
-	crowded := c.findCrowded(reachable, int(c.holes), oneEach)
-	if crowded != nil {
-		c.argument = func(b *extension.Builder) bool { return c.refute(b, crowded) }
-	}
-	return crowded != nil
+	return c.isCrowded(reachable, int(c.holes), oneEach, c.refute)
 }
 
 // refute takes pigeons that have fewer holes than they are.

@@ -57,11 +57,7 @@ func (c *pigeonMatching) crowdedBeyondHoles() bool {
 			}
 		}
 	}
-	crowded := c.findCrowded(reachable, r.finals, oneEach)
-	if crowded != nil {
-		c.argument = func(b *extension.Builder) bool { return r.refute(b, crowded) }
-	}
-	return crowded != nil
+	return c.isCrowded(reachable, r.finals, oneEach, r.refute)
 }
 
 // findExits reports false unless every place has a guard, which all the pigeons' literals there imply.
