@@ -37,7 +37,7 @@ func (s *solver) search() engines.Outcome {
 		}
 	}
 	s.reduced = newReduced(s.clauses, s.Params)
-	s.trials = newTrials(s.Params)
+	s.trials = newTrials(s.Params, len(s.stamps))
 	s.cubes = joinCubes(s.Team)
 	for {
 		switch s.explore(rootCube, s.open) {
@@ -138,7 +138,7 @@ func (s *solver) assertPath() bool {
 // fixAtNode makes l true at this node, and propagates. It reports false on a conflict. It cannot
 // use an occurrence.Assignment, because values here are the stamps that the trials read.
 func (s *solver) fixAtNode(l cnf.Lit) bool {
-	if s.stamps[l] == fixedAtNode || s.stamps[l.Not()] == fixedAtNode {
+	if s.isFixed(l) {
 		return s.stamps[l] == fixedAtNode
 	}
 	next := len(s.trail)

@@ -24,12 +24,13 @@ type trials struct {
 	sorter     radix.Sorter
 }
 
-func newTrials(p engines.Values) trials {
+func newTrials(p engines.Values, lits int) trials {
 	return trials{
 		part:   p.Real("candidates"),
 		fewest: p.Int("fewest-candidates"),
 		double: p.On("double-lookahead"),
 		decay:  float32(p.Real("double-decay")),
+		queue:  make([]cnf.Lit, lits+2),
 	}
 }
 
@@ -98,9 +99,6 @@ func (s *solver) preselect() {
 		v := cnf.Var(entry.Item())
 		t.candidates = append(t.candidates, v.Lit(true), v.Lit(false))
 		t.scores = append(t.scores, 0, 0)
-	}
-	if len(t.queue) == 0 {
-		t.queue = make([]cnf.Lit, len(s.stamps)+2)
 	}
 }
 

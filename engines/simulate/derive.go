@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/base/ticks"
@@ -185,9 +186,7 @@ func (d *deriver) take(s step) {
 
 // undo keeps only the first so many steps.
 func (d *deriver) undo(steps int) {
-	for len(d.steps) > steps {
-		s := d.steps[len(d.steps)-1]
-		d.steps = d.steps[:len(d.steps)-1]
+	for _, s := range slices.Backward(d.steps[steps:]) {
 		for _, l := range []cnf.Lit{s.lit, s.lit.Not()} {
 			for _, c := range d.clauses.Containing(l) {
 				d.unknown[c]++
@@ -199,6 +198,7 @@ func (d *deriver) undo(steps int) {
 		}
 		d.known[s.lit.Var()] = false
 	}
+	d.steps = d.steps[:steps]
 }
 
 func (d *deriver) lastUnknown(c uint32) (last cnf.Lit) {

@@ -2,7 +2,6 @@ package simulate
 
 import (
 	"math"
-	"slices"
 
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/engines"
@@ -80,13 +79,11 @@ func (t *tree) refutes(next int) bool {
 		}
 		t.Backtrack(assigned)
 	}
-	children := [2][]cnf.Lit{slices.Clone(t.nogood[:depth+1]), t.nogood[:depth+1]}
-	children[0][depth] ^= 1
 	t.nogood = t.nogood[:depth]
 	if depth > 0 {
 		t.Proof.Add(t.nogood)
-		t.Proof.Delete(children[0])
-		t.Proof.Delete(children[1])
+		t.Proof.Delete(append(t.nogood, t.order[next].Not()))
+		t.Proof.Delete(append(t.nogood, t.order[next]))
 	}
 	return true
 }

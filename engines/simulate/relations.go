@@ -116,12 +116,10 @@ func (f *relationFinder) listModels(r *relation) bool {
 				free &^= 1 << (i - tableArguments)
 			}
 		}
-		for rest := free; ; rest = (rest - 1) & free {
+		for rest := free; rest != 0; rest = (rest - 1) & free {
 			violated[word|rest] |= within
-			if rest == 0 {
-				break
-			}
 		}
+		violated[word] |= within
 		f.meter.Spend(2 + 1<<bits.OnesCount(uint(free))/16)
 	}
 	f.meter.Spend(1 << n / 32)

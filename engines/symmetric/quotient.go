@@ -6,6 +6,7 @@ import (
 	"github.com/satfolio/satfolio/cnf"
 	"github.com/satfolio/satfolio/internal/base/random"
 	"github.com/satfolio/satfolio/internal/base/ticks"
+	"github.com/satfolio/satfolio/internal/clauses/varmap"
 	"github.com/satfolio/satfolio/internal/symmetry"
 )
 
@@ -65,7 +66,7 @@ func primeFactors(n int) (primes []int) {
 
 // A quotient has one variable for each cycle of a permutation, together with the cycle of its negations.
 type quotient struct {
-	of   []cnf.Lit // by variable of the formula: what its positive literal becomes
+	of   varmap.Mapping // from the formula's variables
 	vars int
 	hash uint64
 }
@@ -94,8 +95,6 @@ func newQuotient(p permutation, meter *ticks.Meter) *quotient {
 	return q
 }
 
-func (q *quotient) lit(l cnf.Lit) cnf.Lit { return q.of[l.Var()] ^ l&1 }
-
 // formula returns the clauses of f in the quotient's variables. Symmetric clauses become the same, and
 // it keeps one of them.
 func (q *quotient) formula(f *cnf.Formula, meter *ticks.Meter) *cnf.Formula {
@@ -107,7 +106,7 @@ func (q *quotient) formula(f *cnf.Formula, meter *ticks.Meter) *cnf.Formula {
 	for clause := range f.Clauses() {
 		lits = lits[:0]
 		for _, l := range clause {
-			lits = append(lits, q.lit(l))
+			lits = append(lits, q.of.Lit(l))
 		}
 		slices.Sort(lits)
 		lits = slices.Compact(lits)

@@ -46,11 +46,7 @@ func (s *solver) export(clause []cnf.Lit, glue int) {
 func (s *solver) importClauses() {
 	e := &s.exchange
 	e.importAt = s.conflicts + importInterval
-	for {
-		l, found := e.port.ImportUnit()
-		if !found {
-			break
-		}
+	for l, found := e.port.ImportUnit(); found; l, found = e.port.ImportUnit() {
 		s.importClause([]cnf.Lit{l}, learnedInfo(0))
 	}
 	// The others may produce faster than this loop consumes, so it has a bound.

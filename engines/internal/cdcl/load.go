@@ -52,15 +52,13 @@ func (s *solver) copyClauses(f *cnf.Formula) []binary {
 	}
 	s.arena.words = raw.Make[cnf.Lit](0, withSpare(words))
 	binaries := raw.Make[binary](0, pairs)
-	var lits []cnf.Lit
+	var buffer []cnf.Lit
 	for clause := range f.Clauses() {
 		s.meter.Spend(1 + len(clause))
-		var needed bool
-		lits, needed = s.normalize(append(lits[:0], clause...))
-		if !needed {
-			continue
+		buffer = append(buffer[:0], clause...)
+		if lits, needed := s.normalize(buffer); needed {
+			binaries = s.store(lits, shared, binaries)
 		}
-		binaries = s.store(lits, shared, binaries)
 	}
 	s.arena.firstLearned = s.arena.end()
 	return binaries

@@ -13,15 +13,14 @@ import (
 // nothing more to propagate, Gauss-Jordan elimination finds what any sum of the XORs
 // forces, and explains it by a clause (Soos, Nohl and Castelluccia, 2009).
 type xors struct {
+	XORSetup
 	matrix   *parity.Matrix // nil if there is none
 	upToDate bool           // it has seen the current trail
 	scratch  []cnf.Lit
-	justify  func([]cnf.Lit) bool
 	unproven bool // a clause could not be justified
 
-	conflicts int64   // that the matrix found
-	leastUse  float64 // the part of all conflicts that those must be
-	trialEnds int64   // ticks
+	conflicts int64 // that the matrix found
+	trialEnds int64 // ticks
 }
 
 // XORSetup adds a matrix of XOR constraints to a search.
@@ -47,11 +46,10 @@ const xorTrialTicks = 4_000_000
 func NewWithXORs(setup engines.Setup, with XORSetup) engines.Engine {
 	s := newSolver(setup)
 	s.simplifying.at = never
+	s.xors.XORSetup = with
 	s.meter.Begin(func() {
 		s.xors.matrix, s.outcome = with.Build(&s.meter)
 		if s.outcome == engines.Paused {
-			s.xors.leastUse = with.LeastUse
-			s.xors.justify = with.Justify
 			s.xors.trialEnds = s.meter.Spent + xorTrialTicks
 			s.run(setup)
 		}
@@ -64,7 +62,7 @@ func NewWithXORs(setup engines.Setup, with XORSetup) engines.Engine {
 func (s *solver) xorsIdle() bool {
 	const fewest = 20 // conflicts; a system of XORs alone is solved with no conflict at all
 	trialOver := s.meter.Spent > s.xors.trialEnds && s.conflicts >= fewest
-	return s.xors.unproven || trialOver && float64(s.xors.conflicts) < s.xors.leastUse*float64(s.conflicts)
+	return s.xors.unproven || trialOver && float64(s.xors.conflicts) < s.xors.LeastUse*float64(s.conflicts)
 }
 
 func (s *solver) xorsDue() bool { return s.xors.matrix != nil && !s.xors.upToDate }
@@ -83,33 +81,26 @@ func (s *solver) propagateXORs() {
 	s.xors.upToDate = true
 	defer func() { s.tallies.xors.Note(!s.xors.upToDate) }()
 	for clause := range s.xors.matrix.Implied(s.values, &s.xors.scratch) {
-		if s.proof != nil && !s.xors.justify(clause) {
+		s.xors.upToDate = false
+		if s.proof != nil && !s.xors.Justify(clause) {
 			s.xors.unproven = true
-			s.xors.upToDate = false
 			return
 		}
 		clause = slices.DeleteFunc(clause, func(l cnf.Lit) bool { return s.rootValue(l) == isFalse })
 		s.logAdd(clause)
 		s.meter.Spend(len(clause) / 2)
-		if len(clause) > 2 && s.value(clause[0]) == unassigned {
-			// The clause serves only as a reason, so it is not watched.
-			c := s.arena.add(clause, learnedInfo(len(clause))|garbage)
-			s.assign(clause[0], s.highestLevel(clause, clause[0]), reason(c))
-			s.xors.upToDate = false
-			continue
-		}
-		if len(clause) > 2 {
-			s.learnFromXOR(clause)
-		} else {
+		switch fleeting := learnedInfo(len(clause)) | garbage; {
+		case len(clause) <= 2:
 			s.addDuringSearch(clause, learnedInfo(1))
+			return
+		case s.value(clause[0]) == unassigned:
+			// The clause serves only as a reason, so it is not watched.
+			s.assign(clause[0], s.highestLevel(clause, clause[0]), reason(s.arena.add(clause, fleeting)))
+		default:
+			s.xors.conflicts++
+			s.bringWatchesForward(clause)
+			s.learnFrom(s.attach(clause, fleeting))
+			return
 		}
-		s.xors.upToDate = false
-		return
 	}
-}
-
-func (s *solver) learnFromXOR(falsified []cnf.Lit) {
-	s.xors.conflicts++
-	s.bringWatchesForward(falsified)
-	s.learnFrom(s.attach(falsified, learnedInfo(len(falsified))|garbage))
 }
