@@ -150,7 +150,7 @@ func TestSlipsOfSyntaxAreNamed(t *testing.T) {
 
 func TestEveryPresetIsValid(t *testing.T) {
 	for _, name := range option.Presets() {
-		if s, err := load("--preset", name); err != nil || (len(s.Solve.Engines) == 0) != (name == "default") {
+		if s, err := load("--preset", name); err != nil || (len(s.Solve.Engines) == 0) != (name == "default" || name == "unsat") {
 			t.Errorf("%s: %v, %v", name, s.Solve.Engines, err)
 		}
 	}
