@@ -1,14 +1,49 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"os"
 	"os/exec"
 	"syscall"
 	"testing"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/satfolio/satfolio/benchmarks/testkit"
 )
+
+func shellsIn(t *testing.T, dir string) func(user uint32, groups []uint32, script string) ([]byte, error) {
+	return func(user uint32, groups []uint32, script string) ([]byte, error) {
+		command := exec.CommandContext(t.Context(), "sh", "-ec", script)
+		command.Dir = dir
+		command.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: user, Gid: user, Groups: groups}}
+		return command.CombinedOutput()
+	}
+}
+
+func TestADaemonOutsideItsFoldersGroupTakesPrivateFiles(t *testing.T) {
+	t.Parallel()
+	const daemon, client, colleague, group = 65534, 65533, 65531, 65532
+	s := newSite(t)
+	serve, as := s.asUser(daemon, "serve", s.dir), shellsIn(t, s.dir)
+	if _, err := unix.Getxattr(s.dir, "system.posix_acl_access", nil); serve == nil || errors.Is(err, unix.ENOTSUP) {
+		t.Skip("needs several users, and access control lists")
+	}
+	s.put("secret", unsatisfiable)
+	s.put("files/f", unsatisfiable)
+	testkit.Must(t, errors.Join(os.Chown(s.path("in"), daemon, group), os.Chmod(s.path("in"), 0o775), os.Chown(s.path("secret"), client, client),
+		os.Chmod(s.path("secret"), 0o600), os.Chown(s.path("files"), daemon, daemon), os.Chmod(s.path("files"), 0o700)))
+	s.start(serve).awaitLog("serving")
+	output, err := as(client, []uint32{group}, "umask 022; echo 'file: f' > in/named.job; ./satfolio submit . secret --wait; cat out/secret.json")
+	if err != nil || !bytes.Contains(output, []byte(`"status":"UNSAT"`)) {
+		t.Errorf("%v: %s", err, output)
+	}
+	s.await("done/named.job")
+	if output, err := as(colleague, []uint32{group}, "cat out/secret.json || cat out/named.job.json"); err == nil {
+		t.Errorf("a colleague reads %s", output)
+	}
+}
 
 func TestNothingIsMoreReadableThanItsInputYetTheSubmitterReadsIt(t *testing.T) {
 	t.Parallel()
@@ -31,12 +66,7 @@ func TestNothingIsMoreReadableThanItsInputYetTheSubmitterReadsIt(t *testing.T) {
 			if serve == nil {
 				t.Skip("needs to run as several users")
 			}
-			as := func(user uint32, groups []uint32, script string) ([]byte, error) {
-				command := exec.CommandContext(t.Context(), "sh", "-ec", script)
-				command.Dir = s.dir
-				command.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: user, Gid: user, Groups: groups}}
-				return command.CombinedOutput()
-			}
+			as := shellsIn(t, s.dir)
 			run := func(script string) {
 				if output, err := as(client, c.groups, "umask 022; "+script); err != nil {
 					t.Fatalf("%s: %v: %s", script, err, output)

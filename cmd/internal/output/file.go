@@ -35,8 +35,10 @@ type File struct {
 type destination struct{ *File }
 
 func (d destination) Write(p []byte) (n int, err error) {
-	if d.written == 0 && d.draft == nil && d.Replaces() {
-		if d.draft, err = tempfile.CreateIn(filepath.Dir(d.file.Name())); err != nil {
+	if d.draft == nil && d.Replaces() {
+		if d.written > 0 {
+			return 0, d.rivalError()
+		} else if d.draft, err = tempfile.CreateIn(filepath.Dir(d.file.Name())); err != nil {
 			d.draft, err = tempfile.Create() // a file may be writable where its folder is not
 		}
 	}
@@ -64,8 +66,8 @@ func Create(ctx context.Context, path string) (*File, error) {
 		return nil, err
 	}
 	const grace = 100 * time.Millisecond
-	if f.file != os.Stdout {
-		f.release = context.AfterFunc(ctx, func() { _ = f.file.SetWriteDeadline(time.Now().Add(grace)) })
+	if file := f.file; file != os.Stdout {
+		f.release = context.AfterFunc(ctx, func() { _ = file.SetWriteDeadline(time.Now().Add(grace)) })
 	}
 	return f, nil
 }
@@ -144,13 +146,17 @@ func (f *File) size() int64 {
 // Replaces reports whether the file has content that is not this output's.
 func (f *File) Replaces() bool { return f.draft != nil || f.size() > 0 && f.size() != f.written }
 
+func (f *File) rivalError() error {
+	return fmt.Errorf("%s: another run is writing it too; give each run a file of its own", f.file.Name())
+}
+
 // Commit ends the output, which is whole.
 func (f *File) Commit() error {
 	err := f.Close()
 	switch {
 	case err != nil || !f.Replaces():
 	case f.draft == nil && f.written > 0:
-		err = fmt.Errorf("%s: another run is writing it too; give each run a file of its own", f.file.Name())
+		err = f.rivalError()
 	default:
 		err = f.copyDraft()
 	}
@@ -163,6 +169,12 @@ func (f *File) Commit() error {
 
 // copyDraft first writes what goes beyond the old content, so that a full disk leaves that whole.
 func (f *File) copyDraft() error {
+	named, err := os.OpenFile(f.file.Name(), os.O_WRONLY|os.O_CREATE, 0o666) // the old file may have been moved aside
+	if err != nil {
+		return err
+	}
+	f.file.Close()
+	f.file = named
 	copyPart := func(from, to int64) error {
 		_, err := io.Copy(io.NewOffsetWriter(f.file, from), io.NewSectionReader(f.draft, from, to-from))
 		return err

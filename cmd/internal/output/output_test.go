@@ -89,10 +89,18 @@ func TestOfTwoRunsOnOneFileTheLastIsWholeOrFails(t *testing.T) {
 	slow, err = output.Create(t.Context(), "early")
 	testkit.Must(t, errors.Join(err, writing("slow", nil)(slow)))
 	testkit.Must(t, output.Write(t.Context(), "early", writing("the quick one", nil)))
-	if err := slow.Commit(); err == nil || !strings.Contains(err.Error(), "another run") {
-		t.Errorf("got %v", err)
+	for _, err := range []error{writing("and goes on for longer", nil)(slow), slow.Commit()} {
+		if err == nil || !strings.Contains(err.Error(), "another run") {
+			t.Errorf("got %v", err)
+		}
 	}
 	wantFiles(t, map[string]string{"late": "slow", "early": "the quick one"})
+}
+
+func TestAnOldFileThatIsMovedAsideMeanwhileIsKept(t *testing.T) {
+	inFolderWith(t, map[string]string{"proof": "old"})
+	testkit.Must(t, output.Write(t.Context(), "proof", func(w io.Writer) error { return writing("new", os.Rename("proof", "kept"))(w) }))
+	wantFiles(t, map[string]string{"proof": "new", "kept": "old"})
 }
 
 func TestOutputsThatWouldDestroySomethingAreRefused(t *testing.T) {

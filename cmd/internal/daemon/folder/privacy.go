@@ -18,7 +18,7 @@ func (f *Folder) Conceal(name string, sources ...string) error {
 	var closed fs.FileMode
 	submitter, group := -1, -1
 	for _, source := range sources {
-		for ; strings.Contains(source, "/"); source = path.Dir(source) {
+		for inside := false; strings.Contains(source, "/") || inside && source == Files; source, inside = path.Dir(source), true {
 			info, err := f.Stat(source)
 			if err != nil {
 				continue
@@ -33,7 +33,7 @@ func (f *Folder) Conceal(name string, sources ...string) error {
 			}
 			if mode&0o044 == 0o044 || gid < 0 {
 				continue
-			} else if mode&0o040 == 0 || group >= 0 && group != gid {
+			} else if mode&0o040 == 0 || f.hasACL(source) || group >= 0 && group != gid {
 				closed |= 0o070
 			}
 			closed, group = closed|0o007, gid

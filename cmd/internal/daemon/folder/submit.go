@@ -127,11 +127,20 @@ func (f *Folder) createForDaemon(name string, content io.Reader) (*os.File, erro
 		}
 	}
 	file, err := f.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err == nil {
-		_ = file.Chown(owner, -1) // only root can, and needs to
-		f.grantToDaemon(name, 0o4)
+	if err != nil {
+		return nil, err
 	}
-	return file, err
+	_ = file.Chown(owner, -1) // only root can, and needs to
+	f.grantToDaemon(name, 0o4)
+	own, ownErr := file.Stat()
+	if parent, err := f.Stat(path.Dir(name)); err == nil && ownErr == nil && own.Mode()&0o004 == 0 {
+		// The daemon may own the folder without being in its group.
+		daemon, _ := ownersOf(parent)
+		if uid, gid := ownersOf(own); daemon > 0 && daemon != uid && (own.Mode()&0o040 == 0 || !isMember(daemon, gid)) {
+			addReader(file, own.Mode(), daemon)
+		}
+	}
+	return file, nil
 }
 
 func (f *Folder) mkdirForDaemon(name string) error {

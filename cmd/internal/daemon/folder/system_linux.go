@@ -43,6 +43,12 @@ func addReader(file *os.File, mode fs.FileMode, uid int) {
 	_ = unix.Fsetxattr(int(file.Fd()), aclAttribute, list, 0) // not every file system has them
 }
 
+// hasACL reports whether a file's mode shows, in place of its group's permission, the most that anyone on its list has.
+func (f *Folder) hasACL(name string) bool {
+	_, err := unix.Lgetxattr(path.Join(f.Name(), name), aclAttribute, nil)
+	return err == nil
+}
+
 // submitterOf returns a file's owner, or whom addReader has added to the daemon's copy of it.
 func (f *Folder) submitterOf(name string, owner int) int {
 	var list [44]byte

@@ -10,6 +10,8 @@ import (
 
 func addReader(*os.File, fs.FileMode, int) {}
 
+func (*Folder) hasACL(string) bool { return false }
+
 func (*Folder) submitterOf(_ string, owner int) int { return owner }
 
 // HasWriter cannot tell on this system.
