@@ -144,7 +144,10 @@ func (f *File) size() int64 {
 }
 
 // Replaces reports whether the file has content that is not this output's.
-func (f *File) Replaces() bool { return f.draft != nil || f.size() > 0 && f.size() != f.written }
+func (f *File) Replaces() bool {
+	size := f.size()
+	return f.draft != nil || size > 0 && size != f.written
+}
 
 func (f *File) rivalError() error {
 	return fmt.Errorf("%s: another run is writing it too; give each run a file of its own", f.file.Name())

@@ -33,7 +33,7 @@ func (f *Folder) Conceal(name string, sources ...string) error {
 			}
 			if mode&0o044 == 0o044 || gid < 0 {
 				continue
-			} else if mode&0o040 == 0 || f.hasACL(source) || group >= 0 && group != gid {
+			} else if mode&0o040 == 0 || HasACL(path.Join(f.Name(), source)) || group >= 0 && group != gid {
 				closed |= 0o070
 			}
 			closed, group = closed|0o007, gid
@@ -66,13 +66,14 @@ func narrow(file *os.File, closed fs.FileMode, submitter, group int) error {
 			return err
 		}
 	}
-	if submitter > 0 && submitter != uid && file.Chown(submitter, -1) != nil && (mode&0o040 == 0 || !isMember(submitter, group)) {
+	if submitter > 0 && submitter != uid && file.Chown(submitter, -1) != nil && (mode&0o040 == 0 || !IsMember(submitter, group)) {
 		addReader(file, mode, submitter)
 	}
 	return nil
 }
 
-func isMember(uid, gid int) bool {
+// IsMember reports whether a user is known to be in a group.
+func IsMember(uid, gid int) bool {
 	account, err := user.LookupId(strconv.Itoa(uid))
 	if err != nil {
 		return false

@@ -136,7 +136,7 @@ func (f *Folder) createForDaemon(name string, content io.Reader) (*os.File, erro
 	if parent, err := f.Stat(path.Dir(name)); err == nil && ownErr == nil && own.Mode()&0o004 == 0 {
 		// The daemon may own the folder without being in its group.
 		daemon, _ := ownersOf(parent)
-		if uid, gid := ownersOf(own); daemon > 0 && daemon != uid && (own.Mode()&0o040 == 0 || !isMember(daemon, gid)) {
+		if uid, gid := ownersOf(own); daemon > 0 && daemon != uid && (own.Mode()&0o040 == 0 || !IsMember(daemon, gid)) {
 			addReader(file, own.Mode(), daemon)
 		}
 	}
@@ -172,10 +172,11 @@ func (f *Folder) Retry(name string, options map[string]string) (Receipt, error) 
 	if f.Pending(name) {
 		return Receipt{}, fmt.Errorf("%s: %w", name, ErrPending)
 	}
-	if f.InputOf(name) == "" {
+	stored := f.InputOf(name)
+	if stored == "" {
 		return Receipt{}, fmt.Errorf("%s: %w", name, ErrNoInput)
 	}
-	input, err := f.OpenInput(f.InputOf(name))
+	input, err := f.OpenInput(stored)
 	if errors.Is(err, fs.ErrNotExist) { // it may just have left work/
 		input, err = f.OpenInput(f.InputOf(name))
 	}

@@ -43,9 +43,9 @@ func addReader(file *os.File, mode fs.FileMode, uid int) {
 	_ = unix.Fsetxattr(int(file.Fd()), aclAttribute, list, 0) // not every file system has them
 }
 
-// hasACL reports whether a file's mode shows, in place of its group's permission, the most that anyone on its list has.
-func (f *Folder) hasACL(name string) bool {
-	_, err := unix.Lgetxattr(path.Join(f.Name(), name), aclAttribute, nil)
+// HasACL reports whether a file's mode shows, in place of its group's permission, the most that anyone on its list has.
+func HasACL(name string) bool {
+	_, err := unix.Getxattr(name, aclAttribute, nil)
 	return err == nil
 }
 

@@ -10,7 +10,8 @@ import (
 
 func addReader(*os.File, fs.FileMode, int) {}
 
-func (*Folder) hasACL(string) bool { return false }
+// HasACL cannot tell on this system.
+func HasACL(string) bool { return false }
 
 func (*Folder) submitterOf(_ string, owner int) int { return owner }
 

@@ -5,23 +5,18 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"os/user"
 	"path/filepath"
-	"slices"
-	"strconv"
 	"syscall"
 
 	"github.com/prometheus/procfs"
-	"golang.org/x/sys/unix"
+
+	"github.com/satfolio/satfolio/cmd/internal/daemon/folder"
 )
 
 const knowsPeers = true
 
 // A peer is the local user at the other end of a connection.
-type peer struct {
-	uid    int
-	groups []string
-}
+type peer struct{ uid int }
 
 // peerOf finds the other end among the machine's sockets.
 func peerOf(c net.Conn) (peer, error) {
@@ -40,20 +35,12 @@ func peerOf(c net.Conn) (peer, error) {
 				// One that its process has closed has no inode, and passes for root's.
 				if s.Inode != 0 && s.LocalAddr.Equal(other.IP) && int(s.LocalPort) == other.Port &&
 					s.RemAddr.Equal(own.IP) && int(s.RemPort) == own.Port {
-					return newPeer(int(s.UID)), nil
+					return peer{int(s.UID)}, nil
 				}
 			}
 		}
 	}
 	return peer{}, errors.New("the user of this connection cannot be told")
-}
-
-func newPeer(uid int) peer {
-	p := peer{uid: uid}
-	if account, err := user.LookupId(strconv.Itoa(uid)); err == nil {
-		p.groups, _ = account.GroupIds() // then it has none
-	}
-	return p
 }
 
 // isOwner reports whether the peer could do anything to this process.
@@ -81,12 +68,12 @@ func (p peer) permissionOn(name string) permission {
 		return 0
 	}
 	mode := permission(stat.Mode)
-	switch _, noList := unix.Getxattr(name, "system.posix_acl_access", nil); {
+	switch {
 	case int(stat.Uid) == p.uid:
 		return mode >> 6
-	case noList == nil:
+	case folder.HasACL(name):
 		return 0
-	case slices.Contains(p.groups, strconv.Itoa(int(stat.Gid))):
+	case folder.IsMember(p.uid, int(stat.Gid)):
 		return mode >> 3
 	}
 	return mode & (mode >> 3)
